@@ -1,0 +1,49 @@
+/* launch.h - how to start a child for an allocator, and on what terms it runs. */
+#ifndef DRIVER_LAUNCH_H
+#define DRIVER_LAUNCH_H
+
+#include "compat/allocator.h"
+#include "driver/process.h"
+
+#define LOW_ARENA UINT64_C(0x10000000)     /* pointers into it fit in 4 bytes */
+#define ARENA_OF_2012 UINT64_C(0x800000000) /* where that course kept it */
+#define MAX_HEAP_OPTION (UINT64_C(16) << 30)
+
+typedef struct launch {
+    /* One or the other: fork and call `allocator`, or run `argv`. */
+    const struct mm_allocator *allocator;
+    char *const *argv;
+
+    const char *mode; /* for the report: "native", "low-arena", "32-bit" or "32-bit-emulated" */
+    uint64_t arena_address;
+    bool is_baseline;
+    bool emulated;
+    const struct launch *baseline; /* libc on the same terms; NULL for this program's own */
+
+    confinement_t confinement;
+    bool confines_itself;
+
+    /* For finding a crash in the source. */
+    const char *program;
+    const char *source_name;
+    confinement_t tool_confinement;
+} launch_t;
+
+/* This program's libc. */
+extern const launch_t libc_launch;
+
+typedef struct {
+    uint64_t heap_limit; /* 0: each trace's own */
+    uint64_t alignment;
+    bool deep;
+    int verbosity;
+    double time_limit;   /* seconds for one replay; 0: none */
+    double call_limit;   /* seconds for one call; 0: none */
+    bool in_process;     /* no child, for debuggers */
+    uint64_t break_line; /* 0: none */
+    FILE *output;        /* where the allocator's printing goes; NULL: nowhere */
+    size_t output_limit; /* for each trace */
+    bool show_progress;
+} terms_t;
+
+#endif

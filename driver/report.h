@@ -1,0 +1,33 @@
+/* report.h - an evaluation, as text and as JSON. */
+#ifndef DRIVER_REPORT_H
+#define DRIVER_REPORT_H
+
+#include "driver/score.h"
+
+typedef struct {
+    const suite_t *suite;
+    const evaluation_t *evaluation;
+    const terms_t *terms;
+    scale_t scale;
+    int verbosity;
+    bool hide_team, show_libc, for_autograder;
+    const char *command;  /* what to type to run this allocator again, already quoted */
+    const char *debuggee; /* the mdriver to give to gdb, already quoted */
+} report_t;
+
+void report_text(const report_t *report, text_t *text);
+
+/* One object, and a newline. docs/mdriver.md lists the fields. */
+void report_json(const report_t *report, text_t *text);
+
+/* One failed trace: where, what, and the commands that help. */
+void report_failure(const report_t *report, size_t index, text_t *text);
+
+/* The remarks on one trace, for both forms of the report. */
+strings_t report_notes(const report_t *report, size_t index);
+
+/* Pieces of JSON that the pages share. */
+void json_add_strings(text_t *text, const strings_t *strings);
+void json_add_waste(text_t *text, const trace_t *trace, const result_t *result);
+
+#endif

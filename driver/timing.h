@@ -1,0 +1,21 @@
+/* timing.h - several allocators on one trace, in interleaved rounds and on equal terms. */
+#ifndef DRIVER_TIMING_H
+#define DRIVER_TIMING_H
+
+#include "driver/launch.h"
+#include "driver/result.h"
+
+typedef struct {
+    const launch_t *launch; /* the only field to set beforehand */
+    double seconds;         /* the K-best time of one replay; above 0 unless there is a failure */
+    uint64_t heap_bytes;    /* the largest heap of any round */
+    failure_t failure;
+} contender_t;
+
+/*
+ * Gives each contender a process of its own, all on one processor, and has them
+ * take turns. Unless it is a baseline, each of its rounds is judged.
+ */
+void time_trace(contender_t *contenders, size_t count, const trace_t *trace, const terms_t *terms);
+
+#endif
