@@ -24,7 +24,7 @@ static linked_ways_t find_ways(const char *program, bool low_arena)
     launch_t native = {
         .allocator = &mm_linked_allocator,
         .mode = "native",
-        .arena_address = wide && dialect == DIALECT_2012 ? ARENA_OF_2012 : 0,
+        .arena_address = arena_of_dialect(dialect),
         .program = program,
         .source_name = mm_linked_allocator.source_name,
     };
@@ -60,7 +60,7 @@ static int run(const options_t *options, const suite_t *suite, const char *argv0
     linked_ways_t ways = find_ways(program, options->low_arena);
     text_t command = {0};
     text_add_shell_word(&command, argv0);
-    subject_t subject = {"mdriver", command.data, command.data, {get_way, &ways}, check_rules(), advise};
+    subject_t subject = {"mdriver", {command.data, NULL, command.data}, {get_way, &ways}, check_rules(), advise};
     int status = run_session(&subject, options, suite);
     text_free(&command);
     free(program);

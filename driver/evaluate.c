@@ -76,7 +76,7 @@ void evaluate_checks(evaluation_t *evaluation, ways_t ways, const suite_t *suite
                      const terms_t *terms, bool stop_at_hang)
 {
     profile_t *profile = &evaluation->profile;
-    bool may_switch = !terms->in_process;
+    bool may_switch = !terms->in_process && profile->way == 0;
     size_t printed = 0; /* the traces whose output the student has seen */
     for (size_t i = 0; i < suite->count;) {
         const launch_t *launch = ways.get(ways.context, profile->way);

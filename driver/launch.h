@@ -6,8 +6,13 @@
 #include "driver/process.h"
 
 #define LOW_ARENA UINT64_C(0x10000000)     /* pointers into it fit in 4 bytes */
-#define ARENA_OF_2012 UINT64_C(0x800000000) /* where that course kept it */
 #define MAX_HEAP_OPTION (UINT64_C(16) << 30)
+
+/* Where a dialect's course kept the heap, if files rely on that; otherwise 0. */
+static inline uint64_t arena_of_dialect(int dialect)
+{
+    return sizeof(void *) > 4 && dialect == DIALECT_2012 ? UINT64_C(0x800000000) : 0;
+}
 
 typedef struct launch {
     /* One or the other: fork and call `allocator`, or run `argv`. */

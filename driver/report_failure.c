@@ -24,16 +24,24 @@ static void add_gdb_command(const report_t *report, const trace_t *trace, const 
 {
     uint32_t op = failure->damage_op != NO_OP ? failure->damage_op : failure->op;
     const char *to_second_run = failure->fault == FAULT_STALE_STATE ? " -ex continue" : "";
+    const char *mode = report->evaluation->profile.mode;
     if (op == NO_OP) {
-        text_printf(text, "  Stop there in gdb: gdb -q -ex 'break mm_init' -ex run%s", to_second_run);
+        text_add(text, "  Stop there in gdb: ");
     } else {
-        text_printf(text, "  Stop at line %" PRIu32 " in gdb: gdb -q -ex run%s -ex 'tbreak %s' "
-                          "-ex continue",
-                    trace->origins[op].line, to_second_run, op_function(trace->ops[op].kind));
+        text_printf(text, "  Stop at line %" PRIu32 " in gdb: ", trace->origins[op].line);
     }
-    text_printf(text, " --args %s", report->debuggee);
+    if (report->commands.build != NULL) {
+        text_printf(text, "%s%s && ", report->commands.build, starts_with(mode, "32") ? " M32=1" : "");
+    }
+    if (op == NO_OP) {
+        text_printf(text, "gdb -q -ex 'break mm_init' -ex run%s", to_second_run);
+    } else {
+        text_printf(text, "gdb -q -ex run%s -ex 'tbreak %s' -ex continue", to_second_run,
+                    op_function(trace->ops[op].kind));
+    }
+    text_printf(text, " --args %s", report->commands.debuggee);
     add_arguments(report, trace, text);
-    if (strcmp(report->evaluation->profile.mode, "low-arena") == 0) {
+    if (strcmp(mode, "low-arena") == 0) {
         text_add(text, " --low-arena");
     }
     if (op != NO_OP) {
@@ -61,7 +69,7 @@ void report_failure(const report_t *report, size_t index, text_t *text)
     text_add_indented(text, "  ", failure->message);
 
     if (failure->op != NO_OP && trace->op_count > FEW_OPS && failure->fault != FAULT_DRIVER) {
-        text_printf(text, "  Reproduce it in a few ops: %s", report->command);
+        text_printf(text, "  Reproduce it in a few ops: %s", report->commands.run);
         add_arguments(report, trace, text);
         text_add(text, " --shrink bug.rep\n");
     }

@@ -25,13 +25,13 @@ void json_add_waste(text_t *text, const trace_t *trace, const result_t *result)
                 trace->peak_bytes, waste->gaps, waste->holes, waste->top, waste->later);
 }
 
-static void add_number(text_t *text, const char *key, bool known, double value)
+void json_add_number(text_t *text, const char *key, bool known, double value)
 {
     text_printf(text, ", \"%s\": ", key);
     text_add_json_number(text, known, DIGITS, value);
 }
 
-static void add_string(text_t *text, const char *key, const char *value)
+void json_add_string(text_t *text, const char *key, const char *value)
 {
     text_printf(text, ", \"%s\": ", key);
     text_add_json(text, value);
@@ -50,9 +50,9 @@ static void add_error(text_t *text, const trace_t *trace, const failure_t *failu
         text_printf(text, ", \"damage_line\": %" PRIu32, trace->origins[failure->damage_op].line);
     }
     if (failure->symptom != failure->fault) {
-        add_string(text, "symptom", fault_name(failure->symptom));
+        json_add_string(text, "symptom", fault_name(failure->symptom));
     }
-    add_string(text, "message", failure->message);
+    json_add_string(text, "message", failure->message);
     text_add(text, "}");
 }
 
@@ -67,9 +67,9 @@ static void add_trace(const report_t *report, size_t index, text_t *text)
                 validity[result->status], (int)trace->weight, trace->op_count, trace->peak_bytes);
     if (result->status == TRACE_VALID) {
         text_printf(text, ", \"heap_bytes\": %" PRIu64, result->heap_bytes);
-        add_number(text, "util", true, utilization(trace, result));
-        add_number(text, "secs", result->seconds > 0, result->seconds);
-        add_number(text, "libc_secs", result->seconds > 0, result->libc_seconds);
+        json_add_number(text, "util", true, utilization(trace, result));
+        json_add_number(text, "secs", result->seconds > 0, result->seconds);
+        json_add_number(text, "libc_secs", result->seconds > 0, result->libc_seconds);
         text_printf(text, ", \"needless_growths\": %" PRIu64 ", \"breakdown\": ",
                     result->waste.needless_growths);
         json_add_waste(text, trace, result);
@@ -87,14 +87,14 @@ static void add_trace(const report_t *report, size_t index, text_t *text)
 
 static void add_profile(const profile_t *profile, text_t *text)
 {
-    add_string(text, "dialect", dialect_name(profile->rules.dialect));
-    add_string(text, "mode", profile->mode);
+    json_add_string(text, "dialect", dialect_name(profile->rules.dialect));
+    json_add_string(text, "mode", profile->mode);
     text_printf(text, ", \"emulated\": %s", profile->emulated ? "true" : "false");
     if (profile->identity.team[0][0] != '\0') {
-        add_string(text, "team", profile->identity.team[0]);
+        json_add_string(text, "team", profile->identity.team[0]);
     }
     if (profile->advice[0] != '\0') {
-        add_string(text, "advice", profile->advice);
+        json_add_string(text, "advice", profile->advice);
     }
     strings_t flags = {0};
     rules_add_flags(&profile->rules, &flags);
@@ -107,15 +107,15 @@ void report_json(const report_t *report, text_t *text)
 {
     score_t score = score_evaluation(report->evaluation, report->suite, report->scale);
     text_printf(text, "{\"schema\": 1, \"valid\": %s", score.failed == 0 ? "true" : "false");
-    add_number(text, "util", score.counts, score.util);
-    add_number(text, "kops", score.timed, score.kops);
+    json_add_number(text, "util", score.counts, score.util);
+    json_add_number(text, "kops", score.timed, score.kops);
     text_add(text, ", \"perf_index\": ");
     text_add_json_number(text, score.timed || score.failed > 0, 4, score.index);
-    add_number(text, "libc_kops", score.timed, score.libc_kops);
-    add_number(text, "libc_ratio", score.timed, score.ratio);
-    add_string(text, "scale", scale_name(report->scale));
+    json_add_number(text, "libc_kops", score.timed, score.libc_kops);
+    json_add_number(text, "libc_ratio", score.timed, score.ratio);
+    json_add_string(text, "scale", scale_name(report->scale));
     text_printf(text, ", \"alignment\": %" PRIu64, report->terms->alignment);
-    add_string(text, "suite", report->suite->hash);
+    json_add_string(text, "suite", report->suite->hash);
     add_profile(&report->evaluation->profile, text);
 
     text_add(text, ",\n \"traces\": [");

@@ -87,8 +87,7 @@ int run_session(const subject_t *subject, const options_t *options, const suite_
         .hide_team = options->hide_team,
         .show_libc = options->show_libc,
         .for_autograder = options->for_autograder,
-        .command = subject->command,
-        .debuggee = subject->debuggee,
+        .commands = subject->commands,
     };
     text_t text = {0};
     (options->json ? report_json : report_text)(&report, &text);

@@ -6,7 +6,7 @@
 
 typedef struct {
     const char *program_name; /* for messages */
-    const char *command, *debuggee; /* see report_t */
+    commands_t commands;
     ways_t ways;
     rules_t rules;
     /* Called after the checks, to fill in the profile's advice. */

@@ -173,6 +173,14 @@ void text_add_csv(text_t *text, const char *string)
     text_free(&visible);
 }
 
+void text_add_csv_number(text_t *text, bool known, int decimals, double value)
+{
+    text_add(text, ",");
+    if (known) {
+        text_printf(text, "%.*f", decimals, value);
+    }
+}
+
 void text_add_shell_word(text_t *text, const char *string)
 {
     static const char safe[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"

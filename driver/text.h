@@ -33,6 +33,9 @@ void text_add_json_number(text_t *text, bool known, int digits, double value);
 /* A CSV cell that no spreadsheet takes for a formula. */
 void text_add_csv(text_t *text, const char *string);
 
+/* A comma, then the number if it is `known`. */
+void text_add_csv_number(text_t *text, bool known, int decimals, double value);
+
 /* One word of a shell command. */
 void text_add_shell_word(text_t *text, const char *string);
 

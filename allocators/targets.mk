@@ -1,0 +1,67 @@
+# The other designs: side by side, against production allocators, and as libraries.
+
+.PHONY: compare bench workload examples
+
+TRACES ?= traces
+DESIGNS := mm.c $(addprefix allocators/,naive.c implicit.c seglist.c tree.c tuned.c)
+
+## make compare         every design under every policy: a table, and build/compare.html
+##   TRACES=DIR         on these traces
+##   FILES="a.c b.c"    with these allocators too
+##   BY_TRACE=1         also each trace's utilization and speed
+##   CSV=out.csv        also write the figures as CSV
+compare: $(BIN)/mlab
+	$(Q)$(BIN)/mlab compare $(DESIGNS) $(FILES) $(if $(filter-out $(DESIGNS),$(MM)),$(call quote,$(MM))) \
+		-t $(call quote,$(TRACES)) --html $(BUILD)/compare.html \
+		$(if $(call is_on,BY_TRACE),--by-trace) $(if $(CSV),--csv $(call quote,$(CSV)))
+
+## make bench           allocators/tuned.c (or MM) against libc, mimalloc, jemalloc and tcmalloc
+##   TRACES=DIR         on these traces
+##   REPEATS=N          how often to measure each (default 5)
+BENCH_MM := $(if $(filter file,$(origin MM)),allocators/tuned.c,$(MM))
+
+$(BUILD)/bench-mm.o: FORCE
+	@mkdir -p $(@D)
+	$(Q)sh compat/compile.sh $(call quote,$(BENCH_MM)) $(basename $@) $(call quote,$(CC)) $(MM_FLAGS)
+
+$(BUILD)/bench: $(BUILD)/allocators/bench/bench.o $(BUILD)/bench-mm.o $(DRIVER_OBJECTS)
+	$(Q)$(LINK) -ldl
+
+bench: $(BUILD)/bench
+	$(Q)$< -t $(call quote,$(TRACES)) $(if $(REPEATS),--repeats $(REPEATS))
+
+## make libmem.so       the allocator as a library, for programs that call mm_malloc
+## make preload         build/libmem-preload.so, which replaces malloc under LD_PRELOAD
+.PHONY: preload
+preload: $(BUILD)/libmem-preload.so
+
+LIBRARY_FLAGS := $(DIALECT_FLAGS) -Wall -Wextra $(ALIGN_FLAG) $(CPPFLAGS) $(CODE_FLAGS) -fPIC
+LIBRARY_PARTS := $(BUILD)/library-mm.o allocators/lib/memlib_os.c compat/extras.c
+LIBRARY_HEADERS := $(wildcard allocators/lib/*.h) $(BUILD)/kit.flags
+
+$(BUILD)/library-mm.o: $(MM_PREREQUISITES)
+	$(call say,cc,$(MM))
+	$(Q)MM_EXPORT='get_utilization user_malloc_size heap_size' $(compile_mm) \
+		-fPIC -fno-builtin-malloc
+
+$(BIN)/libmem.so: allocators/lib/exports.c $(LIBRARY_PARTS) $(LIBRARY_HEADERS)
+	$(call say,link,$@)
+	$(Q)$(CC) $(LIBRARY_FLAGS) -shared -Wl,-Bsymbolic-functions $(LDFLAGS) -o $@ $(filter %.c %.o,$^)
+
+$(BUILD)/libmem-preload.so: allocators/lib/preload.c $(LIBRARY_PARTS) $(LIBRARY_HEADERS) \
+		allocators/lib/preload.map
+	$(call say,link,$@)
+	$(Q)$(CC) $(LIBRARY_FLAGS) -fno-builtin -shared -pthread $(LDFLAGS) \
+		-Wl,--version-script=allocators/lib/preload.map -o $@ $(filter %.c %.o,$^)
+
+## make examples        the programs in examples/, as build/examples/NAME
+## make workload        run the string store on libmem.so; CSV=out.csv saves its figures
+examples: $(patsubst %.c,$(BUILD)/%,$(wildcard examples/*.c))
+
+$(BUILD)/examples/%: examples/%.c $(BIN)/libmem.so
+	$(call say,cc,$<)
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(LIBRARY_FLAGS) -o $@ $< -L$(BIN) -lmem -lm -Wl,-rpath,$(call quote,$(abspath $(BIN)))
+
+workload: $(BUILD)/examples/string_store
+	$(Q)$< $(if $(CSV),--csv $(call quote,$(CSV)))
