@@ -22,7 +22,7 @@ static char *heap;
 static size_t size;
 
 /* Makes `memory`, mem_arena_size(setup.limit) bytes of it, the arena. */
-static void adopt_arena(char *memory)
+static inline void adopt_arena(char *memory)
 {
     size_t page = mem_pagesize();
     size_t to_page_boundary = (page - (uintptr_t)memory % page) % page;
@@ -41,7 +41,7 @@ static void set_heap_size(size_t new_size)
 }
 
 /* Returns what a failed mem_sbrk returns. */
-static void *refuse(intptr_t increment)
+static inline void *refuse(intptr_t increment)
 {
     if (setup.on_refusal != NULL) {
         setup.on_refusal(increment);

@@ -17,14 +17,15 @@ enum { MIN_BLOCK = 16, GROWTH = 4096 };
 
 static block_t rover; /* where next fit's last search ended: a block, or the epilogue */
 
-static bool fits(block_t block, uint32_t size)
+static inline bool fits(block_t block, uint32_t size)
 {
     return !is_allocated(block) && block_size(block) >= size;
 }
 
-static block_t first_fit_between(block_t from, block_t to, uint32_t size)
+/* Returns the lowest free block with at least `size` bytes, or NO_BLOCK. */
+static block_t find_fit_first(uint32_t size)
 {
-    for (block_t block = from; block != to; block = next_block(block)) {
+    for (block_t block = first_block; block != epilogue; block = next_block(block)) {
         if (fits(block, size)) {
             return block;
         }
@@ -32,21 +33,17 @@ static block_t first_fit_between(block_t from, block_t to, uint32_t size)
     return NO_BLOCK;
 }
 
-/* Returns the lowest free block with at least `size` bytes, or NO_BLOCK. */
-static block_t find_fit_first(uint32_t size)
-{
-    return first_fit_between(first_block, epilogue, size);
-}
-
-/* Like first fit, but starts at `rover`, wraps around, and leaves `rover` where it stopped. */
+/* Like first fit, but starts at `rover`, wraps around, and leaves `rover` on what it finds. */
 static block_t find_fit_next(uint32_t size)
 {
-    block_t block = first_fit_between(rover, epilogue, size);
-    if (block == NO_BLOCK) {
-        block = first_fit_between(first_block, rover, size);
+    block_t start = rover;
+    while (!fits(rover, size)) {
+        rover = rover == epilogue ? first_block : next_block(rover);
+        if (rover == start) {
+            return NO_BLOCK;
+        }
     }
-    rover = block != NO_BLOCK ? block : rover;
-    return block;
+    return rover;
 }
 
 /* Returns the smallest free block with at least `size` bytes, or NO_BLOCK. */

@@ -31,11 +31,12 @@
  *   slab        | header | slot | slot | ... | slot | slab_t |
  *
  * The tables and the map are themselves blocks, made when they are first worth
- * their size. Until then there are only a few blocks, and a single bin.
+ * their size; until then there are only a few blocks, and a single bin. Unlike
+ * the program's blocks they can move, and they do so to let two holes join.
  *
  * Costs: no loop's length depends on the number of blocks. Apart from copying or
- * clearing payload, the one long step is moving the map, 1/256 of the heap's
- * size, each time that slabs have spread by a quarter. The heap's limit is 4 GB.
+ * clearing payload, the one long step is moving the map, which is at most 1/200
+ * of the heap's size. The heap's limit is 4 GB.
  */
 #include "mm.h"
 
@@ -130,6 +131,7 @@ static struct state {
     offset_t waiting;        /* the block last freed, */
     uint32_t waiting_size;   /* or a size of 0 if it has gone on */
     uint32_t last_bin, max_slot; /* both 0 until there are tables */
+    uint32_t kept_slabs;         /* a bit for each class that may have an empty slab */
     uint32_t early_blocks;       /* the live blocks, counted until there are tables */
 } heap;
 
@@ -553,18 +555,24 @@ static offset_t make_slab(uint32_t size_class)
     return slab;
 }
 
+static void release_slab(offset_t slab)
+{
+    close_slab(slab);
+    uint8_t *count = &heap.tables->slab_counts[slab_at(slab)->size_class];
+    *count = (uint8_t)(*count - (*count > 0));
+    offset_t start = slab_start(slab);
+    map_slab(start, slab, false);
+    release_table(at(start));
+}
+
 /* A class keeps its only open slab, or a block that came and went would cost a slab each time. */
 APART void retire_slab(offset_t slab)
 {
     if (slab_at(slab)->next == 0 && slab_at(slab)->prev == 0) {
-        return;
+        heap.kept_slabs |= 1U << slab_at(slab)->size_class;
+    } else {
+        release_slab(slab);
     }
-    close_slab(slab);
-    uint8_t *count = &heap.tables->slab_counts[slab_at(slab)->size_class];
-    *count = (uint8_t)(*count - (*count > 1));
-    offset_t start = slab_start(slab);
-    map_slab(start, slab, false);
-    release_table(at(start));
 }
 
 FAST void *take_slot(offset_t slab)
@@ -591,6 +599,61 @@ FAST void release_slot(offset_t slab, offset_t slot)
     } else if (unlikely(next_free == 0)) {
         open_slab(slab);
     }
+}
+
+/* ---- Keeping out of the way ---- */
+
+/* Slides a table to the start of the hole before it, so that the hole joins what follows. */
+static void *sink_table(void *table)
+{
+    offset_t block = offset_of(table) - HEADER;
+    uint32_t size = block_size(block), distance = free_before(block);
+    if (distance < size) {
+        return table;
+    }
+    if (block == heap.hole_end) {
+        heap.hole = heap.hole_end = 0;
+    } else {
+        unlist_block(block - distance);
+    }
+    *word_at(block - distance) = size | ALLOCATED;
+    void *moved = memcpy(at(block - distance + HEADER), table, size - HEADER);
+    if (table == heap.tables) {
+        heap.tables = moved;
+        heap.heads = heap.tables->heads;
+    }
+    release_range(block - distance + size, block + size);
+    return moved;
+}
+
+FAST bool follows_hole(const void *table)
+{
+    return table != NULL && (*word_at(offset_of(table) - HEADER) & PREV_FREE) != 0;
+}
+
+/*
+ * The allocator's own blocks must not be the reason that the heap grows. Frees
+ * the empty slabs and sinks the tables; returns whether that may have helped.
+ */
+APART bool step_aside(void)
+{
+    if (heap.kept_slabs == 0 && !follows_hole(heap.tables) && !follows_hole(heap.map)) {
+        return false;
+    }
+    for (; heap.kept_slabs != 0; heap.kept_slabs &= heap.kept_slabs - 1) {
+        offset_t slab = heap.tables->open_slabs[__builtin_ctz(heap.kept_slabs)];
+        if (slab != 0 && slab_at(slab)->live == 0) {
+            release_slab(slab);
+        }
+    }
+    sink_table(heap.tables);
+    heap.map = heap.map != NULL ? sink_table(heap.map) : NULL;
+    return true;
+}
+
+APART bool choose_hole_apart(uint32_t size)
+{
+    return choose_hole(size);
 }
 
 /* ---- Allocating and freeing ---- */
@@ -629,7 +692,19 @@ APART void *malloc_block(uint32_t size)
     if (heap.tables == NULL && unlikely(++heap.early_blocks > CANDIDATES)) {
         make_tables();
     }
-    offset_t block = allocate_block(size);
+    /* At alignment 16 most small sizes have no slab, but a bin to themselves. */
+    offset_t exact = ALIGNMENT > 8 && size <= MAX_SLOT ? heap.heads[bin_of(size)] : 0;
+    if (exact != 0 && listed(exact)->size == size) {
+        unlist_block(exact);
+        *word_at(exact) = size | ALLOCATED;
+        *word_at(exact + size) &= ~(uint32_t)PREV_FREE;
+        return at(exact + HEADER);
+    }
+    bool found = choose_hole(size);
+    if (unlikely(!found && size > heap.end - heap.top && size > MAX_SLOT) && step_aside()) {
+        found = choose_hole_apart(size);
+    }
+    offset_t block = found ? cut_hole(size, ALLOCATED) : cut_top(heap.top, size, ALLOCATED);
     return block == 0 ? NULL : at(block + HEADER);
 }
 
@@ -693,6 +768,11 @@ void *mm_calloc(size_t count, size_t size)
 }
 
 /* ---- Resizing ---- */
+
+FAST bool is_waiting_before(offset_t block)
+{
+    return heap.waiting + heap.waiting_size == block;
+}
 
 /* The size of the free space at the end of an allocated block, unless that is the top. */
 static uint32_t free_after(offset_t block)
@@ -765,7 +845,7 @@ APART void *realloc_slowly(void *payload, size_t size)
         return payload;
     }
     /* Only a neighbour is in the way of a block at the heap's end. */
-    if (slab == 0 && (block + block_size(block) != heap.top || heap.waiting + heap.waiting_size == block)) {
+    if (slab == 0 && (block + block_size(block) != heap.top || is_waiting_before(block))) {
         free_waiting();
     }
     if (slab == 0 && (block = resize_block(block, block_size_for(size))) != 0) {
@@ -786,7 +866,7 @@ void *mm_realloc(void *payload, size_t size)
     if (payload != NULL && size - 1 < MAX_REQUEST && slab_of(offset_of(payload)) == 0) {
         offset_t block = offset_of(payload) - HEADER;
         uint32_t needed = block_size_for(size);
-        if (block + block_size(block) == heap.top && needed <= heap.end - block) {
+        if (block + block_size(block) == heap.top && needed <= heap.end - block && !is_waiting_before(block)) {
             cut_top(block, needed, *word_at(block) & FLAGS);
             return payload;
         }

@@ -45,7 +45,7 @@ void page_end_data(text_t *page)
 
 bool page_finish(text_t *page, const char *name, const char *path, problem_t *problem)
 {
-    const char *const scripts[] = {"common", "heap", "timeline", "heapmap", name};
+    const char *const scripts[] = {"common", "heap", "timeline", "heapmap", "scatter", name};
     text_add(page, "<script>\n\"use strict\";\n");
     for (size_t i = 0; i < LENGTH(scripts); i++) {
         add_asset(page, scripts[i], "js");

@@ -1,0 +1,59 @@
+// The page of mlab grade.
+
+const grades = readData("grades");
+/** @type {any[]} */
+const ranked = [...grades.submissions].sort((a, b) => b.perf_index - a.perf_index);
+
+/** @param {SVGElement} chart @returns {void} */
+function drawHistogram(chart) {
+  const BIN = 5, bins = Array(100 / BIN).fill(0);
+  for (const row of ranked) bins[Math.min(Math.floor(row.perf_index / BIN), bins.length - 1)]++;
+  const width = chart.clientWidth, height = 330, left = 14, bottom = height - 44;
+  const pitch = (width - 2 * left) / bins.length, tallest = Math.max(...bins);
+  const middle = { "text-anchor": "middle" };
+  chart.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  chart.replaceChildren(svg("line", { class: "grid", x1: left, x2: width - left, y1: bottom, y2: bottom }),
+    svg("text", { ...middle, class: "axis", x: width / 2, y: height - 6 }, "performance index"));
+  bins.forEach((submissions, bin) => {
+    const tall = (submissions / tallest) * (bottom - 28), x = left + bin * pitch;
+    if (submissions === 0) return;
+    chart.append(svg("rect", { x: x + 1, y: bottom - tall, width: Math.max(pitch - 2, 1), height: tall, fill: colour("payload") }),
+      svg("text", { ...middle, x: x + pitch / 2, y: bottom - tall - 5 }, String(submissions)));
+  });
+  for (let score = 0; score <= 100; score += 10) {
+    chart.append(svg("text", { ...middle, class: "axis", x: left + (score / BIN) * pitch, y: bottom + 18 }, String(score)));
+  }
+}
+
+/** @param {any} row @returns {Element} */
+function leaderboardRow(row) {
+  const words = { class: "words" }, timed = row.kops !== null;
+  const rank = ranked.findIndex((other) => other.perf_index === row.perf_index) + 1;
+  const link = html("a", { href: row.feedback.split("/").map(encodeURIComponent).join("/") }, row.submission);
+  return html("tr", {}, html("td", words, timed ? String(rank) : ""), html("td", words, link),
+    html("td", {}, row.perf_index.toFixed(2)),
+    ...(timed ? [percent(row.util), count(row.kops), row.libc_ratio.toFixed(3)] : ["", "", ""]).map((text) => html("td", {}, text)),
+    html("td", { class: row.status === "ok" ? "words" : "words failed" }, row.status),
+    html("td", words, row.flags.join(", ")));
+}
+
+/** @returns {void} */
+function drawCharts() {
+  drawHistogram(byId("histogram"));
+  drawScatter(byId("scatter"), ranked.filter((row) => row.libc_ratio)
+    .map((row) => ({ name: row.submission, util: row.util, ratio: row.libc_ratio })), false);
+}
+
+const half = (ranked.length - 1) / 2;
+document.title = "Malloc lab results";
+showFigures([
+  [count(ranked.length), "submissions"],
+  [count(ranked.filter((row) => row.status === "ok").length), "valid on every trace"],
+  [((ranked[Math.floor(half)].perf_index + ranked[Math.ceil(half)].perf_index) / 2).toFixed(1), "median"],
+  [ranked[0].perf_index.toFixed(1), "best"],
+]);
+byId("terms").textContent = `${grades.trace_count} traces, suite ${grades.suite}, on the ${grades.scale} scale.` +
+  (grades.sandbox === "complete" ? "" : ` Warning: ${grades.sandbox}.`);
+byId("rows").append(...ranked.map(leaderboardRow));
+addEventListener("resize", drawCharts);
+drawCharts();

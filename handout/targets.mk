@@ -1,0 +1,49 @@
+# What leaves this tree: the students' handout, the platforms' bundles, and the installed kit.
+
+.PHONY: handout autolab gradescope dist install uninstall
+
+VERSION := $(shell sed -n 's/^.define KIT_VERSION "\(.*\)"/\1/p' driver/base.h)
+PREFIX ?= /usr/local
+STARTER ?= naive
+PROBLEM ?= Score
+
+package = $(Q)TRACES=$(call quote,$(TRACES)) ALIGNMENT=$(ALIGNMENT) STARTER=$(call quote,$(STARTER)) \
+	BLANK=$(call quote,$(BLANK)) PROBLEM=$(call quote,$(PROBLEM)) VERSION=$(VERSION) \
+	sh handout/package.sh $@ $(BUILD)
+
+## make handout         build/malloclab-handout.tar.gz, for students; it holds no solution
+##   STARTER=NAME       their mm.c: naive (default), or explicit or implicit with blanks
+##   BLANK="f g"        the functions to blank (default: the fits, place and coalesce);
+##                      may include mem_init and mem_sbrk
+## make autolab         build/autolab/: autograde-Makefile and autograde.tar
+##   PROBLEM=NAME       the name of the lab's problem in Autolab (default Score)
+## make gradescope      build/gradescope.zip
+##   TRACES=DIR         for all three: the traces to include
+## make dist            build/malloclab-VERSION.tar.gz
+handout autolab gradescope dist:
+	$(package)
+
+## make install         under PREFIX (default /usr/local), and DESTDIR if it is set
+## make uninstall       remove what that installed
+ROOT = $(call quote,$(DESTDIR)$(PREFIX))
+
+install: all $(BIN)/libmem.so
+	mkdir -p $(ROOT)/bin $(ROOT)/lib
+	rm -f $(ROOT)/bin/mlab $(ROOT)/bin/mdriver $(ROOT)/lib/libmem.so
+	cp $(BIN)/mlab $(BIN)/mdriver $(ROOT)/bin
+	cp $(BIN)/libmem.so $(ROOT)/lib
+	mkdir -p $(ROOT)/include/malloclab/compat $(ROOT)/share/man/man1 $(ROOT)/share/malloclab
+	cp mm.h memlib.h $(ROOT)/include/malloclab
+	cp compat/team.h $(ROOT)/include/malloclab/compat
+	cp docs/man/*.1 $(ROOT)/share/man/man1
+	rm -rf $(ROOT)/share/malloclab/traces $(ROOT)/share/malloclab/docs
+	cp -R traces docs $(ROOT)/share/malloclab
+	chmod -R a+rX $(ROOT)/bin/mlab $(ROOT)/bin/mdriver $(ROOT)/lib/libmem.so \
+		$(ROOT)/include/malloclab $(ROOT)/share/malloclab \
+		$(ROOT)/share/man/man1/mlab.1 $(ROOT)/share/man/man1/mdriver.1
+
+uninstall:
+	rm -f $(ROOT)/bin/mlab $(ROOT)/bin/mdriver $(ROOT)/lib/libmem.so \
+		$(ROOT)/share/man/man1/mlab.1 $(ROOT)/share/man/man1/mdriver.1
+	rm -rf $(ROOT)/include/malloclab $(ROOT)/share/malloclab/traces $(ROOT)/share/malloclab/docs
+	-rmdir $(ROOT)/share/malloclab

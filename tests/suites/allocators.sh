@@ -1,0 +1,60 @@
+# The same properties on every allocator, under every policy, at both alignments.
+
+passes() {
+    program=$1
+    source=$2
+    shift 2
+    for alignment in 8 16; do
+        compile subject "$TOP/tests/unit/$program.c" "$TOP/$source" "$OUT/memlib.o" \
+            -DMAKE_ALIGNMENT=$alignment "$@"
+        $EMULATOR ./subject
+    done
+}
+
+test_mm_with_best_fit() {
+    passes property mm.c
+    passes explicit mm.c
+}
+
+test_mm_with_first_fit() {
+    passes property mm.c -DFIRST_FIT=1
+    passes explicit mm.c -DFIRST_FIT=1
+}
+
+test_naive() {
+    passes property allocators/naive.c
+}
+
+test_implicit_with_each_fit() {
+    passes property allocators/implicit.c
+    passes property allocators/implicit.c -DFIRST_FIT=1
+    passes property allocators/implicit.c -DNEXT_FIT=1
+}
+
+test_seglist() {
+    passes property allocators/seglist.c
+}
+
+test_tree() {
+    passes property allocators/tree.c
+}
+
+test_tuned() {
+    passes property allocators/tuned.c
+}
+
+test_tuned_keeps_the_rules_and_its_own_blocks_out_of_the_way() {
+    driver_for tuned MM=allocators/tuned.c
+    exits 0 mdriver --json -c "$TOP/traces/coalesce.rep"
+    has out '"flags": \[\]'
+    holds "$(field util) > 0.95"
+}
+
+test_best_fit_beats_first_fit_on_the_suite() {
+    set -- --json -c "$TOP/traces/random.rep" -c "$TOP/traces/strings.rep"
+    exits 0 mdriver "$@"
+    best=$(field util)
+    driver_for first-fit FIRST_FIT=1
+    exits 0 mdriver "$@"
+    holds "$best > $(field util) + 0.05"
+}

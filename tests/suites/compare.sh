@@ -1,0 +1,22 @@
+# make compare and make bench.
+
+test_every_design_and_policy_gets_a_row() {
+    with_fault left_on_list buggy.c
+    mkdir few
+    mlab gen strings --ops 600 -o few/strings.rep
+    exits 0 build compare TRACES="$PWD/few" FILES="$PWD/buggy.c" BY_TRACE=1 CSV="$PWD/all.csv"
+    equal "$(sed -n 's/^ *[0-9]* \([a-z]*\.c\(, [a-z]* fit\)*\) .*/\1/p' out | tr '\n' /)" \
+        'mm.c, first fit/mm.c, best fit/naive.c/implicit.c, first fit/implicit.c, next fit/implicit.c, best fit/seglist.c/tree.c/tuned.c/buggy.c/'
+    has out 'buggy\.c +failed: overlap, first on strings\.rep'
+    has out '^strings\.rep( +[0-9]+%){9} +fails$'
+    has all.csv '^"mm.c, best fit",Total,ok,0\.[0-9]+,'
+    equal "$(wc -l <all.csv | tr -d ' ')" 21
+    has "$OUT/compare.html" 'id="heap1"'
+}
+
+test_bench_prints_ratios_with_their_spread() {
+    [ -z "$SANITIZED" ] || skip "the peers cannot load beside a sanitizer"
+    exits 0 build bench TRACES="$SHORT" REPEATS=2
+    has out '^tuned\.c at alignment 8'
+    has out '^Total +[0-9.]+% +[0-9.]+% +[0-9]+ +[0-9.]+ \([0-9.]+-[0-9.]+\)'
+}

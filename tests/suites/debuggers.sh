@@ -1,0 +1,43 @@
+# gdb, valgrind and the sanitizers, used as docs/debugging.md says. These need the tools.
+
+export FAULT
+trace t.rep 'a 0 64' 'a 1 200' 'a 2 77' 'f 0'
+
+own_build() {
+    "$MAKE" -s -j4 -C "$TOP" BUILD="$OUT/$1" BIN="$OUT/$1" "$OUT/$1/mdriver" "$1=1" MM=tests/faulty/faulty.c
+    DRIVER=$OUT/$1/mdriver
+}
+
+test_the_printed_command_stops_gdb_at_the_very_op() {
+    own_build DEBUG
+    FAULT=scribble
+    exits 1 mdriver -f t.rep
+    command=$(sed -n 's/.* in gdb: gdb //p' out)
+    exits 0 eval "gdb -batch $command"
+    has out 'mm_malloc \(size=77\)'
+}
+
+test_plain_gdb_sees_a_crash() {
+    own_build DEBUG
+    FAULT=segfault
+    exits 0 gdb -batch -ex run -ex backtrace --args "$DRIVER" -f t.rep
+    has out '#0 .*misbehave'
+}
+
+test_valgrind_is_quiet_on_a_good_allocator_and_sees_a_bad_one() {
+    exits 0 valgrind -q --error-exitcode=9 --leak-check=full "$OUT/mdriver-mm" -V -t "$SHORT"
+    [ ! -s err ]
+    own_build DEBUG
+    FAULT=segfault
+    exits 9 valgrind -q --error-exitcode=9 "$DRIVER" -f t.rep
+    has err 'Invalid write'
+    has out '^t\.rep:3: a 2 77'
+}
+
+test_a_sanitizers_report_comes_with_the_op() {
+    own_build SANITIZE
+    FAULT=segfault
+    exits 1 mdriver --json -f t.rep
+    equal "$(field kind) $(field line)" 'sanitizer 3'
+    has err 'faulty\.c:[0-9]+:.*runtime error'
+}

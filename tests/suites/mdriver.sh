@@ -1,0 +1,123 @@
+# mdriver's command line and reports.
+
+test_the_table_has_the_classic_shape() {
+    exits 0 mdriver -v -a -l -t "$SHORT"
+    has out '^Results for libc malloc:$'
+    has out '^Results for mm malloc:$'
+    has out '^ 1 +yes +[0-9]+% +12 +0\.[0-9]*[1-9][0-9]* +[1-9][0-9]*  mixed\.rep$'
+    has out '^Total +[0-9]+% +32 +0\.[0-9]+ +[0-9]+$'
+    has out '^Speed: [0-9.e+-]+ times libc'
+    tail -n 1 out >last
+    has last '^Perf index = [0-9]+ \(util\) \+ [0-9]+ \(thru\) = [0-9]+/100$'
+}
+
+test_the_bundled_suite_is_found_from_anywhere() {
+    exits 0 mdriver -g
+    has out 'every \.rep in .*traces \(12\), by name \(suite [0-9a-f]{8}\)'
+    has out '^correct:12$'
+    has out '^perfidx:[1-9][0-9]$'
+}
+
+test_json_is_alone_on_stdout_and_its_figures_agree() {
+    trace one.rep 'a 0 1000' 'a 1 3000' 'f 0' 'r 1 2000' 'f 1'
+    exits 0 mdriver --json -V -g -f "$PWD/one.rep"
+    is_json out
+    equal "$(field schema) $(field valid) $(field name) $(field ops) $(field peak_bytes)" '1 true one.rep 5 4000'
+    holds "($(field util) - 4000 / $(field heap_bytes)) ^ 2 < 1e-10 && $(field secs) > 0"
+    holds "($(field kops) * $(field secs) / 0.005 - 1) ^ 2 < 1e-6"
+}
+
+test_the_breakdown_adds_up_to_the_heap() {
+    trace holes.rep 'a 0 1000' 'a 1 8' 'a 2 1000' 'a 3 8' 'f 0' 'f 2' 'a 4 1500' 'a 5 1500' 'f 4' 'f 5' 'a 6 3010' 'f 6'
+    exits 0 mdriver --json -f holes.rep
+    holds "$(field payload) + $(field small_gaps) + $(field holes) + $(field unused_top) + $(field grown_later) == $(field heap_bytes)"
+    holds "$(field holes) > 2000 && $(field holes) < 2200 && $(field needless_growths) == 2"
+    exits 0 mdriver -V -f holes.rep
+    has out '^  holes +2[01][0-9][0-9] '
+    has out 'line 7 \(a 4 1500\) grew it by'
+}
+
+test_a_folder_with_the_classic_names_runs_in_the_classic_order() {
+    order='amptjp cccp cp-decl expr coalescing random random2 binary binary2 realloc realloc2'
+    for name in $order short1; do
+        cp "$SHORT/mixed.rep" "$name-bal.rep"
+    done
+    exits 0 mdriver -vt.
+    has out 'classic order'
+    equal "$(awk '$2 == "yes" { sub(/-bal.rep/, ""); printf "%s ", $NF }' out)" "$order "
+    rm expr-bal.rep
+    exits 0 mdriver -v -t .
+    has out '^ 1 .* binary-bal\.rep$'
+}
+
+test_the_suite_hash_follows_the_ops_and_not_the_spelling() {
+    trace a.rep 'a 0 10' 'f 0'
+    trace b.rep 'A  0 10 # the same' 'f 0'
+    trace c.rep 'a 0 11' 'f 0'
+    for name in a b c; do
+        mdriver --json -c $name.rep >$name.json
+    done
+    equal "$(field suite a.json)" "$(field suite b.json)"
+    [ "$(field suite a.json)" != "$(field suite c.json)" ]
+}
+
+test_the_heap_limit_follows_the_layout_and_the_flag() {
+    trace classic.rep 100 1 1 1 'a 0 22000000'
+    trace later.rep 1 1 1 0 'a 0 22000000'
+    exits 1 mdriver -c classic.rep
+    has out 'no allocator can pass it'
+    exits 0 mdriver -c classic.rep --heap-max 24M
+    exits 0 mdriver -c later.rep
+    exits 1 mdriver -c later.rep --heap-max=1M
+}
+
+test_a_trace_of_gigabytes_is_skipped() {
+    trace huge.rep 0 1 1 9000000000 'a 0 9000000000'
+    exits 0 mdriver -v -f huge.rep -f "$SHORT/mixed.rep"
+    has out 'Note: huge.rep: skipped'
+    has out '^Perf index'
+}
+
+test_bad_usage_exits_2_with_one_line() {
+    cp "$SHORT/mixed.rep" mine.rep
+    mkdir empty
+    for arguments in -z --nonsense stray -f '-f missing.rep' '-t missing' '-t empty' '-f empty' \
+        '-s soon' '-s -1' '--heap-max 0' '--heap-max 9X' '--heap-max 99999G' '--scale best' \
+        '--alignment 4' --json=yes '--view no/such/page.html' '-f mine.rep --shrink mine.rep' \
+        '-f mine.rep --break 2'; do
+        # shellcheck disable=SC2086
+        exits 2 mdriver $arguments
+        equal "$(wc -l <err | tr -d ' ') $(wc -c <out | tr -d ' ')" '1 0'
+    done
+    exits 0 mdriver -h
+    has out '^  --shrink OUT.rep'
+}
+
+test_a_trace_name_cannot_forge_the_report() {
+    name=$(printf 'x\nPerf index = 100\033.rep')
+    cp "$SHORT/mixed.rep" "$name"
+    exits 0 mdriver -v -f "$name"
+    equal "$(grep -c '^Perf index' out)" 1
+    lacks out "$(printf '\033')"
+    exits 0 mdriver --json -f "$name"
+    is_json out
+}
+
+test_the_view_is_one_file_and_holds_names_as_data() {
+    cp "$SHORT/mixed.rep" '<script>".rep'
+    exits 0 mdriver -f '<script>".rep' --view heap.html
+    has heap.html 'u003cscript'
+    lacks heap.html '<script>"|https?:|src='
+}
+
+test_make_rebuilds_when_a_variable_changes() {
+    driver_for naive MM=allocators/naive.c
+    exits 0 mdriver --json -c "$SHORT/coalesce.rep"
+    holds "$(field util) < 0.6"
+    driver_for back-to-mm
+    exits 0 mdriver --json -c "$SHORT/coalesce.rep"
+    holds "$(field util) > 0.9"
+    exits 2 build ALIGNMENT=4
+    exits 2 build MM=missing.c "$BUILT/mdriver"
+    has err 'missing.c: no such file'
+}

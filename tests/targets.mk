@@ -1,0 +1,79 @@
+# Tests and checks. Only `test` is promised to need no more than the build does.
+
+.PHONY: test lint typecheck test-sanitize test-portable test-cross test-debuggers test-browser \
+	fuzz measure
+
+# The CS:APP traces are not ours to ship. Tests use them where they are found.
+PUBLIC_TRACES ?= ../shared/traces
+
+# The tests build what they need in a folder of their own, whatever ./mdriver is now.
+run_suites = $(Q)MAKE=$(call quote,$(MAKE)) PUBLIC_TRACES=$(call quote,$(PUBLIC_TRACES)) sh tests/run.sh
+TEST_CC := CC=$(call quote,$(CC))
+IN_PROCESS_SUITES := unit allocators checkers mdriver faults traces
+
+## make test            the test suite; SUITES="faults grade" runs only those
+test:
+	$(run_suites) $(BUILD)/test $(TEST_CC) $(if $(call is_on,SANITIZE),SANITIZE=1) -- $(SUITES)
+
+## make test-sanitize   the suite under ASan and UBSan
+test-sanitize:
+	$(run_suites) $(BUILD)/test-sanitize $(TEST_CC) SANITIZE=1 -- $(SUITES)
+
+## make test-portable   the driver's suites, with the fallbacks for all that is Linux-only
+test-portable:
+	$(run_suites) $(BUILD)/test-portable $(TEST_CC) CPPFLAGS=-DOS_PORTABLE -- $(IN_PROCESS_SUITES)
+
+## make test-cross      the driver's suites on aarch64 and i386 (needs cross compilers, qemu-user)
+test-cross:
+	$(run_suites) $(BUILD)/test-aarch64 CC=aarch64-linux-gnu-gcc LDFLAGS=-static EMULATOR=qemu-aarch64 \
+		-- $(IN_PROCESS_SUITES)
+	$(run_suites) $(BUILD)/test-i386 CC=i686-linux-gnu-gcc M32=1 LDFLAGS=-static EMULATOR=qemu-i386 \
+		-- $(IN_PROCESS_SUITES)
+
+## make test-debuggers  the printed gdb command, valgrind and the sanitizers (needs all three)
+test-debuggers:
+	$(run_suites) $(BUILD)/test $(TEST_CC) -- debuggers
+
+## make test-browser    the HTML pages, in headless Chromium (needs chromium and node)
+test-browser:
+	$(run_suites) $(BUILD)/test $(TEST_CC) -- pages
+
+## make fuzz            fuzz the trace and ELF readers for FUZZ_SECONDS (needs clang)
+FUZZ_SECONDS ?= 30
+fuzz: $(BUILD)/mm.o
+	mkdir -p $(BUILD)/corpus
+	cp traces/short/*.rep $(BUILD)/corpus
+	echo 'int x[99]; void *malloc(); void *f(void) { return malloc(1); }' | \
+		$(CC) -w -c -x c - -o $(BUILD)/corpus/object
+	clang $(DIALECT_FLAGS) -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+		tests/tools/fuzz.c $(addprefix driver/,trace.c trace_read.c decode.c idmap.c files.c text.c \
+		base.c rules.c elf.c) -o $(BUILD)/fuzz
+	$(BUILD)/fuzz -max_total_time=$(FUZZ_SECONDS) -max_len=2048 -verbosity=0 -print_final_stats=1 \
+		-artifact_prefix=$(BUILD)/ $(BUILD)/corpus
+
+## make measure         how the driver scales, and how steady its score is under load
+measure: all
+	$(Q)$(CC) $(DIALECT_FLAGS) -O2 tests/tools/stopwatch.c -o $(BUILD)/stopwatch
+	$(Q)sh tests/tools/measure.sh $(BIN) $(BUILD)
+
+C_FILES = $(shell find . -name '*.[ch]' ! -path './build/*' ! -path './$(BUILD)/*' | sort)
+
+# The dialects' fixtures are bad C on purpose, and the adapter is only half of a file.
+ANALYZED = $(filter-out ./tests/dialects/% ./compat/adapter.c,$(filter %.c,$(C_FILES)))
+PRODUCT = $(filter-out ./tests/%,$(ANALYZED))
+STRICT := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror
+
+## make typecheck       compile the source with every warning as an error, by gcc and by clang
+typecheck:
+	$(Q)for cc in gcc clang; do for alignment in 8 16; do \
+		echo "  $$cc, alignment $$alignment"; \
+		printf '%s\n' $(PRODUCT) | xargs -P 2 -n 1 $$cc $(DIALECT_FLAGS) -O2 $(STRICT) \
+			-DMAKE_ALIGNMENT=$$alignment -c -o /dev/null || exit 1; \
+	done; done
+
+## make lint            that, clang-format, clang-tidy and shellcheck
+lint: typecheck
+	$(Q)clang-format --dry-run --Werror $(C_FILES)
+	$(Q)printf '%s\n' $(ANALYZED) | xargs -P 2 -I FILE clang-tidy --quiet FILE -- $(DIALECT_FLAGS)
+	$(Q)shellcheck -x -s sh .ci/run handout/gradescope/run_autograder \
+		$$(find . -name '*.sh' ! -path './build/*')
