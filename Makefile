@@ -16,11 +16,28 @@ quote = '$(subst ','\'',$(1))'
 is_on = $(filter-out 0 -UDEBUG,$($(1)))
 must_be = $(if $(filter-out $(2),$($(1))),$(error $(1) must be one of: $(2)))
 
+# Other tools read a DEBUG of their own from the environment.
+ifeq ($(origin DEBUG),environment)
+DEBUG := $(filter 0 1 -DDEBUG -UDEBUG,$(DEBUG))
+endif
+
 $(call must_be,ALIGNMENT,8 16)
 $(call must_be,DEBUG,0 1 -DDEBUG -UDEBUG)
 $(foreach name,FIRST_FIT NEXT_FIT SANITIZE M32,$(call must_be,$(name),0 1))
 
 ARCH_FLAGS := $(if $(call is_on,M32),-m32)
+
+# Without multilib a cross compiler will do. What it builds may need qemu-i386 to run.
+ifeq ($(ARCH_FLAGS) $(origin CC),-m32 default)
+ifeq ($(shell echo 'int main(void){}' | $(CC) -m32 -x c - -o /dev/null 2>/dev/null && echo yes),)
+ifeq ($(shell command -v i686-linux-gnu-gcc),)
+$(error M32=1 needs gcc-multilib, or gcc-i686-linux-gnu)
+endif
+CC := i686-linux-gnu-gcc
+STATIC := -static
+endif
+endif
+
 SANITIZERS := $(if $(call is_on,SANITIZE),-fsanitize=address -fsanitize=undefined \
 	-fno-sanitize-recover=all -fno-omit-frame-pointer -DSANITIZE)
 CODE_FLAGS := $(CFLAGS) $(if $(call is_on,DEBUG),-O0) -gdwarf-4 $(ARCH_FLAGS)
@@ -35,7 +52,7 @@ MM_FLAGS := -Wall $(ALIGN_FLAG) $(CPPFLAGS) $(CODE_FLAGS) \
 
 # At a fixed, low address, a global's address fits the 4-byte words of old allocators.
 LOW_ADDRESS := $(if $(findstring linux,$(shell $(CC) -dumpmachine)),-no-pie)
-LINK = $(CC) $(CODE_FLAGS) $(SANITIZERS) $(LOW_ADDRESS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
+LINK = $(CC) $(CODE_FLAGS) $(SANITIZERS) $(LOW_ADDRESS) $(STATIC) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
 
 # Commands are summarized, unless V=1.
 Q := $(if $(call is_on,V),,@)
@@ -116,18 +133,18 @@ $(BUILD)/shim.so: mlab-src/guest/shim.c mlab-src/guest/shim.h $(BUILD)/kit.flags
 	$(call say,cc,$<)
 	$(Q)$(CC) $(GUEST_FLAGS) -fPIC -shared -pthread -o $@ $< -ldl
 
-$(BUILD)/embedded_web.c: FILES = $(WEB_FILES)
+$(BUILD)/embedded_web.c: EMBEDDED = $(WEB_FILES)
 $(BUILD)/embedded_web.c: $(WEB_FILES)
-$(BUILD)/embedded_object.c: FILES = $(BUILD)/mm.raw.o
+$(BUILD)/embedded_object.c: EMBEDDED = $(BUILD)/mm.raw.o
 $(BUILD)/embedded_object.c: $(BUILD)/mm.o
-$(BUILD)/embedded_kit.c: FILES = $(KIT_FILES) $(BUILD)/runner.o
+$(BUILD)/embedded_kit.c: EMBEDDED = $(KIT_FILES) $(BUILD)/runner.o
 $(BUILD)/embedded_kit.c: $(KIT_FILES) $(BUILD)/runner.o
-$(BUILD)/embedded_shim.c: FILES = $(BUILD)/shim.so
+$(BUILD)/embedded_shim.c: EMBEDDED = $(BUILD)/shim.so
 $(BUILD)/embedded_shim.c: $(BUILD)/shim.so
 
 $(BUILD)/embedded_%.c: driver/embed.sh
 	@mkdir -p $(@D)
-	$(Q)sh driver/embed.sh embedded_$* $(FILES) >$@
+	$(Q)sh driver/embed.sh embedded_$* $(EMBEDDED) >$@
 
 $(BUILD)/embedded_%.o: $(BUILD)/embedded_%.c $(BUILD)/kit.flags
 	$(Q)$(CC) -I. $(ARCH_FLAGS) -c $< -o $@

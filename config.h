@@ -30,7 +30,7 @@
 #define CLASSIC_FULL_KOPS 600.0
 
 /* relative: the speeds, as ratios to libc, that earn none and all of the throughput share. */
-#define RELATIVE_BOUNDS 0.001, 4.0
+#define RELATIVE_BOUNDS 0.0004, 4.0
 
 /* ramp: the utilizations that earn none and all of the utilization share. */
 #define RAMP_UTIL_BOUNDS 0.70, 0.90
@@ -77,6 +77,9 @@
 
 /* The seconds that one replay of one trace may take. */
 #define TRACE_TIME_LIMIT 120.0
+
+/* On all but the classic scale, the suite is timed up to six times while these seconds last. */
+#define TIMING_BUDGET 1.7
 
 /* 1: time with the cycle counter where it is sound. 0: always use the POSIX clock. */
 #define USE_CYCLE_COUNTER 1

@@ -38,7 +38,8 @@ static linked_ways_t find_ways(const char *program, bool low_arena)
 static void advise(void *context, evaluation_t *evaluation)
 {
     const linked_ways_t *ways = context;
-    if (ways->count > 1 && evaluation->profile.way == 0 && first_failure(evaluation) != NULL) {
+    bool fails_at_once = evaluation->results[0].status == TRACE_FAILED;
+    if (ways->count > 1 && evaluation->profile.way == 0 && fails_at_once) {
         copy_string(evaluation->profile.advice, sizeof evaluation->profile.advice,
                     "If this file was written for -m32, `make M32=1` or `mlab run` runs it so.");
     }
@@ -60,7 +61,8 @@ static int run(const options_t *options, const suite_t *suite, const char *argv0
     linked_ways_t ways = find_ways(program, options->low_arena);
     text_t command = {0};
     text_add_shell_word(&command, argv0);
-    subject_t subject = {"mdriver", {command.data, NULL, command.data}, {get_way, &ways}, check_rules(), advise};
+    subject_t subject = {
+        "mdriver", {command.data, NULL, command.data}, {get_way, &ways}, check_rules(), advise};
     int status = run_session(&subject, options, suite);
     text_free(&command);
     free(program);

@@ -287,7 +287,8 @@ static bool should_grow_at_end(block_t *block, size_t size)
 {
     size_t room = block_size(block) + free_after(block);
     bool is_last = (char *)block + room == (char *)epilogue();
-    bool worth_sliding = free_before(block) >= block_size(block) && free_before(block) + room >= size;
+    bool worth_sliding =
+        free_before(block) >= block_size(block) && free_before(block) + room >= size;
     return room < size && is_last && !worth_sliding;
 }
 
@@ -511,7 +512,8 @@ bool mm_checkheap(int line)
 {
     audit_t audit = {.line = line};
     if (heap_size == 0 || heap_size != mem_heapsize()) {
-        return broken(&audit, mem_heap_lo(), "heap_size differs from memlib's, or there is no heap");
+        return broken(&audit, mem_heap_lo(),
+                      "heap_size differs from memlib's, or there is no heap");
     }
     if (!check_blocks(&audit) || !check_free_list(&audit)) {
         return false;

@@ -49,7 +49,10 @@ void *mm_calloc(size_t count, size_t size);
  */
 bool mm_checkheap(int line);
 
-/* The payload capacity of the blocks in use, headers excluded, over the heap's size: 0 to 1. */
+/*
+ * The payload capacity of the blocks in use, headers excluded, over the heap's
+ * size. In libmem.so it is 0 for an allocator that does not define it.
+ */
 double get_utilization(void);
 
 /* The two terms of that ratio, in bytes. Only mm.c keeps them as variables. */

@@ -101,10 +101,14 @@ static block_t find_fit(uint32_t size)
     return block;
 }
 
-/* Room to sort blocks in is worth a sixteenth of the heap, up to a page. */
-static uint32_t growth_step(void)
+/*
+ * Room to sort blocks in is worth a sixteenth of the heap, up to a page; but not
+ * for a block so large that a few of its kind would leave much of that unusable.
+ */
+static uint32_t growth_step(uint32_t size)
 {
-    return epilogue / 16 < LARGEST_STEP ? aligned(epilogue / 16) : LARGEST_STEP;
+    uint32_t step = epilogue / 16 < LARGEST_STEP ? aligned(epilogue / 16) : LARGEST_STEP;
+    return size <= step / 6 ? step : 0;
 }
 
 int mm_init(void)
@@ -123,7 +127,7 @@ void *mm_malloc(size_t size)
     block_t block = find_fit(needed);
     if (block != NO_BLOCK) {
         index_remove(block);
-    } else if ((block = extend_heap(needed, growth_step())) == NO_BLOCK) {
+    } else if ((block = extend_heap(needed, growth_step(needed))) == NO_BLOCK) {
         return NULL;
     }
 

@@ -68,7 +68,7 @@ enum {
     GROWTH_SHARE = 1024, /* the heap grows by what is missing, and by one part in this many */
 
     BINS = 64,
-    CANDIDATES = 8,   /* the blocks of a bin that a search looks at, */
+    CANDIDATES = 8,    /* the blocks of a bin that a search looks at, */
     CLOSE_ENOUGH = 32, /* unless it finds one with less than one part in this many to spare */
 
     MAX_SLOT = 128,
@@ -662,7 +662,8 @@ int mm_init(void)
 {
     char *base = mem_sbrk(FIRST_BLOCK + HEADER);
     only_head = 0;
-    heap = (struct state){.base = base, .heads = &only_head, .top = FIRST_BLOCK, .end = FIRST_BLOCK};
+    heap =
+        (struct state){.base = base, .heads = &only_head, .top = FIRST_BLOCK, .end = FIRST_BLOCK};
     return base == (void *)-1 ? -1 : 0;
 }
 
@@ -840,7 +841,8 @@ APART void *realloc_slowly(void *payload, size_t size)
         return NULL;
     }
     offset_t slab = slab_of(offset_of(payload)), block = offset_of(payload) - HEADER;
-    uint32_t capacity = slab != 0 ? slot_size(slab_at(slab)->size_class) : block_size(block) - HEADER;
+    uint32_t capacity =
+        slab != 0 ? slot_size(slab_at(slab)->size_class) : block_size(block) - HEADER;
     if (slab != 0 && class_of(size) == slab_at(slab)->size_class) {
         return payload;
     }
@@ -866,7 +868,8 @@ void *mm_realloc(void *payload, size_t size)
     if (payload != NULL && size - 1 < MAX_REQUEST && slab_of(offset_of(payload)) == 0) {
         offset_t block = offset_of(payload) - HEADER;
         uint32_t needed = block_size_for(size);
-        if (block + block_size(block) == heap.top && needed <= heap.end - block && !is_waiting_before(block)) {
+        if (block + block_size(block) == heap.top && needed <= heap.end - block &&
+            !is_waiting_before(block)) {
             cut_top(block, needed, *word_at(block) & FLAGS);
             return payload;
         }
@@ -892,7 +895,8 @@ typedef struct {
 
 static bool broken(const audit_t *audit, offset_t where, const char *invariant)
 {
-    fprintf(stderr, "mm_checkheap(%d): at heap+0x%x, %s\n", audit->line, (unsigned)where, invariant);
+    fprintf(stderr, "mm_checkheap(%d): at heap+0x%x, %s\n", audit->line, (unsigned)where,
+            invariant);
     return false;
 }
 
@@ -938,7 +942,8 @@ static bool check_allocated(audit_t *audit, offset_t block)
     offset_t slab = slab_of(block + HEADER);
     bool is_waiting = block == heap.waiting && block_size(block) == heap.waiting_size;
     audit->met_waiting |= is_waiting;
-    if (slab == 0 && !is_waiting && at(block + HEADER) != heap.tables && at(block + HEADER) != heap.map) {
+    if (slab == 0 && !is_waiting && at(block + HEADER) != heap.tables &&
+        at(block + HEADER) != heap.map) {
         audit->capacity_in_use += block_size(block) - HEADER;
     }
     return slab == 0 || check_slab(audit, block, slab);

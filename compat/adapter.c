@@ -82,9 +82,15 @@ static void *mm_adapter_realloc(void *mm_adapter_payload, size_t mm_adapter_size
 
 const struct mm_allocator mm_linked_allocator = {
     mm_adapter_init,
-    _Generic(&mm_malloc, void *(*)(size_t) : mm_malloc, default : mm_adapter_malloc),
-    _Generic(&mm_free, void (*)(void *) : mm_free, default : mm_adapter_free),
-    _Generic(&mm_realloc, void *(*)(void *, size_t) : mm_realloc, default : mm_adapter_realloc),
+    _Generic(&mm_malloc, void *(*)(size_t)
+             : mm_malloc, default
+             : mm_adapter_malloc),
+    _Generic(&mm_free, void (*)(void *)
+             : mm_free, default
+             : mm_adapter_free),
+    _Generic(&mm_realloc, void *(*)(void *, size_t)
+             : mm_realloc, default
+             : mm_adapter_realloc),
     mm_adapter_calloc,
     mm_adapter_check,
     MM_DIALECT,

@@ -63,7 +63,8 @@ bool elf_open(elf_t *elf, const void *data, size_t size)
     }
     elf->wide = elf->data[4] == 2;
     elf->section_count = (size_t)get(elf, 0, SECTION_COUNT);
-    elf->section_names_at = get(elf, section_header(elf, get(elf, 0, NAMES_SECTION)), SECTION_OFFSET);
+    elf->section_names_at =
+        get(elf, section_header(elf, get(elf, 0, NAMES_SECTION)), SECTION_OFFSET);
     for (size_t i = 0; i < elf->section_count; i++) {
         uint64_t header = section_header(elf, i);
         if (get(elf, header, SECTION_TYPE) == TYPE_SYMBOLS) {
@@ -117,7 +118,8 @@ bool elf_is_static_program(const elf_t *elf)
 {
     uint64_t first = get(elf, 0, PROGRAM_HEADERS_AT);
     for (uint64_t i = 0; i < get(elf, 0, PROGRAM_HEADER_COUNT); i++) {
-        if (get(elf, first + i * program_header_size[elf->wide], FIRST_WORD) == SEGMENT_INTERPRETER) {
+        if (get(elf, first + i * program_header_size[elf->wide], FIRST_WORD) ==
+            SEGMENT_INTERPRETER) {
             return false;
         }
     }

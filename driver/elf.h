@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     const char *name;
     uint64_t size;
-    bool writable;     /* in the running program */
+    bool writable;       /* in the running program */
     bool runs_by_itself; /* constructors and destructors */
 } elf_section_t;
 

@@ -2,6 +2,8 @@
 #include "driver/evaluate.h"
 
 #include <stdlib.h>
+#include <sys/times.h>
+#include <unistd.h>
 
 #include "driver/check.h"
 #include "driver/timing.h"
@@ -43,7 +45,9 @@ static uint64_t distance(const result_t *result)
         return UINT64_MAX;
     }
     const failure_t *failure = &result->failure;
-    return failure->fault == FAULT_STALE_STATE ? UINT32_MAX : failure->op == NO_OP ? 0 : failure->op;
+    return failure->fault == FAULT_STALE_STATE ? UINT32_MAX
+           : failure->op == NO_OP              ? 0
+                                               : failure->op;
 }
 
 /*
@@ -101,6 +105,11 @@ void evaluate_checks(evaluation_t *evaluation, ways_t ways, const suite_t *suite
     }
 }
 
+static void keep_shorter(double *best, double seconds)
+{
+    *best = *best == 0 || seconds < *best ? seconds : *best;
+}
+
 static void time_one(result_t *result, const launch_t *launch, const trace_t *trace,
                      const terms_t *terms)
 {
@@ -119,21 +128,36 @@ static void time_one(result_t *result, const launch_t *launch, const trace_t *tr
             return;
         }
     }
-    result->seconds = contenders[ALLOCATOR].seconds;
-    result->libc_seconds = contenders[LIBC].seconds;
-    result->native_libc_seconds = contenders[count - 1].seconds;
+    keep_shorter(&result->seconds, contenders[ALLOCATOR].seconds);
+    keep_shorter(&result->libc_seconds, contenders[LIBC].seconds);
+    keep_shorter(&result->native_libc_seconds, contenders[count - 1].seconds);
 
     /* Being frugal when checked and careless when timed must not earn both scores. */
-    result->heap_bytes = max_u64(result->heap_bytes, contenders[ALLOCATOR].heap_bytes);
-    result->waste.later += result->heap_bytes - result->checked_heap_bytes;
+    uint64_t largest = max_u64(result->heap_bytes, contenders[ALLOCATOR].heap_bytes);
+    result->waste.later += largest - result->heap_bytes;
+    result->heap_bytes = largest;
 }
 
+/* Its children included. A budget in these buys as many passes on a busy machine as on an idle. */
+static double processor_seconds(void)
+{
+    struct tms used;
+    times(&used);
+    return (double)(used.tms_utime + used.tms_stime + used.tms_cutime + used.tms_cstime) /
+           (double)sysconf(_SC_CLK_TCK);
+}
+
+/* A neighbour can slow a processor for seconds on end. A later pass may find it quiet. */
 void evaluate_timing(evaluation_t *evaluation, const launch_t *launch, const suite_t *suite,
                      const terms_t *terms)
 {
-    for (size_t i = 0; i < suite->count; i++) {
-        if (evaluation->results[i].status == TRACE_VALID) {
-            time_one(&evaluation->results[i], launch, &suite->traces[i], terms);
+    enum { MAX_PASSES = 6 };
+    double deadline = processor_seconds() + terms->timing_budget;
+    for (int pass = 0; pass == 0 || (pass < MAX_PASSES && processor_seconds() < deadline); pass++) {
+        for (size_t i = 0; i < suite->count; i++) {
+            if (evaluation->results[i].status == TRACE_VALID) {
+                time_one(&evaluation->results[i], launch, &suite->traces[i], terms);
+            }
         }
     }
 }

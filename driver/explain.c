@@ -94,7 +94,9 @@ static fault_t explain_no_block(scene_t *scene)
             " of its %" PRIu64 " bytes.\n",
             scene_function(scene), returned, request, heap, limit);
         scene_add_refusal(scene);
-        SAY("When no free block fits, grow the heap with mem_sbrk, and return the new block.\n");
+        SAY(scene->evidence.refused
+                ? "That size may come from a damaged header or footer. -D finds the op at fault.\n"
+                : "When no free block fits, grow the heap with mem_sbrk.\n");
         return FAULT_NULL;
     }
     SAY("%s ran out of memory: it returned %s for %" PRIu64 " bytes, with %" PRIu64
@@ -103,9 +105,10 @@ static fault_t explain_no_block(scene_t *scene)
     scene_add_refusal(scene);
     if (trace_of(scene)->peak_bytes > limit) {
         SAY("The trace's own peak is %" PRIu64 " bytes, so no allocator can pass it. "
-            "Raise the limit with --heap-max.\n", trace_of(scene)->peak_bytes);
+            "Raise the limit with --heap-max.\n",
+            trace_of(scene)->peak_bytes);
     } else if (refused && (uint64_t)scene->evidence.refused_increment > limit) {
-        SAY("That is far more than the request needs: check the size arithmetic.\n");
+        SAY("That is far more than the request needs: a size is miscomputed or damaged.\n");
     } else {
         SAY("Freed blocks may not be getting reused, split or coalesced. --view shows the heap.\n");
     }
@@ -250,7 +253,8 @@ static fault_t explain_not_copied(scene_t *scene)
     add_changed_bytes(scene);
     if (shift != 0) {
         SAY("The contents are there, but shifted by %+" PRId64 " bytes: copy from payload to "
-            "payload, not from or to a header.\n", shift);
+            "payload, not from or to a header.\n",
+            shift);
     } else if (scene->evidence.first_byte == 0) {
         SAY("Copy before freeing the old block, and use memmove if the two overlap.\n");
     } else {
@@ -326,8 +330,15 @@ static fault_t explain_event(scene_t *scene, uint32_t damage_op)
 failure_t explain(const child_t *child, const judge_t *judge, uint32_t damage_op)
 {
     const shared_t *shared = child->shared;
-    scene_t scene = {child, judge, shared->evidence, shared->op, (stage_t)shared->stage,
-                     shared->heap_start, shared->heap_size, {.damage_op = NO_OP}, {0}};
+    scene_t scene = {child,
+                     judge,
+                     shared->evidence,
+                     shared->op,
+                     (stage_t)shared->stage,
+                     shared->heap_start,
+                     shared->heap_size,
+                     {.damage_op = NO_OP},
+                     {0}};
     scene.op = scene.op < child->trace->op_count ? scene.op : NO_OP;
 
     /* The child may have run on past a wrong address. What it met there is a consequence. */

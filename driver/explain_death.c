@@ -37,10 +37,14 @@ static fault_t explain_hang(scene_t *scene)
 static const char *add_fault_address(scene_t *scene)
 {
     uint64_t address = scene->evidence.address, offset = address - scene->heap_start;
+    if (!scene->evidence.has_address) {
+        SAY(", at an address too wild for the system to report.\n");
+        return "It may have taken payload bytes or junk for a link or a size. "
+               "-D finds the op that does the damage.";
+    }
     if (address < NULL_PAGE) {
         SAY(" at address 0x%" PRIx64 ", far from the heap.\n", address);
-        return "It followed a NULL pointer, such as the end of the free list; or a link that "
-               "payload bytes had replaced.";
+        return "It followed a NULL pointer: the end of the free list, or a link never set.";
     }
     SAY(" at address 0x%" PRIx64 " (", address);
     scene_add_offset(scene, offset);
@@ -77,8 +81,8 @@ static fault_t explain_bad_access(scene_t *scene, int signal)
 
 static fault_t explain_signal(scene_t *scene, int signal)
 {
-    bool has_address = scene->evidence.event == EVENT_SIGNAL;
-    if (has_address && (signal == SIGSEGV || signal == SIGBUS)) {
+    bool was_caught = scene->evidence.event == EVENT_SIGNAL;
+    if (was_caught && (signal == SIGSEGV || signal == SIGBUS)) {
         return explain_bad_access(scene, signal);
     }
     if (signal == SIGABRT) {

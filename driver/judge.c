@@ -131,11 +131,12 @@ static fault_t judge_result(judge_t *judge, op_t op, observation_t seen)
     if (is_no_block(seen.address)) {
         return FAULT_NULL;
     }
+    bool aligned = seen.address % judge->alignment == 0 && offset % BLOCKMAP_GRAIN == 0;
+    if (offset <= seen.heap_size && !aligned) {
+        return FAULT_MISALIGNED;
+    }
     if (offset > seen.heap_size || op.size > seen.heap_size - offset) {
         return FAULT_OUTSIDE_HEAP;
-    }
-    if (seen.address % judge->alignment != 0 || offset % BLOCKMAP_GRAIN != 0) {
-        return FAULT_MISALIGNED;
     }
     block_t block = {offset, op.size, judge->next_op};
     return op.size == 0 ? FAULT_NONE : add_block(judge, op.slot, block);

@@ -5,7 +5,7 @@
 #include "compat/allocator.h"
 #include "driver/process.h"
 
-#define LOW_ARENA UINT64_C(0x10000000)     /* pointers into it fit in 4 bytes */
+#define LOW_ARENA UINT64_C(0x10000000) /* pointers into it fit in 4 bytes */
 #define MAX_HEAP_OPTION (UINT64_C(16) << 30)
 
 /* Where a dialect's course kept the heap, if files rely on that; otherwise 0. */
@@ -42,12 +42,13 @@ typedef struct {
     uint64_t alignment;
     bool deep;
     int verbosity;
-    double time_limit;   /* seconds for one replay; 0: none */
-    double call_limit;   /* seconds for one call; 0: none */
-    bool in_process;     /* no child, for debuggers */
-    uint64_t break_line; /* 0: none */
-    FILE *output;        /* where the allocator's printing goes; NULL: nowhere */
-    size_t output_limit; /* for each trace */
+    double time_limit;    /* seconds for one replay; 0: none */
+    double call_limit;    /* seconds for one call; 0: none */
+    double timing_budget; /* seconds, within which the suite is timed again and again */
+    bool in_process;      /* no child, for debuggers */
+    uint64_t break_line;  /* 0: none */
+    FILE *output;         /* where the allocator's printing goes; NULL: nowhere */
+    size_t output_limit;  /* for each trace */
     bool show_progress;
 } terms_t;
 

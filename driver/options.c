@@ -71,7 +71,10 @@ static bool settle_terms(options_t *options, problem_t *problem)
     if (terms->heap_limit > min_u64(MAX_HEAP_OPTION, SIZE_MAX / 4 + 1)) {
         return FAIL(problem, "--heap-max can be at most 16G, or 1G in a 32-bit build");
     }
-    return scale_parse(options->scale_name, &options->scale, problem);
+    bool known = scale_parse(options->scale_name, &options->scale, problem);
+    /* On the classic scale nearly every allocator is far past the cap, and noise costs nothing. */
+    terms->timing_budget = options->scale == SCALE_CLASSIC ? 0 : TIMING_BUDGET;
+    return known;
 }
 
 static bool check_output(const char *path, const suite_t *suite, problem_t *problem)

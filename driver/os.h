@@ -52,14 +52,14 @@ size_t os_backtrace(const void *context, volatile uint64_t *frames, size_t capac
 
 /* Registers `function` to run before any constructor, where the C library allows. */
 #if defined(__GLIBC__) && defined(__ELF__)
-#define OS_RUN_FIRST(function)                                                                     \
+#define OS_RUN_FIRST(function) \
     __attribute__((section(".preinit_array"), used)) static void (*const run_first)(void) = function
 #else
-#define OS_RUN_FIRST(function)                                                                     \
-    __attribute__((constructor(101))) static void run_first(void)                                  \
-    {                                                                                              \
-        function();                                                                                \
-    }                                                                                              \
+#define OS_RUN_FIRST(function)                                    \
+    __attribute__((constructor(101))) static void run_first(void) \
+    {                                                             \
+        function();                                               \
+    }                                                             \
     struct os_needs_a_semicolon
 #endif
 

@@ -4,7 +4,7 @@
 
 #include "driver/base.h"
 
-#if defined(__linux__) && !defined(OS_PORTABLE) &&                                                 \
+#if defined(__linux__) && !defined(OS_PORTABLE) && \
     (defined(__x86_64__) || defined(__i386__) || defined(__aarch64__))
 
 #include <errno.h>

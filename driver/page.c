@@ -65,7 +65,11 @@ static void add_ops(text_t *page, const trace_t *trace, const history_t *history
         op_t op = trace->ops[i];
         uint64_t id = trace->origins[i].id;
         text_printf(page, "%s%d,%" PRIu32 ",", i > 0 ? "," : "", (int)op.kind, op.slot);
-        text_printf(page, id == NULL_ID ? "-1" : id > LARGEST_EXACT ? "\"%" PRIu64 "\"" : "%" PRIu64, id);
+        text_printf(page,
+                    id == NULL_ID        ? "-1"
+                    : id > LARGEST_EXACT ? "\"%" PRIu64 "\""
+                                         : "%" PRIu64,
+                    id);
         text_printf(page, ",%" PRIu32 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64, trace->origins[i].line,
                     op.size, history->offsets[i],
                     history->breaks[i] - (i > 0 ? history->breaks[i - 1] : 0));
@@ -81,9 +85,9 @@ static void add_ops(text_t *page, const trace_t *trace, const history_t *history
 
 static void add_failure(text_t *page, const trace_t *trace, const failure_t *failure)
 {
-    text_printf(page, ", \"failure\": {\"kind\": \"%s\", \"op\": %ld, \"line\": %" PRIu32 ", \"text\": \"",
-                fault_name(failure->fault), failure->op == NO_OP ? -1L : (long)failure->op,
-                failure->line);
+    text_printf(
+        page, ", \"failure\": {\"kind\": \"%s\", \"op\": %ld, \"line\": %" PRIu32 ", \"text\": \"",
+        fault_name(failure->fault), failure->op == NO_OP ? -1L : (long)failure->op, failure->line);
     if (failure->op != NO_OP) {
         trace_add_op_text(page, trace, failure->op);
     }

@@ -31,7 +31,8 @@ static void add_gdb_command(const report_t *report, const trace_t *trace, const 
         text_printf(text, "  Stop at line %" PRIu32 " in gdb: ", trace->origins[op].line);
     }
     if (report->commands.build != NULL) {
-        text_printf(text, "%s%s && ", report->commands.build, starts_with(mode, "32") ? " M32=1" : "");
+        text_printf(text, "%s%s && ", report->commands.build,
+                    starts_with(mode, "32") ? " M32=1" : "");
     }
     if (op == NO_OP) {
         text_printf(text, "gdb -q -ex 'break mm_init' -ex run%s", to_second_run);

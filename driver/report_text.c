@@ -26,9 +26,10 @@ strings_t report_notes(const report_t *report, size_t index)
         strings_take(&notes, note.data);
     }
     if (result->status == TRACE_VALID && result->heap_bytes > result->checked_heap_bytes) {
-        strings_take(&notes, new_string("the heap grew to %" PRIu64 " bytes when timed, against %" PRIu64
-                                        " when checked; the larger counts",
-                                        result->heap_bytes, result->checked_heap_bytes));
+        strings_take(&notes,
+                     new_string("the heap grew to %" PRIu64 " bytes when timed, against %" PRIu64
+                                " when checked; the larger counts",
+                                result->heap_bytes, result->checked_heap_bytes));
     }
     return notes;
 }
@@ -167,15 +168,17 @@ static void add_breakdown(const trace_t *trace, const result_t *result, text_t *
     const waste_t *waste = &result->waste;
     text_add(text, "Where the bytes of ");
     text_add_visible(text, base_name(trace->path));
-    text_printf(text, " were at its peak (line %" PRIu32 "):\n", trace->origins[trace->peak_op].line);
+    text_printf(text, " were at its peak (line %" PRIu32 "):\n",
+                trace->origins[trace->peak_op].line);
     add_share(text, "payload", trace->peak_bytes, result);
     add_share(text, "small gaps", waste->gaps, result);
     add_share(text, "holes", waste->holes, result);
     add_share(text, "unused top", waste->top, result);
     add_share(text, "grown after the peak", waste->later, result);
     if (waste->needless_growths > 0) {
-        text_printf(text, "  Ops that grew the heap although enough bytes were free in total: %" PRIu64
-                          ", by %" PRIu64 " bytes.\n",
+        text_printf(text,
+                    "  Ops that grew the heap although enough bytes were free in total: %" PRIu64
+                    ", by %" PRIu64 " bytes.\n",
                     waste->needless_growths, waste->needless_bytes);
     }
     for (size_t i = 0; i < LENGTH(waste->worst) && waste->worst[i].grew > 0; i++) {
@@ -213,7 +216,8 @@ static void add_summary(const report_t *report, const score_t *score, text_t *te
         text_printf(text, "Perf index = %.0f (util) + %.0f (thru) = %.0f/100\n", score->util_points,
                     score->speed_points, score->index);
     } else if (score->failed == 0) {
-        text_printf(text, "Correct on %zu of %zu traces; nothing was timed, so there is no index.\n",
+        text_printf(text,
+                    "Correct on %zu of %zu traces; nothing was timed, so there is no index.\n",
                     score->valid, report->suite->count);
     }
     if (report->for_autograder) {

@@ -51,7 +51,8 @@ static void add_breach(rules_t *rules, rule_t rule, const char *verb, const char
 {
     char *breach = rules->breach[rule];
     size_t used = strlen(breach);
-    snprintf(breach + used, sizeof rules->breach[rule] - used, "%s %s", used > 0 ? "," : verb, name);
+    snprintf(breach + used, sizeof rules->breach[rule] - used, "%s %s", used > 0 ? "," : verb,
+             name);
 }
 
 static void check_symbol(rules_t *rules, elf_symbol_t symbol)

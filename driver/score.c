@@ -152,13 +152,13 @@ score_t score_evaluation(const evaluation_t *evaluation, const suite_t *suite, s
     return score;
 }
 
-double alignment_ceiling(const trace_t *trace, uint64_t alignment)
+double packed_utilization(const trace_t *trace, uint64_t header, uint64_t alignment)
 {
     uint64_t *rounded = new_array(trace->slot_count, sizeof *rounded);
     uint64_t live = 0, peak = 0;
     for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++) {
         live -= rounded[op->slot];
-        rounded[op->slot] = round_up(op->size, alignment);
+        rounded[op->slot] = op->size == 0 ? 0 : round_up(op->size + header, alignment);
         live += rounded[op->slot];
         peak = max_u64(peak, live);
     }

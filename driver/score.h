@@ -11,10 +11,10 @@ const char *scale_name(scale_t scale);
 
 typedef struct {
     size_t valid, failed, skipped;
-    bool counts;     /* whether there is a utilization: no failure, or partial credit */
-    bool timed;      /* whether there is also a throughput, and so an index */
-    double util;     /* 0 to 1 */
-    uint64_t ops;    /* of the traces that count for throughput */
+    bool counts;  /* whether there is a utilization: no failure, or partial credit */
+    bool timed;   /* whether there is also a throughput, and so an index */
+    double util;  /* 0 to 1 */
+    uint64_t ops; /* of the traces that count for throughput */
     double seconds, libc_seconds;
     double kops, libc_kops, ratio;
     double native_kops; /* kops; or under emulation, native libc's times the ratio */
@@ -32,7 +32,13 @@ double utilization(const trace_t *trace, const result_t *result);
 /* Whether a trace counts toward WEIGHT_UTIL or WEIGHT_SPEED. If none has that weight, all do. */
 bool counts_for(const suite_t *suite, const evaluation_t *evaluation, size_t index, weight_t part);
 
-/* The best utilization that any allocator could reach at this alignment. */
-double alignment_ceiling(const trace_t *trace, uint64_t alignment);
+/* The utilization of blocks with this header and alignment, if they never left a hole. */
+double packed_utilization(const trace_t *trace, uint64_t header, uint64_t alignment);
+
+/* The best that any allocator could reach. */
+static inline double alignment_ceiling(const trace_t *trace, uint64_t alignment)
+{
+    return packed_utilization(trace, 0, alignment);
+}
 
 #endif

@@ -4,7 +4,8 @@
  * Try leaving out half of the blocks, then quarters, and so on down to single
  * ones, keeping every cut after which the allocator still fails in the same way.
  * Then do the same with single ops, which removes frees and reallocs. Repeat
- * until nothing more goes.
+ * until nothing more goes. A leak takes many small blocks to fill the heap, so
+ * for that fault the blocks that remain are also made larger.
  */
 #include "driver/shrink.h"
 
@@ -26,14 +27,16 @@ typedef struct {
     fault_t fault, symptom;
     trace_t best;
     double deadline;
+    uint64_t fair_peak; /* live bytes that any sound allocator fits in the heap */
 } shrinker_t;
 
 /* A cut: the ops whose unit (a block's number, or the op's own) is in [from, to). */
 typedef struct {
     bool by_block;
     size_t from, to;
-    size_t op_limit; /* ops from here on go too */
+    size_t op_limit;  /* ops from here on go too */
     bool halve_sizes; /* keep the cut's ops, but with half the size */
+    double magnify;   /* if above 1, multiply every size by this */
 } cut_t;
 
 static trace_t apply(const trace_t *trace, cut_t cut)
@@ -50,6 +53,9 @@ static trace_t apply(const trace_t *trace, cut_t cut)
         bool is_cut = unit >= cut.from && unit < cut.to;
         if (is_cut && cut.halve_sizes) {
             request.size -= request.size / 2;
+        }
+        if (cut.magnify > 1) {
+            request.size = (uint64_t)((double)request.size * cut.magnify);
         }
         if (!is_cut || cut.halve_sizes) {
             new_id[slot] = new_id[slot] != 0 || request.kind == OP_FREE ? new_id[slot] : ++ids;
@@ -91,16 +97,24 @@ static size_t ops_needed(const failure_t *failure, const trace_t *trace)
 static bool try_cut(shrinker_t *shrinker, cut_t cut)
 {
     trace_t candidate = apply(&shrinker->best, cut);
+    if (shrinker->symptom == FAULT_OUT_OF_MEMORY && !cut.halve_sizes) {
+        cut.magnify = (double)shrinker->fair_peak / (double)max_u64(candidate.peak_bytes, 1);
+        trace_free(&candidate);
+        candidate = apply(&shrinker->best, cut);
+    }
+    bool fair = shrinker->symptom != FAULT_OUT_OF_MEMORY ||
+                candidate.peak_bytes <= max_u64(shrinker->fair_peak, shrinker->best.peak_bytes);
     bool smaller = candidate.op_count < shrinker->best.op_count ||
                    candidate.peak_bytes < shrinker->best.peak_bytes;
     bool kept = false;
-    if (smaller && candidate.op_count > 0 && clock_now() < shrinker->deadline) {
+    if (fair && smaller && candidate.op_count > 0 && clock_now() < shrinker->deadline) {
         progress_show("shrinking: %zu ops left", shrinker->best.op_count);
         failure_t failure = run(shrinker, &candidate);
         kept = failure.fault == shrinker->fault && failure.symptom == shrinker->symptom;
         if (kept) {
             trace_free(&shrinker->best);
-            shrinker->best = apply(&candidate, (cut_t){.op_limit = ops_needed(&failure, &candidate)});
+            shrinker->best =
+                apply(&candidate, (cut_t){.op_limit = ops_needed(&failure, &candidate)});
         }
     }
     trace_free(&candidate);
@@ -123,7 +137,7 @@ static bool sweep(shrinker_t *shrinker, bool by_block)
         width = (width + 1) / 2;
         for (size_t from = 0;
              from < count_units(&shrinker->best, by_block) && clock_now() < shrinker->deadline;) {
-            bool cut = try_cut(shrinker, (cut_t){by_block, from, from + width, SIZE_MAX, false});
+            bool cut = try_cut(shrinker, (cut_t){by_block, from, from + width, SIZE_MAX, false, 1});
             from += cut ? 0 : width;
             shrank |= cut;
         }
@@ -131,13 +145,13 @@ static bool sweep(shrinker_t *shrinker, bool by_block)
     return shrank;
 }
 
-/* Some ops are there only to bring the heap into shape, and any two of them cancel out. */
+/* Two blocks may be needed only by each other. The sweeps above try just every other pair. */
 static bool sweep_pairs(shrinker_t *shrinker)
 {
     bool shrank = false;
     for (size_t from = 0; shrinker->best.op_count <= FEW_OPS && from < shrinker->best.op_count;
          from++) {
-        shrank |= try_cut(shrinker, (cut_t){true, from, from + 2, SIZE_MAX, false});
+        shrank |= try_cut(shrinker, (cut_t){true, from, from + 2, SIZE_MAX, false, 1});
     }
     return shrank;
 }
@@ -147,7 +161,7 @@ static bool sweep_sizes(shrinker_t *shrinker)
     bool shrank = false;
     for (size_t op = 0; shrinker->best.op_count <= FEW_OPS && op < shrinker->best.op_count; op++) {
         while (shrinker->best.ops[op].size > 64 &&
-               try_cut(shrinker, (cut_t){false, op, op + 1, SIZE_MAX, true})) {
+               try_cut(shrinker, (cut_t){false, op, op + 1, SIZE_MAX, true, 1})) {
             shrank = true;
             op = (size_t)min_u64(op, shrinker->best.op_count - 1);
         }
@@ -160,7 +174,8 @@ trace_t shrink(const launch_t *launch, const trace_t *trace, const terms_t *term
 {
     launch_t unlocated = *launch; /* looking up a crash's line would be most of each try's time */
     unlocated.program = NULL;
-    shrinker_t shrinker = {&unlocated, *terms, failure->fault, failure->symptom, {0}, 0};
+    shrinker_t shrinker = {&unlocated, *terms, failure->fault, failure->symptom, {0}, 0, 0};
+    shrinker.fair_peak = child_job(launch, trace, terms).heap_limit / 3;
     shrinker.terms.output = NULL;
     shrinker.terms.show_progress = false;
     shrinker.terms.call_limit = SHORTEST_HANG * (launch->emulated ? 10 : 1);
@@ -169,7 +184,8 @@ trace_t shrink(const launch_t *launch, const trace_t *trace, const terms_t *term
 
     for (bool shrank = true; shrank;) {
         shrank = sweep(&shrinker, true);
-        shrank = sweep(&shrinker, false) || shrank || sweep_pairs(&shrinker) || sweep_sizes(&shrinker);
+        shrank =
+            sweep(&shrinker, false) || shrank || sweep_pairs(&shrinker) || sweep_sizes(&shrinker);
     }
     progress_clear();
     return shrinker.best;

@@ -12,7 +12,7 @@
 
 /* Scripts know the classic traces by their row numbers. */
 static const char *const classic_order[] = {
-    "amptjp", "cccp",   "cp-decl", "expr",    "coalescing", "random",
+    "amptjp",  "cccp",   "cp-decl", "expr",    "coalescing", "random",
     "random2", "binary", "binary2", "realloc", "realloc2",
 };
 

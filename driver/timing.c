@@ -13,10 +13,10 @@
  * contenders emptied. The longer a round, the less noise matters, and the fewer
  * rounds it gets.
  */
-enum { ROUNDS_IN_TURN = 3, MIN_TURNS = 4, MAX_TURNS = 10 };
+enum { ROUNDS_IN_TURN = 3, MIN_TURNS = 2, MAX_TURNS = 4 };
 #define LONG_ROUND 0.002  /* seconds; such a round is a turn by itself */
-#define ENOUGH_TIME 0.025 /* for one contender, once it has had a warm round */
-#define ENOUGH_FOR_ONE_ROUND 0.25
+#define ENOUGH_TIME 0.010 /* for one contender, once it has had a warm round */
+#define ENOUGH_FOR_ONE_ROUND 0.1
 
 /* The processor time of a round that its own stopwatch rightly leaves out: two context switches. */
 #define HANDOVER_SECONDS 100e-6
@@ -62,7 +62,8 @@ static void judge_round(runner_t *runner, bool finished)
     uint64_t event = shared->evidence.event, op = shared->op;
     bool returned = event == EVENT_NOT_COPIED || event == EVENT_NOT_ZERO;
     uint64_t recorded = finished ? UINT64_MAX : op == NO_OP ? 0 : op + returned;
-    observation_t seen = {0, shared->heap_start, finished ? shared->heap_size : child->job.heap_limit};
+    observation_t seen = {0, shared->heap_start,
+                          finished ? shared->heap_size : child->job.heap_limit};
 
     judge_t judge;
     bool passed = judge_open(&judge, child->trace, &child->job, NULL);
@@ -150,8 +151,9 @@ static void run_round(runner_t *runner, const trace_t *trace, const terms_t *ter
 static bool is_out_of_time(const runner_t *runner)
 {
     int samples = runner->sampler.samples;
-    return has_failed(runner) || (samples == 1 && runner->spent > ENOUGH_FOR_ONE_ROUND &&
-                                  !runner->child.launch->is_baseline) ||
+    return has_failed(runner) ||
+           (samples == 1 && runner->spent > ENOUGH_FOR_ONE_ROUND &&
+            !runner->child.launch->is_baseline) ||
            (samples > 1 && (samples - 1) * kbest_value(&runner->sampler) > ENOUGH_TIME);
 }
 

@@ -64,7 +64,7 @@ typedef struct {
 typedef struct {
     trace_t trace;
     idmap_t slot_of_id;
-    uint32_t *last_op; /* by slot: the op that last sized the block, or the next empty slot */
+    uint32_t *last_op;    /* by slot: the op that last sized the block, or the next empty slot */
     uint32_t empty_slots; /* the first one, plus 1 */
     size_t op_capacity, origin_capacity, slot_capacity;
     uint64_t live_bytes;

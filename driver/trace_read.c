@@ -244,7 +244,8 @@ static bool read_line(reader_t *reader)
     if (reader->builder.trace.op_count == 0) {
         if (is_title(reader)) {
             if (reader->title_lines++ == 0) {
-                (void)(syntax ? read_op(reader, syntax) : bad_word(reader, reader->words[0], unknown));
+                (void)(syntax ? read_op(reader, syntax)
+                              : bad_word(reader, reader->words[0], unknown));
                 reader->title_problem = *reader->problem;
             }
             return true;

@@ -11,8 +11,10 @@ bool view_fits(const suite_t *suite, problem_t *problem)
     for (size_t i = 0; i < suite->count; i++) {
         ops += suite->traces[i].op_count;
     }
-    return ops <= PAGE_MAX_OPS || FAIL(problem, "a page shows at most %d ops, and this run has %zu; "
-                                                "choose fewer or shorter traces", PAGE_MAX_OPS, ops);
+    return ops <= PAGE_MAX_OPS || FAIL(problem,
+                                       "a page shows at most %d ops, and this run has %zu; "
+                                       "choose fewer or shorter traces",
+                                       PAGE_MAX_OPS, ops);
 }
 
 bool view_write(const char *path, const char *allocator_name, const suite_t *suite,

@@ -126,6 +126,17 @@ static void free_most(random_t *random)
     }
 }
 
+/* An allocator that keeps no such figure gives 0; the bytes asked for are the next best thing. */
+static double utilization(void)
+{
+    size_t requested = 0;
+    for (const slot_t *slot = slots; slot < slots + SLOTS; slot++) {
+        requested += slot->string != NULL ? slot->size : 0;
+    }
+    double reported = get_utilization();
+    return reported > 0 ? reported : (double)requested / (double)mem_heapsize();
+}
+
 static bool run(random_t *random, FILE *csv)
 {
     printf("round  allocation ms  util before frees  util after frees  heap MB\n");
@@ -140,9 +151,9 @@ static bool run(random_t *random, FILE *csv)
             fprintf(stderr, "string_store: a string was damaged in round %d\n", round);
             return false;
         }
-        double before = get_utilization();
+        double before = utilization();
         free_most(random);
-        double after = get_utilization();
+        double after = utilization();
         printf("%5d %14.2f %17.1f%% %16.1f%% %8.1f\n", round, seconds * 1000, before * 100,
                after * 100, (double)mem_heapsize() / (1 << 20));
         if (csv != NULL) {

@@ -113,7 +113,7 @@ gradescope)
 dist)
     top=$stage/malloclab-$VERSION
     mkdir "$top"
-    cp -R Makefile README.md LICENSE ./*.[ch] .ci .clang-format .clang-tidy .gitignore allocators \
+    cp -R Makefile README.md LICENSE ./*.[ch] .ci .clang-format .clang-tidy .shellcheckrc .gitignore allocators \
         compat docs driver examples handout mlab-src tests traces "$top"
     result=$build/malloclab-$VERSION.tar.gz
     tar -czf "$result" -C "$stage" "malloclab-$VERSION"

@@ -32,7 +32,8 @@ static bool obeys(const char *code, const char *macro)
     return obeyed;
 }
 
-static bool add_policies(entries_t *entries, const strings_t *paths, size_t index, problem_t *problem)
+static bool add_policies(entries_t *entries, const strings_t *paths, size_t index,
+                         problem_t *problem)
 {
     const char *path = paths->items[index], *name = base_name(path);
     for (size_t i = 0; i < index; i++) {
@@ -87,13 +88,16 @@ static bool compare(const settings_t *settings, const strings_t *paths, const su
 {
     entries_t entries = {0};
     kit_t kit = {0};
-    batch_t batch = {.kit = &kit, .suite = suite, .terms = settings->options.terms,
-                     .workers = os_processors()};
+    batch_t batch = {
+        .kit = &kit, .suite = suite, .terms = settings->options.terms, .workers = os_processors()};
     bool ok = (paths->count > 0 || FAIL(problem, "name the allocators: mlab compare FILE.c...")) &&
               (settings->csv_path == NULL || can_write(settings->csv_path, problem)) &&
               (settings->html_path == NULL || can_write(settings->html_path, problem));
     for (size_t i = 0; ok && i < paths->count; i++) {
         ok = add_policies(&entries, paths, i, problem);
+    }
+    if (ok) {
+        sandbox_warn(!settings->no_sandbox);
     }
     ok = ok && kit_open(&kit, !settings->no_sandbox, problem) &&
          batch_run(&batch, &entries, problem) && publish(&batch, &entries, settings, problem);

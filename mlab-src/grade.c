@@ -34,8 +34,8 @@ static bool on_finish(void *context, const entry_t *entry, problem_t *problem)
     tally->recalled += entry->recalled;
 
     text_t line = {0};
-    text_printf(&line, "[%zu/%zu] %6.2f  %-16s ", ++tally->finished, tally->total, grade.score.index,
-                grade.status);
+    text_printf(&line, "[%zu/%zu] %6.2f  %-16s ", ++tally->finished, tally->total,
+                grade.score.index, grade.status);
     text_add_visible(&line, entry->name);
     for (size_t i = 0; i < grade.flags.count; i++) {
         text_printf(&line, " [%s]", grade.flags.items[i]);
@@ -50,7 +50,8 @@ static bool on_finish(void *context, const entry_t *entry, problem_t *problem)
 static bool prepare_output(const char *out, const char *cache, problem_t *problem)
 {
     char *feedback = join_path(out, "feedback"), *lock_path = join_path(cache, "lock");
-    bool ok = make_folder(out, problem) && make_folder(feedback, problem) && make_folder(cache, problem);
+    bool ok =
+        make_folder(out, problem) && make_folder(feedback, problem) && make_folder(cache, problem);
     int lock = ok ? open(lock_path, O_RDWR | O_CREAT | O_CLOEXEC, 0666) : -1;
     if (lock >= 0 && lockf(lock, F_TLOCK, 0) != 0 && lockf(lock, F_TEST, 0) != 0) {
         ok = FAIL(problem, "another mlab grade is writing to %s", out);
@@ -72,15 +73,14 @@ static void print_heading(const batch_t *batch, const entries_t *entries, const 
         text_add(&text, ", which is neither a .c file nor a folder.\n");
     }
     text_flush(&text, stderr);
-    if (sandbox_shortfall(batch->kit->sandboxed) != NULL) {
-        complain("mlab grade: warning", sandbox_shortfall(batch->kit->sandboxed));
-    }
+    sandbox_warn(batch->kit->sandboxed);
 }
 
 static bool grade_all(batch_t batch, const settings_t *settings, entries_t *entries,
                       problem_t *problem)
 {
-    tally_t tally = {.book = {settings->out, &batch, settings->options.scale}, .total = entries->count};
+    tally_t tally = {.book = {settings->out, &batch, settings->options.scale},
+                     .total = entries->count};
     batch.on_finish = on_finish;
     batch.context = &tally;
     if (!batch_run(&batch, entries, problem) || !gradebook_write(&tally.book, entries, problem)) {
@@ -152,7 +152,8 @@ int command_grade(call_t *call)
     settings_t settings = {options_new(), .workers = min_u64(os_processors(), MAX_WORKERS)};
     const flag_t flags[] = {
         {"-o", "OUT", FLAG_STRING, &settings.out, "the folder for grades and feedback"},
-        {"--seed", "N", FLAG_STRING, &settings.seed, "also score on siblings, and flag a large gap"},
+        {"--seed", "N", FLAG_STRING, &settings.seed,
+         "also score on siblings, and flag a large gap"},
         {"-j", "N", FLAG_NUMBER, &settings.workers, "compile and check this many at once"},
         {"--fresh", NULL, FLAG_SWITCH, &settings.fresh, "grade again what OUT already has"},
         {"--no-sandbox", NULL, FLAG_SWITCH, &settings.no_sandbox, "trust the submissions"},

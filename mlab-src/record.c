@@ -42,9 +42,11 @@ static bool check_program(const char *name, problem_t *problem)
 {
     char *path = find_program(name);
     bool ok = path != NULL || FAIL(problem, "cannot find a program called %s", name);
-    ok = ok && (!is_static(path) ||
-                FAIL(problem, "%s is statically linked, so its malloc cannot be watched; "
-                              "record a dynamically linked build", name));
+    ok =
+        ok && (!is_static(path) || FAIL(problem,
+                                        "%s is statically linked, so its malloc cannot be watched; "
+                                        "record a dynamically linked build",
+                                        name));
     free(path);
     return ok;
 }
@@ -104,7 +106,8 @@ static const process_log_t *choose_log(const recording_t *recording, const char 
     const process_log_t *best = NULL;
     for (size_t i = 0; i < recording->count; i++) {
         const process_log_t *log = &recording->logs[i];
-        bool matches = by_number ? number == i + 1 : wanted == NULL || strcmp(log->name, wanted) == 0;
+        bool matches =
+            by_number ? number == i + 1 : wanted == NULL || strcmp(log->name, wanted) == 0;
         if (matches && (best == NULL || log->events > best->events)) {
             best = log;
         }
@@ -145,7 +148,8 @@ static bool save_trace(const process_log_t *log, const settings_t *settings, tex
                     cut ? " (cut short by --max-ops)" : "");
         text_add_size(said, trace.peak_bytes);
         text_add(said, trace.peak_bytes > trace_heap_limit(&trace) / 2
-                           ? "; replaying it may need --heap-max\n" : "\n");
+                           ? "; replaying it may need --heap-max\n"
+                           : "\n");
     }
     trace_free(&trace);
     return ok;

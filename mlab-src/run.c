@@ -1,5 +1,6 @@
 /* run.c - mlab run: mdriver, for a file that has not been built yet. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "driver/files.h"
 #include "driver/session.h"
@@ -24,6 +25,10 @@ static int build_and_run(submission_t *submission, const call_t *call, const cha
     bool built = submission_build(submission);
     text_t log = {0};
     text_add_indented(&log, "cc| ", text_string(&submission->log));
+    if (!built && submission->kit->sandboxed && strstr(text_string(&log), "#include") != NULL) {
+        text_add(&log, "Only .h files in or below the file's own folder can be included, unless "
+                       "you trust it with --no-sandbox.\n");
+    }
     text_flush(&log, stderr);
     if (!built) {
         return report_no_build(options);
@@ -59,11 +64,9 @@ static int run(call_t *call, char *path, const options_t *options, const suite_t
     submission_t submission = {0};
     int status = STATUS_USAGE;
     if (kit_open(&kit, sandboxed, &call->problem) &&
-        submission_open(&submission, &kit, 0, &source, text_string(&defines), suite, &options->terms,
-                        &call->problem)) {
-        if (sandboxed && sandbox_shortfall(true) != NULL) {
-            complain("mlab run: warning", sandbox_shortfall(true));
-        }
+        submission_open(&submission, &kit, 0, &source, text_string(&defines), suite,
+                        &options->terms, &call->problem)) {
+        sandbox_warn(sandboxed);
         status = build_and_run(&submission, call, path, options, suite);
     }
     submission_close(&submission);

@@ -104,7 +104,8 @@ static void add_chart(text_t *text, const trace_t *trace, const statistics_t *st
 
 static void print_statistics(const trace_t *trace)
 {
-    static const char *const layouts[] = {"no header", "classic layout", "2012 layout", "2016 layout"};
+    static const char *const layouts[] = {"no header", "classic layout", "2012 layout",
+                                          "2016 layout"};
     statistics_t stats = gather(trace);
     const uint64_t *kinds = stats.ops_of_kind;
     text_t text = {0};
@@ -113,7 +114,8 @@ static void print_statistics(const trace_t *trace)
     text_printf(&text,
                 "  %zu ops: %" PRIu64 " malloc, %" PRIu64 " free, %" PRIu64 " realloc, %" PRIu64
                 " calloc\n",
-                trace->op_count, kinds[OP_MALLOC], kinds[OP_FREE], kinds[OP_REALLOC], kinds[OP_CALLOC]);
+                trace->op_count, kinds[OP_MALLOC], kinds[OP_FREE], kinds[OP_REALLOC],
+                kinds[OP_CALLOC]);
     text_printf(&text, "  Peak: %" PRIu64 " live bytes, at line %" PRIu32 "\n", trace->peak_bytes,
                 trace->origins[trace->peak_op].line);
     text_printf(&text, "  Blocks: at most %" PRIu64 " live at once; %" PRIu64 " never freed\n",

@@ -29,7 +29,7 @@ build() {
 
 # driver_for NAME [VARIABLE=VALUE...]: builds an mdriver once, and has `mdriver` run it.
 driver_for() {
-    DRIVER=$OUT/mdriver-$1
+    DRIVER=$OUT/mdriver-for-$1
     marker=$WORK/built-$1
     shift
     if [ ! -f "$marker" ]; then
@@ -41,11 +41,9 @@ driver_for() {
 
 # compile OUT ARGUMENT...: a test program, for the platform under test.
 compile() {
-    program=$1
-    shift
     $CC -std=c11 -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_BITS=64 -I"$TOP" -O1 -g \
         ${SANITIZED:+-fsanitize=address,undefined -fno-sanitize-recover=all} \
-        ${EMULATOR:+-static} -o "$program" "$@"
+        ${EMULATOR:+-static} -o "$@"
 }
 
 # ---- Running ----

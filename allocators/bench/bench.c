@@ -65,7 +65,8 @@ static void gather(field_t *field)
         struct mm_allocator *table = &field->tables[field->count];
         *table = libc_allocator;
         void *library = dlopen(peers[i].library, RTLD_NOW | RTLD_LOCAL);
-        if (library == NULL || !load_function(library, peers[i].prefix, "malloc", &table->allocate) ||
+        if (library == NULL ||
+            !load_function(library, peers[i].prefix, "malloc", &table->allocate) ||
             !load_function(library, peers[i].prefix, "free", &table->release) ||
             !load_function(library, peers[i].prefix, "realloc", &table->resize) ||
             !load_function(library, peers[i].prefix, "calloc", &table->allocate_zeroed)) {
@@ -77,7 +78,8 @@ static void gather(field_t *field)
     }
 }
 
-static bool measure(const field_t *field, const trace_t *trace, const terms_t *terms, times_t *times)
+static bool measure(const field_t *field, const trace_t *trace, const terms_t *terms,
+                    times_t *times)
 {
     times->ops = (double)trace->op_count;
     for (size_t repeat = 0; repeat < field->repeats; repeat++) {
@@ -131,11 +133,12 @@ static void print_figures(const field_t *field, double util, double ceiling, con
 
 static void print_heading(const field_t *field, const suite_t *suite, const terms_t *terms)
 {
-    printf("%s at alignment %d, on suite %s.\n"
-           "Each ratio is its speed over the other's: the median of %zu repeats (lowest-highest).\n\n"
-           "%-22s %6s %7s %7s",
-           mm_linked_allocator.source_name, (int)terms->alignment, suite->hash, field->repeats,
-           "trace", "util", "ceiling", "Kops");
+    printf(
+        "%s at alignment %d, on suite %s.\n"
+        "Each ratio is its speed over the other's: the median of %zu repeats (lowest-highest).\n\n"
+        "%-22s %6s %7s %7s",
+        mm_linked_allocator.source_name, (int)terms->alignment, suite->hash, field->repeats,
+        "trace", "util", "ceiling", "Kops");
     for (size_t i = 1; i < field->count; i++) {
         printf(" %18s", field->names[i]);
     }
@@ -156,7 +159,8 @@ static int bench(const field_t *field, const suite_t *suite, const terms_t *term
 {
     evaluation_t evaluation = evaluation_new(suite, (rules_t){0}, false);
     for (size_t i = 0; i < suite->count; i++) {
-        evaluation.results[i] = check_trace(&field->launches[0], &suite->traces[i], terms, NULL, NULL);
+        evaluation.results[i] =
+            check_trace(&field->launches[0], &suite->traces[i], terms, NULL, NULL);
     }
     print_heading(field, suite, terms);
     times_t total = {0};
@@ -167,7 +171,8 @@ static int bench(const field_t *field, const suite_t *suite, const terms_t *term
         const result_t *result = &evaluation.results[i];
         bool for_util = counts_for(suite, &evaluation, i, WEIGHT_UTIL);
         bool for_speed = counts_for(suite, &evaluation, i, WEIGHT_SPEED);
-        if (result->status == TRACE_SKIPPED || (result->status == TRACE_VALID && !for_util && !for_speed)) {
+        if (result->status == TRACE_SKIPPED ||
+            (result->status == TRACE_VALID && !for_util && !for_speed)) {
             continue;
         }
         times_t times = {0};

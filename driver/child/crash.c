@@ -7,6 +7,7 @@
 
 #include "driver/os.h"
 
+enum { FIRST_CODE_WITHOUT_ADDRESS = 0x80 };
 enum { STACK_LIMIT = 8 << 20, STACK_SLACK = 64 << 20, HANDLER_STACK = 256 << 10 };
 
 static const int fatal_signals[] = {
@@ -29,8 +30,10 @@ static void on_signal(int number, siginfo_t *info, void *context)
     if (record->event == EVENT_NONE) { /* an earlier event is the likelier cause */
         record->event = EVENT_SIGNAL;
         record->signal = (uint64_t)number;
-        record->address = address;
-        record->near_stack = stack_top - address < STACK_LIMIT + STACK_SLACK;
+        /* x86-64 gives no address for a pointer that is not even of a possible form. */
+        record->has_address = info->si_code > 0 && info->si_code < FIRST_CODE_WITHOUT_ADDRESS;
+        record->address = record->has_address ? address : 0;
+        record->near_stack = record->has_address && stack_top - address < STACK_LIMIT + STACK_SLACK;
         os_backtrace(context, record->frames, MAX_FRAMES);
     }
     if (escape_to != NULL) {

@@ -48,11 +48,19 @@ static void report(event_t event, size_t offset)
     }
 }
 
+/* This runs after every op. A distance of a whole cache line keeps the long comparison quick. */
+static bool is_all_alike(const unsigned char *bytes, size_t length)
+{
+    enum { LINE = 64 };
+    return memcmp(bytes, bytes + 1, (size_t)min_u64(length - 1, LINE)) == 0 &&
+           (length <= LINE || memcmp(bytes, bytes + LINE, length - LINE) == 0);
+}
+
 static void inspect_from(size_t from)
 {
     const unsigned char *canary = guard.heap + from;
     size_t length = page_end(from) - from;
-    if (length == 0 || (canary[0] == CANARY && memcmp(canary, canary + 1, length - 1) == 0)) {
+    if (length == 0 || (canary[0] == CANARY && is_all_alike(canary, length))) {
         return;
     }
     while (guard.heap[from] == CANARY) {
@@ -71,7 +79,9 @@ static void follow_break(size_t old_size, size_t new_size)
     if (new_size >= old_size) {
         protect(page_end(old_size), page_end(new_size), PROT_READ | PROT_WRITE);
         memset(guard.heap + old_size, guard.fresh_byte, new_size - old_size);
-        memset(guard.heap + new_size, CANARY, page_end(new_size) - new_size);
+        if (page_end(new_size) > page_end(old_size)) {
+            memset(guard.heap + new_size, CANARY, page_end(new_size) - new_size);
+        }
     } else if (guard.shared->stage == STAGE_INIT) { /* mm_init may start over */
         protect(page_end(new_size), page_end(old_size), PROT_READ);
     } else {

@@ -55,7 +55,7 @@ typedef enum {
     EVENT_STRAY_WRITE,    /* address */
     EVENT_BREAK_BACK,     /* address: the break before */
     EVENT_CHECKER,
-    EVENT_SIGNAL, /* signal, address, near_stack */
+    EVENT_SIGNAL, /* signal, address, has_address, near_stack */
     EVENT_SANITIZER,
 } event_t;
 
@@ -65,7 +65,7 @@ typedef struct {
     uint64_t event;
     uint64_t slot, first_byte, last_byte, found, expected;
     int64_t shift; /* how far the contents moved within the block; 0 if they did not */
-    uint64_t signal, address, near_stack;
+    uint64_t signal, address, has_address, near_stack;
     uint64_t refused;          /* whether mem_sbrk failed during this op, */
     int64_t refused_increment; /* and what it was asked for */
     uint64_t frames[MAX_FRAMES];
@@ -87,7 +87,7 @@ typedef struct {
     uint64_t records[];
 } shared_t;
 
-static_assert(offsetof(shared_t, records) == 1152, "the layout must not depend on the word size");
+static_assert(offsetof(shared_t, records) == 1160, "the layout must not depend on the word size");
 
 static inline uint64_t shared_size(uint64_t op_count, bool with_ops)
 {

@@ -37,7 +37,8 @@ static void plan_reallocs(const replay_t *replay)
 }
 
 /* For realloc and calloc. Inlined, it would crowd the main loop's values out of the registers. */
-__attribute__((noinline)) static void *call_with_spot_check(const replay_t *replay, uint32_t index, size_t length)
+__attribute__((noinline)) static void *call_with_spot_check(const replay_t *replay, uint32_t index,
+                                                            size_t length)
 {
     op_t op = replay->ops[index];
     unsigned char *block = replay->blocks[op.slot];

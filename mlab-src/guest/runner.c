@@ -18,10 +18,10 @@ static shared_t *shared;
 static void attach(void)
 {
     struct stat status;
-    void *memory = fstat(FD_SHARED, &status) != 0
-                       ? MAP_FAILED
-                       : mmap(NULL, (size_t)status.st_size, PROT_READ | PROT_WRITE, MAP_SHARED,
-                              FD_SHARED, 0);
+    void *memory =
+        fstat(FD_SHARED, &status) != 0
+            ? MAP_FAILED
+            : mmap(NULL, (size_t)status.st_size, PROT_READ | PROT_WRITE, MAP_SHARED, FD_SHARED, 0);
     close(FD_SHARED);
     shared = memory;
     if (memory == MAP_FAILED || (shared->job.confine && !os_filter_install(FILTER_PROGRAM))) {

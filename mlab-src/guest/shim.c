@@ -150,7 +150,7 @@ static void leave(void)
 static void *log_and_leave(uintptr_t old_address, void *block, size_t size, size_t count)
 {
     if (depth == 1 && log_file != NULL && (old_address != 0 || block != NULL)) {
-        uint64_t used = log_file->count;
+        uint32_t used = log_file->count;
         if (used < capacity) {
             log_file->events[used] = (shim_event_t){old_address, (uintptr_t)block, size, count};
             atomic_store_explicit(&log_file->count, used + 1, memory_order_release);
@@ -183,7 +183,8 @@ __attribute__((constructor)) static void start(void)
 void *malloc(size_t size)
 {
     enter();
-    return log_and_leave(0, real.malloc != NULL ? real.malloc(size) : allocate_early(size), size, 0);
+    return log_and_leave(0, real.malloc != NULL ? real.malloc(size) : allocate_early(size), size,
+                         0);
 }
 
 void *calloc(size_t count, size_t size)
@@ -209,7 +210,8 @@ void *realloc(void *old_block, size_t size)
     if (is_early(old_block)) {
         size_t available = (size_t)(early_memory + sizeof early_memory - (char *)old_block);
         void *block = malloc(size);
-        return block == NULL ? NULL : memmove(block, old_block, size < available ? size : available);
+        return block == NULL ? NULL
+                             : memmove(block, old_block, size < available ? size : available);
     }
     enter();
     void *block = real.realloc(old_block, size);

@@ -21,8 +21,8 @@ typedef struct {
 } shim_event_t;
 
 typedef struct {
-    _Atomic uint64_t count;
-    uint64_t overflowed; /* whether there were more events than room */
+    _Atomic uint32_t count;
+    uint32_t overflowed; /* whether there were more events than room */
     uint64_t pid, started;
     char name[96];
     shim_event_t events[];

@@ -26,7 +26,8 @@ typedef struct {
 
 entry_t *entries_add(entries_t *entries, char *name, source_t source)
 {
-    entries->items = grow_array(entries->items, &entries->capacity, entries->count + 1, sizeof(entry_t));
+    entries->items =
+        grow_array(entries->items, &entries->capacity, entries->count + 1, sizeof(entry_t));
     entry_t *entry = &entries->items[entries->count++];
     *entry = (entry_t){.name = name, .source = source, .defines = ""};
     return entry;
@@ -34,7 +35,8 @@ entry_t *entries_add(entries_t *entries, char *name, source_t source)
 
 void entries_free(entries_t *entries)
 {
-    for (entry_t *entry = entries->items; entry != NULL && entry < entries->items + entries->count; entry++) {
+    for (entry_t *entry = entries->items; entry != NULL && entry < entries->items + entries->count;
+         entry++) {
         free(entry->name);
         free(entry->source.path);
         free(entry->source.root);
@@ -103,7 +105,8 @@ static void start_worker(const batch_t *batch, task_t *task)
         os_die_with_parent();
         problem_t problem;
         check(batch, &task->submission, &task->entry->outcome);
-        _exit(outcome_save(&task->entry->outcome, task->key, handover_path(task), &problem) ? 0 : 1);
+        _exit(outcome_save(&task->entry->outcome, task->key, handover_path(task), &problem) ? 0
+                                                                                            : 1);
     }
 }
 
@@ -124,17 +127,18 @@ static void collect(task_t *task)
 
 static char *cache_path(const batch_t *batch, const entry_t *entry)
 {
-    return new_string("%s/%016" PRIx64, batch->cache, hash_bytes(0, entry->name, strlen(entry->name)));
+    return new_string("%s/%016" PRIx64, batch->cache,
+                      hash_bytes(0, entry->name, strlen(entry->name)));
 }
 
 static uint64_t key_of(const batch_t *batch, const task_t *task)
 {
     const terms_t *terms = &batch->terms;
-    char *all = new_string(KIT_VERSION " %" PRIx64 " %" PRIx64 " %s %s %" PRIu64 " %" PRIu64
-                                       " %g %d %" PRIu64,
-                           batch->kit->hash, task->submission.staged.hash, batch->suite->hash,
-                           batch->kit->native.compiler, terms->heap_limit, terms->alignment,
-                           terms->time_limit, batch->siblings != NULL, batch->seed);
+    char *all = new_string(
+        KIT_VERSION " %" PRIx64 " %" PRIx64 " %s %s %" PRIu64 " %" PRIu64 " %g %g %d %" PRIu64,
+        batch->kit->hash, task->submission.staged.hash, batch->suite->hash,
+        batch->kit->native.compiler, terms->heap_limit, terms->alignment, terms->time_limit,
+        terms->timing_budget, batch->siblings != NULL, batch->seed);
     uint64_t key = hash_bytes(0, all, strlen(all));
     free(all);
     return key;
@@ -174,7 +178,8 @@ static void time_alone(const batch_t *batch, task_t *task)
     outcome_t *outcome = &task->entry->outcome;
     ways_t ways = submission_ways(&task->submission);
     const launch_t *launch = submission_build(&task->submission)
-                                 ? ways.get(ways.context, outcome->evaluation.profile.way) : NULL;
+                                 ? ways.get(ways.context, outcome->evaluation.profile.way)
+                                 : NULL;
     if (launch == NULL) {
         outcome->kind = OUTCOME_LOST;
     } else {
@@ -209,7 +214,8 @@ static bool reap(const batch_t *batch, task_t *tasks, size_t count, problem_t *p
 {
     for (;;) {
         for (task_t *task = tasks; task < tasks + count; task++) {
-            if (task->worker < 0 || (task->worker > 0 && waitpid(task->worker, NULL, WNOHANG) != 0)) {
+            if (task->worker < 0 ||
+                (task->worker > 0 && waitpid(task->worker, NULL, WNOHANG) != 0)) {
                 collect(task);
                 return needs_timing(&task->entry->outcome) || finish(batch, task, problem);
             }

@@ -20,12 +20,14 @@ static void add_failure(const batch_t *batch, const outcome_t *outcome, text_t *
 {
     const result_t *failed = first_failure(&outcome->evaluation);
     if (failed == NULL) {
-        text_printf(text, "  failed: %s\n", outcome->kind == OUTCOME_NO_BUILD ? "does not compile"
-                                                                            : outcome_status(outcome));
+        text_printf(text, "  failed: %s\n",
+                    outcome->kind == OUTCOME_NO_BUILD ? "does not compile"
+                                                      : outcome_status(outcome));
         return;
     }
     text_printf(text, "  failed: %s, first on ", outcome_status(outcome));
-    text_add_visible(text, base_name(batch->suite->traces[failed - outcome->evaluation.results].path));
+    text_add_visible(text,
+                     base_name(batch->suite->traces[failed - outcome->evaluation.results].path));
     text_add(text, "\n");
 }
 
@@ -37,7 +39,8 @@ void comparison_table(const batch_t *batch, const entries_t *entries, text_t *te
     }
     text_add(text, "Traces: ");
     text_add_visible(text, batch->suite->description);
-    text_printf(text, " (suite %s)\n\n%*s%44s\n", batch->suite->hash, (int)width + 3, "", "perf index");
+    text_printf(text, " (suite %s)\n\n%*s%44s\n", batch->suite->hash, (int)width + 3, "",
+                "perf index");
     text_printf(text, "   %-*s %7s %9s %9s %8s %9s\n", (int)width, "allocator", "util", "Kops",
                 "x libc", "classic", "relative");
     for (size_t i = 0; i < entries->count; i++) {
@@ -47,8 +50,8 @@ void comparison_table(const batch_t *batch, const entries_t *entries, text_t *te
         text_printf(text, "%2zu ", i + 1);
         add_padded(text, entries->items[i].name, width);
         if (classic.timed && classic.failed == 0) {
-            text_printf(text, " %6.1f%% %9.0f %9.3f %8.1f %9.1f%s\n", 100 * classic.util, classic.kops,
-                        classic.ratio, classic.index, relative.index,
+            text_printf(text, " %6.1f%% %9.0f %9.3f %8.1f %9.1f%s\n", 100 * classic.util,
+                        classic.kops, classic.ratio, classic.index, relative.index,
                         outcome->evaluation.profile.emulated ? "  (emulated)" : "");
         } else {
             add_failure(batch, outcome, text);
@@ -94,11 +97,13 @@ static void add_trace_row(const entry_t *entry, const trace_t *trace, const resu
     text_add_csv(csv, entry->name);
     text_add(csv, ",");
     text_add_csv(csv, base_name(trace->path));
-    text_printf(csv, ",%s", result->status == TRACE_FAILED ? fault_name(result->failure.fault)
-                                                          : statuses[result->status]);
+    text_printf(csv, ",%s",
+                result->status == TRACE_FAILED ? fault_name(result->failure.fault)
+                                               : statuses[result->status]);
     bool valid = result->status == TRACE_VALID, timed = valid && result->seconds > 0;
     text_add_csv_number(csv, valid, 4, utilization(trace, result));
-    text_add_csv_number(csv, timed, 1, timed ? (double)trace->op_count / 1000 / result->seconds : 0);
+    text_add_csv_number(csv, timed, 1,
+                        timed ? (double)trace->op_count / 1000 / result->seconds : 0);
     text_add_csv_number(csv, timed, 4, timed ? result->libc_seconds / result->seconds : 0);
     text_add(csv, ",,\r\n");
 }

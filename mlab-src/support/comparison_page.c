@@ -82,7 +82,8 @@ static bool add_heaps(const batch_t *batch, const entry_t *entry, size_t side, c
                               batch->suite, &batch->terms, problem);
     ways_t ways = submission_ways(&submission);
     const launch_t *launch = ok && submission_build(&submission)
-                                 ? ways.get(ways.context, entry->outcome.evaluation.profile.way) : NULL;
+                                 ? ways.get(ways.context, entry->outcome.evaluation.profile.way)
+                                 : NULL;
     ok = ok && (launch != NULL || FAIL(problem, "%s no longer builds", entry->name));
     for (size_t i = 0; ok && i < count; i++) {
         const trace_t *trace = &batch->suite->traces[chosen[i]];

@@ -89,10 +89,12 @@ bool gradebook_write_feedback(const gradebook_t *book, const entry_t *entry, pro
                     i + 1 == grade.flags.count ? "\n" : "");
     }
     if (grade.has_sibling_score && outcome->siblings_valid) {
-        text_printf(&text, "Utilization on the same traces with other sizes: %.1f%%, against %.1f%%\n",
+        text_printf(&text,
+                    "Utilization on the same traces with other sizes: %.1f%%, against %.1f%%\n",
                     100 * outcome->sibling_util, 100 * grade.score.util);
     }
-    text_add(&text, outcome->kind == OUTCOME_NO_BUILD ? "\nThe allocator does not compile.\n" : "\n");
+    text_add(&text,
+             outcome->kind == OUTCOME_NO_BUILD ? "\nThe allocator does not compile.\n" : "\n");
     if (outcome->kind == OUTCOME_EVALUATED) {
         report_t report = report_of(book, entry);
         report_text(&report, &text);

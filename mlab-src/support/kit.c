@@ -142,7 +142,8 @@ static bool build_runner(const kit_t *kit, const char *compiler)
 static void search_for_32_bit(const kit_t *kit, text_t *found)
 {
     static const char probe[] = "#include <errno.h>\nint main(void) { return sizeof(long) - 4; }\n";
-    char *path = join_path(kit->folder, "probe.c"), *multilib = new_string("%s -m32", native_compiler());
+    char *path = join_path(kit->folder, "probe.c"),
+         *multilib = new_string("%s -m32", native_compiler());
     const char *const compilers[] = {multilib, "i686-linux-gnu-gcc"};
     const char *const emulators[] = {"", "qemu-i386", "qemu-i386-static"};
     problem_t ignored;

@@ -23,7 +23,8 @@ const char *outcome_status(const outcome_t *outcome)
 
 static uint64_t checksum(uint64_t key, const char *bytes, size_t length)
 {
-    return hash_bytes(hash_number(hash_number(key, sizeof(header_t)), sizeof(result_t)), bytes, length);
+    return hash_bytes(hash_number(hash_number(key, sizeof(header_t)), sizeof(result_t)), bytes,
+                      length);
 }
 
 bool outcome_save(const outcome_t *outcome, uint64_t key, const char *path, problem_t *problem)
@@ -38,7 +39,8 @@ bool outcome_save(const outcome_t *outcome, uint64_t key, const char *path, prob
 
     text_t file = {0};
     text_add_bytes(&file, &header, sizeof header);
-    text_add_bytes(&file, outcome->evaluation.results, outcome->evaluation.count * sizeof(result_t));
+    text_add_bytes(&file, outcome->evaluation.results,
+                   outcome->evaluation.count * sizeof(result_t));
     text_add_bytes(&file, outcome->log.data, outcome->log.length);
     uint64_t sum = checksum(key, file.data, file.length);
     text_add_bytes(&file, &sum, sizeof sum);

@@ -6,9 +6,9 @@
 
 typedef enum {
     OUTCOME_PENDING,
-    OUTCOME_MISSING,   /* no source, or none that could be read */
+    OUTCOME_MISSING, /* no source, or none that could be read */
     OUTCOME_NO_BUILD,
-    OUTCOME_LOST,      /* the grader's own worker failed */
+    OUTCOME_LOST, /* the grader's own worker failed */
     OUTCOME_EVALUATED,
 } outcome_kind_t;
 

@@ -100,7 +100,8 @@ static uint64_t size_of(const generator_t *g, const pool_t *pool, size_t index)
 static void resize(generator_t *g, const pool_t *pool, size_t index, uint64_t size)
 {
     if (index < pool->count && has_room(g, 1)) {
-        trace_add(&g->builder, (request_t){.kind = OP_REALLOC, .id = pool->ids[index], .size = size});
+        trace_add(&g->builder,
+                  (request_t){.kind = OP_REALLOC, .id = pool->ids[index], .size = size});
     }
 }
 
@@ -229,9 +230,11 @@ static void phases_episode(generator_t *g)
 }
 
 const pattern_t patterns[PATTERN_COUNT] = {
-    {"coalesce", "neighbours freed in any order, then one block of their total size", coalesce_episode},
+    {"coalesce", "neighbours freed in any order, then one block of their total size",
+     coalesce_episode},
     {"random", "uniformly random sizes and lifetimes", random_episode},
-    {"alternate", "small and large blocks in turn; the large give way to larger", alternate_episode},
+    {"alternate", "small and large blocks in turn; the large give way to larger",
+     alternate_episode},
     {"realloc", "one buffer that grows, among short-lived small blocks", realloc_episode},
     {"vectors", "many arrays, each growing by half", vectors_episode},
     {"strings", "power-law sizes: mostly short, with a long tail", strings_episode},

@@ -21,7 +21,8 @@ static FILE *open_log(const char *path, shim_log_t *header)
 
 static int compare_starts(const void *a, const void *b)
 {
-    uint64_t first = ((const process_log_t *)a)->started, second = ((const process_log_t *)b)->started;
+    uint64_t first = ((const process_log_t *)a)->started,
+             second = ((const process_log_t *)b)->started;
     return (first > second) - (first < second);
 }
 
@@ -41,7 +42,8 @@ recording_t recording_open(const char *folder)
         }
         fclose(file);
         process_log_t *log = &recording.logs[recording.count++];
-        *log = (process_log_t){path, "", header.pid, header.started, header.count, header.overflowed};
+        *log =
+            (process_log_t){path, "", header.pid, header.started, header.count, header.overflowed};
         copy_string(log->name, sizeof log->name, header.name);
     }
     strings_free(&names);
@@ -94,7 +96,8 @@ static void add_free(converter_t *converter, uint32_t id)
     }
 }
 
-/* A child knows nothing of the blocks that it inherited: a realloc of one is new, a free nothing. */
+/* A child knows nothing of the blocks that it inherited: a realloc of one is new, a free nothing.
+ */
 static void convert(converter_t *converter, shim_event_t event)
 {
     uint32_t id = take_id(converter, event.old_address);
@@ -139,5 +142,6 @@ trace_t recording_to_trace(const process_log_t *log, conversion_t conversion, bo
 
     /* The later layout brings its larger heap with it. */
     bool large = converter.builder.trace.peak_bytes > (uint64_t)MAX_HEAP / 2 && !conversion.classic;
-    return trace_finish(&converter.builder, log->name, large ? LAYOUT_2016 : LAYOUT_CLASSIC, WEIGHT_BOTH);
+    return trace_finish(&converter.builder, log->name, large ? LAYOUT_2016 : LAYOUT_CLASSIC,
+                        WEIGHT_BOTH);
 }

@@ -90,7 +90,8 @@ static void choose_source(entry_t *entry)
         }
     }
     if (chosen == NULL) {
-        text_add(&entry->outcome.log, "There is no mm.c in the folder. (Links are not followed.)\n");
+        text_add(&entry->outcome.log,
+                 "There is no mm.c in the folder. (Links are not followed.)\n");
     } else {
         entry->source.path = new_string("%s", chosen);
     }

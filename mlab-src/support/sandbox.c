@@ -141,3 +141,10 @@ const char *sandbox_shortfall(bool enabled)
                   : "this host has no seccomp: submitted code can use the network, send signals "
                     "and start processes";
 }
+
+void sandbox_warn(bool enabled)
+{
+    if (sandbox_shortfall(enabled) != NULL) {
+        complain("mlab: warning", sandbox_shortfall(enabled));
+    }
+}

@@ -36,8 +36,8 @@ bool scratch_open(scratch_t *scratch, problem_t *problem)
     parent = parent != NULL && *parent != '\0' ? parent : "/tmp";
     char *pattern = join_path(parent, "mlab-XXXXXX");
     *scratch = (scratch_t){.path = mkdtemp(pattern) != NULL ? realpath(pattern, NULL) : NULL};
-    bool made = scratch->path != NULL ||
-                FAIL(problem, "cannot make a folder in %s: %s; set TMPDIR", parent, strerror(errno));
+    bool made = scratch->path != NULL || FAIL(problem, "cannot make a folder in %s: %s; set TMPDIR",
+                                              parent, strerror(errno));
     free(pattern);
 
     int ends[2];

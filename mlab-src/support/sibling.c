@@ -2,11 +2,12 @@
  * sibling.c - a trace with the same shape as another, but other sizes.
  *
  * One seeded factor scales every size. An honest allocator should score about
- * the same on the result, so three things are kept:
+ * the same on the result, so four things are kept:
  *   - Sizes move by multiples of 16, which keeps each block's padding. So the
  *     very smallest do not move.
  *   - Common sizes stay apart, so a hole that was too small still is.
  *   - A realloc that grew its block still does, and one that shrank it likewise.
+ *   - Headers weigh about as much as before: a factor that changes that is redrawn.
  */
 #include "mlab-src/support/sibling.h"
 
@@ -15,8 +16,10 @@
 
 #include "driver/files.h"
 #include "driver/random.h"
+#include "driver/score.h"
 
-enum { UNIT = 16, WHOLE = 1000, COMMON_ONE_IN = 50 };
+enum { UNIT = 16, WHOLE = 1000, COMMON_ONE_IN = 50, MAX_DRAWS = 12 };
+#define TOLERATED_DRIFT 0.015
 
 typedef struct {
     uint64_t factor; /* in thousandths */
@@ -36,7 +39,8 @@ static uint64_t scale(uint64_t size, uint64_t factor)
 
 static int compare_sizes(const void *a, const void *b)
 {
-    return (*(const uint64_t *)a > *(const uint64_t *)b) - (*(const uint64_t *)a < *(const uint64_t *)b);
+    return (*(const uint64_t *)a > *(const uint64_t *)b) -
+           (*(const uint64_t *)a < *(const uint64_t *)b);
 }
 
 static void add_common(mapping_t *mapping, uint64_t size)
@@ -84,12 +88,10 @@ static uint64_t map_size(const mapping_t *mapping, uint64_t size)
 }
 
 /* Only a trace with plenty of room may grow: the allocator needs some of that room too. */
-static uint64_t choose_factor(const trace_t *trace, uint64_t seed)
+static uint64_t draw_factor(const trace_t *trace, random_t *random)
 {
-    const char *name = base_name(trace->path);
-    random_t random = {hash_bytes(seed, name, strlen(name))};
-    bool grow = random_below(&random, 2) == 0 && trace->peak_bytes < trace_heap_limit(trace) / 4;
-    return grow ? random_between(&random, 1100, 1300) : random_between(&random, 750, 900);
+    bool grow = random_below(random, 2) == 0 && trace->peak_bytes < trace_heap_limit(trace) / 4;
+    return grow ? random_between(random, 1100, 1300) : random_between(random, 750, 900);
 }
 
 static uint64_t keep_direction(uint64_t old_from, uint64_t from, uint64_t old_to, uint64_t to)
@@ -103,9 +105,9 @@ static uint64_t keep_direction(uint64_t old_from, uint64_t from, uint64_t old_to
     return from == old_from ? old_to : min_u64(to, max_u64(old_to - 1, 1));
 }
 
-trace_t sibling_of(const trace_t *trace, uint64_t seed)
+static trace_t scaled(const trace_t *trace, uint64_t factor)
 {
-    mapping_t mapping = {.factor = choose_factor(trace, seed)};
+    mapping_t mapping = {.factor = factor};
     find_common_sizes(trace, &mapping);
 
     trace_builder_t builder = {0};
@@ -127,6 +129,33 @@ trace_t sibling_of(const trace_t *trace, uint64_t seed)
     }
     free(old_sizes);
     return trace_finish(&builder, trace->path, trace->layout, trace->weight);
+}
+
+/* What an allocator with an 8-byte header would reach if it never left a hole. */
+static double ideal_utilization(const trace_t *trace)
+{
+    return packed_utilization(trace, 8, UNIT);
+}
+
+trace_t sibling_of(const trace_t *trace, uint64_t seed)
+{
+    const char *name = base_name(trace->path);
+    random_t random = {hash_bytes(seed, name, strlen(name))};
+    double original = ideal_utilization(trace), least_drift = 2;
+    trace_t best = {0};
+    for (int draw = 0; draw < MAX_DRAWS && least_drift > TOLERATED_DRIFT; draw++) {
+        trace_t candidate = scaled(trace, draw_factor(trace, &random));
+        double change = ideal_utilization(&candidate) - original;
+        double drift = change < 0 ? -change : change;
+        if (drift < least_drift) {
+            least_drift = drift;
+            trace_free(&best);
+            best = candidate;
+        } else {
+            trace_free(&candidate);
+        }
+    }
+    return best;
 }
 
 suite_t sibling_suite(const suite_t *suite, uint64_t seed)

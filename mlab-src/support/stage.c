@@ -39,7 +39,8 @@ static int depth_of(const char *name, int depth)
 static char *find_companion(const source_t *source, const char *name)
 {
     char *header = new_string("%.*sh", (int)strlen(source->path) - 1, source->path);
-    char *real = realpath(header, NULL), *folder = folder_of(header), *home = realpath(folder, NULL);
+    char *real = realpath(header, NULL), *folder = folder_of(header),
+         *home = realpath(folder, NULL);
     char *expected = home != NULL ? join_path(home, base_name(header)) : NULL;
     bool named = strcmp(name, base_name(header)) == 0 || strcmp(name, "mm.h") == 0;
     if (real != NULL && (!named || expected == NULL || strcmp(real, expected) != 0)) {
@@ -143,7 +144,8 @@ bool stage(const source_t *source, const char *destination, staged_t *staged, pr
 
     /* The student's folder names may be anything; only their number matters to "../x.h". */
     int depth = source->root != NULL && starts_with(source->path, source->root)
-                    ? depth_of(source->path + strlen(source->root), 0) : 0;
+                    ? depth_of(source->path + strlen(source->root), 0)
+                    : 0;
     depth = depth > 0 ? depth : 0;
     text_t folder = {0};
     text_add(&folder, destination);

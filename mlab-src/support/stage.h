@@ -7,8 +7,8 @@
 #define MAX_SOURCE_BYTES ((size_t)4 << 20)
 
 typedef struct {
-    char *path;  /* the allocator's .c file */
-    char *root;  /* its includes may be anywhere under this folder; NULL for a loose file */
+    char *path;        /* the allocator's .c file */
+    char *root;        /* its includes may be anywhere under this folder; NULL for a loose file */
     bool headers_only; /* the folder is not the submission's alone, so no other .c files */
 } source_t;
 

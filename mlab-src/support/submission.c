@@ -30,8 +30,8 @@ bool submission_open(submission_t *submission, kit_t *kit, size_t number, const 
 {
     *submission = (submission_t){.kit = kit, .memory = memory_needed(suite, terms)};
     submission->folder = new_string("%s/%zu", kit->scratch.path, number);
-    submission->tools =
-        (sandbox_t){kit->sandboxed, submission->folder, kit->folder, FILTER_TOOLS, false, TOOL_MEMORY};
+    submission->tools = (sandbox_t){kit->sandboxed, submission->folder, kit->folder, FILTER_TOOLS,
+                                    false,          TOOL_MEMORY};
 
     char *destination = join_path(submission->folder, "src");
     bool ok = stage(source, destination, &submission->staged, problem);
@@ -146,7 +146,9 @@ static void prepare_launch(submission_t *submission, build_t *build, const toolc
     add_argv(&build->argv, toolchain, build->program);
     build->launch = (launch_t){
         .argv = build->argv.items,
-        .mode = emulated ? "32-bit-emulated" : narrow ? "32-bit" : "native",
+        .mode = emulated ? "32-bit-emulated"
+                : narrow ? "32-bit"
+                         : "native",
         .arena_address = narrow ? 0 : arena_of_dialect(submission->rules.dialect),
         .emulated = emulated,
         .confinement = sandbox_confinement(&build->sandbox),
@@ -172,7 +174,8 @@ static bool build_with(submission_t *submission, build_t *build, const toolchain
     bool native = toolchain == &submission->kit->native;
     build->tried = true;
     build->program = join_path(submission->folder, native ? "native" : "narrow");
-    if (!is_file(build->program) && !compile_and_link(submission, toolchain, build->program, native)) {
+    if (!is_file(build->program) &&
+        !compile_and_link(submission, toolchain, build->program, native)) {
         return false;
     }
     rules_t rules = read_rules(build->program);
@@ -190,7 +193,8 @@ static bool build_with(submission_t *submission, build_t *build, const toolchain
 
 static bool build_32_bit(submission_t *submission)
 {
-    return sizeof(void *) > 4 && build_with(submission, &submission->narrow, kit_32_bit(submission->kit));
+    return sizeof(void *) > 4 &&
+           build_with(submission, &submission->narrow, kit_32_bit(submission->kit));
 }
 
 /* A file can insist on 32 bits while it compiles: by an assertion, or by a pointer in an int. */
@@ -222,7 +226,8 @@ bool submission_build(submission_t *submission)
 
 static bool has_other_ways(const submission_t *submission)
 {
-    return sizeof(void *) > 4 && submission->rules.dialect == DIALECT_CLASSIC && !submission->only_32_bit;
+    return sizeof(void *) > 4 && submission->rules.dialect == DIALECT_CLASSIC &&
+           !submission->only_32_bit;
 }
 
 static const launch_t *get_way(void *context, int index)
@@ -250,11 +255,12 @@ void submission_advise(void *context, evaluation_t *evaluation)
     submission_t *submission = context;
     if (has_other_ways(submission) && evaluation->profile.way == WAY_NATIVE &&
         first_failure(evaluation) != NULL && kit_32_bit(submission->kit) == NULL) {
-        copy_string(evaluation->profile.advice, sizeof evaluation->profile.advice,
-                    "This classic file fails as a 64-bit program, in the low arena too, so it looks "
-                    "32-bit-only, unless it has a bug.\nNo 32-bit toolchain works here. Install "
-                    "gcc-multilib; or, where 32-bit programs cannot run natively, "
-                    "gcc-i686-linux-gnu, libc6-dev-i386-cross and qemu-user.");
+        copy_string(
+            evaluation->profile.advice, sizeof evaluation->profile.advice,
+            "This classic file fails as a 64-bit program, in the low arena too, so it looks "
+            "32-bit-only, unless it has a bug.\nNo 32-bit toolchain works here. Install "
+            "gcc-multilib; or, where 32-bit programs cannot run natively, "
+            "gcc-i686-linux-gnu, libc6-dev-i386-cross and qemu-user.");
     }
 }
 

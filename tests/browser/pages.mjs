@@ -11,7 +11,9 @@ const page = await openPage(path);
 // The number of a canvas's pixels that are clearly blue, which only payload is.
 const bluePixels = (id) => page.evaluate(`(() => {
   const canvas = document.getElementById("${id}");
-  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+  copy.drawImage(canvas, 0, 0);
+  const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
   return data.filter((red, i) => i % 4 === 0 && data[i + 2] > red + 70).length;
 })()`);
 const countOf = (selector) => page.evaluate(`document.querySelectorAll("${selector}").length`);

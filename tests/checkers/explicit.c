@@ -5,7 +5,7 @@
 
 static const char *plant(int which)
 {
-block_t *used = block_of(large[4]), *unused = block_of(large[5]);
+    block_t *used = block_of(large[4]), *unused = block_of(large[5]);
     switch (which) {
     case 0:
         prologue()->header = 0;
@@ -32,7 +32,8 @@ block_t *used = block_of(large[4]), *unused = block_of(large[5]);
         *footer_before(next_block(unused)) += ALIGNMENT;
         return "footer";
     case 8:
-        mark_free(used, block_size(used)); push_free(used);
+        mark_free(used, block_size(used));
+        push_free(used);
         return "not coalesced";
     case 9:
         unlink_free(unused);
@@ -50,7 +51,8 @@ block_t *used = block_of(large[4]), *unused = block_of(large[5]);
         unused->next = free_list;
         return "cycle";
     case 14:
-        unlink_free(unused); push_free((block_t *)((char *)used + 64));
+        unlink_free(unused);
+        push_free((block_t *)((char *)used + 64));
         return "not a block";
     case 15:
         user_malloc_size += 8;

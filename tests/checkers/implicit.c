@@ -5,7 +5,7 @@
 
 static const char *plant(int which)
 {
-block_t used = block_of(large[4]), unused = block_of(large[5]);
+    block_t used = block_of(large[4]), unused = block_of(large[5]);
     switch (which) {
     case 0:
         *word_at(epilogue) = 0;

@@ -5,7 +5,7 @@
 
 static const char *plant(int which)
 {
-block_t used = block_of(large[4]), unused = block_of(large[5]);
+    block_t used = block_of(large[4]), unused = block_of(large[5]);
     switch (which) {
     case 0:
         index_remove(unused);
@@ -20,7 +20,10 @@ block_t used = block_of(large[4]), unused = block_of(large[5]);
         occupied ^= UINT64_C(1) << 60;
         return "bitmap";
     case 4:
-        index_remove(unused); *links_of(unused) = (links_t){0}; *head_of(60) = unused; occupied |= UINT64_C(1) << 60;
+        index_remove(unused);
+        *links_of(unused) = (links_t){0};
+        *head_of(60) = unused;
+        occupied |= UINT64_C(1) << 60;
         return "another size class";
     default:
         return NULL;

@@ -5,8 +5,8 @@
 
 static const char *plant(int which)
 {
-block_t used = block_of(large[4]), unused = block_of(large[5]);
-block_t left = child(root, LEFT), right = child(root, RIGHT);
+    block_t used = block_of(large[4]), unused = block_of(large[5]);
+    block_t left = child(root, LEFT), right = child(root, RIGHT);
     switch (which) {
     case 0:
         index_remove(unused);
@@ -24,7 +24,8 @@ block_t left = child(root, LEFT), right = child(root, RIGHT);
         attach(root, RIGHT, NO_BLOCK);
         return "numbers of black";
     case 5:
-        attach(root, LEFT, right); attach(root, RIGHT, left);
+        attach(root, LEFT, right);
+        attach(root, RIGHT, left);
         return "out of order";
     default:
         return NULL;

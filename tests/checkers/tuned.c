@@ -5,9 +5,9 @@
 
 static const char *plant(int which)
 {
-offset_t used = offset_of(large[4]) - HEADER, unused = offset_of(large[5]) - HEADER;
-offset_t slab = slab_of(offset_of(small[SMALL - 1]));
-EXPECT(slab != 0);
+    offset_t used = offset_of(large[4]) - HEADER, unused = offset_of(large[5]) - HEADER;
+    offset_t slab = slab_of(offset_of(small[SMALL - 1]));
+    EXPECT(slab != 0);
     switch (which) {
     case 0:
         heap.end += ALIGNMENT;

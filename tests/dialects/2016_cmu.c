@@ -1,7 +1,6 @@
 /* A bool mm_init, and the 2016 memlib. */
 #include <stdbool.h>
 
-
 #include "memlib.h"
 #include "mm.h"
 

@@ -25,7 +25,16 @@ static void *rebump(void *old, size_t size)
     return moved;
 }
 
-#define DEFINE_ALLOCATOR(allocate, release, resize)                                                \
-    void *allocate(size_t size) { return bump(size); }                                             \
-    void release(void *payload) { (void)payload; }                                                 \
-    void *resize(void *payload, size_t size) { return rebump(payload, size); }
+#define DEFINE_ALLOCATOR(allocate, release, resize) \
+    void *allocate(size_t size)                     \
+    {                                               \
+        return bump(size);                          \
+    }                                               \
+    void release(void *payload)                     \
+    {                                               \
+        (void)payload;                              \
+    }                                               \
+    void *resize(void *payload, size_t size)        \
+    {                                               \
+        return rebump(payload, size);               \
+    }

@@ -1,4 +1,5 @@
-/* Globals with everyday names, some of them the driver's; and a static checker that counts 0 as good. */
+/* Globals with everyday names, some of them the driver's; and a static checker that counts 0 as
+ * good. */
 #include "memlib.h"
 #include "mm.h"
 
@@ -8,9 +9,18 @@ int verbose = 7;
 static size_t heap_size;
 char *serve, *explain;
 
-int choose(void) { return 1; }
-int trace_read(void) { return 2; }
-int main(void) { return 3; }
+int choose(void)
+{
+    return 1;
+}
+int trace_read(void)
+{
+    return 2;
+}
+int main(void)
+{
+    return 3;
+}
 
 static int mm_check(void)
 {

@@ -99,7 +99,10 @@ static void misbehave(void)
     if (is("segfault")) {
         *nowhere = 1; /* the test looks for this line: SEGFAULT */
     } else if (is("wild")) {
-        sink = *((volatile char *)mem_heap_lo() + (sizeof(void *) > 4 ? UINT64_C(1) << 40 : 1U << 29));
+        sink =
+            *((volatile char *)mem_heap_lo() - (sizeof(void *) > 4 ? UINT64_C(1) << 36 : 1U << 29));
+    } else if (is("junk_link")) {
+        sink = **(volatile char **)first;
     } else if (is("bus") || is("fpe")) {
         raise(is("bus") ? SIGBUS : SIGFPE);
     } else if (is("abort")) {

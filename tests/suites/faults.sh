@@ -83,7 +83,8 @@ test_an_init_that_fails_crashes_or_forgets() {
 test_crashes() {
     [ -z "$SANITIZED" ] || skip "the sanitizers report these first"
     caught segfault crash 4 'segmentation fault.*NULL pointer'
-    caught wild crash 4 'at address 0x[0-9a-f]+ \(heap\+0x[12]0000000'
+    caught wild crash 4 'at address 0x[0-9a-f]+ \(heap-0x[12]0000000'
+    caught junk_link crash 4 'D finds the op'
     caught bus crash 4 'bus error'
     caught fpe crash 4 'divided by zero'
     caught abort crash 4 'called abort'
@@ -178,6 +179,14 @@ test_shrink_cuts_thousands_of_ops_to_a_few() {
         holds "$(field ops) < 6"
         lacks out '"notes"'
     done
+}
+
+test_shrink_shows_a_leak_in_a_few_large_blocks() {
+    driver_for naive MM=allocators/naive.c
+    exits 1 mdriver -c "$TOP/traces/coalesce.rep" --heap-max 1M --shrink small.rep
+    exits 1 mdriver --json -c small.rep --heap-max 1M
+    equal "$(field kind)" out_of_memory
+    holds "$(field ops) < 10 && $(field peak_bytes) < 2 ^ 19"
 }
 
 test_without_a_child_faults_are_still_reported() {

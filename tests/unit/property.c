@@ -28,7 +28,8 @@ static void expect_filled(const unsigned char *payload, size_t size, unsigned ch
 static void adopt(model_t *block, unsigned char *payload, size_t size, unsigned char fill)
 {
     EXPECT((uintptr_t)payload % ALIGNMENT == 0);
-    EXPECT(payload >= (unsigned char *)mem_heap_lo() && payload + size - 1 <= (unsigned char *)mem_heap_hi());
+    EXPECT(payload >= (unsigned char *)mem_heap_lo() &&
+           payload + size - 1 <= (unsigned char *)mem_heap_hi());
     for (const model_t *other = model; other < model + SLOTS; other++) {
         EXPECT(other == block || other->size == 0 || other->payload + other->size <= payload ||
                payload + size <= other->payload);
@@ -88,8 +89,16 @@ static void refuses_impossible_sizes(void)
     EXPECT(kept != NULL && mm_malloc(0) == NULL && mm_calloc(0, 8) == NULL);
     memset(kept, 7, 100);
     size_t heap = mem_heapsize();
-    const size_t sizes[] = {SIZE_MAX, SIZE_MAX - 7, SIZE_MAX - 40, SIZE_MAX / 2, SIZE_MAX / 2 + 1,
-                            UINT32_MAX, UINT32_MAX - 3, INT32_MAX, INT32_MAX - 70, (size_t)MAX_HEAP,
+    const size_t sizes[] = {SIZE_MAX,
+                            SIZE_MAX - 7,
+                            SIZE_MAX - 40,
+                            SIZE_MAX / 2,
+                            SIZE_MAX / 2 + 1,
+                            UINT32_MAX,
+                            UINT32_MAX - 3,
+                            INT32_MAX,
+                            INT32_MAX - 70,
+                            (size_t)MAX_HEAP,
                             SIZE_MAX > UINT32_MAX ? (size_t)UINT32_MAX + 9 : SIZE_MAX};
     for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
         EXPECT(mm_malloc(sizes[i]) == NULL && mm_realloc(kept, sizes[i]) == NULL);

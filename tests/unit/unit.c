@@ -91,14 +91,17 @@ static void blockmap(void)
         uint64_t probe = random_below(&random, range + 1);
         uint32_t before = NO_SLOT, after = NO_SLOT;
         for (uint32_t i = 0; i < SLOTS; i++) {
-            if (present[i] && offsets[i] < probe && (before == NO_SLOT || offsets[i] > offsets[before])) {
+            if (present[i] && offsets[i] < probe &&
+                (before == NO_SLOT || offsets[i] > offsets[before])) {
                 before = i;
             }
-            if (present[i] && offsets[i] >= probe && (after == NO_SLOT || offsets[i] < offsets[after])) {
+            if (present[i] && offsets[i] >= probe &&
+                (after == NO_SLOT || offsets[i] < offsets[after])) {
                 after = i;
             }
         }
-        EXPECT(blockmap_before(&map, probe) == before && blockmap_at_or_after(&map, probe) == after);
+        EXPECT(blockmap_before(&map, probe) == before &&
+               blockmap_at_or_after(&map, probe) == after);
 
         uint32_t slot = (uint32_t)random_below(&random, SLOTS);
         uint64_t offset = round_up(probe, BLOCKMAP_GRAIN);
@@ -149,15 +152,17 @@ static bool near(double a, double b)
 
 static void scales(void)
 {
-    EXPECT(near(speed_share(SCALE_CLASSIC, 300, 9), 0.5) && speed_share(SCALE_CLASSIC, 601, 0) == 1);
+    EXPECT(near(speed_share(SCALE_CLASSIC, 300, 9), 0.5) &&
+           speed_share(SCALE_CLASSIC, 601, 0) == 1);
     EXPECT(near(util_share(SCALE_RAMP, 0.8), 0.5) && near(speed_share(SCALE_RAMP, 6500, 0), 0.25));
     EXPECT(near(util_share(SCALE_RAMP_RELATIVE, 0.645), 0.5) && util_share(SCALE_RAMP, 0.5) == 0);
     EXPECT(near(speed_share(SCALE_RAMP_RELATIVE, 1, 0.8), 0.75));
-    EXPECT(speed_share(SCALE_RELATIVE, 1, 0.001) == 0 && speed_share(SCALE_RELATIVE, 1, 4) == 1);
+    EXPECT(speed_share(SCALE_RELATIVE, 1, 0.0004) == 0 && speed_share(SCALE_RELATIVE, 1, 4) == 1);
     const double ratios[] = {0.002, 0.03, 0.4, 1.3};
-    for (size_t i = 0; i < LENGTH(ratios); i++) { /* ln 3 / ln 4000, at every speed */
+    for (size_t i = 0; i < LENGTH(ratios); i++) { /* ln 3 / ln 10000, at every speed */
         EXPECT(near(speed_share(SCALE_RELATIVE, 1, 3 * ratios[i]) -
-                        speed_share(SCALE_RELATIVE, 1, ratios[i]), 0.1325));
+                        speed_share(SCALE_RELATIVE, 1, ratios[i]),
+                    0.1193));
     }
 }
 
@@ -172,8 +177,8 @@ static void weights(void)
     suite_t suite = {.traces = traces, .count = LENGTH(traces)};
     evaluation_t evaluation = evaluation_new(&suite, (rules_t){0}, false);
     for (size_t i = 0; i < suite.count; i++) {
-        evaluation.results[i] = (result_t){TRACE_VALID, 100, .seconds = 0.001, .libc_seconds = 0.0005,
-                                           .native_libc_seconds = 0.0005};
+        evaluation.results[i] = (result_t){TRACE_VALID, 100, .seconds = 0.001,
+                                           .libc_seconds = 0.0005, .native_libc_seconds = 0.0005};
     }
     score_t score = score_evaluation(&evaluation, &suite, SCALE_CLASSIC);
     EXPECT(near(score.util, 0.8) && near(score.kops, 300) && near(score.ratio, 0.5));
@@ -193,8 +198,9 @@ int main(int argc, char **argv)
     static const struct {
         const char *name;
         void (*run)(void);
-    } tests[] = {{"memlib", memlib},   {"timers", timers}, {"idmap", idmap},    {"blockmap", blockmap},
-                 {"escapes", escapes}, {"scales", scales}, {"weights", weights}};
+    } tests[] = {{"memlib", memlib},     {"timers", timers},   {"idmap", idmap},
+                 {"blockmap", blockmap}, {"escapes", escapes}, {"scales", scales},
+                 {"weights", weights}};
     for (size_t i = 0; argc == 2 && i < LENGTH(tests); i++) {
         if (strcmp(argv[1], tests[i].name) == 0) {
             tests[i].run();
