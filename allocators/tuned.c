@@ -637,7 +637,8 @@ FAST bool follows_hole(const void *table)
  */
 APART bool step_aside(void)
 {
-    if (heap.kept_slabs == 0 && !follows_hole(heap.tables) && !follows_hole(heap.map)) {
+    if (heap.tables == NULL ||
+        (heap.kept_slabs == 0 && !follows_hole(heap.tables) && !follows_hole(heap.map))) {
         return false;
     }
     for (; heap.kept_slabs != 0; heap.kept_slabs &= heap.kept_slabs - 1) {

@@ -16,7 +16,8 @@ enum { BITS = 64 };
 bool blockmap_open(blockmap_t *map, uint64_t limit)
 {
     *map = (blockmap_t){0};
-    uint64_t places = limit / BLOCKMAP_GRAIN + 2, words_before[LENGTH(map->levels)], total = 0;
+    uint64_t places = limit / BLOCKMAP_GRAIN + 2, words_before[LENGTH(map->levels)] = {0},
+             total = 0;
     for (uint64_t words = places; words > 1; total += words) {
         words = (words + BITS - 1) / BITS;
         words_before[map->level_count++] = total;

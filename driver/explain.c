@@ -129,7 +129,7 @@ static void explain_outside(scene_t *scene)
     }
     SAY("%s returned 0x%" PRIx64 ", which is nowhere near the heap.\n", scene_function(scene),
         seen->address);
-    bool cut = (uint32_t)offset <= limit;
+    bool cut = (offset & UINT32_MAX) <= limit;
     SAY(cut ? "It is a heap address cut to 32 bits: a pointer was kept in a 4-byte word.\n"
             : "Every block must come from mem_sbrk, not from libc, a global or a damaged link.\n");
 }
@@ -148,7 +148,7 @@ static void explain_overlap(scene_t *scene)
     } else if (start > other.offset) {
         SAY("That block may have been given fewer bytes than it asked for: check the rounding "
             "and the split.\n");
-    } else if (op_of(scene).kind == OP_REALLOC) {
+    } else if ((op_kind_t)op_of(scene).kind == OP_REALLOC) {
         SAY("The block may have grown in place without checking that its neighbour is free.\n");
     } else {
         SAY("A free block's size may be too large, or coalescing swallowed a block in use.\n");

@@ -34,9 +34,10 @@ typedef struct {
 typedef struct {
     bool by_block;
     size_t from, to;
-    size_t op_limit;  /* ops from here on go too */
-    bool halve_sizes; /* keep the cut's ops, but with half the size */
-    double magnify;   /* if above 1, multiply every size by this */
+    size_t op_limit;   /* ops from here on go too */
+    bool halve_sizes;  /* keep the cut's ops, but with half the size */
+    double magnify;    /* if above 1, multiply every size by this */
+    uint64_t one_size; /* if above 0, give every block this size */
 } cut_t;
 
 static trace_t apply(const trace_t *trace, cut_t cut)
@@ -54,7 +55,10 @@ static trace_t apply(const trace_t *trace, cut_t cut)
         if (is_cut && cut.halve_sizes) {
             request.size -= request.size / 2;
         }
-        if (cut.magnify > 1) {
+        if (cut.one_size > 0 && request.size > 0) {
+            request.size = cut.one_size;
+            request.count = 1;
+        } else if (cut.magnify > 1) {
             request.size = (uint64_t)((double)request.size * cut.magnify);
         }
         if (!is_cut || cut.halve_sizes) {
@@ -94,21 +98,17 @@ static size_t ops_needed(const failure_t *failure, const trace_t *trace)
     return failure->op == NO_OP ? 1 : failure->op + 1;
 }
 
-static bool try_cut(shrinker_t *shrinker, cut_t cut)
+static bool keep_if_it_fails(shrinker_t *shrinker, cut_t cut)
 {
     trace_t candidate = apply(&shrinker->best, cut);
-    if (shrinker->symptom == FAULT_OUT_OF_MEMORY && !cut.halve_sizes) {
-        cut.magnify = (double)shrinker->fair_peak / (double)max_u64(candidate.peak_bytes, 1);
-        trace_free(&candidate);
-        candidate = apply(&shrinker->best, cut);
-    }
+    const trace_t *best = &shrinker->best;
     bool fair = shrinker->symptom != FAULT_OUT_OF_MEMORY ||
-                candidate.peak_bytes <= max_u64(shrinker->fair_peak, shrinker->best.peak_bytes);
-    bool smaller = candidate.op_count < shrinker->best.op_count ||
-                   candidate.peak_bytes < shrinker->best.peak_bytes;
+                candidate.peak_bytes <= max_u64(shrinker->fair_peak, best->peak_bytes);
+    bool smaller = candidate.op_count < best->op_count ||
+                   (cut.halve_sizes && candidate.peak_bytes < best->peak_bytes);
     bool kept = false;
     if (fair && smaller && candidate.op_count > 0 && clock_now() < shrinker->deadline) {
-        progress_show("shrinking: %zu ops left", shrinker->best.op_count);
+        progress_show("shrinking: %zu ops left", best->op_count);
         failure_t failure = run(shrinker, &candidate);
         kept = failure.fault == shrinker->fault && failure.symptom == shrinker->symptom;
         if (kept) {
@@ -119,6 +119,20 @@ static bool try_cut(shrinker_t *shrinker, cut_t cut)
     }
     trace_free(&candidate);
     return kept;
+}
+
+/* To run out of memory sooner, blocks are made as large as is fair: all alike, or in proportion. */
+static bool try_cut(shrinker_t *shrinker, cut_t cut)
+{
+    if (shrinker->symptom != FAULT_OUT_OF_MEMORY || cut.halve_sizes) {
+        return keep_if_it_fails(shrinker, cut);
+    }
+    trace_t plain = apply(&shrinker->best, cut);
+    cut_t alike = cut, in_proportion = cut;
+    alike.one_size = shrinker->fair_peak / max_u64(plain.slot_count, 1);
+    in_proportion.magnify = (double)shrinker->fair_peak / (double)max_u64(plain.peak_bytes, 1);
+    trace_free(&plain);
+    return keep_if_it_fails(shrinker, alike) || keep_if_it_fails(shrinker, in_proportion);
 }
 
 static size_t count_units(const trace_t *trace, bool by_block)
@@ -137,7 +151,8 @@ static bool sweep(shrinker_t *shrinker, bool by_block)
         width = (width + 1) / 2;
         for (size_t from = 0;
              from < count_units(&shrinker->best, by_block) && clock_now() < shrinker->deadline;) {
-            bool cut = try_cut(shrinker, (cut_t){by_block, from, from + width, SIZE_MAX, false, 1});
+            bool cut =
+                try_cut(shrinker, (cut_t){by_block, from, from + width, .op_limit = SIZE_MAX});
             from += cut ? 0 : width;
             shrank |= cut;
         }
@@ -151,7 +166,7 @@ static bool sweep_pairs(shrinker_t *shrinker)
     bool shrank = false;
     for (size_t from = 0; shrinker->best.op_count <= FEW_OPS && from < shrinker->best.op_count;
          from++) {
-        shrank |= try_cut(shrinker, (cut_t){true, from, from + 2, SIZE_MAX, false, 1});
+        shrank |= try_cut(shrinker, (cut_t){true, from, from + 2, .op_limit = SIZE_MAX});
     }
     return shrank;
 }
@@ -161,7 +176,7 @@ static bool sweep_sizes(shrinker_t *shrinker)
     bool shrank = false;
     for (size_t op = 0; shrinker->best.op_count <= FEW_OPS && op < shrinker->best.op_count; op++) {
         while (shrinker->best.ops[op].size > 64 &&
-               try_cut(shrinker, (cut_t){false, op, op + 1, SIZE_MAX, true, 1})) {
+               try_cut(shrinker, (cut_t){false, op, op + 1, SIZE_MAX, .halve_sizes = true})) {
             shrank = true;
             op = (size_t)min_u64(op, shrinker->best.op_count - 1);
         }

@@ -36,7 +36,7 @@ static double now(void)
 
 static char letter(const slot_t *slot, size_t position)
 {
-    return position + 1 == slot->size ? '\0' : (char)('a' + (slot->seed + position * 7) % 26);
+    return (char)(position + 1 == slot->size ? 0 : 'a' + (slot->seed + position * 7) % 26);
 }
 
 static bool is_intact(const slot_t *slot)

@@ -121,8 +121,9 @@ static void list_processes(const recording_t *recording, const process_log_t *ch
                 recording->count);
     for (size_t i = 0; i < recording->count; i++) {
         const process_log_t *log = &recording->logs[i];
-        if (i < MOST_TO_LIST || log == chosen) {
-            text_printf(text, "  %c %3zu %9" PRIu64 " calls  ", log == chosen ? '*' : ' ', i + 1,
+        bool is_chosen = chosen != NULL && (size_t)(chosen - recording->logs) == i;
+        if (i < MOST_TO_LIST || is_chosen) {
+            text_printf(text, "  %c %3zu %9" PRIu64 " calls  ", is_chosen ? '*' : ' ', i + 1,
                         log->events);
             text_add_visible(text, log->name);
             text_add(text, "\n");

@@ -40,7 +40,7 @@ test-browser:
 
 ## make fuzz            fuzz the trace and ELF readers for FUZZ_SECONDS (needs clang)
 FUZZ_SECONDS ?= 30
-fuzz: $(BUILD)/mm.o
+fuzz:
 	mkdir -p $(BUILD)/corpus
 	cp traces/short/*.rep $(BUILD)/corpus
 	echo 'int x[99]; void *malloc(); void *f(void) { return malloc(1); }' | \
@@ -49,7 +49,9 @@ fuzz: $(BUILD)/mm.o
 		tests/tools/fuzz.c $(addprefix driver/,trace.c trace_read.c decode.c idmap.c files.c text.c \
 		base.c rules.c elf.c) -o $(BUILD)/fuzz
 	$(BUILD)/fuzz -max_total_time=$(FUZZ_SECONDS) -max_len=2048 -verbosity=0 -print_final_stats=1 \
-		-artifact_prefix=$(BUILD)/ $(BUILD)/corpus
+		-artifact_prefix=$(BUILD)/ $(BUILD)/corpus >$(BUILD)/fuzz.log 2>&1 || \
+		{ tail -n 60 $(BUILD)/fuzz.log; exit 1; }
+	@grep executed_units $(BUILD)/fuzz.log
 
 ## make measure         how the driver scales, and how steady its score is under load
 measure: all
@@ -74,6 +76,6 @@ typecheck:
 ## make lint            that, clang-format, clang-tidy and shellcheck
 lint: typecheck
 	$(Q)clang-format --dry-run --Werror $(C_FILES)
-	$(Q)printf '%s\n' $(ANALYZED) | xargs -P 2 -I FILE clang-tidy --quiet FILE -- $(DIALECT_FLAGS)
+	$(Q)printf '%s\n' $(ANALYZED) | xargs -P 2 -I {} clang-tidy --quiet {} -- $(DIALECT_FLAGS)
 	$(Q)shellcheck -x -s sh .ci/run handout/gradescope/run_autograder \
 		$$(find . -name '*.sh' ! -path './build/*')

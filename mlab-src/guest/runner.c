@@ -10,7 +10,7 @@
 #include "driver/os.h"
 #include "driver/os_filter.h"
 
-extern const struct mm_allocator mm_linked_allocator __attribute__((weak));
+#pragma weak mm_linked_allocator
 
 static shared_t *shared;
 

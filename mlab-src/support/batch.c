@@ -214,6 +214,9 @@ static bool reap(const batch_t *batch, task_t *tasks, size_t count, problem_t *p
 {
     for (;;) {
         for (task_t *task = tasks; task < tasks + count; task++) {
+            if (task->entry == NULL) {
+                continue;
+            }
             if (task->worker < 0 ||
                 (task->worker > 0 && waitpid(task->worker, NULL, WNOHANG) != 0)) {
                 collect(task);

@@ -17,7 +17,7 @@
 #include "mm.h"
 
 #ifndef FAULT
-#define FAULT (getenv("FAULT") != NULL ? getenv("FAULT") : "")
+#define FAULT getenv("FAULT")
 #endif
 
 enum { TRIGGER = 77, HEADER = 16 };
@@ -51,7 +51,8 @@ static bool is_timed(void)
 
 int mm_init(void)
 {
-    fault = FAULT;
+    const char *chosen = FAULT;
+    fault = chosen != NULL ? chosen : "";
     inits++;
     if (!is("stale")) {
         free_list = NULL;
@@ -99,10 +100,10 @@ static void misbehave(void)
     if (is("segfault")) {
         *nowhere = 1; /* the test looks for this line: SEGFAULT */
     } else if (is("wild")) {
-        sink =
-            *((volatile char *)mem_heap_lo() - (sizeof(void *) > 4 ? UINT64_C(1) << 36 : 1U << 29));
+        sink = *((volatile unsigned char *)mem_heap_lo() -
+                 (sizeof(void *) > 4 ? UINT64_C(1) << 36 : 1U << 29));
     } else if (is("junk_link")) {
-        sink = **(volatile char **)first;
+        sink = **(volatile unsigned char **)first;
     } else if (is("bus") || is("fpe")) {
         raise(is("bus") ? SIGBUS : SIGFPE);
     } else if (is("abort")) {

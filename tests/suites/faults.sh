@@ -84,7 +84,7 @@ test_crashes() {
     [ -z "$SANITIZED" ] || skip "the sanitizers report these first"
     caught segfault crash 4 'segmentation fault.*NULL pointer'
     caught wild crash 4 'at address 0x[0-9a-f]+ \(heap-0x[12]0000000'
-    caught junk_link crash 4 'D finds the op'
+    [ -n "$EMULATOR" ] || caught junk_link crash 4 'D finds the op' # qemu gives it address 0
     caught bus crash 4 'bus error'
     caught fpe crash 4 'divided by zero'
     caught abort crash 4 'called abort'

@@ -25,7 +25,8 @@ for ops in 1000000 10000000; do
     row "check and time $ops ops" "$bin/mdriver" -f "$work/long.rep"
 done
 
-for _ in $(awk -v n="$(getconf _NPROCESSORS_ONLN)" 'BEGIN { while (n--) print n }'); do
+cores=$(getconf _NPROCESSORS_ONLN)
+while [ $((cores -= 1)) -ge 0 ]; do
     awk 'BEGIN { for (;;) table[n++ % 2000000] = n }' &
     load="$load $!"
 done
