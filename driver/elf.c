@@ -62,7 +62,8 @@ bool elf_open(elf_t *elf, const void *data, size_t size)
         return false;
     }
     elf->wide = elf->data[4] == 2;
-    elf->section_count = (size_t)get(elf, 0, SECTION_COUNT);
+    elf->section_count =
+        (size_t)min_u64(get(elf, 0, SECTION_COUNT), size / section_header_size[elf->wide]);
     elf->section_names_at =
         get(elf, section_header(elf, get(elf, 0, NAMES_SECTION)), SECTION_OFFSET);
     for (size_t i = 0; i < elf->section_count; i++) {

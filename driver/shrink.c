@@ -19,7 +19,7 @@
 #define TIME_BUDGET 25.0 /* seconds, after which the best so far is the answer */
 #define SHORTEST_HANG 0.05
 
-enum { FIRST_OP_LINE = 5, FEW_OPS = 64 };
+enum { FIRST_OP_LINE = 5, FEW_OPS = 64, LEAK_BLOCKS = 4 };
 
 typedef struct {
     const launch_t *launch;
@@ -34,10 +34,9 @@ typedef struct {
 typedef struct {
     bool by_block;
     size_t from, to;
-    size_t op_limit;   /* ops from here on go too */
-    bool halve_sizes;  /* keep the cut's ops, but with half the size */
-    double magnify;    /* if above 1, multiply every size by this */
-    uint64_t one_size; /* if above 0, give every block this size */
+    size_t op_limit;  /* ops from here on go too */
+    bool halve_sizes; /* keep the cut's ops, but with half the size */
+    double magnify;   /* if above 1, multiply every size by this */
 } cut_t;
 
 static trace_t apply(const trace_t *trace, cut_t cut)
@@ -55,10 +54,7 @@ static trace_t apply(const trace_t *trace, cut_t cut)
         if (is_cut && cut.halve_sizes) {
             request.size -= request.size / 2;
         }
-        if (cut.one_size > 0 && request.size > 0) {
-            request.size = cut.one_size;
-            request.count = 1;
-        } else if (cut.magnify > 1) {
+        if (cut.magnify > 1) {
             request.size = (uint64_t)((double)request.size * cut.magnify);
         }
         if (!is_cut || cut.halve_sizes) {
@@ -98,17 +94,12 @@ static size_t ops_needed(const failure_t *failure, const trace_t *trace)
     return failure->op == NO_OP ? 1 : failure->op + 1;
 }
 
-static bool keep_if_it_fails(shrinker_t *shrinker, cut_t cut)
+/* Takes over the candidate, and keeps it if it fails in the same way. */
+static bool consider(shrinker_t *shrinker, trace_t candidate)
 {
-    trace_t candidate = apply(&shrinker->best, cut);
-    const trace_t *best = &shrinker->best;
-    bool fair = shrinker->symptom != FAULT_OUT_OF_MEMORY ||
-                candidate.peak_bytes <= max_u64(shrinker->fair_peak, best->peak_bytes);
-    bool smaller = candidate.op_count < best->op_count ||
-                   (cut.halve_sizes && candidate.peak_bytes < best->peak_bytes);
     bool kept = false;
-    if (fair && smaller && candidate.op_count > 0 && clock_now() < shrinker->deadline) {
-        progress_show("shrinking: %zu ops left", best->op_count);
+    if (candidate.op_count > 0 && clock_now() < shrinker->deadline) {
+        progress_show("shrinking: %zu ops left", shrinker->best.op_count);
         failure_t failure = run(shrinker, &candidate);
         kept = failure.fault == shrinker->fault && failure.symptom == shrinker->symptom;
         if (kept) {
@@ -121,18 +112,35 @@ static bool keep_if_it_fails(shrinker_t *shrinker, cut_t cut)
     return kept;
 }
 
-/* To run out of memory sooner, blocks are made as large as is fair: all alike, or in proportion. */
 static bool try_cut(shrinker_t *shrinker, cut_t cut)
 {
-    if (shrinker->symptom != FAULT_OUT_OF_MEMORY || cut.halve_sizes) {
-        return keep_if_it_fails(shrinker, cut);
+    const trace_t *best = &shrinker->best;
+    trace_t candidate = apply(best, cut);
+    bool is_leak = shrinker->symptom == FAULT_OUT_OF_MEMORY;
+    if (is_leak && !cut.halve_sizes) {
+        cut.magnify = (double)shrinker->fair_peak / (double)max_u64(candidate.peak_bytes, 1);
+        trace_free(&candidate);
+        candidate = apply(best, cut);
     }
-    trace_t plain = apply(&shrinker->best, cut);
-    cut_t alike = cut, in_proportion = cut;
-    alike.one_size = shrinker->fair_peak / max_u64(plain.slot_count, 1);
-    in_proportion.magnify = (double)shrinker->fair_peak / (double)max_u64(plain.peak_bytes, 1);
-    trace_free(&plain);
-    return keep_if_it_fails(shrinker, alike) || keep_if_it_fails(shrinker, in_proportion);
+    bool fair = !is_leak || candidate.peak_bytes <= max_u64(shrinker->fair_peak, best->peak_bytes);
+    bool smaller = cut.halve_sizes ? candidate.peak_bytes < best->peak_bytes
+                                   : candidate.op_count < best->op_count;
+    if (!fair || !smaller) {
+        trace_free(&candidate);
+    }
+    return consider(shrinker, candidate);
+}
+
+/* The plainest leak, which cutting would be slow to find: one large block after another. */
+static void try_plain_leak(shrinker_t *shrinker)
+{
+    trace_builder_t builder = {0};
+    for (uint64_t id = 0; id < LEAK_BLOCKS; id++) {
+        trace_add(&builder, (request_t){.kind = OP_MALLOC, .id = id, .size = shrinker->fair_peak});
+        trace_add(&builder, (request_t){.kind = OP_FREE, .id = id});
+    }
+    const trace_t *best = &shrinker->best;
+    consider(shrinker, trace_finish(&builder, best->path, best->layout, best->weight));
 }
 
 static size_t count_units(const trace_t *trace, bool by_block)
@@ -197,6 +205,9 @@ trace_t shrink(const launch_t *launch, const trace_t *trace, const terms_t *term
     shrinker.deadline = clock_now() + TIME_BUDGET;
     shrinker.best = apply(trace, (cut_t){.op_limit = ops_needed(failure, trace)});
 
+    if (failure->symptom == FAULT_OUT_OF_MEMORY && shrinker.best.op_count / 2 > LEAK_BLOCKS) {
+        try_plain_leak(&shrinker);
+    }
     for (bool shrank = true; shrank;) {
         shrank = sweep(&shrinker, true);
         shrank =

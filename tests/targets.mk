@@ -9,7 +9,7 @@ PUBLIC_TRACES ?= ../shared/traces
 # The tests build what they need in a folder of their own, whatever ./mdriver is now.
 run_suites = $(Q)MAKE=$(call quote,$(MAKE)) PUBLIC_TRACES=$(call quote,$(PUBLIC_TRACES)) sh tests/run.sh
 TEST_CC := CC=$(call quote,$(CC))
-IN_PROCESS_SUITES := unit allocators checkers mdriver faults traces
+DRIVER_SUITES := $(or $(SUITES),unit allocators checkers mdriver faults traces)
 
 ## make test            the test suite; SUITES="faults grade" runs only those
 test:
@@ -21,14 +21,14 @@ test-sanitize:
 
 ## make test-portable   the driver's suites, with the fallbacks for all that is Linux-only
 test-portable:
-	$(run_suites) $(BUILD)/test-portable $(TEST_CC) CPPFLAGS=-DOS_PORTABLE -- $(IN_PROCESS_SUITES)
+	$(run_suites) $(BUILD)/test-portable $(TEST_CC) CPPFLAGS=-DOS_PORTABLE -- $(DRIVER_SUITES)
 
 ## make test-cross      the driver's suites on aarch64 and i386 (needs cross compilers, qemu-user)
 test-cross:
 	$(run_suites) $(BUILD)/test-aarch64 CC=aarch64-linux-gnu-gcc LDFLAGS=-static EMULATOR=qemu-aarch64 \
-		-- $(IN_PROCESS_SUITES)
+		-- $(DRIVER_SUITES)
 	$(run_suites) $(BUILD)/test-i386 CC=i686-linux-gnu-gcc M32=1 LDFLAGS=-static EMULATOR=qemu-i386 \
-		-- $(IN_PROCESS_SUITES)
+		-- $(DRIVER_SUITES)
 
 ## make test-debuggers  the printed gdb command, valgrind and the sanitizers (needs all three)
 test-debuggers:
