@@ -111,7 +111,7 @@ static void keep_shorter(double *best, double seconds)
 }
 
 static void time_one(result_t *result, const launch_t *launch, const trace_t *trace,
-                     const terms_t *terms)
+                     const terms_t *terms, unsigned pass)
 {
     enum { ALLOCATOR, LIBC, NATIVE_LIBC };
     contender_t contenders[] = {
@@ -120,7 +120,7 @@ static void time_one(result_t *result, const launch_t *launch, const trace_t *tr
         [NATIVE_LIBC] = {.launch = &libc_launch},
     };
     size_t count = launch->emulated ? 3 : 2;
-    time_trace(contenders, count, trace, terms);
+    time_trace(contenders, count, trace, terms, (effort_t){.pass = pass});
     for (size_t i = 0; i < count; i++) {
         if (contenders[i].failure.fault != FAULT_NONE) {
             result->status = TRACE_FAILED;
@@ -147,16 +147,17 @@ static double processor_seconds(void)
            (double)sysconf(_SC_CLK_TCK);
 }
 
-/* A neighbour can slow a processor for seconds on end. A later pass may find it quiet. */
+/* A neighbour can slow a processor for seconds on end. Another pass may find a quiet one. */
 void evaluate_timing(evaluation_t *evaluation, const launch_t *launch, const suite_t *suite,
                      const terms_t *terms)
 {
     enum { MAX_PASSES = 6 };
     double deadline = processor_seconds() + terms->timing_budget;
-    for (int pass = 0; pass == 0 || (pass < MAX_PASSES && processor_seconds() < deadline); pass++) {
+    for (unsigned pass = 0; pass == 0 || (pass < MAX_PASSES && processor_seconds() < deadline);
+         pass++) {
         for (size_t i = 0; i < suite->count; i++) {
             if (evaluation->results[i].status == TRACE_VALID) {
-                time_one(&evaluation->results[i], launch, &suite->traces[i], terms);
+                time_one(&evaluation->results[i], launch, &suite->traces[i], terms, pass);
             }
         }
     }

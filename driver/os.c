@@ -98,15 +98,20 @@ void os_die_with_parent(void)
 
 static cpu_set_t unpinned;
 
-bool os_pin(void)
+bool os_pin(unsigned turn)
 {
-    int current = sched_getcpu();
-    if (current < 0 || sched_getaffinity(0, sizeof unpinned, &unpinned) != 0) {
+    static int first = -1;
+    first = first < 0 ? sched_getcpu() : first;
+    if (first < 0 || sched_getaffinity(0, sizeof unpinned, &unpinned) != 0) {
         return false;
+    }
+    size_t processor = (size_t)first;
+    while (!CPU_ISSET(processor, &unpinned) || turn-- > 0) {
+        processor = (processor + 1) % CPU_SETSIZE;
     }
     cpu_set_t one;
     CPU_ZERO(&one);
-    CPU_SET((size_t)current, &one);
+    CPU_SET(processor, &one);
     return sched_setaffinity(0, sizeof one, &one) == 0;
 }
 
@@ -208,8 +213,9 @@ void os_die_with_parent(void)
 {
 }
 
-bool os_pin(void)
+bool os_pin(unsigned turn)
 {
+    (void)turn;
     return false;
 }
 

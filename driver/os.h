@@ -27,8 +27,11 @@ void os_die_with_parent(void);
 /* Closes every descriptor from `first` up. */
 void os_close_from(int first);
 
-/* Keeps this process and its future children on the current processor; false if it cannot. */
-bool os_pin(void);
+/*
+ * Keeps this process and its future children on one processor: the one that is
+ * `turn` places on from where it first asked. Returns false if it cannot.
+ */
+bool os_pin(unsigned turn);
 void os_unpin(void);
 
 /* The processors that this process may use; at least 1. */

@@ -81,7 +81,7 @@ static failure_t run(const shrinker_t *shrinker, const trace_t *trace)
         return check_trace(shrinker->launch, trace, &shrinker->terms, NULL, NULL).failure;
     }
     contender_t contender = {.launch = shrinker->launch};
-    time_trace(&contender, 1, trace, &shrinker->terms);
+    time_trace(&contender, 1, trace, &shrinker->terms, (effort_t){0});
     return contender.failure;
 }
 

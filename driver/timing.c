@@ -13,7 +13,7 @@
  * contenders emptied. The longer a round, the less noise matters, and the fewer
  * rounds it gets.
  */
-enum { ROUNDS_IN_TURN = 3, MIN_TURNS = 2, MAX_TURNS = 4 };
+enum { ROUNDS_IN_TURN = 3, MIN_TURNS = 2, MAX_TURNS = 4, EXHAUSTIVE_TURNS = 12 };
 #define LONG_ROUND 0.002  /* seconds; such a round is a turn by itself */
 #define ENOUGH_TIME 0.010 /* for one contender, once it has had a warm round */
 #define ENOUGH_FOR_ONE_ROUND 0.1
@@ -26,6 +26,7 @@ typedef struct {
     contender_t *contender;
     child_t child;
     bool started, pinned;
+    double budget;
     kbest_t sampler;
     double spent, latest;
     uint64_t fingerprint; /* of the last round's addresses */
@@ -154,7 +155,7 @@ static bool is_out_of_time(const runner_t *runner)
     return has_failed(runner) ||
            (samples == 1 && runner->spent > ENOUGH_FOR_ONE_ROUND &&
             !runner->child.launch->is_baseline) ||
-           (samples > 1 && (samples - 1) * kbest_value(&runner->sampler) > ENOUGH_TIME);
+           (samples > 1 && (samples - 1) * kbest_value(&runner->sampler) > runner->budget);
 }
 
 static void take_turn(runner_t *runner, const trace_t *trace, const terms_t *terms)
@@ -167,21 +168,24 @@ static void take_turn(runner_t *runner, const trace_t *trace, const terms_t *ter
     }
 }
 
-void time_trace(contender_t *contenders, size_t count, const trace_t *trace, const terms_t *terms)
+void time_trace(contender_t *contenders, size_t count, const trace_t *trace, const terms_t *terms,
+                effort_t effort)
 {
     terms_t timed = *terms;
     timed.deep = false;
     timed.output = NULL;
-    bool pinned = os_pin();
+    bool pinned = os_pin(effort.pass);
     runner_t *runners = new_array(count, sizeof *runners);
     for (size_t i = 0; i < count; i++) {
         contenders[i] = (contender_t){.launch = contenders[i].launch};
         runners[i] = (runner_t){.contender = &contenders[i], .pinned = pinned};
+        runners[i].budget = effort.exhaustive ? ENOUGH_TIME * EXHAUSTIVE_TURNS : ENOUGH_TIME;
     }
 
     bool settled = false;
-    for (int turn = 1; turn <= MAX_TURNS && !settled; turn++) {
-        settled = turn >= MIN_TURNS;
+    for (int turn = 1; turn <= (effort.exhaustive ? EXHAUSTIVE_TURNS : MAX_TURNS) && !settled;
+         turn++) {
+        settled = turn >= MIN_TURNS && !effort.exhaustive;
         for (runner_t *runner = runners; runner < runners + count; runner++) {
             take_turn(runner, trace, &timed);
             settled &= is_out_of_time(runner) || kbest_converged(&runner->sampler);

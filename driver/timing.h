@@ -12,10 +12,16 @@ typedef struct {
     failure_t failure;
 } contender_t;
 
+typedef struct {
+    unsigned pass;   /* each pass over a suite uses another processor */
+    bool exhaustive; /* many turns: production allocators take a dozen rounds to warm up */
+} effort_t;
+
 /*
  * Gives each contender a process of its own, all on one processor, and has them
  * take turns. Unless it is a baseline, each of its rounds is judged.
  */
-void time_trace(contender_t *contenders, size_t count, const trace_t *trace, const terms_t *terms);
+void time_trace(contender_t *contenders, size_t count, const trace_t *trace, const terms_t *terms,
+                effort_t effort);
 
 #endif

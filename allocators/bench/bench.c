@@ -87,7 +87,7 @@ static bool measure(const field_t *field, const trace_t *trace, const terms_t *t
         for (size_t i = 0; i < field->count; i++) {
             contenders[i].launch = &field->launches[i];
         }
-        time_trace(contenders, field->count, trace, terms);
+        time_trace(contenders, field->count, trace, terms, (effort_t){(unsigned)repeat, true});
         for (size_t i = 0; i < field->count; i++) {
             times->seconds[i][repeat] = contenders[i].seconds;
             if (contenders[i].failure.fault != FAULT_NONE) {

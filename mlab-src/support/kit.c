@@ -146,11 +146,12 @@ static void search_for_32_bit(const kit_t *kit, text_t *found)
          *multilib = new_string("%s -m32", native_compiler());
     const char *const compilers[] = {multilib, "i686-linux-gnu-gcc"};
     const char *const emulators[] = {"", "qemu-i386", "qemu-i386-static"};
+    bool natively = MAY_RUN_32_BIT_NATIVELY && getenv("MLAB_EMULATE") == NULL;
     problem_t ignored;
     write_file(path, probe, strlen(probe), &ignored);
     for (size_t c = 0; c < LENGTH(compilers) && found->length == 0; c++) {
         bool compiles = succeeds(kit, compilers[c], "-static probe.c -o probe");
-        for (size_t e = !MAY_RUN_32_BIT_NATIVELY; compiles && e < LENGTH(emulators); e++) {
+        for (size_t e = natively ? 0 : 1; compiles && e < LENGTH(emulators); e++) {
             if (succeeds(kit, emulators[e], "./probe")) {
                 if (build_runner(kit, compilers[c])) {
                     text_printf(found, "%s\n%s", compilers[c], emulators[e]);

@@ -55,9 +55,15 @@ test_classic_that_needs_32_bits() {
     has_32_bits || skip "no 32-bit toolchain"
     exits 0 mlab run "$TOP/tests/dialects/classic_32_bit.c" -f t.rep
     has out '^Allocator: classic dialect, 32-bit(-emulated)? build'
-    if grep -q 32-bit-emulated out; then
-        has out 'both emulated'
-    fi
+}
+
+test_an_emulated_run_says_so_and_is_compared_with_emulated_libc() {
+    need qemu-i386
+    has_32_bits || skip "no 32-bit toolchain"
+    export MLAB_EMULATE=1
+    exits 0 mlab run "$TOP/tests/dialects/classic_32_bit.c" -f t.rep
+    has out '32-bit-emulated build'
+    has out 'both emulated'
 }
 
 test_without_a_32_bit_toolchain_it_says_what_to_install() {

@@ -53,12 +53,15 @@ test_no_environment_and_bounded_memory() {
     contained memory
 }
 
-test_the_guards_hold_under_emulation() {
+test_the_guards_hold_at_32_bits_and_under_emulation() {
     need qemu-i386
     need i686-linux-gnu-gcc
+    contained fork 0 tests/dialects/classic_32_bit.c
+    has out '32-bit'
+    export MLAB_EMULATE=1
     for probe in read fork; do
         contained $probe 0 tests/dialects/classic_32_bit.c
-        has out '32-bit'
+        has out '32-bit-emulated'
     done
 }
 
