@@ -10,7 +10,6 @@
  * ALLOCATED in the low bit. The prologue is a lone footer and the epilogue a lone
  * header, both of size 0 and allocated, so every block has two neighbours. Links
  * are 4-byte offsets, which limits the heap to 4 GB.
- *
  * A file that includes this also gets mm_calloc and get_utilization.
  */
 #ifndef ALLOCATORS_BLOCK_H

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "config.h"
 #include "driver/files.h"
 #include "driver/options.h"
 #include "driver/os.h"
@@ -90,6 +91,7 @@ static bool compare(const settings_t *settings, const strings_t *paths, const su
     kit_t kit = {0};
     batch_t batch = {
         .kit = &kit, .suite = suite, .terms = settings->options.terms, .workers = os_processors()};
+    batch.terms.timing_budget = TIMING_BUDGET / 2; /* the table has the relative scale too */
     bool ok = (paths->count > 0 || FAIL(problem, "name the allocators: mlab compare FILE.c...")) &&
               (settings->csv_path == NULL || can_write(settings->csv_path, problem)) &&
               (settings->html_path == NULL || can_write(settings->html_path, problem));

@@ -69,13 +69,15 @@ function showFigures(figures) {
     html("div", { class: "figure" }, html("b", {}, value), html("span", { class: "muted" }, label))));
 }
 
-/** Sizes a canvas to its box, and returns a context that draws in CSS pixels.
+/** Clears a canvas and sizes it to its box, and returns a context that draws in CSS pixels.
  * @param {HTMLCanvasElement} canvas @returns {CanvasRenderingContext2D} */
 function freshContext(canvas) {
-  canvas.width = Math.max(1, Math.round(canvas.clientWidth * devicePixelRatio));
-  canvas.height = Math.max(1, Math.round(canvas.clientHeight * devicePixelRatio));
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight]
+    .map((length) => Math.max(1, Math.round(length * devicePixelRatio)));
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  context.scale(devicePixelRatio, devicePixelRatio);
+  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  context.clearRect(0, 0, canvas.clientWidth + 1, canvas.clientHeight + 1);
   context.font = `12px ${getComputedStyle(document.body).fontFamily}`;
   return context;
 }

@@ -100,7 +100,7 @@ class HeapMap {
         for (let c = 0; c < 4; c++) mixed[pixel * 4 + c] += share * palette[kind][c];
       }
     }
-    return canvasOf(new ImageData(Uint8ClampedArray.from(mixed), columns, ROWS));
+    return canvasOf(new ImageData(new Uint8ClampedArray(mixed), columns, ROWS));
   }
 
   /** @param {CanvasRenderingContext2D} context @returns {void} */
