@@ -265,7 +265,7 @@ static block_t *extend_heap(size_t size)
     block_t *block = epilogue(); /* its header becomes the new block's */
     size_t missing = size - free_before(block);
     if (free_before(block) == 0 && missing < MIN_BLOCK) {
-        missing = MIN_BLOCK;
+        missing = MIN_BLOCK; /* with nothing to merge into, it must be a block by itself */
     }
     if (mem_sbrk((intptr_t)missing) == (void *)-1) {
         return NULL;
