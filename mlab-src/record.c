@@ -98,34 +98,35 @@ static bool run_program(char **argv, const char *folder, uint64_t max_ops, int *
 
 /* ---- Choosing a process ---- */
 
-/* The busiest of those that match `wanted`: a name, a number in the list, or NULL for any. */
-static const process_log_t *choose_log(const recording_t *recording, const char *wanted)
+/*
+ * The index of the busiest process that matches `wanted` (a name, a number in the
+ * list, or NULL for any); or the count, if none does.
+ */
+static size_t choose_log(const recording_t *recording, const char *wanted)
 {
     uint64_t number = 0;
     bool by_number = wanted != NULL && parse_number(wanted, &number);
-    const process_log_t *best = NULL;
+    size_t best = recording->count;
     for (size_t i = 0; i < recording->count; i++) {
         const process_log_t *log = &recording->logs[i];
         bool matches =
             by_number ? number == i + 1 : wanted == NULL || strcmp(log->name, wanted) == 0;
-        if (matches && (best == NULL || log->events > best->events)) {
-            best = log;
+        if (matches && (best == recording->count || log->events > recording->logs[best].events)) {
+            best = i;
         }
     }
     return best;
 }
 
-static void list_processes(const recording_t *recording, const process_log_t *chosen, text_t *text)
+static void list_processes(const recording_t *recording, size_t chosen, text_t *text)
 {
     text_printf(text, "mlab record: %zu processes ran; choose one with --process NAME or NUMBER:\n",
                 recording->count);
     for (size_t i = 0; i < recording->count; i++) {
-        const process_log_t *log = &recording->logs[i];
-        bool is_chosen = chosen != NULL && (size_t)(chosen - recording->logs) == i;
-        if (i < MOST_TO_LIST || is_chosen) {
-            text_printf(text, "  %c %3zu %9" PRIu64 " calls  ", is_chosen ? '*' : ' ', i + 1,
-                        log->events);
-            text_add_visible(text, log->name);
+        if (i < MOST_TO_LIST || i == chosen) {
+            text_printf(text, "  %c %3zu %9" PRIu64 " calls  ", i == chosen ? '*' : ' ', i + 1,
+                        recording->logs[i].events);
+            text_add_visible(text, recording->logs[i].name);
             text_add(text, "\n");
         }
     }
@@ -160,22 +161,22 @@ static bool save_trace(const process_log_t *log, const settings_t *settings, tex
 static bool save_recording(const char *folder, const settings_t *settings, problem_t *problem)
 {
     recording_t recording = recording_open(folder);
-    const process_log_t *log = choose_log(&recording, settings->process);
+    size_t chosen = choose_log(&recording, settings->process);
+    bool found = chosen < recording.count, saved = false;
     text_t said = {0};
-    if (recording.count > 1 || (recording.count == 1 && log == NULL)) {
-        list_processes(&recording, log, &said);
+    if (recording.count > (found ? 1 : 0)) {
+        list_processes(&recording, chosen, &said);
     }
-    bool saved = false;
     if (recording.count == 0) {
         describe_problem(problem, "nothing was recorded: the program may be static, set-uid or "
                                   "built for another word size");
-    } else if (log == NULL) {
+    } else if (!found) {
         describe_problem(problem, "no process matches --process %s", settings->process);
     } else {
-        saved = save_trace(log, settings, &said, problem);
+        saved = save_trace(&recording.logs[chosen], settings, &said, problem);
     }
     text_flush(&said, stderr);
-    bool idle = log != NULL && log->events == 0;
+    bool idle = found && recording.logs[chosen].events == 0;
     if (idle) {
         complain("mlab record", problem->text);
     }
