@@ -61,7 +61,8 @@ static char *find_bundled(const char *argv0)
     }
     free(home);
     free(program);
-    if (found != NULL && same_file(found, "traces")) { /* shorter in messages */
+    /* The short name reads better in messages, and serves a program that was copied elsewhere. */
+    if (found != NULL ? same_file(found, "traces") : is_folder("traces")) {
         free(found);
         found = new_string("traces");
     }

@@ -7,7 +7,7 @@ runs() {
     exits 0 mlab run "$TOP/tests/dialects/$1.c" --json -f t.rep
     equal "$(field dialect) $(field mode)" "$2"
     if [ -z "$SANITIZED" ]; then # the sanitizers rightly object to such files
-        driver_for "$(basename "$1")" MM="$TOP/tests/dialects/$1.c"
+        driver_for "dialect-$(basename "$1")" MM="$TOP/tests/dialects/$1.c"
         exits 0 mdriver --json -f t.rep
         equal "$(field dialect) $(field mode)" "$2"
     fi

@@ -18,6 +18,17 @@ test_the_bundled_suite_is_found_from_anywhere() {
     has out '^perfidx:[1-9][0-9]$'
 }
 
+test_a_copied_driver_falls_back_on_traces_in_the_working_folder() {
+    mkdir bin
+    DRIVER=$PWD/bin/mdriver
+    cp "$OUT/mdriver-mm" "$DRIVER"
+    exits 2 mdriver
+    has err 'name one with -t'
+    cp -R "$SHORT" traces
+    exits 0 mdriver
+    has out 'every \.rep in traces \(3\)'
+}
+
 test_json_is_alone_on_stdout_and_its_figures_agree() {
     trace one.rep 'a 0 1000' 'a 1 3000' 'f 0' 'r 1 2000' 'f 1'
     exits 0 mdriver --json -V -g -f "$PWD/one.rep"
