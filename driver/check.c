@@ -5,12 +5,9 @@
 
 #include "driver/explain.h"
 
-#define GIGABYTE (UINT64_C(1) << 30)
-
 bool is_too_large(const trace_t *trace, const terms_t *terms)
 {
-    return trace->peak_bytes >= GIGABYTE &&
-           trace->peak_bytes > child_job(&libc_launch, trace, terms).heap_limit;
+    return trace->peak_bytes >= GIGABYTE && trace->peak_bytes > heap_limit_for(trace, terms);
 }
 
 /* Judges the records as they come, so that a bad address need not wait for the hang it causes. */

@@ -34,11 +34,6 @@ static block_t block_in(const judge_t *judge, uint32_t slot)
     return slot == NO_SLOT ? (block_t){0} : judge->blocks[slot];
 }
 
-block_t judge_block_near(const judge_t *judge, uint64_t offset)
-{
-    return block_in(judge, blockmap_before(&judge->map, min_u64(offset, judge->heap_limit) + 1));
-}
-
 /* ---- The bytes between blocks ---- */
 
 static uint64_t *tally_for(judge_t *judge, uint64_t gap)

@@ -44,7 +44,4 @@ bool judge_op(judge_t *judge, observation_t seen);
 /* Where the bytes went, once every op has been judged. */
 waste_t judge_waste(const judge_t *judge);
 
-/* The live block that holds a heap offset or is the nearest below it; of size 0 if none is. */
-block_t judge_block_near(const judge_t *judge, uint64_t offset);
-
 #endif

@@ -4,9 +4,11 @@
 
 #include "compat/allocator.h"
 #include "driver/process.h"
+#include "driver/trace.h"
 
 #define LOW_ARENA UINT64_C(0x10000000) /* pointers into it fit in 4 bytes */
-#define MAX_HEAP_OPTION (UINT64_C(16) << 30)
+#define GIGABYTE (UINT64_C(1) << 30)
+#define MAX_HEAP_OPTION (16 * GIGABYTE)
 
 /* Where a dialect's course kept the heap, if files rely on that; otherwise 0. */
 static inline uint64_t arena_of_dialect(int dialect)
@@ -51,5 +53,10 @@ typedef struct {
     size_t output_limit;  /* for each trace */
     bool show_progress;
 } terms_t;
+
+static inline uint64_t heap_limit_for(const trace_t *trace, const terms_t *terms)
+{
+    return terms->heap_limit != 0 ? terms->heap_limit : trace_heap_limit(trace);
+}
 
 #endif

@@ -127,6 +127,7 @@ static bool try_cut(shrinker_t *shrinker, cut_t cut)
                                    : candidate.op_count < best->op_count;
     if (!fair || !smaller) {
         trace_free(&candidate);
+        return false;
     }
     return consider(shrinker, candidate);
 }
@@ -198,7 +199,7 @@ trace_t shrink(const launch_t *launch, const trace_t *trace, const terms_t *term
     launch_t unlocated = *launch; /* looking up a crash's line would be most of each try's time */
     unlocated.program = NULL;
     shrinker_t shrinker = {&unlocated, *terms, failure->fault, failure->symptom, {0}, 0, 0};
-    shrinker.fair_peak = child_job(launch, trace, terms).heap_limit / 3;
+    shrinker.fair_peak = heap_limit_for(trace, terms) / 3;
     shrinker.terms.output = NULL;
     shrinker.terms.show_progress = false;
     shrinker.terms.call_limit = SHORTEST_HANG * (launch->emulated ? 10 : 1);

@@ -31,7 +31,7 @@ job_t child_job(const launch_t *launch, const trace_t *trace, const terms_t *ter
     job_t job = {
         .op_count = trace->op_count,
         .slot_count = trace->slot_count,
-        .heap_limit = terms->heap_limit != 0 ? terms->heap_limit : trace_heap_limit(trace),
+        .heap_limit = heap_limit_for(trace, terms),
         .alignment = terms->alignment,
         .arena_address = launch->arena_address,
         .deep = terms->deep,

@@ -176,10 +176,7 @@ static bool needs_timing(const outcome_t *outcome)
 static void time_alone(const batch_t *batch, task_t *task)
 {
     outcome_t *outcome = &task->entry->outcome;
-    ways_t ways = submission_ways(&task->submission);
-    const launch_t *launch = submission_build(&task->submission)
-                                 ? ways.get(ways.context, outcome->evaluation.profile.way)
-                                 : NULL;
+    const launch_t *launch = submission_launch(&task->submission, outcome->evaluation.profile.way);
     if (launch == NULL) {
         outcome->kind = OUTCOME_LOST;
     } else {

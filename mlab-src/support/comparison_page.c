@@ -80,10 +80,8 @@ static bool add_heaps(const batch_t *batch, const entry_t *entry, size_t side, c
     submission_t submission;
     bool ok = submission_open(&submission, batch->kit, side, &entry->source, entry->defines,
                               batch->suite, &batch->terms, problem);
-    ways_t ways = submission_ways(&submission);
-    const launch_t *launch = ok && submission_build(&submission)
-                                 ? ways.get(ways.context, entry->outcome.evaluation.profile.way)
-                                 : NULL;
+    const launch_t *launch =
+        ok ? submission_launch(&submission, entry->outcome.evaluation.profile.way) : NULL;
     ok = ok && (launch != NULL || FAIL(problem, "%s no longer builds", entry->name));
     for (size_t i = 0; ok && i < count; i++) {
         const trace_t *trace = &batch->suite->traces[chosen[i]];

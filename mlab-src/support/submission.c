@@ -6,11 +6,9 @@
 #include <string.h>
 
 #include "driver/files.h"
-#include "driver/supervisor.h"
 
 enum { SECONDS_TO_COMPILE = 30, MAX_OBJECT_BYTES = 64 << 20, BYTES_PER_OP = 64 };
 
-#define GIGABYTE (UINT64_C(1) << 30)
 #define TOOL_MEMORY (2 * GIGABYTE)
 #define EMULATOR_MEMORY (5 * GIGABYTE) /* qemu reserves the whole 32-bit address space */
 
@@ -18,8 +16,8 @@ static uint64_t memory_needed(const suite_t *suite, const terms_t *terms)
 {
     uint64_t most = 0;
     for (const trace_t *trace = suite->traces; trace < suite->traces + suite->count; trace++) {
-        job_t job = child_job(&libc_launch, trace, terms);
-        most = max_u64(most, job.heap_limit + job.op_count * BYTES_PER_OP);
+        most =
+            max_u64(most, heap_limit_for(trace, terms) + (uint64_t)trace->op_count * BYTES_PER_OP);
     }
     return most + GIGABYTE / 2;
 }
@@ -248,6 +246,11 @@ static const launch_t *get_way(void *context, int index)
 ways_t submission_ways(submission_t *submission)
 {
     return (ways_t){get_way, submission};
+}
+
+const launch_t *submission_launch(submission_t *submission, int way)
+{
+    return submission_build(submission) ? get_way(submission, way) : NULL;
 }
 
 void submission_advise(void *context, evaluation_t *evaluation)

@@ -47,6 +47,9 @@ bool submission_build(submission_t *submission);
 /* For a submission that has been built. */
 ways_t submission_ways(submission_t *submission);
 
+/* Builds it if need be, and returns the way that an earlier evaluation chose; or NULL. */
+const launch_t *submission_launch(submission_t *submission, int way);
+
 /* Says what to install, if the file may need a 32-bit toolchain that is not there. */
 void submission_advise(void *submission, evaluation_t *evaluation);
 
