@@ -141,6 +141,11 @@ static uint64_t key_of(const batch_t *batch, const task_t *task)
         terms->timing_budget, batch->siblings != NULL, batch->seed);
     uint64_t key = hash_bytes(0, all, strlen(all));
     free(all);
+    key = hash_number(key, batch->kit->sandboxed); /* it decides what can be included */
+    for (size_t i = 0; batch->siblings != NULL && i < batch->suite->count; i++) {
+        const char *name = base_name(batch->suite->traces[i].path); /* it seeds the sibling */
+        key = hash_bytes(key, name, strlen(name));
+    }
     return key;
 }
 

@@ -90,6 +90,18 @@ test_a_second_run_grades_only_what_changed() {
     lacks out unchanged
 }
 
+test_a_result_is_not_recalled_under_other_terms() {
+    student only
+    grade -f t.rep --seed 1 --no-sandbox
+    grade -f t.rep --seed 1
+    lacks out unchanged
+    cp t.rep renamed.rep # a sibling's sizes depend on the trace's name
+    grade -f renamed.rep --seed 1
+    lacks out unchanged
+    grade -f renamed.rep --seed 1
+    has out '1 unchanged'
+}
+
 test_it_resumes_after_being_killed() {
     for name in a b c d e f g; do
         student $name
