@@ -42,7 +42,7 @@ SANITIZERS := $(if $(call is_on,SANITIZE),-fsanitize=address -fsanitize=undefine
 	-fno-sanitize-recover=all -fno-omit-frame-pointer -DSANITIZE)
 CODE_FLAGS := $(CFLAGS) $(if $(call is_on,DEBUG),-O0) -gdwarf-4 $(ARCH_FLAGS)
 ALIGN_FLAG := $(if $(ALIGNMENT),-DMAKE_ALIGNMENT=$(ALIGNMENT))
-DIALECT_FLAGS := -std=c11 -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_BITS=64 -I.
+DIALECT_FLAGS := -std=c11 -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_BITS=64 -I. -Isrc
 KIT_FLAGS := $(DIALECT_FLAGS) -Wall -Wextra $(ALIGN_FLAG) $(CPPFLAGS) $(CODE_FLAGS) $(SANITIZERS)
 
 # Students' files test macros of these names, so each is defined only when asked for.
@@ -65,17 +65,17 @@ endef
 
 # ---- Sources ----
 
-CORE_SOURCES := memlib.c clock.c fcyc.c fsecs.c compat/extras.c $(wildcard driver/child/*.c)
-DRIVER_SOURCES := $(CORE_SOURCES) $(wildcard driver/*.c)
-MLAB_SOURCES := $(wildcard mlab-src/*.c mlab-src/support/*.c)
-WEB_FILES := $(wildcard driver/web/*)
+CORE_SOURCES := memlib.c clock.c fcyc.c fsecs.c src/compat/extras.c $(filter-out %/main.c,$(wildcard src/child/*.c))
+DRIVER_SOURCES := $(CORE_SOURCES) $(wildcard $(patsubst %,src/%/*.c,base base/os trace judge run report cli))
+MLAB_SOURCES := $(wildcard src/grader/*.c src/mlab/*.c) src/mlab/record/recording.c
+WEB_FILES := $(wildcard src/report/web/*)
 
 # What mlab links a submission with, and the files that it carries to do so.
-RUNNER_SOURCES := $(CORE_SOURCES) mlab-src/guest/runner.c \
-	$(addprefix driver/,base.c files.c text.c os.c os_filter.c)
+RUNNER_SOURCES := $(CORE_SOURCES) src/child/main.c \
+	$(addprefix src/base/,base.c files.c text.c os/os.c os/filter.c)
 KIT_FILES := $(RUNNER_SOURCES) config.h mm.h memlib.h clock.h fcyc.h fsecs.h \
-	compat/adapter.c compat/compile.sh $(wildcard compat/*.h driver/child/*.h) \
-	$(addprefix driver/,base.h files.h idmap.h os.h os_filter.h random.h text.h trace.h)
+	src/compat/adapter.c src/compat/compile.sh $(wildcard src/compat/*.h src/child/*.h) \
+	$(wildcard src/base/*.h src/base/os/*.h) src/trace/trace.h
 
 objects = $(patsubst %.c,$(BUILD)/$(2)%.o,$(1))
 DRIVER_OBJECTS := $(call objects,$(DRIVER_SOURCES)) $(BUILD)/embedded_web.o
@@ -106,11 +106,11 @@ $(BUILD)/%.o: %.c $(BUILD)/kit.flags
 # It may be anywhere, with any name and date, so its contents decide whether to rebuild.
 $(BUILD)/mm.flags: FORCE
 	$(call remember,echo $(call quote,$(CC) $(MM_FLAGS) $(SANITIZERS) $(MM)); \
-		$(CC) $(MM_FLAGS) -DDRIVER -DMM_DIALECT=0 -I. -Icompat -w -E -dD -x c \
+		$(CC) $(MM_FLAGS) -DDRIVER -DMM_DIALECT=0 -I. -Isrc/compat -w -E -dD -x c \
 		$(call quote,$(MM)) 2>&1 | cksum)
 
-MM_PREREQUISITES := $(BUILD)/mm.flags mm.h memlib.h $(wildcard compat/*)
-compile_mm = sh compat/compile.sh $(call quote,$(MM)) $(basename $@) $(call quote,$(CC)) $(MM_FLAGS)
+MM_PREREQUISITES := $(BUILD)/mm.flags mm.h memlib.h $(wildcard src/compat/*)
+compile_mm = sh src/compat/compile.sh $(call quote,$(MM)) $(basename $@) $(call quote,$(CC)) $(MM_FLAGS)
 
 $(BUILD)/mm.o: $(MM_PREREQUISITES)
 	$(call say,cc,$(MM))
@@ -129,7 +129,7 @@ $(BUILD)/runner.o: $(call objects,$(RUNNER_SOURCES),guest/)
 	$(call say,link,$@)
 	$(Q)$(CC) $(ARCH_FLAGS) -nostdlib -r -o $@ $^
 
-$(BUILD)/shim.so: mlab-src/guest/shim.c mlab-src/guest/shim.h $(BUILD)/kit.flags
+$(BUILD)/shim.so: src/mlab/record/shim.c src/mlab/record/shim.h $(BUILD)/kit.flags
 	$(call say,cc,$<)
 	$(Q)$(CC) $(GUEST_FLAGS) -fPIC -shared -pthread -o $@ $< -ldl
 
@@ -142,12 +142,12 @@ $(BUILD)/embedded_kit.c: $(KIT_FILES) $(BUILD)/runner.o
 $(BUILD)/embedded_shim.c: EMBEDDED = $(BUILD)/shim.so
 $(BUILD)/embedded_shim.c: $(BUILD)/shim.so
 
-$(BUILD)/embedded_%.c: driver/embed.sh
+$(BUILD)/embedded_%.c: src/base/embed.sh
 	@mkdir -p $(@D)
-	$(Q)sh driver/embed.sh embedded_$* $(EMBEDDED) >$@
+	$(Q)sh src/base/embed.sh embedded_$* $(EMBEDDED) >$@
 
 $(BUILD)/embedded_%.o: $(BUILD)/embedded_%.c $(BUILD)/kit.flags
-	$(Q)$(CC) -I. $(ARCH_FLAGS) -c $< -o $@
+	$(Q)$(CC) -Isrc $(ARCH_FLAGS) -c $< -o $@
 
 # ---- Everything else ----
 

@@ -1,9 +1,9 @@
 /* mdriver.c - replays traces through the allocator that it is linked with, and scores it. */
 #include <stdlib.h>
 
-#include "driver/embedded.h"
-#include "driver/os.h"
-#include "driver/session.h"
+#include "base/embedded.h"
+#include "base/os/os.h"
+#include "cli/session.h"
 
 /* The ways to run the linked allocator. Only old files get a second one, the low arena. */
 typedef struct {

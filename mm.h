@@ -12,13 +12,13 @@
  * Courses disagree about these prototypes. While make or mlab compiles an
  * allocator, it sees the ones that match its own definitions.
  */
-#include "compat/dialect.h"
+#include "src/compat/dialect.h"
 #else
 
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "compat/team.h"
+#include "src/compat/team.h"
 
 #ifdef __cplusplus
 extern "C" {

@@ -22,7 +22,7 @@ BENCH_MM := $(if $(filter file,$(origin MM)),allocators/tuned.c,$(MM))
 
 $(BUILD)/bench-mm.o: FORCE
 	@mkdir -p $(@D)
-	$(Q)sh compat/compile.sh $(call quote,$(BENCH_MM)) $(basename $@) $(call quote,$(CC)) $(MM_FLAGS)
+	$(Q)sh src/compat/compile.sh $(call quote,$(BENCH_MM)) $(basename $@) $(call quote,$(CC)) $(MM_FLAGS)
 
 $(BUILD)/bench: $(BUILD)/allocators/bench/bench.o $(BUILD)/bench-mm.o $(DRIVER_OBJECTS)
 	$(Q)$(LINK) -ldl
@@ -36,7 +36,7 @@ bench: $(BUILD)/bench
 preload: $(BUILD)/libmem-preload.so
 
 LIBRARY_FLAGS := $(DIALECT_FLAGS) -Wall -Wextra $(ALIGN_FLAG) $(CPPFLAGS) $(CODE_FLAGS) -fPIC
-LIBRARY_PARTS := $(BUILD)/library-mm.o allocators/lib/memlib_os.c compat/extras.c
+LIBRARY_PARTS := $(BUILD)/library-mm.o allocators/lib/memlib_os.c src/compat/extras.c
 LIBRARY_HEADERS := $(wildcard allocators/lib/*.h) $(BUILD)/kit.flags
 
 $(BUILD)/library-mm.o: $(MM_PREREQUISITES)

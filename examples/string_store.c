@@ -8,7 +8,7 @@
 #include <string.h>
 #include <time.h>
 
-#include "driver/random.h"
+#include "base/random.h"
 #include "memlib.h"
 #include "mm.h"
 

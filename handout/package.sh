@@ -19,7 +19,7 @@ die() {
 copy_kit() {
     mkdir -p "$1/traces"
     cp -R Makefile LICENSE config.h mm.h memlib.[ch] mdriver.c clock.[ch] fcyc.[ch] fsecs.[ch] \
-        compat driver mlab-src "$1"
+        src "$1"
     if [ -n "$ALIGNMENT" ]; then
         sed "s/^\(#define DEFAULT_ALIGNMENT\) .*/\1 $ALIGNMENT/" config.h >"$1/config.h"
     fi
@@ -114,7 +114,7 @@ dist)
     top=$stage/malloclab-$VERSION
     mkdir "$top"
     cp -R Makefile README.md LICENSE ./*.[ch] .ci .clang-format .clang-tidy .shellcheckrc .gitignore allocators \
-        compat docs driver examples handout mlab-src tests traces "$top"
+        docs examples handout src tests traces "$top"
     result=$build/malloclab-$VERSION.tar.gz
     tar -czf "$result" -C "$stage" "malloclab-$VERSION"
     ;;

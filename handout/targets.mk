@@ -2,7 +2,7 @@
 
 .PHONY: handout autolab gradescope dist install uninstall
 
-VERSION := $(shell sed -n 's/^.define KIT_VERSION "\(.*\)"/\1/p' driver/base.h)
+VERSION := $(shell sed -n 's/^.define KIT_VERSION "\(.*\)"/\1/p' src/base/base.h)
 PREFIX ?= /usr/local
 STARTER ?= naive
 PROBLEM ?= Score
@@ -34,7 +34,7 @@ install: all $(BIN)/libmem.so
 	cp $(BIN)/libmem.so $(ROOT)/lib
 	mkdir -p $(ROOT)/include/malloclab/compat $(ROOT)/share/man/man1 $(ROOT)/share/malloclab
 	cp mm.h memlib.h $(ROOT)/include/malloclab
-	cp compat/team.h $(ROOT)/include/malloclab/compat
+	cp src/compat/team.h $(ROOT)/include/malloclab/compat
 	cp docs/man/*.1 $(ROOT)/share/man/man1
 	rm -rf $(ROOT)/share/malloclab/traces $(ROOT)/share/malloclab/docs
 	cp -R traces docs $(ROOT)/share/malloclab

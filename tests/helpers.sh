@@ -41,7 +41,7 @@ driver_for() {
 
 # compile OUT ARGUMENT...: a test program, for the platform under test.
 compile() {
-    $CC -std=c11 -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_BITS=64 -I"$TOP" -O1 -g \
+    $CC -std=c11 -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_BITS=64 -I"$TOP" -I"$TOP/src" -O1 -g \
         ${SANITIZED:+-fsanitize=address,undefined -fno-sanitize-recover=all} \
         ${EMULATOR:+-static} -o "$@"
 }

@@ -7,11 +7,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "driver/check.h"
-#include "driver/child/replay.h"
-#include "driver/files.h"
-#include "driver/options.h"
-#include "driver/timing.h"
+#include "run/check.h"
+#include "child/replay.h"
+#include "base/files.h"
+#include "cli/options.h"
+#include "run/timing.h"
 
 static const struct {
     const char *name, *library, *prefix;

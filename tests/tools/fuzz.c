@@ -1,8 +1,8 @@
 /* fuzz.c - libFuzzer's entry to the two readers of files that anyone may have written. */
 #include <string.h>
 
-#include "driver/rules.h"
-#include "driver/trace.h"
+#include "judge/rules.h"
+#include "trace/trace.h"
 #include "tests/expect.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

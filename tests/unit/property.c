@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "config.h"
-#include "driver/random.h"
+#include "base/random.h"
 #include "memlib.h"
 #include "mm.h"
 #include "tests/expect.h"

@@ -4,9 +4,9 @@
 #include <unistd.h>
 
 #include "config.h"
-#include "driver/blockmap.h"
-#include "driver/random.h"
-#include "driver/score.h"
+#include "judge/blockmap.h"
+#include "base/random.h"
+#include "judge/score.h"
 #include "fsecs.h"
 #include "memlib.h"
 #include "tests/expect.h"

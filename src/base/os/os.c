@@ -1,0 +1,253 @@
+/* os.c - everything that goes beyond POSIX. Build with -DOS_PORTABLE to get the fallbacks. */
+#define _GNU_SOURCE
+#include "base/os/os.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/files.h"
+
+#if defined(__linux__) && defined(__GLIBC__) && !defined(OS_PORTABLE)
+#define LINUX 1
+#include <execinfo.h>
+#include <link.h>
+#include <malloc.h>
+#include <sched.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <ucontext.h>
+#else
+#define LINUX 0
+#endif
+
+#ifndef MAP_NORESERVE
+#define MAP_NORESERVE 0
+#endif
+
+void *os_map(uint64_t hint, size_t size)
+{
+    void *pages = mmap((void *)(uintptr_t)hint, size, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANON | MAP_NORESERVE, -1, 0);
+    return pages == MAP_FAILED ? NULL : pages;
+}
+
+void os_zero_pages(void *start, size_t size)
+{
+    mprotect(start, size, PROT_READ | PROT_WRITE);
+#if LINUX
+    if (madvise(start, size, MADV_DONTNEED) == 0) {
+        return;
+    }
+#endif
+    memset(start, 0, size);
+}
+
+int os_shared_file(size_t size)
+{
+    int file = -1;
+#if LINUX && defined(SYS_memfd_create)
+    file = (int)syscall(SYS_memfd_create, "replay", 0);
+#endif
+    FILE *stream = file < 0 ? tmpfile() : NULL;
+    if (stream != NULL) {
+        file = dup(fileno(stream));
+        fclose(stream);
+    }
+    if (file >= 0 && ftruncate(file, (off_t)size) != 0) {
+        close(file);
+        return -1;
+    }
+    return file;
+}
+
+char *os_program_path(const char *argv0)
+{
+    char *path = LINUX ? realpath("/proc/self/exe", NULL) : NULL;
+    char *found = path == NULL ? find_program(argv0) : NULL;
+    if (found != NULL) {
+        path = realpath(found, NULL);
+        free(found);
+    }
+    return path;
+}
+
+void os_close_from(int first)
+{
+#if LINUX && defined(SYS_close_range)
+    if (syscall(SYS_close_range, first, ~0U, 0) == 0) {
+        return;
+    }
+#endif
+    long end = sysconf(_SC_OPEN_MAX);
+    for (int descriptor = first; descriptor < end && descriptor < 4096; descriptor++) {
+        close(descriptor);
+    }
+}
+
+#if LINUX
+
+void os_die_with_parent(void)
+{
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+}
+
+static cpu_set_t unpinned;
+
+bool os_pin(unsigned turn)
+{
+    static int first = -1;
+    first = first < 0 ? sched_getcpu() : first;
+    if (first < 0 || sched_getaffinity(0, sizeof unpinned, &unpinned) != 0) {
+        return false;
+    }
+    size_t processor = (size_t)first;
+    while (!CPU_ISSET(processor, &unpinned) || turn-- > 0) {
+        processor = (processor + 1) % CPU_SETSIZE;
+    }
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET(processor, &one);
+    return sched_setaffinity(0, sizeof one, &one) == 0;
+}
+
+void os_unpin(void)
+{
+    sched_setaffinity(0, sizeof unpinned, &unpinned);
+}
+
+unsigned os_processors(void)
+{
+    cpu_set_t allowed;
+    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? (unsigned)CPU_COUNT(&allowed) : 1;
+}
+
+double os_cpu_time_of(pid_t process)
+{
+    clockid_t clock = 0;
+    struct timespec time;
+    if (clock_getcpuclockid(process, &clock) != 0 || clock_gettime(clock, &time) != 0) {
+        return -1;
+    }
+    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+}
+
+bool os_under_debugger(void)
+{
+    const char *preload = getenv("LD_PRELOAD");
+    if (preload != NULL && strstr(preload, "vgpreload") != NULL) {
+        return true;
+    }
+    static const char label[] = "TracerPid:";
+    text_t status = {0}, tracer = {0};
+    problem_t ignored;
+    read_file("/proc/self/status", 1 << 20, &status, &ignored);
+    const char *line = strstr(text_string(&status), label);
+    if (line != NULL) {
+        char *path = new_string("/proc/%ld/comm", strtol(line + strlen(label), NULL, 10));
+        read_file(path, 1 << 20, &tracer, &ignored);
+        free(path);
+    }
+    bool debugged = strstr(text_string(&tracer), "gdb") || strstr(text_string(&tracer), "lldb");
+    text_free(&status);
+    text_free(&tracer);
+    return debugged;
+}
+
+void os_keep_malloc_pages(void)
+{
+    mallopt(M_TRIM_THRESHOLD, INT32_MAX);
+    mallopt(M_MMAP_MAX, 0);
+}
+
+static uintptr_t interrupted_at(const ucontext_t *context)
+{
+#if defined(__x86_64__)
+    return (uintptr_t)context->uc_mcontext.gregs[REG_RIP];
+#elif defined(__i386__)
+    return (uintptr_t)context->uc_mcontext.gregs[REG_EIP];
+#elif defined(__aarch64__)
+    return (uintptr_t)context->uc_mcontext.pc;
+#else
+    (void)context;
+    return 0;
+#endif
+}
+
+static int note_load_address(struct dl_phdr_info *object, size_t size, void *address)
+{
+    (void)size;
+    *(uintptr_t *)address = object->dlpi_addr;
+    return 1; /* the first object is the program */
+}
+
+size_t os_backtrace(const void *context, volatile uint64_t *frames, size_t capacity)
+{
+    static uintptr_t load_address;
+    if (context == NULL) {
+        dl_iterate_phdr(note_load_address, &load_address);
+    }
+    /* This much is saved first, because walking a smashed stack can crash. */
+    uintptr_t innermost = context != NULL ? interrupted_at(context) : 0;
+    size_t count = 0;
+    if (innermost != 0) {
+        frames[count++] = innermost - load_address;
+    }
+    void *returns[32];
+    int depth = backtrace(returns, (int)LENGTH(returns));
+    for (int i = 0; i < depth && count < capacity; i++) {
+        if ((uintptr_t)returns[i] != innermost) {
+            frames[count++] = (uintptr_t)returns[i] - load_address - 1; /* inside the call */
+        }
+    }
+    return count;
+}
+
+#else
+
+void os_die_with_parent(void)
+{
+}
+
+bool os_pin(unsigned turn)
+{
+    (void)turn;
+    return false;
+}
+
+void os_unpin(void)
+{
+}
+
+unsigned os_processors(void)
+{
+    long online = sysconf(_SC_NPROCESSORS_ONLN);
+    return online > 1 ? (unsigned)online : 1;
+}
+
+double os_cpu_time_of(pid_t process)
+{
+    (void)process;
+    return -1;
+}
+
+bool os_under_debugger(void)
+{
+    return false;
+}
+
+void os_keep_malloc_pages(void)
+{
+}
+
+size_t os_backtrace(const void *context, volatile uint64_t *frames, size_t capacity)
+{
+    (void)context, (void)frames, (void)capacity;
+    return 0;
+}
+
+#endif

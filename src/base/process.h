@@ -1,0 +1,33 @@
+/* process.h - running another program and collecting what it prints. */
+#ifndef BASE_PROCESS_H
+#define BASE_PROCESS_H
+
+#include <sys/types.h>
+
+#include "base/text.h"
+
+/* Something to do in a new child just before exec. `apply` may be NULL. */
+typedef struct {
+    void (*apply)(const void *context);
+    const void *context;
+} confinement_t;
+
+typedef enum { COMMAND_SUCCEEDED, COMMAND_FAILED, COMMAND_TIMED_OUT } command_end_t;
+
+/*
+ * Runs argv[0], found on PATH, and adds the first 64 KB of its stdout and
+ * stderr to `output`. Nothing that it started outlives the call.
+ */
+command_end_t run_command(char *const argv[], confinement_t confinement, double time_limit,
+                          text_t *output);
+
+/*
+ * In a new child: makes descriptors[i] descriptor i, with -1 for /dev/null, and
+ * closes all the others. There may be at most 8.
+ */
+void arrange_descriptors(const int *descriptors, int count);
+
+/* Waits for a child, through any signals, and returns its wait status. */
+int wait_for(pid_t child);
+
+#endif

@@ -1,0 +1,181 @@
+/*
+ * checked.c - the replay that looks for damage.
+ *
+ * It records every address for the judge, and checks only what the judge cannot
+ * see from outside: the bytes in the heap. Each step returns false once there
+ * is an event to report.
+ */
+#include <signal.h>
+#include <stdlib.h>
+
+#include "child/guard.h"
+#include "child/payload.h"
+#include "child/replay.h"
+#include "memlib.h"
+
+typedef struct {
+    size_t size;
+    uint32_t seed; /* the op that made the block, so no two share one */
+} contents_t;
+
+static contents_t *contents; /* by slot */
+
+static bool stop(const replay_t *replay, event_t event)
+{
+    replay->shared->evidence.event = event;
+    return false;
+}
+
+static bool is_quiet(const replay_t *replay)
+{
+    guard_inspect();
+    return replay->shared->evidence.event == EVENT_NONE;
+}
+
+static bool is_intact(const replay_t *replay, uint32_t slot, size_t from, size_t to)
+{
+    const unsigned char *block = replay->blocks[slot];
+    uint32_t seed = contents[slot].seed;
+    size_t first = from < to ? payload_first_change(block, seed, from, to) : to;
+    if (first == to) {
+        return true;
+    }
+    size_t last = to - 1;
+    while (last > first && block[last] == payload_byte(seed, last)) {
+        last--;
+    }
+    evidence_t *evidence = &replay->shared->evidence;
+    evidence->slot = slot;
+    evidence->first_byte = first;
+    evidence->last_byte = last;
+    evidence->found = block[first];
+    evidence->expected = payload_byte(seed, first);
+    return stop(replay, EVENT_DAMAGE);
+}
+
+static bool all_intact(const replay_t *replay)
+{
+    for (uint32_t slot = 0; slot < replay->job.slot_count; slot++) {
+        if (!is_intact(replay, slot, 0, contents[slot].size)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool was_copied(const replay_t *replay, uint32_t slot, size_t kept)
+{
+    if (is_intact(replay, slot, 0, kept)) {
+        return true;
+    }
+    replay->shared->evidence.shift = payload_shift(replay->blocks[slot], contents[slot].seed, kept);
+    return stop(replay, EVENT_NOT_COPIED);
+}
+
+static bool is_zero(const replay_t *replay, const unsigned char *block, size_t size)
+{
+    for (size_t i = 0; i < size; i++) {
+        if (block[i] != 0) {
+            replay->shared->evidence.first_byte = i;
+            replay->shared->evidence.found = block[i];
+            return stop(replay, EVENT_NOT_ZERO);
+        }
+    }
+    return true;
+}
+
+static bool is_usable(const replay_t *replay, const void *block, uint64_t size)
+{
+    uint64_t offset = (uintptr_t)block - (uintptr_t)mem_heap_lo();
+    return size == 0 || (offset <= mem_heapsize() && size <= mem_heapsize() - offset) ||
+           stop(replay, EVENT_UNUSABLE_BLOCK);
+}
+
+static bool checker_agrees(const replay_t *replay, uint32_t op)
+{
+    if (replay->allocator->check == NULL) {
+        return true;
+    }
+    replay->shared->stage = STAGE_CHECKER;
+    bool sound = replay->allocator->check((int)(op + 1));
+    return is_quiet(replay) && (sound || stop(replay, EVENT_CHECKER));
+}
+
+static bool watched_byte_is_intact(const replay_t *replay, uint32_t op)
+{
+    uint64_t watch_op = replay->job.watch_op;
+    size_t byte = (size_t)replay->job.watch_byte;
+    if (watch_op == NO_OP || op <= watch_op) {
+        return true;
+    }
+    uint32_t slot = replay->ops[watch_op].slot;
+    return byte >= contents[slot].size || is_intact(replay, slot, byte, byte + 1);
+}
+
+static void *call_and_record(const replay_t *replay, uint32_t index)
+{
+    shared_t *shared = replay->shared;
+    op_t op = replay->ops[index];
+    void *block = replay_call(replay->allocator, op, replay->blocks[op.slot]);
+    shared_addresses(shared)[index] = (uintptr_t)block;
+    shared_breaks(shared, (size_t)replay->job.op_count)[index] = mem_heapsize();
+    atomic_store_explicit(&shared->ops_recorded, index + 1, memory_order_release);
+    return block;
+}
+
+static bool run_op(const replay_t *replay, uint32_t index)
+{
+    op_t op = replay->ops[index];
+    contents_t *known = &contents[op.slot];
+    size_t kept = (size_t)min_u64(known->size, op.size);
+    atomic_store_explicit(&replay->shared->op, index, memory_order_relaxed);
+    atomic_store_explicit(&replay->shared->stage, STAGE_OP, memory_order_relaxed);
+    replay->shared->evidence.refused = false;
+    if (index == replay->job.break_op) {
+        raise(SIGTRAP); /* The next call is the op that you asked to stop at. */
+    }
+
+    /* The bytes that this op gives up are checked before it; the ones it keeps, after. */
+    if (!is_intact(replay, op.slot, kept, known->size)) {
+        return false;
+    }
+    void *block = replay->blocks[op.slot] = call_and_record(replay, index);
+    if (!is_quiet(replay) || !is_usable(replay, block, op.size) ||
+        !was_copied(replay, op.slot, kept) ||
+        (op.kind == OP_CALLOC && !is_zero(replay, block, (size_t)op.size))) {
+        return false;
+    }
+    *known = (contents_t){(size_t)op.size, kept > 0 ? known->seed : index};
+    payload_fill(block, known->seed, kept, known->size);
+
+    return watched_byte_is_intact(replay, index) &&
+           (!replay->job.deep || (all_intact(replay) && checker_agrees(replay, index)));
+}
+
+static bool initialize(const replay_t *replay)
+{
+    shared_t *shared = replay->shared;
+    guard_arm();
+    shared->stage = STAGE_INIT;
+    int status = replay->allocator->init();
+    shared->initial_heap_size = mem_heapsize();
+    return is_quiet(replay) && (status >= 0 || stop(replay, EVENT_INIT_FAILED)) &&
+           (!replay->job.deep || checker_agrees(replay, NO_OP));
+}
+
+void replay_checked(const replay_t *replay)
+{
+    free(contents); /* here and not at the end, which a crash never reaches */
+    contents = new_array((size_t)replay->job.slot_count, sizeof *contents);
+    for (size_t slot = 0; slot < replay->job.slot_count; slot++) {
+        replay->blocks[slot] = NULL;
+    }
+    bool going = initialize(replay);
+    for (uint32_t op = 0; going && op < replay->job.op_count; op++) {
+        going = run_op(replay, op);
+    }
+    if (going) {
+        replay->shared->stage = STAGE_END;
+        all_intact(replay);
+    }
+}

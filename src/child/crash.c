@@ -1,0 +1,104 @@
+/* crash.c - writing down where the allocator was when it crashed, hung or called exit. */
+#include "child/crash.h"
+
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "base/os/os.h"
+
+enum { FIRST_CODE_WITHOUT_ADDRESS = 0x80 };
+enum { STACK_LIMIT = 8 << 20, STACK_SLACK = 64 << 20, HANDLER_STACK = 256 << 10 };
+
+static const int fatal_signals[] = {
+    SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL, SIGTRAP, SIGSYS, SIGNAL_WHERE_ARE_YOU,
+};
+
+static evidence_t *record;
+static sigjmp_buf *escape_to;
+static uintptr_t stack_top;
+
+/* Present only under AddressSanitizer and its relatives. */
+void __sanitizer_set_death_callback(void (*callback)(void)) __attribute__((weak));
+
+static void on_signal(int number, siginfo_t *info, void *context)
+{
+    uintptr_t address = (uintptr_t)info->si_addr;
+    if (number == SIGTRAP && escape_to != NULL && info->si_code <= 0) {
+        return; /* --break, with no debugger to take it */
+    }
+    if (record->event == EVENT_NONE) { /* an earlier event is the likelier cause */
+        record->event = EVENT_SIGNAL;
+        record->signal = (uint64_t)number;
+        /* x86-64 gives no address for a pointer that is not even of a possible form. */
+        record->has_address = info->si_code > 0 && info->si_code < FIRST_CODE_WITHOUT_ADDRESS;
+        record->address = record->has_address ? address : 0;
+        record->near_stack = record->has_address && stack_top - address < STACK_LIMIT + STACK_SLACK;
+        os_backtrace(context, record->frames, MAX_FRAMES);
+    }
+    if (escape_to != NULL) {
+        siglongjmp(*escape_to, 1);
+    }
+    _exit(EXIT_FAILURE);
+}
+
+static void on_exit_call(void)
+{
+    if (record == NULL) {
+        return;
+    }
+    os_backtrace(NULL, record->frames, MAX_FRAMES);
+    if (escape_to != NULL) {
+        fputs("The allocator called exit. Without a child process, that ends the run.\n", stderr);
+        _exit(STATUS_FAILED);
+    }
+}
+
+static void on_sanitizer_report(void)
+{
+    if (record != NULL) {
+        record->event = EVENT_SANITIZER;
+        os_backtrace(NULL, record->frames, MAX_FRAMES);
+    }
+}
+
+static void handle_all(struct sigaction action)
+{
+    for (size_t i = 0; i < LENGTH(fatal_signals); i++) {
+        sigaction(fatal_signals[i], &action, NULL);
+    }
+}
+
+void crash_watch(evidence_t *evidence, sigjmp_buf *escape)
+{
+    record = evidence;
+    escape_to = escape;
+    stack_top = (uintptr_t)__builtin_frame_address(0);
+
+    /* Runaway recursion must meet a limit before it meets the end of memory. */
+    struct rlimit stack;
+    if (getrlimit(RLIMIT_STACK, &stack) == 0 && stack.rlim_cur > STACK_LIMIT) {
+        stack.rlim_cur = STACK_LIMIT;
+        setrlimit(RLIMIT_STACK, &stack);
+    }
+    static char handler_stack[HANDLER_STACK]; /* after an overflow, the usual one is full */
+    sigaltstack(&(stack_t){.ss_sp = handler_stack, .ss_size = sizeof handler_stack}, NULL);
+    handle_all((struct sigaction){.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_ONSTACK});
+
+    static bool first_time = true;
+    if (first_time) {
+        uint64_t unused[1];
+        os_backtrace(NULL, unused, LENGTH(unused));
+        atexit(on_exit_call);
+        if (__sanitizer_set_death_callback != NULL) {
+            __sanitizer_set_death_callback(on_sanitizer_report);
+        }
+    }
+    first_time = false;
+}
+
+void crash_unwatch(void)
+{
+    handle_all((struct sigaction){.sa_handler = SIG_DFL});
+    record = NULL;
+}

@@ -1,0 +1,17 @@
+/* crash.h - writing down where the allocator was when it crashed, hung or called exit. */
+#ifndef CHILD_CRASH_H
+#define CHILD_CRASH_H
+
+#include <setjmp.h>
+#include <signal.h>
+
+#include "child/protocol.h"
+
+/* The parent sends this to a child that hangs, to learn where. */
+#define SIGNAL_WHERE_ARE_YOU SIGALRM
+
+/* Once the evidence is written, jumps to `escape`; or if that is NULL, ends the process. */
+void crash_watch(evidence_t *evidence, sigjmp_buf *escape);
+void crash_unwatch(void);
+
+#endif

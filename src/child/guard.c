@@ -1,0 +1,172 @@
+/*
+ * guard.c - the arena's guard.
+ *
+ *   | margin    | heap     | rest of the break's page | the rest, and a margin |
+ *   | read-only | writable | filled with CANARY       | read-only              |
+ *
+ * A write to a read-only page stops at the very instruction. Reads are let
+ * through: many a realloc copies a few bytes too many, and does no harm.
+ */
+#include "child/guard.h"
+
+#include <string.h>
+#include <sys/mman.h>
+
+#include "base/os/os.h"
+#include "memlib.h"
+
+enum { CANARY = 0xd6, JUNK = 0x5b };
+
+static struct {
+    shared_t *shared;
+    unsigned char *heap;
+    size_t page, span; /* span: the whole pages that the heap may come to fill */
+    void *mapping;
+    size_t mapping_size;
+    bool armed;
+    unsigned char fresh_byte;
+} guard;
+
+static size_t page_end(size_t offset)
+{
+    return (size_t)round_up(offset, guard.page);
+}
+
+static void protect(size_t from, size_t to, int access)
+{
+    if (from < to) {
+        mprotect(guard.heap + from, to - from, access);
+    }
+}
+
+static void report(event_t event, size_t offset)
+{
+    evidence_t *evidence = &guard.shared->evidence;
+    if (evidence->event == EVENT_NONE) {
+        evidence->event = event;
+        evidence->address = (uintptr_t)guard.heap + offset;
+    }
+}
+
+/* This runs after every op. A distance of a whole cache line keeps the long comparison quick. */
+static bool is_all_alike(const unsigned char *bytes, size_t length)
+{
+    enum { LINE = 64 };
+    return memcmp(bytes, bytes + 1, (size_t)min_u64(length - 1, LINE)) == 0 &&
+           (length <= LINE || memcmp(bytes, bytes + LINE, length - LINE) == 0);
+}
+
+static void inspect_from(size_t from)
+{
+    const unsigned char *canary = guard.heap + from;
+    size_t length = page_end(from) - from;
+    if (length == 0 || (canary[0] == CANARY && is_all_alike(canary, length))) {
+        return;
+    }
+    while (guard.heap[from] == CANARY) {
+        from++;
+    }
+    report(EVENT_STRAY_WRITE, from);
+}
+
+static void follow_break(size_t old_size, size_t new_size)
+{
+    if (!guard.armed) {
+        return;
+    }
+    inspect_from(old_size);
+    guard.shared->heap_size = new_size;
+    if (new_size >= old_size) {
+        protect(page_end(old_size), page_end(new_size), PROT_READ | PROT_WRITE);
+        memset(guard.heap + old_size, guard.fresh_byte, new_size - old_size);
+        if (page_end(new_size) > page_end(old_size)) {
+            memset(guard.heap + new_size, CANARY, page_end(new_size) - new_size);
+        }
+    } else if (guard.shared->stage == STAGE_INIT) { /* mm_init may start over */
+        protect(page_end(new_size), page_end(old_size), PROT_READ);
+    } else {
+        report(EVENT_BREAK_BACK, old_size);
+    }
+}
+
+static void note_refusal(intptr_t increment)
+{
+    guard.shared->evidence.refused = true;
+    guard.shared->evidence.refused_increment = increment;
+}
+
+/* Something may be at the address already, so there are a few tries. */
+static void *map_near(uint64_t address, size_t size)
+{
+    enum { TRIES = 6, STEP = 0x10000000 };
+    for (uint64_t hint = address; hint < address + (uint64_t)TRIES * STEP; hint += STEP) {
+        void *mapping = os_map(hint, size);
+        if (mapping == NULL || (uintptr_t)mapping == hint) {
+            return mapping;
+        }
+        munmap(mapping, size);
+    }
+    return NULL;
+}
+
+bool guard_open(shared_t *shared)
+{
+    const job_t *job = &shared->job;
+    mem_setup_t setup = {(size_t)job->heap_limit, NULL, follow_break, note_refusal};
+    if (setup.limit != job->heap_limit || setup.limit > SIZE_MAX / 2) {
+        return false;
+    }
+    guard.shared = shared;
+    guard.page = mem_pagesize();
+    guard.span = page_end(setup.limit);
+    guard.fresh_byte = job->deep ? JUNK : 0;
+    guard.mapping_size = mem_arena_size(setup.limit);
+    if (job->arena_address != 0) { /* so that the heap, not the margin, starts there */
+        setup.arena = guard.mapping = map_near(job->arena_address - MEM_MARGIN, guard.mapping_size);
+    }
+    mem_configure(&setup);
+    mem_init();
+    guard.heap = mem_heap_lo();
+    if (guard.heap == NULL || (uintptr_t)guard.heap % guard.page != 0) {
+        return false;
+    }
+    shared->heap_start = (uintptr_t)guard.heap;
+    os_zero_pages(guard.heap - MEM_MARGIN, guard.span + 2 * MEM_MARGIN);
+    return true;
+}
+
+static void protect_all(int access)
+{
+    mprotect(guard.heap - MEM_MARGIN, guard.span + 2 * MEM_MARGIN, access);
+}
+
+void guard_close(void)
+{
+    if (guard.armed) {
+        protect_all(PROT_READ | PROT_WRITE);
+    }
+    guard.armed = false;
+    mem_configure(NULL);
+    if (guard.mapping != NULL) {
+        munmap(guard.mapping, guard.mapping_size);
+        guard.mapping = NULL;
+    }
+}
+
+/*
+ * The last replay's bytes stay where they are until mem_sbrk hands them out
+ * again, so a pointer that mm_init forgot finds what it found before, and shows.
+ */
+void guard_arm(void)
+{
+    guard.armed = false;
+    mem_reset_brk();
+    guard.shared->heap_size = 0;
+    protect_all(PROT_READ);
+    guard.armed = true;
+}
+
+void guard_inspect(void)
+{
+    inspect_from(mem_heapsize());
+}

@@ -1,0 +1,103 @@
+/* server.c - the child's life. */
+#include "child/server.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "compat/extras.h"
+#include "child/crash.h"
+#include "child/guard.h"
+#include "base/os/os.h"
+
+static replay_t replay;
+
+static void copy_team(shared_t *shared, const struct mm_allocator *allocator)
+{
+    char *const *fields = allocator->team;
+    for (size_t i = 0; i < allocator->team_fields && i < TEAM_FIELDS; i++) {
+        copy_string(shared->team[i], TEAM_FIELD_SIZE, fields[i] != NULL ? fields[i] : "");
+    }
+}
+
+static bool set_up(shared_t *shared, const op_t *ops, const struct mm_allocator *allocator)
+{
+    replay = (replay_t){shared, shared->job, ops, allocator, NULL};
+    replay.blocks = new_array((size_t)replay.job.slot_count, sizeof(void *));
+    verbose = (int)replay.job.verbosity;
+    shared->has_checker = allocator->check != NULL;
+    copy_team(shared, allocator);
+    if (replay.job.is_baseline) {
+        os_keep_malloc_pages();
+    } else if (!guard_open(shared)) {
+        shared->evidence.event = EVENT_NO_ARENA;
+    }
+    return shared->evidence.event == EVENT_NONE;
+}
+
+static void carry_out(command_t command)
+{
+    if (command == COMMAND_CHECK) {
+        replay_checked(&replay);
+    } else if (command == COMMAND_TIME) {
+        replay_timed(&replay);
+    } else {
+        replay_wipe(&replay, command == COMMAND_WIPE_SAME);
+    }
+}
+
+static bool wait_for_bell(void)
+{
+    char ring = 0;
+    ssize_t got = 0;
+    while ((got = read(FD_CHILD_BELL, &ring, 1)) < 0 && errno == EINTR) {
+    }
+    return got == 1;
+}
+
+void serve(shared_t *shared, const op_t *ops, const struct mm_allocator *allocator)
+{
+    /* What the allocator printed just before a crash is what the student most wants to see. */
+    static char stdout_buffer[BUFSIZ];
+    bool checking = shared->command == COMMAND_CHECK;
+    setvbuf(stdout, checking ? NULL : stdout_buffer, checking ? _IONBF : _IOFBF, BUFSIZ);
+
+    crash_watch(&shared->evidence, NULL);
+    bool ready = set_up(shared, ops, allocator);
+    while (ready && wait_for_bell()) {
+        carry_out((command_t)shared->command);
+        shared->commands_done = shared->commands_given;
+        ready = write(FD_PARENT_BELL, "", 1) == 1;
+    }
+    _exit(EXIT_SUCCESS);
+}
+
+void serve_here(shared_t *shared, const op_t *ops, const struct mm_allocator *allocator)
+{
+    /* The allocator's stdout is for the student, not for the report. */
+    fflush(stdout);
+    int report = dup(STDOUT_FILENO);
+    dup2(STDERR_FILENO, STDOUT_FILENO);
+
+    sigjmp_buf escape;
+    if (sigsetjmp(escape, 1) == 0) {
+        crash_watch(&shared->evidence, &escape);
+        if (replay.shared != NULL || set_up(shared, ops, allocator)) {
+            carry_out((command_t)shared->command);
+        }
+    }
+    crash_unwatch();
+    shared->commands_done = shared->commands_given;
+
+    fflush(stdout);
+    dup2(report, STDOUT_FILENO);
+    close(report);
+}
+
+void serve_here_end(void)
+{
+    guard_close();
+    free(replay.blocks);
+    replay = (replay_t){0};
+}

@@ -1,0 +1,140 @@
+/*
+ * timed.c - the replay that runs at full speed, and the clean-up between rounds.
+ *
+ * It records addresses for the judge but fills no payloads, which would take
+ * longer than the allocator does. It does mark both ends of what a realloc must
+ * keep: skipping the copy would otherwise be free speed.
+ */
+#include <stdlib.h>
+#include <string.h>
+
+#include "child/replay.h"
+#include "fsecs.h"
+#include "memlib.h"
+
+enum { LINE = 64 };
+
+static uint64_t *kept_by_realloc; /* for each realloc in turn, the bytes that it must keep */
+
+static struct {
+    size_t *offsets;
+    size_t count, capacity;
+} dirty; /* the heap's lines that a round leaves nonzero */
+
+static void plan_reallocs(const replay_t *replay)
+{
+    uint64_t *sizes = new_array((size_t)replay->job.slot_count, sizeof *sizes);
+    size_t count = 0, capacity = 0;
+    kept_by_realloc = grow_array(NULL, &capacity, 1, sizeof(uint64_t));
+    for (const op_t *op = replay->ops; op < replay->ops + replay->job.op_count; op++) {
+        if (op->kind == OP_REALLOC) {
+            kept_by_realloc = grow_array(kept_by_realloc, &capacity, count + 1, sizeof(uint64_t));
+            kept_by_realloc[count++] = min_u64(sizes[op->slot], op->size);
+        }
+        sizes[op->slot] = op->size;
+    }
+    free(sizes);
+}
+
+/* For realloc and calloc. Inlined, it would crowd the main loop's values out of the registers. */
+__attribute__((noinline)) static void *call_with_spot_check(const replay_t *replay, uint32_t index,
+                                                            size_t length)
+{
+    op_t op = replay->ops[index];
+    unsigned char *block = replay->blocks[op.slot];
+    unsigned char mark = op.kind == OP_CALLOC ? 0 : (unsigned char)(index | 1);
+    if (length > 0 && block != NULL) {
+        block[0] = block[length - 1] = mark;
+    }
+    block = replay_call(replay->allocator, op, block);
+    if (length > 0 && block != NULL && (block[0] != mark || block[length - 1] != mark)) {
+        evidence_t *evidence = &replay->shared->evidence;
+        evidence->event = op.kind == OP_CALLOC ? EVENT_NOT_ZERO : EVENT_NOT_COPIED;
+        evidence->slot = op.slot;
+        evidence->first_byte = evidence->last_byte = block[0] != mark ? 0 : length - 1;
+        evidence->found = block[evidence->first_byte];
+        evidence->expected = mark;
+    }
+    return block;
+}
+
+static void run_round(void *argument)
+{
+    const replay_t *replay = argument;
+    const struct mm_allocator allocator = *replay->allocator;
+    const op_t *ops = replay->ops;
+    const uint64_t *kept = kept_by_realloc;
+    shared_t *shared = replay->shared;
+    void **blocks = replay->blocks;
+
+    if (allocator.init() < 0) {
+        shared->evidence.event = EVENT_INIT_FAILED;
+        return;
+    }
+    atomic_store_explicit(&shared->stage, STAGE_OP, memory_order_relaxed);
+    for (uint32_t index = 0, end = (uint32_t)replay->job.op_count; index < end; index++) {
+        op_t op = ops[index];
+        atomic_store_explicit(&shared->op, index, memory_order_relaxed);
+        void *block = NULL;
+        if (op.kind == OP_MALLOC || op.kind == OP_FREE) {
+            block = replay_call(&allocator, op, blocks[op.slot]);
+        } else {
+            uint64_t length = op.kind == OP_REALLOC ? *kept++ : op.size;
+            block = call_with_spot_check(replay, index, (size_t)length);
+            if (shared->evidence.event != EVENT_NONE) {
+                shared_addresses(shared)[index] = (uintptr_t)block;
+                return;
+            }
+        }
+        blocks[op.slot] = block;
+        shared_addresses(shared)[index] = (uintptr_t)block;
+    }
+    atomic_store_explicit(&shared->stage, STAGE_END, memory_order_relaxed);
+}
+
+void replay_timed(const replay_t *replay)
+{
+    if (kept_by_realloc == NULL) {
+        plan_reallocs(replay);
+        init_fsecs();
+    }
+    replay->shared->stage = STAGE_INIT;
+    replay_t argument = *replay;
+    replay->shared->picoseconds = (uint64_t)(fsecs_once(run_round, &argument) * 1e12);
+    replay->shared->heap_size = mem_heapsize();
+}
+
+static void find_dirty_lines(const char *heap)
+{
+    static const char zeros[LINE];
+    dirty.count = 0;
+    for (size_t offset = 0, end = mem_heapsize(); offset < end; offset += LINE) {
+        if (memcmp(heap + offset, zeros, LINE) != 0) {
+            dirty.offsets =
+                grow_array(dirty.offsets, &dirty.capacity, dirty.count + 1, sizeof(size_t));
+            dirty.offsets[dirty.count++] = offset;
+        }
+    }
+}
+
+/*
+ * Every replay starts from a heap of zeros. Clearing all of it each round would
+ * also clear the caches, which libc does not suffer; so only what was written is.
+ */
+void replay_wipe(const replay_t *replay, bool same_places)
+{
+    for (size_t slot = 0; slot < replay->job.slot_count; slot++) {
+        if (replay->job.is_baseline && replay->blocks[slot] != NULL) {
+            replay->allocator->release(replay->blocks[slot]);
+        }
+        replay->blocks[slot] = NULL;
+    }
+    char *heap = mem_heap_lo();
+    if (!same_places) {
+        find_dirty_lines(heap);
+    }
+    for (size_t i = 0; i < dirty.count; i++) {
+        memset(heap + dirty.offsets[i], 0, LINE);
+    }
+    mem_reset_brk();
+}

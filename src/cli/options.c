@@ -1,0 +1,115 @@
+/* options.c - the flags of mdriver. */
+#include "cli/options.h"
+
+#include <inttypes.h>
+
+#include "config.h"
+#include "base/files.h"
+#include "report/view.h"
+
+enum { OUTPUT_LIMIT = 4 << 20 };
+
+options_t options_new(void)
+{
+    return (options_t){
+        .scale_name = SCALE,
+        .time_limit = -1,
+        .terms = {.alignment = ALIGNMENT, .output_limit = OUTPUT_LIMIT},
+    };
+}
+
+void options_add_suite_flags(options_t *options, command_line_t *line)
+{
+    const flag_t flags[] = {
+        {"-t", "DIR", FLAG_STRING, &options->folder, "use the traces in DIR"},
+        {"-f", "FILE", FLAG_LIST, &options->files, "use this trace; may be repeated"},
+        {"-s", "SECS", FLAG_SECONDS, &options->time_limit,
+         "time limit for each replay of a trace; 0 for none"},
+        {"--scale", "NAME", FLAG_STRING, &options->scale_name,
+         "classic, relative, ramp or ramp-relative (default " SCALE ")"},
+        {"--heap-max", "SIZE", FLAG_SIZE, &options->terms.heap_limit,
+         "the heap's limit, such as 100M"},
+        {"--alignment", "N", FLAG_NUMBER, &options->terms.alignment,
+         "the alignment to demand: 8 or 16"},
+    };
+    flags_add(line, flags, LENGTH(flags));
+}
+
+void options_add_report_flags(options_t *options, command_line_t *line)
+{
+    const flag_t flags[] = {
+        {"-c", "FILE", FLAG_LIST, &options->check_files, "check this trace, and time nothing"},
+        {"-v", NULL, FLAG_SWITCH, &options->brief_table, "print a row for each trace"},
+        {"-V", NULL, FLAG_SWITCH, &options->full_table, "also print where the bytes went"},
+        {"-l", NULL, FLAG_SWITCH, &options->show_libc, "also print libc's rows"},
+        {"-a", NULL, FLAG_SWITCH, &options->hide_team, "do not print the team"},
+        {"-g", NULL, FLAG_SWITCH, &options->for_autograder,
+         "end with correct:N and perfidx:N, and exit 0 even on failure"},
+        {"--json", NULL, FLAG_SWITCH, &options->json, "print the report as one JSON object"},
+        {"-D", NULL, FLAG_SWITCH, &options->terms.deep,
+         "check the heap after every op, and fill fresh heap with junk"},
+        {"--shrink", "OUT.rep", FLAG_STRING, &options->shrink_path,
+         "cut the first failing trace down to a few ops"},
+        {"--view", "OUT.html", FLAG_STRING, &options->view_path, "write a picture of the heap"},
+    };
+    flags_add(line, flags, LENGTH(flags));
+}
+
+static bool settle_terms(options_t *options, problem_t *problem)
+{
+    terms_t *terms = &options->terms;
+    terms->verbosity = options->full_table ? 2 : options->brief_table;
+    if (options->time_limit >= 0) {
+        terms->time_limit = options->time_limit;
+    } else if (!terms->in_process) { /* -D is slow by nature, and someone is watching it */
+        terms->time_limit = terms->deep ? 0 : TRACE_TIME_LIMIT;
+        terms->call_limit = CALL_TIME_LIMIT;
+    }
+    if (terms->alignment != 8 && terms->alignment != 16) {
+        return FAIL(problem, "the alignment must be 8 or 16, not %" PRIu64, terms->alignment);
+    }
+    if (terms->heap_limit > min_u64(MAX_HEAP_OPTION, SIZE_MAX / 4 + 1)) {
+        return FAIL(problem, "--heap-max can be at most 16G, or 1G in a 32-bit build");
+    }
+    bool known = scale_parse(options->scale_name, &options->scale, problem);
+    /* On the classic scale nearly every allocator is far past the cap, and noise costs nothing. */
+    terms->timing_budget = options->scale == SCALE_CLASSIC ? 0 : TIMING_BUDGET;
+    return known;
+}
+
+static bool check_output(const char *path, const suite_t *suite, problem_t *problem)
+{
+    for (size_t i = 0; path != NULL && i < suite->count; i++) {
+        if (same_file(path, suite->traces[i].path)) {
+            return FAIL(problem, "%s is one of the traces; write to another file", path);
+        }
+    }
+    return path == NULL || can_write(path, problem);
+}
+
+static bool has_line(const suite_t *suite, uint64_t line)
+{
+    for (const trace_t *trace = suite->traces; trace < suite->traces + suite->count; trace++) {
+        for (size_t op = 0; op < trace->op_count; op++) {
+            if (trace->origins[op].line == line) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+bool options_settle(options_t *options, const char *argv0, suite_t *suite, problem_t *problem)
+{
+    for (size_t i = 0; i < options->check_files.count; i++) {
+        strings_add(&options->files, options->check_files.items[i]);
+    }
+    uint64_t line = options->terms.break_line;
+    return settle_terms(options, problem) &&
+           suite_load(&options->files, options->folder, argv0, suite, problem) &&
+           check_output(options->shrink_path, suite, problem) &&
+           check_output(options->view_path, suite, problem) &&
+           (options->view_path == NULL || view_fits(suite, problem)) &&
+           (line == 0 || has_line(suite, line) ||
+            FAIL(problem, "--break: line %" PRIu64 " of the trace is not an op", line));
+}

@@ -1,0 +1,36 @@
+/* options.h - the flags of mdriver, which `mlab run` shares, and `mlab grade` in part. */
+#ifndef CLI_OPTIONS_H
+#define CLI_OPTIONS_H
+
+#include "base/flags.h"
+#include "report/report.h"
+
+typedef struct {
+    /* Which traces, and on what terms. */
+    strings_t files;
+    const char *folder;
+    const char *scale_name;
+    double time_limit; /* negative unless -s was given */
+    scale_t scale;
+    terms_t terms;
+
+    /* What to do with them. */
+    strings_t check_files;
+    bool brief_table, full_table, show_libc, hide_team, for_autograder, json;
+    const char *shrink_path, *view_path;
+    bool low_arena;
+} options_t;
+
+/* The defaults, from config.h. */
+options_t options_new(void);
+
+/* Adds -f, -t, -s, --scale, --heap-max and --alignment. */
+void options_add_suite_flags(options_t *options, command_line_t *line);
+
+/* Adds the rest of mdriver's flags, apart from those that need the allocator in this process. */
+void options_add_report_flags(options_t *options, command_line_t *line);
+
+/* Once the flags are read: checks them, fills in `scale` and `terms`, and loads the suite. */
+bool options_settle(options_t *options, const char *argv0, suite_t *suite, problem_t *problem);
+
+#endif

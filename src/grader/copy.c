@@ -1,0 +1,161 @@
+/* copy.c - copying a submission into scratch. */
+#include "grader/copy.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/decode.h"
+#include "base/files.h"
+#include "base/random.h"
+
+enum { MAX_FILES = 64, LONGEST_INCLUDE = 200 };
+
+typedef struct {
+    const source_t *source;
+    char *real_root; /* ends in a slash; NULL for a loose file */
+    size_t files;
+    uint64_t hash;
+    problem_t *problem;
+} stager_t;
+
+/* A file's place in both trees, and how many folders lie between it and the root. */
+typedef struct {
+    const char *original, *copy;
+    int depth;
+} place_t;
+
+static bool copy_file(stager_t *stager, place_t place);
+
+/* The depth of a file included from `depth`; negative if the name ever climbs out of the root. */
+static int depth_of(const char *name, int depth)
+{
+    for (const char *slash; depth >= 0 && (slash = strchr(name, '/')) != NULL; name = slash + 1) {
+        depth += starts_with(name, "../") ? -1 : slash != name && !starts_with(name, "./");
+    }
+    return depth;
+}
+
+/* A loose alice_mm.c owns alice_mm.h, which it may know as mm.h, and nothing else. */
+static char *find_companion(const source_t *source, const char *name)
+{
+    char *header = new_string("%.*sh", (int)strlen(source->path) - 1, source->path);
+    char *real = realpath(header, NULL), *folder = folder_of(header),
+         *home = realpath(folder, NULL);
+    char *expected = home != NULL ? join_path(home, base_name(header)) : NULL;
+    bool named = strcmp(name, base_name(header)) == 0 || strcmp(name, "mm.h") == 0;
+    if (real != NULL && (!named || expected == NULL || strcmp(real, expected) != 0)) {
+        free(real);
+        real = NULL;
+    }
+    free(expected);
+    free(home);
+    free(folder);
+    free(header);
+    return real;
+}
+
+static char *find_include(const stager_t *stager, const char *from, const char *name)
+{
+    if (stager->real_root == NULL) {
+        return find_companion(stager->source, name);
+    }
+    char *folder = folder_of(from), *path = join_path(folder, name);
+    char *real = realpath(path, NULL);
+    if (real != NULL && (!starts_with(real, stager->real_root) ||
+                         (stager->source->headers_only && !ends_with(real, ".h")))) {
+        free(real);
+        real = NULL;
+    }
+    free(path);
+    free(folder);
+    return real;
+}
+
+/* What is not found is left for the compiler to find among the kit's headers, or to report. */
+static bool copy_include(stager_t *stager, place_t from, const char *name)
+{
+    int depth = name[0] == '/' ? -1 : depth_of(name, from.depth);
+    char *original = depth >= 0 ? find_include(stager, from.original, name) : NULL;
+    bool ok = true;
+    if (original != NULL && is_file(original)) {
+        char *folder = folder_of(from.copy), *copy = join_path(folder, name);
+        stager->hash = hash_bytes(stager->hash, name, strlen(name));
+        ok = is_file(copy) || copy_file(stager, (place_t){original, copy, depth});
+        free(copy);
+        free(folder);
+    }
+    free(original);
+    return ok;
+}
+
+static const char *skip_blanks(const char *at)
+{
+    return at + strspn(at, " \t");
+}
+
+static bool copy_includes(stager_t *stager, place_t place, const char *text)
+{
+    bool ok = true;
+    for (const char *at = text; ok && (at = strchr(at, '#')) != NULL;) {
+        at = skip_blanks(at + 1);
+        if (starts_with(at, "include") && *(at = skip_blanks(at + strlen("include"))) == '"') {
+            size_t length = strcspn(at + 1, "\"\n");
+            char *name = new_string("%.*s", (int)min_u64(length, LONGEST_INCLUDE), at + 1);
+            ok = copy_include(stager, place, name);
+            free(name);
+        }
+    }
+    return ok;
+}
+
+static bool copy_file(stager_t *stager, place_t place)
+{
+    problem_t *problem = stager->problem;
+    if (++stager->files > MAX_FILES) {
+        return FAIL(problem, "the submission includes more than %d files", MAX_FILES);
+    }
+    text_t text = {0};
+    char *folder = folder_of(place.copy);
+    bool ok = read_file(place.original, MAX_SOURCE_BYTES, &text, problem);
+    decode_text(&text);
+    stager->hash = hash_bytes(stager->hash, text.data, text.length);
+    ok = ok && make_folder(folder, problem) &&
+         write_file(place.copy, text_string(&text), text.length, problem) &&
+         copy_includes(stager, place, text_string(&text));
+    free(folder);
+    text_free(&text);
+    return ok;
+}
+
+/* The name appears in messages and in a macro, so only a plain one is kept. */
+static const char *plain_name(const char *path)
+{
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.";
+    const char *name = base_name(path);
+    return name[strspn(name, plain)] == '\0' && strlen(name) < 60 ? name : "mm.c";
+}
+
+bool stage(const source_t *source, const char *destination, staged_t *staged, problem_t *problem)
+{
+    *staged = (staged_t){0};
+    char *real_root = source->root != NULL ? realpath(source->root, NULL) : NULL;
+    stager_t stager = {source, real_root != NULL ? join_path(real_root, "") : NULL, 0, 0, problem};
+    free(real_root);
+
+    /* The student's folder names may be anything; only their number matters to "../x.h". */
+    int depth = source->root != NULL && starts_with(source->path, source->root)
+                    ? depth_of(source->path + strlen(source->root), 0)
+                    : 0;
+    depth = depth > 0 ? depth : 0;
+    text_t folder = {0};
+    text_add(&folder, destination);
+    for (int level = 0; level < depth; level++) {
+        text_add(&folder, "/_");
+    }
+    staged->folder = folder.data;
+    staged->path = join_path(staged->folder, plain_name(source->path));
+    bool ok = copy_file(&stager, (place_t){source->path, staged->path, depth});
+    staged->hash = stager.hash;
+    free(stager.real_root);
+    return ok;
+}

@@ -1,0 +1,37 @@
+/* workshop.h - the files that mlab carries, unpacked, and the toolchains that can build with them. */
+#ifndef GRADER_WORKSHOP_H
+#define GRADER_WORKSHOP_H
+
+#include "base/text.h"
+#include "base/scratch.h"
+
+/* A way to build and run programs. */
+typedef struct {
+    char *compiler; /* one or more words; NULL if there is no such toolchain */
+    char *emulator; /* a path, or NULL to run natively */
+    char *runner;   /* the object to link a submission with */
+    char *baseline; /* that object linked alone, or NULL to time mlab's own libc */
+    const char *link_flags;
+} toolchain_t;
+
+typedef struct {
+    scratch_t scratch;
+    char *folder;
+    bool sandboxed;
+    uint64_t hash; /* of everything carried, the course's settings included */
+    toolchain_t native, narrow;
+    bool looked_for_narrow;
+} kit_t;
+
+/* $CC, or "cc". */
+const char *native_compiler(void);
+
+bool kit_open(kit_t *kit, bool sandboxed, problem_t *problem);
+
+/* Harmless on a kit_t of zeros. */
+void kit_close(kit_t *kit);
+
+/* The 32-bit toolchain, or NULL. The first call in any of mlab's processes takes a few seconds. */
+const toolchain_t *kit_32_bit(kit_t *kit);
+
+#endif

@@ -1,0 +1,47 @@
+/*
+ * judge.h - validity and utilization, worked out from addresses alone.
+ *
+ * The judge runs in the parent and knows nothing of any block layout. It is fed
+ * the ops in order, and stops being useful at the first fault.
+ */
+#ifndef JUDGE_JUDGE_H
+#define JUDGE_JUDGE_H
+
+#include "judge/blockmap.h"
+#include "judge/result.h"
+
+/* What the child saw of one op. */
+typedef struct {
+    uint64_t address;
+    uint64_t heap_start, heap_size;
+} observation_t;
+
+typedef struct {
+    const trace_t *trace;
+    uint64_t alignment, heap_limit;
+    history_t *history; /* may be NULL */
+
+    uint32_t next_op;
+    block_t *blocks; /* by slot; an empty slot has size 0 */
+    blockmap_t map;
+    uint64_t heap_size, live_bytes;
+    uint64_t gap_bytes, hole_bytes, end_of_blocks;
+    uint64_t heap_size_at_peak;
+    waste_t waste;
+
+    /* After a fault: the op at next_op, the block that it had before, and the one it hit. */
+    fault_t fault;
+    observation_t seen;
+    block_t previous, other;
+} judge_t;
+
+bool judge_open(judge_t *judge, const trace_t *trace, const job_t *job, history_t *history);
+void judge_close(judge_t *judge);
+
+/* Judges the next op. Returns false at a fault. */
+bool judge_op(judge_t *judge, observation_t seen);
+
+/* Where the bytes went, once every op has been judged. */
+waste_t judge_waste(const judge_t *judge);
+
+#endif

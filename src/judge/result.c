@@ -1,0 +1,41 @@
+/* result.c - what came of running an allocator on a trace. */
+#include "judge/result.h"
+
+#include <stdlib.h>
+
+const char *fault_name(fault_t fault)
+{
+    static const char *const names[] = {
+        [FAULT_NONE] = "ok",
+        [FAULT_NULL] = "null",
+        [FAULT_MISALIGNED] = "misaligned",
+        [FAULT_OUTSIDE_HEAP] = "outside_heap",
+        [FAULT_OVERLAP] = "overlap",
+        [FAULT_PAYLOAD] = "payload",
+        [FAULT_REALLOC_DATA] = "realloc_data",
+        [FAULT_REALLOC_ZERO] = "realloc_zero",
+        [FAULT_CALLOC] = "calloc",
+        [FAULT_WRITE_BELOW_HEAP] = "write_below_heap",
+        [FAULT_WRITE_PAST_BREAK] = "write_past_break",
+        [FAULT_BREAK_MOVED_BACK] = "break_moved_back",
+        [FAULT_OUT_OF_MEMORY] = "out_of_memory",
+        [FAULT_INIT] = "init",
+        [FAULT_STALE_STATE] = "stale_state",
+        [FAULT_TIMED_RUN] = "timed_run",
+        [FAULT_CHECKER] = "checker",
+        [FAULT_CRASH] = "crash",
+        [FAULT_SANITIZER] = "sanitizer",
+        [FAULT_HANG] = "hang",
+        [FAULT_EXIT] = "exit",
+        [FAULT_DRIVER] = "driver",
+    };
+    return (size_t)fault < LENGTH(names) ? names[fault] : "unknown";
+}
+
+void history_free(history_t *history)
+{
+    free(history->offsets);
+    free(history->breaks);
+    free(history->needless_growth);
+    *history = (history_t){0};
+}

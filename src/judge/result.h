@@ -1,0 +1,96 @@
+/* result.h - what came of running an allocator on a trace. Plain data, with no pointers. */
+#ifndef JUDGE_RESULT_H
+#define JUDGE_RESULT_H
+
+#include "child/protocol.h"
+
+typedef enum {
+    FAULT_NONE,
+    FAULT_NULL,
+    FAULT_MISALIGNED,
+    FAULT_OUTSIDE_HEAP,
+    FAULT_OVERLAP,
+    FAULT_PAYLOAD,
+    FAULT_REALLOC_DATA,
+    FAULT_REALLOC_ZERO,
+    FAULT_CALLOC,
+    FAULT_WRITE_BELOW_HEAP,
+    FAULT_WRITE_PAST_BREAK,
+    FAULT_BREAK_MOVED_BACK,
+    FAULT_OUT_OF_MEMORY,
+    FAULT_INIT,
+    FAULT_STALE_STATE,
+    FAULT_TIMED_RUN,
+    FAULT_CHECKER,
+    FAULT_CRASH,
+    FAULT_SANITIZER,
+    FAULT_HANG,
+    FAULT_EXIT,
+    FAULT_DRIVER, /* not the allocator's fault: no process, or no arena */
+} fault_t;
+
+/* The word for a fault in reports: "overlap", "out_of_memory". */
+const char *fault_name(fault_t fault);
+
+/* A payload's place in the heap, and the op that gave it that place. */
+typedef struct {
+    uint64_t offset, size;
+    uint32_t op;
+} block_t;
+
+typedef struct {
+    fault_t fault;
+    fault_t symptom;     /* what was seen, behind FAULT_STALE_STATE and FAULT_TIMED_RUN */
+    uint32_t op;         /* NO_OP: in mm_init */
+    uint32_t line;       /* 0: in mm_init */
+    uint32_t damage_op;  /* the earlier op that did the damage, if that is known; else NO_OP */
+    block_t involved[2]; /* those with a size of 0 are unused */
+    char message[1400];  /* sentences, one to a line */
+} failure_t;
+
+/* A gap of up to this many bytes between payloads is taken for headers and padding. */
+#define SMALL_GAP 48
+
+typedef struct {
+    uint32_t op;
+    uint64_t grew, free_bytes;
+} growth_t;
+
+/* Where the final heap's bytes were at the peak. With the payload, the first four add up to it. */
+typedef struct {
+    uint64_t gaps, holes, top, later;
+
+    /* The ops that grew the heap although enough bytes were free in total, and the worst. */
+    uint64_t needless_growths, needless_bytes;
+    growth_t worst[3];
+} waste_t;
+
+typedef enum { TRACE_NOT_RUN, TRACE_VALID, TRACE_FAILED, TRACE_SKIPPED } trace_status_t;
+
+typedef struct {
+    trace_status_t status;
+    uint64_t heap_bytes;
+    uint64_t checked_heap_bytes; /* less than heap_bytes if a timed round used more */
+    waste_t waste;
+    double seconds, libc_seconds; /* 0: not timed */
+    double native_libc_seconds;   /* differs from libc_seconds under emulation */
+    failure_t failure;
+} result_t;
+
+/* Every op's outcome, for the heap picture. */
+typedef struct {
+    uint64_t *offsets, *breaks;
+    bool *needless_growth;
+    uint64_t initial_break;
+    size_t count;
+} history_t;
+
+void history_free(history_t *history);
+
+/* What a child reveals about the allocator itself. */
+typedef struct {
+    char team[TEAM_FIELDS][TEAM_FIELD_SIZE];
+    bool has_checker;
+} identity_t;
+
+#endif

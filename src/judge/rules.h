@@ -1,0 +1,38 @@
+/* rules.h - the lab's rules, checked on the allocator's object file, where macros cannot hide. */
+#ifndef JUDGE_RULES_H
+#define JUDGE_RULES_H
+
+#include "base/text.h"
+
+typedef enum {
+    RULE_FOREIGN_MEMORY,
+    RULE_GLOBALS,
+    RULE_CONSTRUCTOR,
+    RULE_REDEFINITION,
+    RULE_COUNT
+} rule_t;
+
+typedef struct {
+    char breach[RULE_COUNT][200]; /* what was found; empty if the rule is kept */
+    bool readable;                /* whether the object could be inspected at all */
+    bool has_resolver;            /* code that would run before the driver could stop it */
+    uint64_t global_bytes;
+    int dialect; /* see src/compat/dialect_ids.h */
+} rules_t;
+
+/* A NUL must follow the object's bytes. */
+rules_t rules_check(const void *object, size_t size);
+
+/* The word for a breach in reports: "libc-alloc", "globals", "constructor", "redefines". */
+const char *rule_flag(rule_t rule);
+
+/* The points that config.h takes for a breach of one rule, and for all that were broken. */
+double rule_penalty(rule_t rule);
+double rules_penalty(const rules_t *rules);
+
+/* Adds the word for each breach. */
+void rules_add_flags(const rules_t *rules, strings_t *flags);
+
+const char *dialect_name(int dialect);
+
+#endif

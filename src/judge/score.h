@@ -1,0 +1,44 @@
+/* score.h - from results to the performance index. docs/scoring.md has the formulas. */
+#ifndef JUDGE_SCORE_H
+#define JUDGE_SCORE_H
+
+#include "run/evaluate.h"
+
+typedef enum { SCALE_CLASSIC, SCALE_RELATIVE, SCALE_RAMP, SCALE_RAMP_RELATIVE } scale_t;
+
+bool scale_parse(const char *name, scale_t *scale, problem_t *problem);
+const char *scale_name(scale_t scale);
+
+typedef struct {
+    size_t valid, failed, skipped;
+    bool counts;  /* whether there is a utilization: no failure, or partial credit */
+    bool timed;   /* whether there is also a throughput, and so an index */
+    double util;  /* 0 to 1 */
+    uint64_t ops; /* of the traces that count for throughput */
+    double seconds, libc_seconds;
+    double kops, libc_kops, ratio;
+    double native_kops; /* kops; or under emulation, native libc's times the ratio */
+    double util_points, speed_points, penalty, index;
+} score_t;
+
+score_t score_evaluation(const evaluation_t *evaluation, const suite_t *suite, scale_t scale);
+
+/* The shares, from 0 to 1, of each half of the index. */
+double util_share(scale_t scale, double util);
+double speed_share(scale_t scale, double kops, double ratio);
+
+double utilization(const trace_t *trace, const result_t *result);
+
+/* Whether a trace counts toward WEIGHT_UTIL or WEIGHT_SPEED. If none has that weight, all do. */
+bool counts_for(const suite_t *suite, const evaluation_t *evaluation, size_t index, weight_t part);
+
+/* The utilization of blocks with this header and alignment, if they never left a hole. */
+double packed_utilization(const trace_t *trace, uint64_t header, uint64_t alignment);
+
+/* The best that any allocator could reach. */
+static inline double alignment_ceiling(const trace_t *trace, uint64_t alignment)
+{
+    return packed_utilization(trace, 0, alignment);
+}
+
+#endif

@@ -1,0 +1,137 @@
+/* compare.c - mlab compare: allocators and their fit policies, side by side. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "config.h"
+#include "base/files.h"
+#include "cli/options.h"
+#include "base/os/os.h"
+#include "mlab/commands.h"
+#include "grader/comparison.h"
+
+typedef struct {
+    options_t options;
+    const char *csv_path, *html_path;
+    bool by_trace, no_sandbox;
+} settings_t;
+
+static void add_entry(entries_t *entries, const char *path, const char *name, const char *policy,
+                      const char *defines)
+{
+    source_t source = {new_string("%s", path), folder_of(path), true};
+    entries_add(entries, new_string("%s%s", name, policy), source)->defines = defines;
+}
+
+/* A file has a policy if it tests that macro, and does not set it for itself. */
+static bool obeys(const char *code, const char *macro)
+{
+    char *definition = new_string("#define %s", macro), *fallback = new_string("#ifndef %s", macro);
+    bool obeyed = strstr(code, macro) != NULL &&
+                  (strstr(code, definition) == NULL || strstr(code, fallback) != NULL);
+    free(fallback);
+    free(definition);
+    return obeyed;
+}
+
+static bool add_policies(entries_t *entries, const strings_t *paths, size_t index,
+                         problem_t *problem)
+{
+    const char *path = paths->items[index], *name = base_name(path);
+    for (size_t i = 0; i < index; i++) {
+        name = strcmp(base_name(paths->items[i]), base_name(path)) == 0 ? path : name;
+    }
+    text_t text = {0};
+    bool ok = read_file(path, MAX_SOURCE_BYTES, &text, problem);
+    const char *code = text_string(&text);
+    if (obeys(code, "FIRST_FIT") && strstr(code, "#ifdef FIRST_FIT") == NULL) {
+        add_entry(entries, path, name, ", first fit", DEFINE_FIRST_FIT);
+        if (obeys(code, "NEXT_FIT")) {
+            add_entry(entries, path, name, ", next fit", DEFINE_NEXT_FIT);
+        }
+        add_entry(entries, path, name, ", best fit", DEFINE_BEST_FIT);
+    } else {
+        add_entry(entries, path, name, "", "");
+    }
+    text_free(&text);
+    return ok;
+}
+
+static bool publish(const batch_t *batch, const entries_t *entries, const settings_t *settings,
+                    problem_t *problem)
+{
+    text_t text = {0}, csv = {0};
+    comparison_table(batch, entries, &text);
+    if (settings->by_trace) {
+        comparison_by_trace(batch, entries, &text);
+    }
+    bool csv_to_stdout = settings->csv_path != NULL && strcmp(settings->csv_path, "-") == 0;
+    text_flush(&text, csv_to_stdout ? stderr : stdout);
+    if (settings->csv_path != NULL) {
+        comparison_csv(batch, entries, &csv);
+        if (!save_text(settings->csv_path, &csv, problem)) {
+            return false;
+        }
+    }
+    if (settings->html_path != NULL) {
+        if (!comparison_page(batch, entries, settings->html_path, problem)) {
+            return false;
+        }
+        text_add(&text, "\nThe picture is in ");
+        text_add_visible(&text, settings->html_path);
+        text_add(&text, ".\n");
+        text_flush(&text, stderr);
+    }
+    return true;
+}
+
+static bool compare(const settings_t *settings, const strings_t *paths, const suite_t *suite,
+                    problem_t *problem)
+{
+    entries_t entries = {0};
+    kit_t kit = {0};
+    batch_t batch = {
+        .kit = &kit, .suite = suite, .terms = settings->options.terms, .workers = os_processors()};
+    batch.terms.timing_budget = TIMING_BUDGET / 2; /* the table has the relative scale too */
+    bool ok = (paths->count > 0 || FAIL(problem, "name the allocators: mlab compare FILE.c...")) &&
+              (settings->csv_path == NULL || can_write(settings->csv_path, problem)) &&
+              (settings->html_path == NULL || can_write(settings->html_path, problem));
+    for (size_t i = 0; ok && i < paths->count; i++) {
+        ok = add_policies(&entries, paths, i, problem);
+    }
+    if (ok) {
+        sandbox_warn(!settings->no_sandbox);
+    }
+    ok = ok && kit_open(&kit, !settings->no_sandbox, problem) &&
+         batch_run(&batch, &entries, problem) && publish(&batch, &entries, settings, problem);
+    kit_close(&kit);
+    entries_free(&entries);
+    return ok;
+}
+
+int command_compare(call_t *call)
+{
+    settings_t settings = {.options = options_new()};
+    const flag_t flags[] = {
+        {"--by-trace", NULL, FLAG_SWITCH, &settings.by_trace, "also print each trace's figures"},
+        {"--csv", "OUT.csv", FLAG_STRING, &settings.csv_path, "write all the figures as CSV"},
+        {"--html", "OUT.html", FLAG_STRING, &settings.html_path, "write a page with pictures"},
+        {"--no-sandbox", NULL, FLAG_SWITCH, &settings.no_sandbox, "trust the files"},
+    };
+    command_line_t line = {
+        .usage = "mlab compare FILE.c... [options]",
+        .about = "Scores each allocator, under each fit policy that it has, and prints one table.",
+    };
+    flags_add(&line, flags, LENGTH(flags));
+    options_add_suite_flags(&settings.options, &line);
+
+    int status = STATUS_USAGE;
+    suite_t suite = {0};
+    if (read_command_line(call, &line, &status) &&
+        options_settle(&settings.options, call->argv0, &suite, &call->problem) &&
+        compare(&settings, &line.operands, &suite, &call->problem)) {
+        status = STATUS_OK;
+    }
+    suite_free(&suite);
+    flags_free(&line);
+    return status;
+}

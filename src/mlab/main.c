@@ -1,0 +1,67 @@
+/* main.c - mlab: makes traces, and runs and grades other people's allocators. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "mlab/commands.h"
+
+static const struct {
+    const char *name;
+    int (*run)(call_t *call);
+    const char *summary;
+} commands[] = {
+    {"gen", command_gen, "write a synthetic trace"},
+    {"record", command_record, "turn a real program's run into a trace"},
+    {"stat", command_stat, "show a trace's sizes, lifetimes and live bytes"},
+    {"vary", command_vary, "write siblings of traces: the same shapes with other sizes"},
+    {"run", command_run, "build and score an allocator of any dialect"},
+    {"compare", command_compare, "put allocators and their fit policies side by side"},
+    {"grade", command_grade, "grade a class"},
+};
+
+static void print_usage(FILE *stream)
+{
+    fputs("Usage: mlab COMMAND [options]\n\nCommands:\n", stream);
+    for (size_t i = 0; i < LENGTH(commands); i++) {
+        fprintf(stream, "  %-8s %s\n", commands[i].name, commands[i].summary);
+    }
+    fputs("\n`mlab COMMAND -h` describes each.\n", stream);
+}
+
+bool read_command_line(call_t *call, command_line_t *line, int *status)
+{
+    flags_result_t result = flags_read(line, call->argc, call->argv, &call->problem);
+    *status = result == FLAGS_HELP_PRINTED ? STATUS_OK : STATUS_USAGE;
+    return result == FLAGS_READ;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 2) {
+        print_usage(stderr);
+        return STATUS_USAGE;
+    }
+    const char *name = argv[1];
+    if (strcmp(name, "-h") == 0 || strcmp(name, "--help") == 0 || strcmp(name, "help") == 0) {
+        print_usage(stdout);
+        return STATUS_OK;
+    }
+    if (strcmp(name, "--version") == 0) {
+        puts("malloclab " KIT_VERSION);
+        return STATUS_OK;
+    }
+    call_t call = {argv[0], argc - 1, argv + 1, {""}};
+    for (size_t i = 0; i < LENGTH(commands); i++) {
+        if (strcmp(name, commands[i].name) == 0) {
+            int status = commands[i].run(&call);
+            if (status == STATUS_USAGE && call.problem.text[0] != '\0') {
+                char *program = new_string("mlab %s", name);
+                complain(program, call.problem.text);
+                free(program);
+            }
+            return status;
+        }
+    }
+    describe_problem(&call.problem, "unknown command \"%s\"; `mlab -h` lists them", name);
+    complain("mlab", call.problem.text);
+    return STATUS_USAGE;
+}

@@ -1,0 +1,127 @@
+/* json.c - the report for programs. Fields may be added, but never change meaning. */
+#include <inttypes.h>
+
+#include "base/files.h"
+#include "report/report.h"
+
+enum { DIGITS = 6 };
+
+void json_add_strings(text_t *text, const strings_t *strings)
+{
+    text_add(text, "[");
+    for (size_t i = 0; i < strings->count; i++) {
+        text_add(text, i > 0 ? ", " : "");
+        text_add_json(text, strings->items[i]);
+    }
+    text_add(text, "]");
+}
+
+void json_add_waste(text_t *text, const trace_t *trace, const result_t *result)
+{
+    const waste_t *waste = &result->waste;
+    text_printf(text,
+                "{\"payload\": %" PRIu64 ", \"small_gaps\": %" PRIu64 ", \"holes\": %" PRIu64
+                ", \"unused_top\": %" PRIu64 ", \"grown_later\": %" PRIu64 "}",
+                trace->peak_bytes, waste->gaps, waste->holes, waste->top, waste->later);
+}
+
+void json_add_number(text_t *text, const char *key, bool known, double value)
+{
+    text_printf(text, ", \"%s\": ", key);
+    text_add_json_number(text, known, DIGITS, value);
+}
+
+void json_add_string(text_t *text, const char *key, const char *value)
+{
+    text_printf(text, ", \"%s\": ", key);
+    text_add_json(text, value);
+}
+
+static void add_error(text_t *text, const trace_t *trace, const failure_t *failure)
+{
+    text_printf(text, ", \"error\": {\"kind\": \"%s\", \"line\": %" PRIu32,
+                fault_name(failure->fault), failure->line);
+    if (failure->op != NO_OP) {
+        text_add(text, ", \"op\": \"");
+        trace_add_op_text(text, trace, failure->op);
+        text_add(text, "\"");
+    }
+    if (failure->damage_op != NO_OP) {
+        text_printf(text, ", \"damage_line\": %" PRIu32, trace->origins[failure->damage_op].line);
+    }
+    if (failure->symptom != failure->fault) {
+        json_add_string(text, "symptom", fault_name(failure->symptom));
+    }
+    json_add_string(text, "message", failure->message);
+    text_add(text, "}");
+}
+
+static void add_trace(const report_t *report, size_t index, text_t *text)
+{
+    static const char *const validity[] = {"null", "true", "false", "null, \"skipped\": true"};
+    const trace_t *trace = &report->suite->traces[index];
+    const result_t *result = &report->evaluation->results[index];
+    text_add(text, "{\"name\": ");
+    text_add_json(text, base_name(trace->path));
+    text_printf(text, ", \"valid\": %s, \"weight\": %d, \"ops\": %zu, \"peak_bytes\": %" PRIu64,
+                validity[result->status], (int)trace->weight, trace->op_count, trace->peak_bytes);
+    if (result->status == TRACE_VALID) {
+        text_printf(text, ", \"heap_bytes\": %" PRIu64, result->heap_bytes);
+        json_add_number(text, "util", true, utilization(trace, result));
+        json_add_number(text, "secs", result->seconds > 0, result->seconds);
+        json_add_number(text, "libc_secs", result->seconds > 0, result->libc_seconds);
+        text_printf(text, ", \"needless_growths\": %" PRIu64 ", \"breakdown\": ",
+                    result->waste.needless_growths);
+        json_add_waste(text, trace, result);
+    } else if (result->status == TRACE_FAILED) {
+        add_error(text, trace, &result->failure);
+    }
+    strings_t notes = report_notes(report, index);
+    if (notes.count > 0) {
+        text_add(text, ", \"notes\": ");
+        json_add_strings(text, &notes);
+    }
+    strings_free(&notes);
+    text_add(text, "}");
+}
+
+static void add_profile(const profile_t *profile, text_t *text)
+{
+    json_add_string(text, "dialect", dialect_name(profile->rules.dialect));
+    json_add_string(text, "mode", profile->mode);
+    text_printf(text, ", \"emulated\": %s", profile->emulated ? "true" : "false");
+    if (profile->identity.team[0][0] != '\0') {
+        json_add_string(text, "team", profile->identity.team[0]);
+    }
+    if (profile->advice[0] != '\0') {
+        json_add_string(text, "advice", profile->advice);
+    }
+    strings_t flags = {0};
+    rules_add_flags(&profile->rules, &flags);
+    text_add(text, ", \"flags\": ");
+    json_add_strings(text, &flags);
+    strings_free(&flags);
+}
+
+void report_json(const report_t *report, text_t *text)
+{
+    score_t score = score_evaluation(report->evaluation, report->suite, report->scale);
+    text_printf(text, "{\"schema\": 1, \"valid\": %s", score.failed == 0 ? "true" : "false");
+    json_add_number(text, "util", score.counts, score.util);
+    json_add_number(text, "kops", score.timed, score.kops);
+    text_add(text, ", \"perf_index\": ");
+    text_add_json_number(text, score.timed || score.failed > 0, 4, score.index);
+    json_add_number(text, "libc_kops", score.timed, score.libc_kops);
+    json_add_number(text, "libc_ratio", score.timed, score.ratio);
+    json_add_string(text, "scale", scale_name(report->scale));
+    text_printf(text, ", \"alignment\": %" PRIu64, report->terms->alignment);
+    json_add_string(text, "suite", report->suite->hash);
+    add_profile(&report->evaluation->profile, text);
+
+    text_add(text, ",\n \"traces\": [");
+    for (size_t i = 0; i < report->suite->count; i++) {
+        text_add(text, i > 0 ? ",\n  " : "\n  ");
+        add_trace(report, i, text);
+    }
+    text_add(text, "]}\n");
+}

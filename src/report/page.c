@@ -1,0 +1,127 @@
+/* page.c - one self-contained HTML page. */
+#include "report/page.h"
+
+#include <assert.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/embedded.h"
+#include "base/files.h"
+#include "report/report.h"
+
+static void add_asset(text_t *page, const char *name, const char *extension)
+{
+    char *wanted = new_string("%s.%s", name, extension);
+    const embedded_t *file = embedded_web;
+    while (file->path != NULL && strcmp(base_name(file->path), wanted) != 0) {
+        file++;
+    }
+    assert(file->path != NULL);
+    text_add_bytes(page, file->data, file->size);
+    free(wanted);
+}
+
+text_t page_begin(const char *name)
+{
+    text_t page = {0};
+    add_asset(&page, "head", "html");
+    text_add(&page, "<style>\n");
+    add_asset(&page, "style", "css");
+    text_add(&page, "</style>\n");
+    add_asset(&page, name, "html");
+    return page;
+}
+
+void page_begin_data(text_t *page, const char *id)
+{
+    text_printf(page, "<script type=\"application/json\" id=\"%s\">", id);
+}
+
+void page_end_data(text_t *page)
+{
+    text_add(page, "</script>\n");
+}
+
+bool page_finish(text_t *page, const char *name, const char *path, problem_t *problem)
+{
+    const char *const scripts[] = {"common", "heap", "timeline", "heapmap", "scatter", name};
+    text_add(page, "<script>\n\"use strict\";\n");
+    for (size_t i = 0; i < LENGTH(scripts); i++) {
+        add_asset(page, scripts[i], "js");
+    }
+    text_add(page, "</script>\n");
+    return save_text(path, page, problem);
+}
+
+/* JavaScript would round a larger number, so such an id travels as a string. */
+#define LARGEST_EXACT (UINT64_C(1) << 53)
+
+/* Each op is: kind, slot, id, line, size, offset, growth of the break. */
+static void add_ops(text_t *page, const trace_t *trace, const history_t *history)
+{
+    text_add(page, ", \"ops\": [");
+    for (size_t i = 0; i < history->count; i++) {
+        op_t op = trace->ops[i];
+        uint64_t id = trace->origins[i].id;
+        text_printf(page, "%s%d,%" PRIu32 ",", i > 0 ? "," : "", (int)op.kind, op.slot);
+        text_printf(page,
+                    id == NULL_ID        ? "-1"
+                    : id > LARGEST_EXACT ? "\"%" PRIu64 "\""
+                                         : "%" PRIu64,
+                    id);
+        text_printf(page, ",%" PRIu32 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64, trace->origins[i].line,
+                    op.size, history->offsets[i],
+                    history->breaks[i] - (i > 0 ? history->breaks[i - 1] : 0));
+    }
+    text_add(page, "], \"needless\": [");
+    for (size_t i = 0, count = 0; i < history->count; i++) {
+        if (history->needless_growth[i]) {
+            text_printf(page, "%s%zu", count++ > 0 ? "," : "", i);
+        }
+    }
+    text_add(page, "]");
+}
+
+static void add_failure(text_t *page, const trace_t *trace, const failure_t *failure)
+{
+    text_printf(
+        page, ", \"failure\": {\"kind\": \"%s\", \"op\": %ld, \"line\": %" PRIu32 ", \"text\": \"",
+        fault_name(failure->fault), failure->op == NO_OP ? -1L : (long)failure->op, failure->line);
+    if (failure->op != NO_OP) {
+        trace_add_op_text(page, trace, failure->op);
+    }
+    text_add(page, "\", \"message\": ");
+    text_add_json(page, failure->message);
+    text_add(page, ", \"involved\": [");
+    for (size_t i = 0; i < LENGTH(failure->involved) && failure->involved[i].size > 0; i++) {
+        block_t block = failure->involved[i];
+        text_printf(page,
+                    "%s{\"offset\": %" PRId64 ", \"size\": %" PRIu64 ", \"id\": \"%" PRIu64
+                    "\", \"line\": %" PRIu32 "}",
+                    i > 0 ? ", " : "", (int64_t)block.offset, block.size,
+                    trace->origins[block.op].id, trace->origins[block.op].line);
+    }
+    text_add(page, "]}");
+}
+
+void page_add_heap(text_t *page, size_t number, const trace_t *trace, const result_t *result,
+                   const history_t *history)
+{
+    char *id = new_string("heap%zu", number);
+    page_begin_data(page, id);
+    free(id);
+    text_add(page, "{\"name\": ");
+    text_add_json(page, base_name(trace->path));
+    text_printf(page, ", \"opCount\": %zu, \"smallGap\": %d, \"initialBreak\": %" PRIu64,
+                trace->op_count, SMALL_GAP, history->initial_break);
+    add_ops(page, trace, history);
+    if (result->status == TRACE_FAILED) {
+        add_failure(page, trace, &result->failure);
+    } else {
+        text_add(page, ", \"breakdown\": ");
+        json_add_waste(page, trace, result);
+    }
+    text_add(page, "}");
+    page_end_data(page);
+}

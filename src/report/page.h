@@ -1,0 +1,27 @@
+/* page.h - one self-contained HTML page, from the files in driver/web and some JSON. */
+#ifndef REPORT_PAGE_H
+#define REPORT_PAGE_H
+
+#include "judge/result.h"
+
+/* A page shows at most this many ops, over all its traces. */
+#define PAGE_MAX_OPS 2000000
+
+/*
+ * Starts the page web/NAME.html. All that comes from users goes into data
+ * blocks, as JSON, and the page's script puts it on screen as text.
+ */
+text_t page_begin(const char *name);
+
+/* A block of JSON that the script finds by its id. */
+void page_begin_data(text_t *page, const char *id);
+void page_end_data(text_t *page);
+
+/* The block "heapN": everything that web/heap.js needs to draw one replay. */
+void page_add_heap(text_t *page, size_t number, const trace_t *trace, const result_t *result,
+                   const history_t *history);
+
+/* Adds web/NAME.js, writes the page, and frees it. */
+bool page_finish(text_t *page, const char *name, const char *path, problem_t *problem);
+
+#endif

@@ -1,0 +1,41 @@
+/* report.h - an evaluation, as text and as JSON. */
+#ifndef REPORT_REPORT_H
+#define REPORT_REPORT_H
+
+#include "judge/score.h"
+
+/* What a failure tells the student to type, already quoted. */
+typedef struct {
+    const char *run;      /* runs this allocator again */
+    const char *build;    /* builds an mdriver with it; NULL if this is one */
+    const char *debuggee; /* that mdriver */
+} commands_t;
+
+typedef struct {
+    const suite_t *suite;
+    const evaluation_t *evaluation;
+    const terms_t *terms;
+    scale_t scale;
+    int verbosity;
+    bool hide_team, show_libc, for_autograder;
+    commands_t commands;
+} report_t;
+
+void report_text(const report_t *report, text_t *text);
+
+/* One object, and a newline. docs/mdriver.md lists the fields. */
+void report_json(const report_t *report, text_t *text);
+
+/* One failed trace: where, what, and the commands that help. */
+void report_failure(const report_t *report, size_t index, text_t *text);
+
+/* The remarks on one trace, for both forms of the report. */
+strings_t report_notes(const report_t *report, size_t index);
+
+/* Pieces of JSON that the pages and the grader share. The first two add `, "key": value`. */
+void json_add_number(text_t *text, const char *key, bool known, double value);
+void json_add_string(text_t *text, const char *key, const char *value);
+void json_add_strings(text_t *text, const strings_t *strings);
+void json_add_waste(text_t *text, const trace_t *trace, const result_t *result);
+
+#endif

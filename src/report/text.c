@@ -1,0 +1,255 @@
+/*
+ * text.c - the report for people, in the shape that old scripts parse.
+ * No line but a table's row starts with a number.
+ */
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "compat/dialect_ids.h"
+#include "base/files.h"
+#include "report/report.h"
+
+strings_t report_notes(const report_t *report, size_t index)
+{
+    const trace_t *trace = &report->suite->traces[index];
+    const result_t *result = &report->evaluation->results[index];
+    strings_t notes = {0};
+    for (size_t i = 0; i < trace->notes.count; i++) {
+        strings_add(&notes, trace->notes.items[i]);
+    }
+    if (result->status == TRACE_SKIPPED) {
+        text_t note = {0};
+        text_add(&note, "skipped, through no fault of the allocator: it needs ");
+        text_add_size(&note, trace->peak_bytes);
+        text_add(&note, " at once, more than the heap's limit");
+        strings_take(&notes, note.data);
+    }
+    if (result->status == TRACE_VALID && result->heap_bytes > result->checked_heap_bytes) {
+        strings_take(&notes,
+                     new_string("the heap grew to %" PRIu64 " bytes when timed, against %" PRIu64
+                                " when checked; the larger counts",
+                                result->heap_bytes, result->checked_heap_bytes));
+    }
+    return notes;
+}
+
+static void add_team(const identity_t *identity, text_t *text)
+{
+    if (identity->team[0][0] == '\0' && identity->team[1][0] == '\0') {
+        return;
+    }
+    text_add(text, "Team Name:");
+    text_add_visible(text, identity->team[0]);
+    for (size_t member = 1; 2 * member < TEAM_FIELDS; member++) {
+        if (identity->team[2 * member - 1][0] != '\0') {
+            text_printf(text, "\nMember %zu :", member);
+            text_add_visible(text, identity->team[2 * member - 1]);
+            text_add(text, ":");
+            text_add_visible(text, identity->team[2 * member]);
+        }
+    }
+    text_add(text, "\n");
+}
+
+static void add_remarks(const report_t *report, text_t *text)
+{
+    const profile_t *profile = &report->evaluation->profile;
+    text_add(text, "Traces: ");
+    text_add_visible(text, report->suite->description);
+    text_printf(text, " (suite %s)\n", report->suite->hash);
+    if (profile->rules.dialect > DIALECT_KIT || strcmp(profile->mode, "native") != 0) {
+        text_printf(text, "Allocator: %s dialect, %s build\n", dialect_name(profile->rules.dialect),
+                    profile->mode);
+    }
+    for (size_t i = 0; i < report->suite->count; i++) {
+        strings_t notes = report_notes(report, i);
+        for (size_t n = 0; n < notes.count; n++) {
+            text_add(text, "Note: ");
+            text_add_visible(text, report->suite->traces[i].path);
+            text_printf(text, ": %s\n", notes.items[n]);
+        }
+        strings_free(&notes);
+    }
+    if (report->terms->deep && !profile->identity.has_checker) {
+        text_add(text, "Note: the allocator has no mm_checkheap, so -D checks only payloads\n");
+    }
+    for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
+        if (profile->rules.breach[rule][0] != '\0') {
+            text_printf(text, "Rule broken (%s, costs %g points): the allocator ", rule_flag(rule),
+                        rule_penalty(rule));
+            text_add_visible(text, profile->rules.breach[rule]);
+            text_add(text, "\n");
+        }
+    }
+    text_add(text, "\n");
+}
+
+/* ---- The table ---- */
+
+/* A negative util or a time of 0 is unknown. */
+static void add_figures(text_t *text, double util, uint64_t ops, double seconds)
+{
+    if (util >= 0) {
+        text_printf(text, " %4.0f%%", util * 100);
+    } else {
+        text_printf(text, " %5s", "-");
+    }
+    text_printf(text, " %8" PRIu64, ops);
+    if (seconds > 0) {
+        double kops = (double)ops / 1000 / seconds;
+        text_printf(text, " %11.*f %7.*f", seconds < 1e-5 ? 9 : 6, seconds, kops < 1 ? 4 : 0, kops);
+    } else {
+        text_printf(text, " %11s %7s", "-", "-");
+    }
+}
+
+static void add_no_figures(text_t *text)
+{
+    text_printf(text, " %5s %8s %11s %7s", "-", "-", "-", "-");
+}
+
+static void add_table(const report_t *report, const score_t *score, bool libc, text_t *text)
+{
+    static const char *const verdicts[] = {"-", "yes", "no", "skip"};
+    text_printf(text, "Results for %s malloc:\n", libc ? "libc" : "mm");
+    text_printf(text, "%5s %6s %5s %8s %11s %7s  %s\n", "trace", "valid", "util", "ops", "secs",
+                "Kops", "name");
+    for (size_t i = 0; i < report->suite->count; i++) {
+        const trace_t *trace = &report->suite->traces[i];
+        const result_t *result = &report->evaluation->results[i];
+        bool untried = libc && result->status == TRACE_FAILED;
+        text_printf(text, "%2zu %9s", i, verdicts[untried ? TRACE_NOT_RUN : result->status]);
+        if (result->status == TRACE_VALID) { /* the classic driver gives libc's util as 0% */
+            add_figures(text, libc ? 0 : utilization(trace, result), trace->op_count,
+                        libc ? result->libc_seconds : result->seconds);
+        } else {
+            add_no_figures(text);
+        }
+        text_add(text, "  ");
+        text_add_visible(text, base_name(trace->path));
+        text_add(text, "\n");
+    }
+    text_printf(text, "%-12s", "Total");
+    if (score->counts) {
+        add_figures(text, libc ? 0 : score->util, score->ops,
+                    libc ? score->libc_seconds : score->seconds);
+    } else {
+        add_no_figures(text);
+    }
+    text_add(text, "\n\n");
+}
+
+static void add_left_out(const report_t *report, weight_t part, text_t *text)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < report->suite->count; i++) {
+        if (!counts_for(report->suite, report->evaluation, i, part)) {
+            if (count++ == 0) {
+                text_printf(text, "By their weight, the total %s leaves out rows",
+                            part == WEIGHT_UTIL ? "utilization" : "throughput");
+            }
+            text_printf(text, " %zu", i);
+        }
+    }
+    text_add(text, count > 0 ? ".\n" : "");
+}
+
+/* ---- Where the bytes went ---- */
+
+static void add_share(text_t *text, const char *label, uint64_t bytes, const result_t *result)
+{
+    text_printf(text, "  %-22s %11" PRIu64 " %5.1f%%\n", label, bytes,
+                100.0 * (double)bytes / (double)max_u64(result->heap_bytes, 1));
+}
+
+static void add_breakdown(const trace_t *trace, const result_t *result, text_t *text)
+{
+    const waste_t *waste = &result->waste;
+    text_add(text, "Where the bytes of ");
+    text_add_visible(text, base_name(trace->path));
+    text_printf(text, " were at its peak (line %" PRIu32 "):\n",
+                trace->origins[trace->peak_op].line);
+    add_share(text, "payload", trace->peak_bytes, result);
+    add_share(text, "small gaps", waste->gaps, result);
+    add_share(text, "holes", waste->holes, result);
+    add_share(text, "unused top", waste->top, result);
+    add_share(text, "grown after the peak", waste->later, result);
+    if (waste->needless_growths > 0) {
+        text_printf(text,
+                    "  Ops that grew the heap although enough bytes were free in total: %" PRIu64
+                    ", by %" PRIu64 " bytes.\n",
+                    waste->needless_growths, waste->needless_bytes);
+    }
+    for (size_t i = 0; i < LENGTH(waste->worst) && waste->worst[i].grew > 0; i++) {
+        growth_t growth = waste->worst[i];
+        text_printf(text, "    line %" PRIu32 " (", trace->origins[growth.op].line);
+        trace_add_op_text(text, trace, growth.op);
+        text_printf(text, ") grew it by %" PRIu64 " with %" PRIu64 " free\n", growth.grew,
+                    growth.free_bytes);
+    }
+    text_add(text, "\n");
+}
+
+/* ---- The end ---- */
+
+static void add_summary(const report_t *report, const score_t *score, text_t *text)
+{
+    const profile_t *profile = &report->evaluation->profile;
+    text_add_indented(text, "", profile->advice);
+    if (score->timed) {
+        text_printf(text, "Speed: %.3g times libc (%.0f against %.0f Kops%s); %s scale\n",
+                    score->ratio, score->kops, score->libc_kops,
+                    profile->emulated ? ", both emulated" : "", scale_name(report->scale));
+    }
+    if (score->timed && profile->emulated) {
+        text_printf(text, "The index takes the native speed to be %.0f Kops, by that ratio.\n",
+                    score->native_kops);
+    }
+    if (score->penalty > 0) {
+        text_printf(text, "Broken rules cost %g points.\n", score->penalty);
+    }
+    if (score->failed > 0) {
+        text_printf(text, "Terminated with %zu errors\n", score->failed);
+    }
+    if (score->timed) {
+        text_printf(text, "Perf index = %.0f (util) + %.0f (thru) = %.0f/100\n", score->util_points,
+                    score->speed_points, score->index);
+    } else if (score->failed == 0) {
+        text_printf(text,
+                    "Correct on %zu of %zu traces; nothing was timed, so there is no index.\n",
+                    score->valid, report->suite->count);
+    }
+    if (report->for_autograder) {
+        text_printf(text, "correct:%zu\nperfidx:%.0f\n", score->valid, score->index);
+    }
+}
+
+void report_text(const report_t *report, text_t *text)
+{
+    const evaluation_t *evaluation = report->evaluation;
+    score_t score = score_evaluation(evaluation, report->suite, report->scale);
+    if (!report->hide_team) {
+        add_team(&evaluation->profile.identity, text);
+    }
+    add_remarks(report, text);
+    for (size_t i = 0; i < evaluation->count; i++) {
+        if (evaluation->results[i].status == TRACE_FAILED) {
+            report_failure(report, i, text);
+        }
+    }
+    for (size_t i = 0; report->verbosity > 1 && i < evaluation->count; i++) {
+        if (evaluation->results[i].status == TRACE_VALID) {
+            add_breakdown(&report->suite->traces[i], &evaluation->results[i], text);
+        }
+    }
+    if (report->show_libc) {
+        add_table(report, &score, true, text);
+    }
+    if (report->verbosity > 0) {
+        add_table(report, &score, false, text);
+        add_left_out(report, WEIGHT_UTIL, text);
+        add_left_out(report, WEIGHT_SPEED, text);
+    }
+    add_summary(report, &score, text);
+}

@@ -1,0 +1,148 @@
+/* check.c - whether an allocator runs a trace correctly, and in how much heap. */
+#include "run/check.h"
+
+#include <string.h>
+
+#include "run/explain.h"
+
+bool is_too_large(const trace_t *trace, const terms_t *terms)
+{
+    return trace->peak_bytes >= GIGABYTE && trace->peak_bytes > heap_limit_for(trace, terms);
+}
+
+/* Judges the records as they come, so that a bad address need not wait for the hang it causes. */
+static bool follow(child_t *child, judge_t *judge)
+{
+    shared_t *shared = child->shared;
+    size_t count = child->trace->op_count;
+    for (child_state_t state = CHILD_BUSY; state == CHILD_BUSY && judge->fault == FAULT_NONE;) {
+        state = child_poll(child);
+        uint64_t recorded = min_u64(shared->ops_recorded, count);
+        for (uint32_t op = judge->next_op; op < recorded; op++) {
+            observation_t seen = {shared_addresses(shared)[op], shared->heap_start,
+                                  shared_breaks(shared, count)[op]};
+            if (!judge_op(judge, seen)) {
+                break;
+            }
+        }
+    }
+    bool passed = child->state == CHILD_DONE && judge->next_op == count &&
+                  shared->evidence.event == EVENT_NONE;
+    if (!passed) {
+        child_kill(child);
+    }
+    return passed;
+}
+
+/* Damage is noticed long after it is done. Another replay, watching that one byte, finds when. */
+static uint32_t find_damage_op(const child_t *failed, const judge_t *judge)
+{
+    evidence_t evidence = failed->shared->evidence;
+    uint32_t noticed_at = failed->shared->op;
+    bool damaged = evidence.event == EVENT_DAMAGE || evidence.event == EVENT_NOT_COPIED;
+    if (!damaged || judge->fault != FAULT_NONE || noticed_at >= failed->trace->op_count) {
+        return NO_OP;
+    }
+    if (failed->job.deep) {
+        return evidence.event == EVENT_DAMAGE ? noticed_at : NO_OP;
+    }
+    if (failed->terms->in_process) {
+        return NO_OP;
+    }
+    terms_t terms = *failed->terms;
+    terms.output = NULL;
+    job_t job = failed->job;
+    job.watch_op = damaged_block(judge, &evidence).op;
+    job.watch_byte = evidence.first_byte;
+
+    child_t child;
+    problem_t ignored;
+    uint32_t found = NO_OP;
+    if (child_start(&child, failed->launch, failed->trace, &terms, job, COMMAND_CHECK, &ignored)) {
+        while (child_poll(&child) == CHILD_BUSY) {
+        }
+        const shared_t *shared = child.shared;
+        /* Stopping before a call, or at the end, is only noticing the damage again. */
+        if (shared->evidence.event == EVENT_DAMAGE && shared->evidence.slot == evidence.slot &&
+            shared->stage == STAGE_OP && shared->ops_recorded == shared->op + 1) {
+            found = shared->op;
+        }
+    }
+    child_stop(&child);
+    return found <= noticed_at ? found : NO_OP;
+}
+
+static bool judge_replay(child_t *child, bool is_first, history_t *history, result_t *result)
+{
+    judge_t judge;
+    bool passed = judge_open(&judge, child->trace, &child->job, history);
+    if (!passed) {
+        result->failure = explain_problem(&(problem_t){"there is no memory to judge such a heap"});
+    } else if ((passed = follow(child, &judge))) {
+        if (judge.heap_size > result->heap_bytes) {
+            result->heap_bytes = result->checked_heap_bytes = judge.heap_size;
+            result->waste = judge_waste(&judge);
+        }
+    } else {
+        result->failure = explain(child, &judge, is_first ? find_damage_op(child, &judge) : NO_OP);
+    }
+    if (history != NULL) {
+        history->initial_break = min_u64(child->shared->initial_heap_size, child->job.heap_limit);
+    }
+    judge_close(&judge);
+    return passed;
+}
+
+static void read_identity(const shared_t *shared, identity_t *identity)
+{
+    for (size_t i = 0; i < TEAM_FIELDS; i++) {
+        memcpy(identity->team[i], shared->team[i], TEAM_FIELD_SIZE);
+        identity->team[i][TEAM_FIELD_SIZE - 1] = '\0';
+    }
+    identity->has_checker = shared->has_checker != 0;
+}
+
+static bool survives_second_replay(child_t *child, history_t *history, result_t *result)
+{
+    history_t second = {0};
+    relay_mute(&child->relay);
+    child_command(child, COMMAND_CHECK);
+    bool passed = judge_replay(child, false, history != NULL ? &second : NULL, result);
+    if (!passed && child->state != CHILD_TOO_SLOW) {
+        explain_as(&result->failure, FAULT_STALE_STATE,
+                   "The trace ran once, but fails when mm_init is called again on a new heap: "
+                   "mm_init must reset every global and static variable. On the second run:");
+    }
+    if (!passed && history != NULL) {
+        history_free(history);
+        *history = second;
+    } else {
+        history_free(&second);
+    }
+    return passed;
+}
+
+result_t check_trace(const launch_t *launch, const trace_t *trace, const terms_t *terms,
+                     identity_t *identity, history_t *history)
+{
+    if (is_too_large(trace, terms)) {
+        return (result_t){.status = TRACE_SKIPPED};
+    }
+    result_t result = {.status = TRACE_FAILED};
+    child_t child;
+    problem_t problem;
+    if (!child_start(&child, launch, trace, terms, child_job(launch, trace, terms), COMMAND_CHECK,
+                     &problem)) {
+        result.failure = explain_problem(&problem);
+    } else {
+        if (judge_replay(&child, true, history, &result) &&
+            survives_second_replay(&child, history, &result)) {
+            result.status = TRACE_VALID;
+        }
+        if (identity != NULL) {
+            read_identity(child.shared, identity);
+        }
+    }
+    child_stop(&child);
+    return result;
+}

@@ -1,0 +1,18 @@
+/* check.h - whether an allocator runs a trace correctly, and in how much heap. */
+#ifndef RUN_CHECK_H
+#define RUN_CHECK_H
+
+#include "judge/judge.h"
+#include "run/supervisor.h"
+
+/* Whether a trace asks for gigabytes that the heap does not have, which is no allocator's fault. */
+bool is_too_large(const trace_t *trace, const terms_t *terms);
+
+/*
+ * Replays the trace twice in one fresh child: the second replay shows state that
+ * mm_init fails to reset. `identity` and `history` may be NULL.
+ */
+result_t check_trace(const launch_t *launch, const trace_t *trace, const terms_t *terms,
+                     identity_t *identity, history_t *history);
+
+#endif

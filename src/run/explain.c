@@ -1,0 +1,377 @@
+/* explain.c - wrong results and damaged bytes. Each message says what, where, and what to try. */
+#include "run/explain.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "run/locate.h"
+
+/* ---- Phrases ---- */
+
+static const trace_t *trace_of(const scene_t *scene)
+{
+    return scene->child->trace;
+}
+
+static op_t op_of(const scene_t *scene)
+{
+    return scene->op == NO_OP ? (op_t){0} : trace_of(scene)->ops[scene->op];
+}
+
+const char *scene_function(const scene_t *scene)
+{
+    if (scene->stage == STAGE_CHECKER) {
+        return "the heap checker";
+    }
+    if (scene->stage == STAGE_SETUP) {
+        return "the start-up before mm_init";
+    }
+    return scene->op == NO_OP ? "mm_init" : op_function(op_of(scene).kind);
+}
+
+void scene_add_offset(scene_t *scene, uint64_t offset)
+{
+    bool below = offset > INT64_MAX;
+    SAY("heap%c0x%" PRIx64, below ? '-' : '+', below ? -offset : offset);
+}
+
+static void add_range(scene_t *scene, block_t block)
+{
+    scene_add_offset(scene, block.offset);
+    if (block.offset <= INT64_MAX) {
+        SAY("..0x%" PRIx64, block.offset + block.size);
+    }
+    block_t *involved = scene->failure.involved;
+    if (involved[0].size == 0 || involved[1].size == 0) {
+        involved[involved[0].size > 0] = block;
+    }
+}
+
+void scene_add_block(scene_t *scene, block_t block)
+{
+    origin_t origin = trace_of(scene)->origins[block.op];
+    SAY("block %" PRIu64 " (", origin.id);
+    add_range(scene, block);
+    SAY(", from line %" PRIu32 ")", origin.line);
+}
+
+void scene_add_refusal(scene_t *scene)
+{
+    if (scene->evidence.refused) {
+        int64_t increment = scene->evidence.refused_increment;
+        SAY("mem_sbrk(%" PRId64 ") had just failed and returned (void *)-1: %s.\n", increment,
+            increment < 0 ? "the heap cannot shrink" : "it would pass the heap's limit");
+    }
+}
+
+void scene_add_last_words(scene_t *scene)
+{
+    if (scene->child->relay.tail.length > 0) {
+        SAY("It last printed: ");
+        relay_add_last_line(&scene->child->relay, &scene->text);
+        SAY("\n");
+    }
+}
+
+/* ---- The judge's faults ---- */
+
+static void add_result(scene_t *scene)
+{
+    const observation_t *seen = &scene->judge->seen;
+    SAY("%s returned ", scene_function(scene));
+    add_range(scene, (block_t){seen->address - seen->heap_start, op_of(scene).size, scene->op});
+}
+
+static fault_t explain_no_block(scene_t *scene)
+{
+    const judge_t *judge = scene->judge;
+    uint64_t request = op_of(scene).size, live = judge->live_bytes + judge->previous.size;
+    uint64_t heap = judge->seen.heap_size, limit = judge->heap_limit;
+    const char *returned = judge->seen.address == 0 ? "NULL" : "no usable pointer";
+    bool refused = scene->evidence.refused && scene->evidence.refused_increment > 0;
+    if (!refused && request <= limit - heap) {
+        SAY("%s returned %s for %" PRIu64 " bytes, although the heap is only %" PRIu64
+            " of its %" PRIu64 " bytes.\n",
+            scene_function(scene), returned, request, heap, limit);
+        scene_add_refusal(scene);
+        SAY(scene->evidence.refused
+                ? "That size may come from a damaged header or footer. -D finds the op at fault.\n"
+                : "When no free block fits, grow the heap with mem_sbrk.\n");
+        return FAULT_NULL;
+    }
+    SAY("%s ran out of memory: it returned %s for %" PRIu64 " bytes, with %" PRIu64
+        " bytes live in a heap of %" PRIu64 " (the limit is %" PRIu64 ").\n",
+        scene_function(scene), returned, request, live, heap, limit);
+    scene_add_refusal(scene);
+    if (trace_of(scene)->peak_bytes > limit) {
+        SAY("The trace's own peak is %" PRIu64 " bytes, so no allocator can pass it. "
+            "Raise the limit with --heap-max.\n",
+            trace_of(scene)->peak_bytes);
+    } else if (refused && (uint64_t)scene->evidence.refused_increment > limit) {
+        SAY("That is far more than the request needs: a size is miscomputed or damaged.\n");
+    } else {
+        SAY("Freed blocks may not be getting reused, split or coalesced. --view shows the heap.\n");
+    }
+    return FAULT_OUT_OF_MEMORY;
+}
+
+static void explain_outside(scene_t *scene)
+{
+    const observation_t *seen = &scene->judge->seen;
+    uint64_t offset = seen->address - seen->heap_start, limit = scene->judge->heap_limit;
+    if (offset <= limit || -offset <= limit) {
+        add_result(scene);
+        SAY(", but the heap is heap+0x0..0x%" PRIx64 ".\n", seen->heap_size);
+        SAY(offset <= limit ? "mem_sbrk may have been asked for less than the block needs: "
+                              "count the header and the padding too.\n"
+                            : "A header's size may have been subtracted once too often.\n");
+        return;
+    }
+    SAY("%s returned 0x%" PRIx64 ", which is nowhere near the heap.\n", scene_function(scene),
+        seen->address);
+    bool cut = (offset & UINT32_MAX) <= limit;
+    SAY(cut ? "It is a heap address cut to 32 bits: a pointer was kept in a 4-byte word.\n"
+            : "Every block must come from mem_sbrk, not from libc, a global or a damaged link.\n");
+}
+
+static void explain_overlap(scene_t *scene)
+{
+    block_t other = scene->judge->other;
+    uint64_t start = scene->judge->seen.address - scene->judge->seen.heap_start;
+    bool encloses = start < other.offset && start + op_of(scene).size >= other.offset + other.size;
+    add_result(scene);
+    SAY(", which %s ", encloses ? "encloses" : "overlaps");
+    scene_add_block(scene, other);
+    SAY(".\n");
+    if (start == other.offset) {
+        SAY("A block that is still in use may have been left on the free list, or not marked.\n");
+    } else if (start > other.offset) {
+        SAY("That block may have been given fewer bytes than it asked for: check the rounding "
+            "and the split.\n");
+    } else if ((op_kind_t)op_of(scene).kind == OP_REALLOC) {
+        SAY("The block may have grown in place without checking that its neighbour is free.\n");
+    } else {
+        SAY("A free block's size may be too large, or coalescing swallowed a block in use.\n");
+    }
+}
+
+static fault_t explain_break(scene_t *scene, uint64_t before)
+{
+    SAY("%s moved the break back, from heap+0x%" PRIx64 ".\n", scene_function(scene), before);
+    SAY("Only mm_init may call mem_reset_brk or mem_init; the heap never shrinks in a trace.\n");
+    return FAULT_BREAK_MOVED_BACK;
+}
+
+static fault_t explain_verdict(scene_t *scene)
+{
+    const judge_t *judge = scene->judge;
+    switch (judge->fault) {
+    case FAULT_NULL:
+        return explain_no_block(scene);
+    case FAULT_BREAK_MOVED_BACK:
+        return explain_break(scene, judge->heap_size);
+    case FAULT_OUTSIDE_HEAP:
+        explain_outside(scene);
+        break;
+    case FAULT_OVERLAP:
+        explain_overlap(scene);
+        break;
+    case FAULT_MISALIGNED:
+        add_result(scene);
+        SAY(", which is not aligned to %" PRIu64 " bytes.\n", judge->alignment);
+        SAY("It is the payload, not the header, that must be aligned: check the padding at the "
+            "heap's start, and round every block's size up.\n");
+        break;
+    default:
+        SAY("mm_realloc to a size of 0 did not return NULL for ");
+        scene_add_block(scene, judge->previous);
+        SAY(".\nIt must free the block and return NULL.\n");
+    }
+    return judge->fault;
+}
+
+/* ---- The child's events ---- */
+
+block_t damaged_block(const judge_t *judge, const evidence_t *evidence)
+{
+    if (evidence->slot >= judge->trace->slot_count) {
+        return (block_t){0};
+    }
+    return evidence->event == EVENT_NOT_COPIED ? judge->previous : judge->blocks[evidence->slot];
+}
+
+static void add_changed_bytes(scene_t *scene)
+{
+    const evidence_t *evidence = &scene->evidence;
+    SAY("byte %" PRIu64 " is 0x%02x instead of 0x%02x", evidence->first_byte,
+        (unsigned char)evidence->found, (unsigned char)evidence->expected);
+    if (evidence->last_byte > evidence->first_byte) {
+        SAY(", and the changes reach to byte %" PRIu64, evidence->last_byte);
+    }
+    SAY(".\n");
+}
+
+static fault_t explain_damage(scene_t *scene, uint32_t damage_op)
+{
+    enum { NEAR_EDGE = 16 };
+    block_t block = damaged_block(scene->judge, &scene->evidence);
+    SAY(scene->stage == STAGE_END ? "At the end of the trace, the payload of " : "The payload of ");
+    scene_add_block(scene, block);
+    SAY(" has changed, at ");
+    scene_add_offset(scene, block.offset + scene->evidence.first_byte);
+    SAY(": ");
+    add_changed_bytes(scene);
+
+    scene->failure.damage_op = damage_op;
+    if (damage_op != NO_OP) {
+        SAY("%s changed it during line %" PRIu32 " (",
+            op_function(trace_of(scene)->ops[damage_op].kind),
+            trace_of(scene)->origins[damage_op].line);
+        trace_add_op_text(&scene->text, trace_of(scene), damage_op);
+        SAY(").\n");
+    } else if (!scene->child->job.deep) {
+        SAY("An earlier op did the damage; -D finds which.\n");
+    }
+    if (scene->evidence.first_byte + NEAR_EDGE >= block.size && scene->evidence.first_byte > 0) {
+        SAY("That is the payload's end: the block may be too small for its footer or the next "
+            "header, or a footer is written into a block in use.\n");
+    } else if (scene->evidence.first_byte < NEAR_EDGE) {
+        SAY("That is where free-list links go: the block may be treated as free while in use.\n");
+    } else {
+        SAY("A header, footer or link may have been written through a stale pointer or size.\n");
+    }
+    return FAULT_PAYLOAD;
+}
+
+static fault_t explain_not_copied(scene_t *scene)
+{
+    int64_t shift = scene->evidence.shift;
+    add_result(scene);
+    SAY(" without the contents of ");
+    scene_add_block(scene, scene->judge->previous);
+    SAY(": ");
+    add_changed_bytes(scene);
+    if (shift != 0) {
+        SAY("The contents are there, but shifted by %+" PRId64 " bytes: copy from payload to "
+            "payload, not from or to a header.\n",
+            shift);
+    } else if (scene->evidence.first_byte == 0) {
+        SAY("Copy before freeing the old block, and use memmove if the two overlap.\n");
+    } else {
+        SAY("The copy may be too short: it needs the smaller of the old and new payload sizes. "
+            "Or a tag was written into the payload before the copy.\n");
+    }
+    return FAULT_REALLOC_DATA;
+}
+
+fault_t explain_stray_write(scene_t *scene)
+{
+    uint64_t offset = scene->evidence.address - scene->heap_start;
+    bool below = offset > INT64_MAX;
+    SAY("%s wrote to ", scene_function(scene));
+    scene_add_offset(scene, offset);
+    if (below) {
+        SAY(", below the start of the heap.\n");
+    } else {
+        SAY(", past the break (heap+0x%" PRIx64 ").\n", scene->heap_size);
+    }
+    locate(scene->child->launch, scene->evidence.frames, &scene->text);
+    scene_add_refusal(scene);
+    SAY(below ? "The first block has no neighbour before it: is there a prologue to stop at?\n"
+              : "Call mem_sbrk before writing, and ask it for the header and epilogue too; or a "
+                "block's size is too large.\n");
+    return below ? FAULT_WRITE_BELOW_HEAP : FAULT_WRITE_PAST_BREAK;
+}
+
+static fault_t explain_checker(scene_t *scene)
+{
+    SAY("The allocator's own checker rejects the heap after %s.\n",
+        scene->op == NO_OP ? "mm_init" : "this op");
+    scene_add_last_words(scene);
+    SAY(scene->op == NO_OP ? "Under -D fresh heap holds junk, so mm_init must write every word "
+                             "that is read later.\n"
+                           : "It passed after the op before, so this op did the damage.\n");
+    return FAULT_CHECKER;
+}
+
+static fault_t explain_event(scene_t *scene, uint32_t damage_op)
+{
+    const evidence_t *evidence = &scene->evidence;
+    switch (evidence->event) {
+    case EVENT_NO_ARENA:
+        SAY("memlib could not set up an arena of %" PRIu64 " bytes.\n", scene->judge->heap_limit);
+        return FAULT_DRIVER;
+    case EVENT_INIT_FAILED:
+        SAY("mm_init reported failure.\n");
+        scene_add_refusal(scene);
+        SAY("On success it must return 0, or true if it returns bool.\n");
+        return FAULT_INIT;
+    case EVENT_DAMAGE:
+        return explain_damage(scene, damage_op);
+    case EVENT_NOT_COPIED:
+        return damage_op != NO_OP ? explain_damage(scene, damage_op) : explain_not_copied(scene);
+    case EVENT_NOT_ZERO:
+        add_result(scene);
+        SAY(", whose byte %" PRIu64 " is 0x%02x and not zero.\n", evidence->first_byte,
+            (unsigned char)evidence->found);
+        SAY("A reused block keeps its old contents: clear all count * size bytes.\n");
+        return FAULT_CALLOC;
+    case EVENT_STRAY_WRITE:
+        return explain_stray_write(scene);
+    case EVENT_BREAK_BACK:
+        return explain_break(scene, evidence->address - scene->heap_start);
+    case EVENT_CHECKER:
+        return explain_checker(scene);
+    default:
+        return explain_death(scene);
+    }
+}
+
+failure_t explain(const child_t *child, const judge_t *judge, uint32_t damage_op)
+{
+    const shared_t *shared = child->shared;
+    scene_t scene = {child,
+                     judge,
+                     shared->evidence,
+                     shared->op,
+                     (stage_t)shared->stage,
+                     shared->heap_start,
+                     shared->heap_size,
+                     {.damage_op = NO_OP},
+                     {0}};
+    scene.op = scene.op < child->trace->op_count ? scene.op : NO_OP;
+
+    /* The child may have run on past a wrong address. What it met there is a consequence. */
+    bool same_op = scene.op == judge->next_op;
+    if (judge->fault == FAULT_NONE || (same_op && scene.evidence.event == EVENT_BREAK_BACK)) {
+        scene.failure.fault = explain_event(&scene, damage_op);
+    } else {
+        scene.evidence.refused = same_op && scene.evidence.refused;
+        scene.op = judge->next_op;
+        scene.stage = STAGE_OP;
+        scene.failure.fault = explain_verdict(&scene);
+    }
+
+    failure_t failure = scene.failure;
+    failure.symptom = failure.fault;
+    failure.op = scene.op;
+    failure.line = scene.op == NO_OP ? 0 : child->trace->origins[scene.op].line;
+    copy_string(failure.message, sizeof failure.message, text_string(&scene.text));
+    text_free(&scene.text);
+    return failure;
+}
+
+void explain_as(failure_t *failure, fault_t fault, const char *why)
+{
+    char *message = new_string("%s\n%s", why, failure->message);
+    copy_string(failure->message, sizeof failure->message, message);
+    free(message);
+    failure->fault = fault;
+}
+
+failure_t explain_problem(const problem_t *problem)
+{
+    failure_t failure = {FAULT_DRIVER, FAULT_DRIVER, NO_OP, 0, NO_OP, {{0}}, ""};
+    copy_string(failure.message, sizeof failure.message, problem->text);
+    return failure;
+}

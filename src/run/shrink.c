@@ -1,0 +1,219 @@
+/*
+ * shrink.c - delta debugging for traces.
+ *
+ * Try leaving out half of the blocks, then quarters, and so on down to single
+ * ones, keeping every cut after which the allocator still fails in the same way.
+ * Then do the same with single ops, which removes frees and reallocs. Repeat
+ * until nothing more goes. A leak takes many small blocks to fill the heap, so
+ * for that fault the blocks that remain are also made larger.
+ */
+#include "run/shrink.h"
+
+#include <stdlib.h>
+
+#include "clock.h"
+#include "run/check.h"
+#include "base/progress.h"
+#include "run/timing.h"
+
+#define TIME_BUDGET 25.0 /* seconds, after which the best so far is the answer */
+#define SHORTEST_HANG 0.05
+
+enum { FIRST_OP_LINE = 5, FEW_OPS = 64, LEAK_BLOCKS = 4 };
+
+typedef struct {
+    const launch_t *launch;
+    terms_t terms;
+    fault_t fault, symptom;
+    trace_t best;
+    double deadline;
+    uint64_t fair_peak; /* live bytes that any sound allocator fits in the heap */
+} shrinker_t;
+
+/* A cut: the ops whose unit (a block's number, or the op's own) is in [from, to). */
+typedef struct {
+    bool by_block;
+    size_t from, to;
+    size_t op_limit;  /* ops from here on go too */
+    bool halve_sizes; /* keep the cut's ops, but with half the size */
+    double magnify;   /* if above 1, multiply every size by this */
+} cut_t;
+
+static trace_t apply(const trace_t *trace, cut_t cut)
+{
+    trace_builder_t builder = {0};
+    size_t *block_in = new_array(trace->slot_count, sizeof *block_in); /* a number, plus 1 */
+    size_t *new_id = new_array(trace->slot_count, sizeof *new_id);     /* likewise */
+    size_t blocks = 0, ids = 0;
+    for (size_t op = 0; op < trace->op_count && op < cut.op_limit; op++) {
+        uint32_t slot = trace->ops[op].slot;
+        request_t request = trace_request(trace, op);
+        block_in[slot] = block_in[slot] != 0 ? block_in[slot] : ++blocks;
+        size_t unit = cut.by_block ? block_in[slot] - 1 : op;
+        bool is_cut = unit >= cut.from && unit < cut.to;
+        if (is_cut && cut.halve_sizes) {
+            request.size -= request.size / 2;
+        }
+        if (cut.magnify > 1) {
+            request.size = (uint64_t)((double)request.size * cut.magnify);
+        }
+        if (!is_cut || cut.halve_sizes) {
+            new_id[slot] = new_id[slot] != 0 || request.kind == OP_FREE ? new_id[slot] : ++ids;
+            request.line = (uint32_t)builder.trace.op_count + FIRST_OP_LINE;
+            if (request.id == NULL_ID || new_id[slot] != 0) {
+                request.id = request.id == NULL_ID ? NULL_ID : new_id[slot] - 1;
+                trace_add(&builder, request);
+            }
+        }
+        if (request.kind == OP_FREE || (request.kind == OP_REALLOC && request.size == 0)) {
+            block_in[slot] = new_id[slot] = 0;
+        }
+    }
+    free(new_id);
+    free(block_in);
+    layout_t layout = trace->layout == LAYOUT_NO_HEADER ? LAYOUT_CLASSIC : trace->layout;
+    return trace_finish(&builder, trace->path, layout, trace->weight);
+}
+
+static failure_t run(const shrinker_t *shrinker, const trace_t *trace)
+{
+    if (shrinker->fault != FAULT_TIMED_RUN) {
+        return check_trace(shrinker->launch, trace, &shrinker->terms, NULL, NULL).failure;
+    }
+    contender_t contender = {.launch = shrinker->launch};
+    time_trace(&contender, 1, trace, &shrinker->terms, (effort_t){0});
+    return contender.failure;
+}
+
+/* A fault that shows in the first replay needs none of the ops after it. */
+static size_t ops_needed(const failure_t *failure, const trace_t *trace)
+{
+    if (failure->fault != failure->symptom) {
+        return trace->op_count;
+    }
+    return failure->op == NO_OP ? 1 : failure->op + 1;
+}
+
+/* Takes over the candidate, and keeps it if it fails in the same way. */
+static bool consider(shrinker_t *shrinker, trace_t candidate)
+{
+    bool kept = false;
+    if (candidate.op_count > 0 && clock_now() < shrinker->deadline) {
+        progress_show("shrinking: %zu ops left", shrinker->best.op_count);
+        failure_t failure = run(shrinker, &candidate);
+        kept = failure.fault == shrinker->fault && failure.symptom == shrinker->symptom;
+        if (kept) {
+            trace_free(&shrinker->best);
+            shrinker->best =
+                apply(&candidate, (cut_t){.op_limit = ops_needed(&failure, &candidate)});
+        }
+    }
+    trace_free(&candidate);
+    return kept;
+}
+
+static bool try_cut(shrinker_t *shrinker, cut_t cut)
+{
+    const trace_t *best = &shrinker->best;
+    trace_t candidate = apply(best, cut);
+    bool is_leak = shrinker->symptom == FAULT_OUT_OF_MEMORY;
+    if (is_leak && !cut.halve_sizes) {
+        cut.magnify = (double)shrinker->fair_peak / (double)max_u64(candidate.peak_bytes, 1);
+        trace_free(&candidate);
+        candidate = apply(best, cut);
+    }
+    bool fair = !is_leak || candidate.peak_bytes <= max_u64(shrinker->fair_peak, best->peak_bytes);
+    bool smaller = cut.halve_sizes ? candidate.peak_bytes < best->peak_bytes
+                                   : candidate.op_count < best->op_count;
+    if (!fair || !smaller) {
+        trace_free(&candidate);
+        return false;
+    }
+    return consider(shrinker, candidate);
+}
+
+/* The plainest leak, which cutting would be slow to find: one large block after another. */
+static void try_plain_leak(shrinker_t *shrinker)
+{
+    trace_builder_t builder = {0};
+    for (uint64_t id = 0; id < LEAK_BLOCKS; id++) {
+        trace_add(&builder, (request_t){.kind = OP_MALLOC, .id = id, .size = shrinker->fair_peak});
+        trace_add(&builder, (request_t){.kind = OP_FREE, .id = id});
+    }
+    const trace_t *best = &shrinker->best;
+    consider(shrinker, trace_finish(&builder, best->path, best->layout, best->weight));
+}
+
+static size_t count_units(const trace_t *trace, bool by_block)
+{
+    size_t units = 0;
+    for (size_t op = 0; op < trace->op_count; op++) {
+        units += !by_block || trace->ops[op].kind != OP_FREE;
+    }
+    return units;
+}
+
+static bool sweep(shrinker_t *shrinker, bool by_block)
+{
+    bool shrank = false;
+    for (size_t width = count_units(&shrinker->best, by_block); width > 1;) {
+        width = (width + 1) / 2;
+        for (size_t from = 0;
+             from < count_units(&shrinker->best, by_block) && clock_now() < shrinker->deadline;) {
+            bool cut =
+                try_cut(shrinker, (cut_t){by_block, from, from + width, .op_limit = SIZE_MAX});
+            from += cut ? 0 : width;
+            shrank |= cut;
+        }
+    }
+    return shrank;
+}
+
+/* Two blocks may be needed only by each other. The sweeps above try just every other pair. */
+static bool sweep_pairs(shrinker_t *shrinker)
+{
+    bool shrank = false;
+    for (size_t from = 0; shrinker->best.op_count <= FEW_OPS && from < shrinker->best.op_count;
+         from++) {
+        shrank |= try_cut(shrinker, (cut_t){true, from, from + 2, .op_limit = SIZE_MAX});
+    }
+    return shrank;
+}
+
+static bool sweep_sizes(shrinker_t *shrinker)
+{
+    bool shrank = false;
+    for (size_t op = 0; shrinker->best.op_count <= FEW_OPS && op < shrinker->best.op_count; op++) {
+        while (shrinker->best.ops[op].size > 64 &&
+               try_cut(shrinker, (cut_t){false, op, op + 1, SIZE_MAX, .halve_sizes = true})) {
+            shrank = true;
+            op = (size_t)min_u64(op, shrinker->best.op_count - 1);
+        }
+    }
+    return shrank;
+}
+
+trace_t shrink(const launch_t *launch, const trace_t *trace, const terms_t *terms,
+               const failure_t *failure)
+{
+    launch_t unlocated = *launch; /* looking up a crash's line would be most of each try's time */
+    unlocated.program = NULL;
+    shrinker_t shrinker = {&unlocated, *terms, failure->fault, failure->symptom, {0}, 0, 0};
+    shrinker.fair_peak = heap_limit_for(trace, terms) / 3;
+    shrinker.terms.output = NULL;
+    shrinker.terms.show_progress = false;
+    shrinker.terms.call_limit = SHORTEST_HANG * (launch->emulated ? 10 : 1);
+    shrinker.deadline = clock_now() + TIME_BUDGET;
+    shrinker.best = apply(trace, (cut_t){.op_limit = ops_needed(failure, trace)});
+
+    if (failure->symptom == FAULT_OUT_OF_MEMORY && shrinker.best.op_count / 2 > LEAK_BLOCKS) {
+        try_plain_leak(&shrinker);
+    }
+    for (bool shrank = true; shrank;) {
+        shrank = sweep(&shrinker, true);
+        shrank =
+            sweep(&shrinker, false) || shrank || sweep_pairs(&shrinker) || sweep_sizes(&shrinker);
+    }
+    progress_clear();
+    return shrinker.best;
+}

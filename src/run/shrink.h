@@ -1,0 +1,12 @@
+/* shrink.h - cutting a failing trace down to a few ops that fail the same way. */
+#ifndef RUN_SHRINK_H
+#define RUN_SHRINK_H
+
+#include "run/launch.h"
+#include "judge/result.h"
+
+/* Returns the smallest trace found, with the lines that it will have once it is written. */
+trace_t shrink(const launch_t *launch, const trace_t *trace, const terms_t *terms,
+               const failure_t *failure);
+
+#endif

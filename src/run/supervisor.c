@@ -1,0 +1,282 @@
+/* supervisor.c - the parent's end of one child. */
+#include "run/supervisor.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "clock.h"
+#include "child/crash.h"
+#include "child/server.h"
+#include "base/files.h"
+#include "base/os/os.h"
+#include "base/progress.h"
+
+#define POLL_MILLISECONDS 10
+#define LONGEST_COUNTED_GAP 0.25 /* a longer one is the parent's doing: Ctrl-Z, or a pager */
+#define SECONDS_BEFORE_PROGRESS 0.3
+#define SECONDS_TO_ANSWER 0.5
+#define EMULATION_ALLOWANCE 4
+
+const launch_t libc_launch = {.allocator = &libc_allocator, .is_baseline = true};
+
+job_t child_job(const launch_t *launch, const trace_t *trace, const terms_t *terms)
+{
+    job_t job = {
+        .op_count = trace->op_count,
+        .slot_count = trace->slot_count,
+        .heap_limit = heap_limit_for(trace, terms),
+        .alignment = terms->alignment,
+        .arena_address = launch->arena_address,
+        .deep = terms->deep,
+        .verbosity = (uint64_t)terms->verbosity,
+        .is_baseline = launch->is_baseline,
+        .confine = launch->confines_itself,
+        .break_op = NO_OP,
+        .watch_op = NO_OP,
+    };
+    for (size_t op = 0; terms->break_line != 0 && op < trace->op_count; op++) {
+        if (trace->origins[op].line == terms->break_line) {
+            job.break_op = op;
+        }
+    }
+    return job;
+}
+
+static size_t mapping_size(const child_t *child)
+{
+    return (size_t)shared_size(child->job.op_count, child->launch->argv != NULL);
+}
+
+/* Returns the descriptor behind the shared memory, or -1. */
+static int share_memory(child_t *child)
+{
+    size_t size = mapping_size(child);
+    int file = os_shared_file(size);
+    void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    if (memory == MAP_FAILED) {
+        close(file);
+        return -1;
+    }
+    child->shared = memory;
+    child->shared->job = child->job;
+    if (child->launch->argv != NULL) {
+        size_t count = child->trace->op_count;
+        memcpy(shared_ops(child->shared, count), child->trace->ops, count * sizeof(op_t));
+    }
+    return file;
+}
+
+static _Noreturn void become_child(const child_t *child, const int descriptors[FD_COUNT])
+{
+    const launch_t *launch = child->launch;
+    setpgid(0, 0);
+    os_die_with_parent();
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    arrange_descriptors(descriptors, FD_COUNT);
+    if (launch->argv == NULL) {
+        close(FD_SHARED);
+        serve(child->shared, child->trace->ops, launch->allocator);
+    }
+    if (launch->confinement.apply != NULL) {
+        launch->confinement.apply(launch->confinement.context);
+    }
+    execv(launch->argv[0], launch->argv);
+    dprintf(STDERR_FILENO, "cannot run %s: %s\n", launch->argv[0], strerror(errno));
+    _exit(127);
+}
+
+static bool spawn(child_t *child, int shared_file, bool keep_output)
+{
+    /* The first bell is a socket, which can be rung without risk of SIGPIPE. */
+    int to_child[2] = {-1, -1}, to_parent[2] = {-1, -1}, output[2] = {-1, -1};
+    bool plumbed = socketpair(AF_UNIX, SOCK_STREAM, 0, to_child) == 0 && pipe(to_parent) == 0 &&
+                   (!keep_output || pipe(output) == 0);
+    fflush(NULL);
+    pid_t pid = plumbed ? fork() : -1;
+    if (pid == 0) {
+        become_child(child, (const int[FD_COUNT]){-1, output[1], output[1], shared_file,
+                                                  to_child[0], to_parent[1]});
+    }
+    int error = errno;
+    child->pid = pid > 0 ? pid : 0;
+    child->child_bell = to_child[1];
+    child->parent_bell = to_parent[0];
+    child->output = output[0];
+    close(to_child[0]);
+    close(to_parent[1]);
+    if (output[1] >= 0) {
+        close(output[1]);
+    }
+    errno = error;
+    return pid > 0;
+}
+
+bool child_start(child_t *child, const launch_t *launch, const trace_t *trace, const terms_t *terms,
+                 job_t job, command_t command, problem_t *problem)
+{
+    *child = (child_t){.launch = launch, .trace = trace, .terms = terms, .job = job};
+    child->child_bell = child->parent_bell = child->output = -1;
+    child->relay = (relay_t){terms->output, terms->output_limit, trace->path, 0, {0}, {0}};
+    child->command_limit = terms->time_limit * (launch->emulated ? EMULATION_ALLOWANCE : 1);
+    child->op_limit = terms->call_limit;
+
+    int shared_file = share_memory(child);
+    if (shared_file < 0) {
+        return FAIL(problem, "cannot get memory to share with a child: %s", strerror(errno));
+    }
+    child->shared->command = command;
+    bool started = terms->in_process || spawn(child, shared_file, command == COMMAND_CHECK) ||
+                   FAIL(problem, "cannot start a child process: %s", strerror(errno));
+    close(shared_file);
+    if (started) {
+        child_command(child, command);
+    }
+    return started;
+}
+
+void child_command(child_t *child, command_t command)
+{
+    shared_t *shared = child->shared;
+    shared->command = command;
+    shared->stage = STAGE_SETUP;
+    shared->op = child->last_op = NO_OP;
+    shared->ops_recorded = 0;
+    shared->commands_given = ++child->commands_given;
+    child->state = CHILD_BUSY;
+    child->command_seconds = child->op_seconds = 0;
+    child->last_poll = clock_now();
+
+    if (child->terms->in_process) {
+        alarm(child->terms->time_limit > 0 ? (unsigned)child->terms->time_limit + 1 : 0);
+        serve_here(shared, child->trace->ops, child->launch->allocator);
+        alarm(0);
+        bool rang = shared->evidence.signal == SIGNAL_WHERE_ARE_YOU;
+        child->state = rang ? CHILD_STUCK : CHILD_DONE;
+    } else {
+        send(child->child_bell, "", 1, MSG_NOSIGNAL);
+    }
+}
+
+/* Reads what is waiting on the bell and the output. Returns whether there was any output. */
+static bool listen_to(child_t *child, int milliseconds)
+{
+    int *descriptors[] = {&child->parent_bell, &child->output};
+    struct pollfd waiting[] = {{*descriptors[0], POLLIN, 0}, {*descriptors[1], POLLIN, 0}};
+    bool heard = false;
+    poll(waiting, LENGTH(waiting), child->parent_bell >= 0 ? milliseconds : milliseconds > 0);
+    for (size_t i = 0; i < LENGTH(waiting); i++) {
+        char buffer[1 << 16];
+        ssize_t got = waiting[i].revents != 0 ? read(waiting[i].fd, buffer, sizeof buffer) : -1;
+        if (got == 0) {
+            close(waiting[i].fd);
+            *descriptors[i] = -1;
+        } else if (got > 0 && waiting[i].fd == child->output) {
+            relay_add(&child->relay, buffer, (size_t)got);
+            heard = true;
+        }
+    }
+    return heard;
+}
+
+/* A full pipe takes only a few reads; a child that keeps on writing must not keep us here. */
+static void drain(child_t *child)
+{
+    for (int reads = 0; reads < 32 && child->output >= 0 && listen_to(child, 0); reads++) {
+    }
+}
+
+static bool has_ended(const child_t *child)
+{
+    siginfo_t info = {0};
+    return waitid(P_PID, (id_t)child->pid, &info, WEXITED | WNOHANG | WNOWAIT) == 0 &&
+           info.si_pid != 0;
+}
+
+static child_state_t check_the_time(child_t *child)
+{
+    double now = clock_now();
+    double gap = now - child->last_poll < LONGEST_COUNTED_GAP ? now - child->last_poll : 0;
+    uint32_t op = child->shared->op;
+    child->last_poll = now;
+    child->command_seconds += gap;
+    child->op_seconds = op == child->last_op ? child->op_seconds + gap : 0;
+    child->last_op = op;
+
+    if (child->terms->show_progress && child->command_seconds > SECONDS_BEFORE_PROGRESS) {
+        progress_show("%s %s: op %u of %zu, %.0f s",
+                      child->shared->command == COMMAND_CHECK ? "checking" : "timing",
+                      base_name(child->trace->path), op + 1, child->trace->op_count,
+                      child->command_seconds);
+    }
+    if (child->op_limit > 0 && child->op_seconds > child->op_limit) {
+        return CHILD_STUCK;
+    }
+    if (child->command_limit > 0 && child->command_seconds > child->command_limit) {
+        return child->op_seconds > child->command_seconds / 2 ? CHILD_STUCK : CHILD_TOO_SLOW;
+    }
+    return CHILD_BUSY;
+}
+
+static void ask_where_it_is(child_t *child)
+{
+    kill(child->pid, SIGNAL_WHERE_ARE_YOU);
+    for (double end = clock_now() + SECONDS_TO_ANSWER; !has_ended(child) && clock_now() < end;) {
+        listen_to(child, POLL_MILLISECONDS);
+    }
+}
+
+child_state_t child_poll(child_t *child)
+{
+    if (child->state != CHILD_BUSY) {
+        return child->state;
+    }
+    listen_to(child, POLL_MILLISECONDS);
+    if (child->shared->commands_done == child->commands_given) {
+        child->state = CHILD_DONE;
+        drain(child);
+    } else if (has_ended(child)) {
+        child->state = CHILD_DIED;
+        child_kill(child);
+    } else if ((child->state = check_the_time(child)) != CHILD_BUSY) {
+        ask_where_it_is(child);
+        child_kill(child);
+    }
+    return child->state;
+}
+
+void child_kill(child_t *child)
+{
+    if (child->pid != 0) {
+        kill(-child->pid, SIGKILL);
+        kill(child->pid, SIGKILL); /* in case it has no group of its own yet */
+        child->wait_status = wait_for(child->pid);
+        child->pid = 0;
+        drain(child);
+    }
+}
+
+void child_stop(child_t *child)
+{
+    child_kill(child);
+    if (child->terms->in_process) {
+        serve_here_end();
+    }
+    relay_free(&child->relay);
+    const int descriptors[] = {child->child_bell, child->parent_bell, child->output};
+    for (size_t i = 0; i < LENGTH(descriptors); i++) {
+        if (descriptors[i] >= 0) {
+            close(descriptors[i]);
+        }
+    }
+    if (child->shared != NULL) {
+        munmap(child->shared, mapping_size(child));
+    }
+    progress_clear();
+}

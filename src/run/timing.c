@@ -1,0 +1,203 @@
+/* timing.c - several allocators on one trace, in interleaved rounds. */
+#include "run/timing.h"
+
+#include <stdlib.h>
+
+#include "run/explain.h"
+#include "base/os/os.h"
+#include "base/random.h"
+#include "fcyc.h"
+
+/*
+ * A turn is a few rounds, because the first pays for the caches that the other
+ * contenders emptied. The longer a round, the less noise matters, and the fewer
+ * rounds it gets.
+ */
+enum { ROUNDS_IN_TURN = 3, MIN_TURNS = 2, MAX_TURNS = 4, EXHAUSTIVE_TURNS = 12 };
+#define LONG_ROUND 0.002  /* seconds; such a round is a turn by itself */
+#define ENOUGH_TIME 0.010 /* for one contender, once it has had a warm round */
+#define ENOUGH_FOR_ONE_ROUND 0.1
+
+/* The processor time of a round that its own stopwatch rightly leaves out: two context switches. */
+#define HANDOVER_SECONDS 100e-6
+#define FASTEST_OP_SECONDS 0.2e-9
+
+typedef struct {
+    contender_t *contender;
+    child_t child;
+    bool started, pinned;
+    double budget;
+    kbest_t sampler;
+    double spent, latest;
+    uint64_t fingerprint; /* of the last round's addresses */
+    bool same_places;
+} runner_t;
+
+static bool has_failed(const runner_t *runner)
+{
+    return runner->contender->failure.fault != FAULT_NONE;
+}
+
+static bool finishes(child_t *child)
+{
+    while (child_poll(child) == CHILD_BUSY) {
+    }
+    return child->state == CHILD_DONE && child->shared->evidence.event == EVENT_NONE;
+}
+
+static uint64_t fingerprint_of(const child_t *child)
+{
+    const uint64_t *addresses = shared_addresses(child->shared);
+    uint64_t hash = hash_number(child->shared->heap_start, child->shared->heap_size);
+    for (size_t op = 0; op < child->trace->op_count; op++) {
+        hash += scramble(addresses[op] + op * GOLDEN_STEP);
+    }
+    return hash;
+}
+
+/* A timed round records only the final break, so every block is held to that. */
+static void judge_round(runner_t *runner, bool finished)
+{
+    child_t *child = &runner->child;
+    shared_t *shared = child->shared;
+    uint64_t event = shared->evidence.event, op = shared->op;
+    bool returned = event == EVENT_NOT_COPIED || event == EVENT_NOT_ZERO;
+    uint64_t recorded = finished ? UINT64_MAX : op == NO_OP ? 0 : op + returned;
+    observation_t seen = {0, shared->heap_start,
+                          finished ? shared->heap_size : child->job.heap_limit};
+
+    judge_t judge;
+    bool passed = judge_open(&judge, child->trace, &child->job, NULL);
+    for (size_t i = 0; passed && i < min_u64(recorded, child->trace->op_count); i++) {
+        seen.address = shared_addresses(shared)[i];
+        passed = judge_op(&judge, seen);
+    }
+    contender_t *contender = runner->contender;
+    if (passed && finished) {
+        contender->heap_bytes = max_u64(contender->heap_bytes, seen.heap_size);
+    } else {
+        child_kill(child);
+        contender->failure = explain(child, &judge, NO_OP);
+        if (child->state != CHILD_TOO_SLOW) {
+            explain_as(&contender->failure, FAULT_TIMED_RUN,
+                       "The trace passed its checks, but fails when timed. The allocator may "
+                       "depend on what payloads hold, or on state that mm_init does not reset:");
+        }
+    }
+    judge_close(&judge);
+}
+
+/* The child holds the stopwatch, but the kernel's account of it sets a floor. */
+static double believable_seconds(const runner_t *runner, double cpu_before)
+{
+    const child_t *child = &runner->child;
+    double seconds = (double)child->shared->picoseconds * 1e-12;
+    double floor = (double)child->trace->op_count * FASTEST_OP_SECONDS;
+    if (runner->pinned && cpu_before >= 0 && !child->launch->emulated) {
+        double witnessed = (os_cpu_time_of(child->pid) - cpu_before - HANDOVER_SECONDS) / 2;
+        floor = witnessed > floor ? witnessed : floor;
+    }
+    return seconds > floor ? seconds : floor;
+}
+
+/* Starts the next round, and returns the child's processor time just before it, if known. */
+static double start_round(runner_t *runner, const trace_t *trace, const terms_t *terms)
+{
+    child_t *child = &runner->child;
+    const launch_t *launch = runner->contender->launch;
+    problem_t problem;
+    if (runner->started) {
+        child_command(child, runner->same_places ? COMMAND_WIPE_SAME : COMMAND_WIPE);
+    } else if (!child_start(child, launch, trace, terms, child_job(launch, trace, terms),
+                            COMMAND_WIPE, &problem)) {
+        runner->contender->failure = explain_problem(&problem);
+    }
+    runner->started = true;
+    if (has_failed(runner) || !finishes(child)) {
+        return -1;
+    }
+    double cpu_before = os_cpu_time_of(child->pid);
+    child_command(child, COMMAND_TIME);
+    return cpu_before;
+}
+
+static void run_round(runner_t *runner, const trace_t *trace, const terms_t *terms)
+{
+    double cpu_before = start_round(runner, trace, terms);
+    if (has_failed(runner)) {
+        return;
+    }
+    child_t *child = &runner->child;
+    bool finished = finishes(child);
+    if (finished) {
+        runner->latest = believable_seconds(runner, cpu_before);
+        runner->spent += runner->latest;
+        kbest_add(&runner->sampler, runner->latest);
+    }
+    if (child->launch->is_baseline) {
+        if (!finished) {
+            runner->contender->failure = explain_problem(&(problem_t){"libc could not run it"});
+        }
+        return;
+    }
+    uint64_t fingerprint = fingerprint_of(child);
+    runner->same_places = runner->sampler.samples > 1 && fingerprint == runner->fingerprint;
+    runner->fingerprint = fingerprint;
+    if (!finished || !runner->same_places) {
+        judge_round(runner, finished);
+    }
+}
+
+/* The first round also pays for page faults, so it counts toward no budget. */
+static bool is_out_of_time(const runner_t *runner)
+{
+    int samples = runner->sampler.samples;
+    return has_failed(runner) ||
+           (samples == 1 && runner->spent > ENOUGH_FOR_ONE_ROUND &&
+            !runner->child.launch->is_baseline) ||
+           (samples > 1 && (samples - 1) * kbest_value(&runner->sampler) > runner->budget);
+}
+
+static void take_turn(runner_t *runner, const trace_t *trace, const terms_t *terms)
+{
+    for (int round = 0; round < ROUNDS_IN_TURN && !is_out_of_time(runner); round++) {
+        run_round(runner, trace, terms);
+        if (runner->latest > LONG_ROUND) {
+            break;
+        }
+    }
+}
+
+void time_trace(contender_t *contenders, size_t count, const trace_t *trace, const terms_t *terms,
+                effort_t effort)
+{
+    terms_t timed = *terms;
+    timed.deep = false;
+    timed.output = NULL;
+    bool pinned = os_pin(effort.pass);
+    runner_t *runners = new_array(count, sizeof *runners);
+    for (size_t i = 0; i < count; i++) {
+        contenders[i] = (contender_t){.launch = contenders[i].launch};
+        runners[i] = (runner_t){.contender = &contenders[i], .pinned = pinned};
+        runners[i].budget = effort.exhaustive ? ENOUGH_TIME * EXHAUSTIVE_TURNS : ENOUGH_TIME;
+    }
+
+    bool settled = false;
+    for (int turn = 1; turn <= (effort.exhaustive ? EXHAUSTIVE_TURNS : MAX_TURNS) && !settled;
+         turn++) {
+        settled = turn >= MIN_TURNS && !effort.exhaustive;
+        for (runner_t *runner = runners; runner < runners + count; runner++) {
+            take_turn(runner, trace, &timed);
+            settled &= is_out_of_time(runner) || kbest_converged(&runner->sampler);
+        }
+    }
+
+    for (size_t i = 0; i < count; i++) {
+        contenders[i].seconds = kbest_value(&runners[i].sampler);
+        child_stop(&runners[i].child);
+    }
+    free(runners);
+    if (pinned) {
+        os_unpin();
+    }
+}

@@ -1,0 +1,150 @@
+/* suite.c - choosing the traces of a run. */
+#include "trace/suite.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/files.h"
+#include "base/os/os.h"
+#include "base/random.h"
+
+/* Scripts know the classic traces by their row numbers. */
+static const char *const classic_order[] = {
+    "amptjp",  "cccp",   "cp-decl", "expr",    "coalescing", "random",
+    "random2", "binary", "binary2", "realloc", "realloc2",
+};
+
+static bool list_classic(const char *folder, strings_t *paths)
+{
+    for (size_t i = 0; i < LENGTH(classic_order); i++) {
+        char *name = new_string("%s-bal.rep", classic_order[i]);
+        strings_take(paths, join_path(folder, name));
+        free(name);
+        if (!is_file(paths->items[i])) {
+            strings_free(paths);
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool list_by_name(const char *folder, strings_t *paths, problem_t *problem)
+{
+    strings_t names = {0};
+    size_t before = paths->count;
+    bool ok = list_folder(folder, &names, problem);
+    for (size_t i = 0; i < names.count; i++) {
+        const char *extension = strrchr(names.items[i], '.');
+        char *path = join_path(folder, names.items[i]);
+        if (extension != NULL && strcasecmp(extension, ".rep") == 0 && !is_folder(path)) {
+            strings_add(paths, path);
+        }
+        free(path);
+    }
+    strings_free(&names);
+    return ok && (paths->count > before || FAIL(problem, "%s holds no .rep files", folder));
+}
+
+static char *find_bundled(const char *argv0)
+{
+    /* Beside the program, where it was built; or where `make install` put it. */
+    static const char *const places[] = {"traces", "../share/malloclab/traces"};
+    char *program = os_program_path(argv0);
+    char *home = folder_of(program != NULL ? program : argv0);
+    char *found = NULL;
+    for (size_t i = 0; i < LENGTH(places) && found == NULL; i++) {
+        char *path = join_path(home, places[i]);
+        found = is_folder(path) ? realpath(path, NULL) : NULL;
+        free(path);
+    }
+    free(home);
+    free(program);
+    /* The short name reads better in messages, and serves a program that was copied elsewhere. */
+    if (found != NULL ? same_file(found, "traces") : is_folder("traces")) {
+        free(found);
+        found = new_string("traces");
+    }
+    return found;
+}
+
+static bool read_all(const strings_t *paths, suite_t *suite, problem_t *problem)
+{
+    uint64_t hash = 0;
+    suite->traces = new_array(paths->count, sizeof(trace_t));
+    for (; suite->count < paths->count; suite->count++) {
+        trace_t *trace = &suite->traces[suite->count];
+        if (!trace_read(paths->items[suite->count], trace, problem)) {
+            return false;
+        }
+        hash = hash_number(hash_number(hash, trace->weight), trace_heap_limit(trace));
+        for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++) {
+            hash = hash_number(hash_number(hash, op->size), (uint64_t)op->slot << 2 | op->kind);
+        }
+    }
+    snprintf(suite->hash, sizeof suite->hash, "%08" PRIx32, (uint32_t)hash);
+    return true;
+}
+
+static bool load_folder(const char *folder, suite_t *suite, problem_t *problem)
+{
+    strings_t paths = {0};
+    bool ok = true;
+    if (list_classic(folder, &paths)) {
+        suite->description = new_string("the 11 classic traces in %s, in classic order", folder);
+    } else {
+        ok = list_by_name(folder, &paths, problem);
+        suite->description = new_string("every .rep in %s (%zu), by name", folder, paths.count);
+    }
+    ok = ok && read_all(&paths, suite, problem);
+    strings_free(&paths);
+    return ok;
+}
+
+bool suite_load(const strings_t *files, const char *folder, const char *argv0, suite_t *suite,
+                problem_t *problem)
+{
+    *suite = (suite_t){0};
+    if (files->count > 0) {
+        suite->description = files->count == 1 ? new_string("%s", files->items[0])
+                                               : new_string("the %zu files named", files->count);
+        return read_all(files, suite, problem);
+    }
+    if (folder != NULL) {
+        return load_folder(folder, suite, problem);
+    }
+    char *bundled = find_bundled(argv0);
+    bool ok = bundled != NULL ? load_folder(bundled, suite, problem)
+                              : FAIL(problem, "there is no traces folder beside the program; "
+                                              "name one with -t DIR");
+    free(bundled);
+    return ok;
+}
+
+bool suite_load_paths(const strings_t *paths, suite_t *suite, problem_t *problem)
+{
+    *suite = (suite_t){0};
+    strings_t files = {0};
+    bool ok = paths->count > 0 || FAIL(problem, "name at least one trace or folder of traces");
+    for (size_t i = 0; ok && i < paths->count; i++) {
+        if (is_folder(paths->items[i])) {
+            ok = list_by_name(paths->items[i], &files, problem);
+        } else {
+            strings_add(&files, paths->items[i]);
+        }
+    }
+    ok = ok && suite_load(&files, NULL, "", suite, problem);
+    strings_free(&files);
+    return ok;
+}
+
+void suite_free(suite_t *suite)
+{
+    for (size_t i = 0; i < suite->count; i++) {
+        trace_free(&suite->traces[i]);
+    }
+    free(suite->traces);
+    free(suite->description);
+    *suite = (suite_t){0};
+}
