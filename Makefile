@@ -88,7 +88,7 @@ $(BIN)/mdriver: $(BUILD)/mdriver.o $(BUILD)/mm.o $(BUILD)/embedded_object.o $(DR
 	$(call say,link,$@)
 	$(Q)$(LINK)
 
-$(BIN)/mlab: $(call objects,$(MLAB_SOURCES)) $(BUILD)/embedded_kit.o $(BUILD)/embedded_shim.o \
+$(BIN)/mlab: $(call objects,$(MLAB_SOURCES)) $(BUILD)/embedded_workshop.o $(BUILD)/embedded_shim.o \
 		$(DRIVER_OBJECTS)
 	$(call say,link,$@)
 	$(Q)$(LINK)
@@ -137,8 +137,8 @@ $(BUILD)/embedded_web.c: EMBEDDED = $(WEB_FILES)
 $(BUILD)/embedded_web.c: $(WEB_FILES)
 $(BUILD)/embedded_object.c: EMBEDDED = $(BUILD)/mm.raw.o
 $(BUILD)/embedded_object.c: $(BUILD)/mm.o
-$(BUILD)/embedded_kit.c: EMBEDDED = $(KIT_FILES) $(BUILD)/runner.o
-$(BUILD)/embedded_kit.c: $(KIT_FILES) $(BUILD)/runner.o
+$(BUILD)/embedded_workshop.c: EMBEDDED = $(KIT_FILES) $(BUILD)/runner.o
+$(BUILD)/embedded_workshop.c: $(KIT_FILES) $(BUILD)/runner.o
 $(BUILD)/embedded_shim.c: EMBEDDED = $(BUILD)/shim.so
 $(BUILD)/embedded_shim.c: $(BUILD)/shim.so
 

@@ -39,8 +39,8 @@ static void advise(void *context, evaluation_t *evaluation)
 {
     const linked_ways_t *ways = context;
     bool fails_at_once = evaluation->results[0].status == TRACE_FAILED;
-    if (ways->count > 1 && evaluation->profile.way == 0 && fails_at_once) {
-        copy_string(evaluation->profile.advice, sizeof evaluation->profile.advice,
+    if (ways->count > 1 && evaluation->facts.way == 0 && fails_at_once) {
+        copy_string(evaluation->facts.advice, sizeof evaluation->facts.advice,
                     "If this file was written for -m32, `make M32=1` or `mlab run` runs it so.");
     }
 }

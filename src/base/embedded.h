@@ -11,9 +11,9 @@ typedef struct {
     size_t size;
 } embedded_t;
 
-extern const embedded_t embedded_web[];    /* the pages' HTML, CSS and JavaScript */
-extern const embedded_t embedded_object[]; /* mdriver only: its allocator, for the rule check */
-extern const embedded_t embedded_kit[];    /* mlab only: the sources to build a submission with */
-extern const embedded_t embedded_shim[];   /* mlab only: the library that `mlab record` preloads */
+extern const embedded_t embedded_web[];      /* the pages' HTML, CSS and JavaScript */
+extern const embedded_t embedded_object[];   /* mdriver only: its allocator, for the rule check */
+extern const embedded_t embedded_workshop[]; /* mlab only: the sources to build a submission with */
+extern const embedded_t embedded_shim[]; /* mlab only: the library that `mlab record` preloads */
 
 #endif

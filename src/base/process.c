@@ -5,12 +5,13 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "clock.h"
 #include "base/os/os.h"
+#include "clock.h"
 
 enum { MAX_OUTPUT = 64 << 10, MAX_DESCRIPTORS = 8 };
 
@@ -95,4 +96,10 @@ command_end_t run_command(char *const argv[], confinement_t confinement, double 
     kill(-child, SIGKILL);
     int status = wait_for(child);
     return !finished ? COMMAND_TIMED_OUT : status == 0 ? COMMAND_SUCCEEDED : COMMAND_FAILED;
+}
+
+const char *native_compiler(void)
+{
+    const char *compiler = getenv("CC");
+    return compiler != NULL && compiler[strspn(compiler, " ")] != '\0' ? compiler : "cc";
 }

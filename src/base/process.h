@@ -30,4 +30,7 @@ void arrange_descriptors(const int *descriptors, int count);
 /* Waits for a child, through any signals, and returns its wait status. */
 int wait_for(pid_t child);
 
+/* $CC, or "cc". */
+const char *native_compiler(void);
+
 #endif

@@ -101,14 +101,14 @@ static bool checker_agrees(const replay_t *replay, uint32_t op)
     return is_quiet(replay) && (sound || stop(replay, EVENT_CHECKER));
 }
 
-static bool watched_byte_is_intact(const replay_t *replay, uint32_t op)
+static bool sentinel_is_intact(const replay_t *replay, uint32_t op)
 {
-    uint64_t watch_op = replay->job.watch_op;
-    size_t byte = (size_t)replay->job.watch_byte;
-    if (watch_op == NO_OP || op <= watch_op) {
+    uint64_t sentinel_op = replay->job.sentinel_op;
+    size_t byte = (size_t)replay->job.sentinel_byte;
+    if (sentinel_op == NO_OP || op <= sentinel_op) {
         return true;
     }
-    uint32_t slot = replay->ops[watch_op].slot;
+    uint32_t slot = replay->ops[sentinel_op].slot;
     return byte >= contents[slot].size || is_intact(replay, slot, byte, byte + 1);
 }
 
@@ -148,7 +148,7 @@ static bool run_op(const replay_t *replay, uint32_t index)
     *known = (contents_t){(size_t)op.size, kept > 0 ? known->seed : index};
     payload_fill(block, known->seed, kept, known->size);
 
-    return watched_byte_is_intact(replay, index) &&
+    return sentinel_is_intact(replay, index) &&
            (!replay->job.deep || (all_intact(replay) && checker_agrees(replay, index)));
 }
 

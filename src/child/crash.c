@@ -69,7 +69,7 @@ static void handle_all(struct sigaction action)
     }
 }
 
-void crash_watch(evidence_t *evidence, sigjmp_buf *escape)
+void crash_catch(evidence_t *evidence, sigjmp_buf *escape)
 {
     record = evidence;
     escape_to = escape;
@@ -97,7 +97,7 @@ void crash_watch(evidence_t *evidence, sigjmp_buf *escape)
     first_time = false;
 }
 
-void crash_unwatch(void)
+void crash_release(void)
 {
     handle_all((struct sigaction){.sa_handler = SIG_DFL});
     record = NULL;

@@ -11,7 +11,7 @@
 #define SIGNAL_WHERE_ARE_YOU SIGALRM
 
 /* Once the evidence is written, jumps to `escape`; or if that is NULL, ends the process. */
-void crash_watch(evidence_t *evidence, sigjmp_buf *escape);
-void crash_unwatch(void);
+void crash_catch(evidence_t *evidence, sigjmp_buf *escape);
+void crash_release(void);
 
 #endif

@@ -30,8 +30,8 @@ typedef struct {
     uint64_t is_baseline; /* the allocator is libc or a peer, with a heap of its own */
     uint64_t confine;     /* the child must install the system call filter itself */
     uint64_t break_op;    /* stop in the debugger before this op, unless it is NO_OP */
-    uint64_t watch_op;    /* after every later op, look at one byte of this op's block */
-    uint64_t watch_byte;
+    uint64_t sentinel_op; /* after every later op, look at one byte of this op's block */
+    uint64_t sentinel_byte;
 } job_t;
 
 typedef enum {

@@ -6,10 +6,10 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "compat/extras.h"
+#include "base/os/os.h"
 #include "child/crash.h"
 #include "child/guard.h"
-#include "base/os/os.h"
+#include "compat/extras.h"
 
 static replay_t replay;
 
@@ -63,7 +63,7 @@ void serve(shared_t *shared, const op_t *ops, const struct mm_allocator *allocat
     bool checking = shared->command == COMMAND_CHECK;
     setvbuf(stdout, checking ? NULL : stdout_buffer, checking ? _IONBF : _IOFBF, BUFSIZ);
 
-    crash_watch(&shared->evidence, NULL);
+    crash_catch(&shared->evidence, NULL);
     bool ready = set_up(shared, ops, allocator);
     while (ready && wait_for_bell()) {
         carry_out((command_t)shared->command);
@@ -82,12 +82,12 @@ void serve_here(shared_t *shared, const op_t *ops, const struct mm_allocator *al
 
     sigjmp_buf escape;
     if (sigsetjmp(escape, 1) == 0) {
-        crash_watch(&shared->evidence, &escape);
+        crash_catch(&shared->evidence, &escape);
         if (replay.shared != NULL || set_up(shared, ops, allocator)) {
             carry_out((command_t)shared->command);
         }
     }
-    crash_unwatch();
+    crash_release();
     shared->commands_done = shared->commands_given;
 
     fflush(stdout);

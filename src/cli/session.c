@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 
-#include "run/shrink.h"
 #include "report/view.h"
+#include "run/shrink.h"
 
 /* Shrinks the first failure, and shows the small trace and how it fails. */
 static bool write_shrunk(const report_t *report, const launch_t *launch, const char *path,
@@ -73,7 +73,7 @@ int run_session(const subject_t *subject, const options_t *options, const suite_
     evaluation_t evaluation = evaluation_new(suite, subject->rules, options->view_path != NULL);
     evaluate_checks(&evaluation, subject->ways, suite, &terms, false);
     subject->advise(subject->ways.context, &evaluation);
-    const launch_t *launch = subject->ways.get(subject->ways.context, evaluation.profile.way);
+    const launch_t *launch = subject->ways.get(subject->ways.context, evaluation.facts.way);
     if (options->check_files.count == 0 && !terms.in_process) {
         evaluate_timing(&evaluation, launch, suite, &terms);
     }

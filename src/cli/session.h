@@ -3,13 +3,14 @@
 #define CLI_SESSION_H
 
 #include "cli/options.h"
+#include "run/evaluate.h"
 
 typedef struct {
     const char *program_name; /* for messages */
     commands_t commands;
     ways_t ways;
     rules_t rules;
-    /* Called after the checks, to fill in the profile's advice. */
+    /* Called after the checks, to fill in the facts's advice. */
     void (*advise)(void *ways_context, evaluation_t *evaluation);
 } subject_t;
 

@@ -7,11 +7,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "config.h"
 #include "base/files.h"
 #include "base/os/os.h"
 #include "base/progress.h"
 #include "base/random.h"
+#include "config.h"
 #include "judge/score.h"
 
 enum { GROUP_PER_WORKER = 6, OUTPUT_LIMIT = 2048, COMPILER_LIMIT = 16384 };
@@ -24,35 +24,12 @@ typedef struct {
     pid_t worker;
 } task_t;
 
-entry_t *entries_add(entries_t *entries, char *name, source_t source)
-{
-    entries->items =
-        grow_array(entries->items, &entries->capacity, entries->count + 1, sizeof(entry_t));
-    entry_t *entry = &entries->items[entries->count++];
-    *entry = (entry_t){.name = name, .source = source, .defines = ""};
-    return entry;
-}
-
-void entries_free(entries_t *entries)
-{
-    for (entry_t *entry = entries->items; entry != NULL && entry < entries->items + entries->count;
-         entry++) {
-        free(entry->name);
-        free(entry->source.path);
-        free(entry->source.root);
-        strings_free(&entry->flags);
-        outcome_free(&entry->outcome);
-    }
-    free(entries->items);
-    *entries = (entries_t){0};
-}
-
 /* ---- In a worker: compile and check ---- */
 
 static void check_siblings(const batch_t *batch, submission_t *submission, outcome_t *outcome)
 {
     evaluation_t evaluation = evaluation_new(batch->siblings, submission->rules, false);
-    evaluation.profile.way = outcome->evaluation.profile.way;
+    evaluation.facts.way = outcome->evaluation.facts.way;
     evaluate_checks(&evaluation, submission_ways(submission), batch->siblings, &batch->terms, true);
     score_t score = score_evaluation(&evaluation, batch->siblings, SCALE_CLASSIC);
     outcome->has_siblings = true;
@@ -78,7 +55,7 @@ static void check(const batch_t *batch, submission_t *submission, outcome_t *out
     terms_t terms = batch->terms;
     terms.output = open_memstream(&printed, &length);
     terms.output_limit = OUTPUT_LIMIT;
-    outcome->evaluation.profile.rules = submission->rules;
+    outcome->evaluation.facts.rules = submission->rules;
     evaluate_checks(&outcome->evaluation, submission_ways(submission), batch->suite, &terms,
                     !PARTIAL_CREDIT);
     submission_advise(submission, &outcome->evaluation);
@@ -136,12 +113,12 @@ static uint64_t key_of(const batch_t *batch, const task_t *task)
     const terms_t *terms = &batch->terms;
     char *all = new_string(
         KIT_VERSION " %" PRIx64 " %" PRIx64 " %s %s %" PRIu64 " %" PRIu64 " %g %g %d %" PRIu64,
-        batch->kit->hash, task->submission.staged.hash, batch->suite->hash,
-        batch->kit->native.compiler, terms->heap_limit, terms->alignment, terms->time_limit,
+        batch->workshop->hash, task->submission.copy.hash, batch->suite->hash,
+        batch->workshop->native.compiler, terms->heap_limit, terms->alignment, terms->time_limit,
         terms->timing_budget, batch->siblings != NULL, batch->seed);
     uint64_t key = hash_bytes(0, all, strlen(all));
     free(all);
-    key = hash_number(key, batch->kit->sandboxed); /* it decides what can be included */
+    key = hash_number(key, batch->workshop->sandboxed); /* it decides what can be included */
     for (size_t i = 0; batch->siblings != NULL && i < batch->suite->count; i++) {
         const char *name = base_name(batch->suite->traces[i].path); /* it seeds the sibling */
         key = hash_bytes(key, name, strlen(name));
@@ -157,7 +134,7 @@ static bool prepare(const batch_t *batch, task_t *task, size_t number)
     outcome->evaluation = evaluation_new(batch->suite, (rules_t){0}, false);
     problem_t problem = {""};
     if (entry->source.path == NULL ||
-        !submission_open(&task->submission, batch->kit, number, &entry->source, entry->defines,
+        !submission_open(&task->submission, batch->workshop, number, &entry->source, entry->defines,
                          batch->suite, &batch->terms, &problem)) {
         outcome->kind = OUTCOME_MISSING;
         text_add_indented(&outcome->log, "", problem.text);
@@ -181,7 +158,7 @@ static bool needs_timing(const outcome_t *outcome)
 static void time_alone(const batch_t *batch, task_t *task)
 {
     outcome_t *outcome = &task->entry->outcome;
-    const launch_t *launch = submission_launch(&task->submission, outcome->evaluation.profile.way);
+    const launch_t *launch = submission_launch(&task->submission, outcome->evaluation.facts.way);
     if (launch == NULL) {
         outcome->kind = OUTCOME_LOST;
     } else {
@@ -192,7 +169,7 @@ static void time_alone(const batch_t *batch, task_t *task)
 /* What a better-equipped or less busy machine might judge differently is not kept. */
 static bool is_lasting(const outcome_t *outcome)
 {
-    return outcome->kind != OUTCOME_MISSING && outcome->evaluation.profile.advice[0] == '\0' &&
+    return outcome->kind != OUTCOME_MISSING && outcome->evaluation.facts.advice[0] == '\0' &&
            strcmp(outcome_status(outcome), fault_name(FAULT_DRIVER)) != 0;
 }
 

@@ -7,29 +7,11 @@
 #ifndef GRADER_BATCH_H
 #define GRADER_BATCH_H
 
-#include "grader/outcome.h"
+#include "grader/entry.h"
 #include "grader/submission.h"
 
 typedef struct {
-    char *name;
-    source_t source;     /* with a NULL path if there is none */
-    const char *defines; /* extra compiler flags */
-    strings_t flags;     /* remarks for the instructor, a word each */
-    outcome_t outcome;
-    bool recalled; /* the outcome came from the cache */
-} entry_t;
-
-typedef struct {
-    entry_t *items;
-    size_t count, capacity;
-} entries_t;
-
-/* Appends an entry that takes over `name` and the source's strings. */
-entry_t *entries_add(entries_t *entries, char *name, source_t source);
-void entries_free(entries_t *entries);
-
-typedef struct {
-    kit_t *kit;
+    workshop_t *workshop;
     const suite_t *suite;
     const suite_t *siblings; /* NULL for none */
     uint64_t seed;           /* of the siblings */

@@ -52,7 +52,7 @@ void comparison_table(const batch_t *batch, const entries_t *entries, text_t *te
         if (classic.timed && classic.failed == 0) {
             text_printf(text, " %6.1f%% %9.0f %9.3f %8.1f %9.1f%s\n", 100 * classic.util,
                         classic.kops, classic.ratio, classic.index, relative.index,
-                        outcome->evaluation.profile.emulated ? "  (emulated)" : "");
+                        outcome->evaluation.facts.emulated ? "  (emulated)" : "");
         } else {
             add_failure(batch, outcome, text);
         }

@@ -2,11 +2,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "run/check.h"
 #include "base/files.h"
+#include "base/json.h"
+#include "grader/comparison.h"
 #include "report/page.h"
 #include "report/report.h"
-#include "grader/comparison.h"
+#include "run/check.h"
 
 enum { TRACES_SHOWN = 4 };
 
@@ -78,10 +79,10 @@ static bool add_heaps(const batch_t *batch, const entry_t *entry, size_t side, c
                       size_t count, text_t *page, problem_t *problem)
 {
     submission_t submission;
-    bool ok = submission_open(&submission, batch->kit, side, &entry->source, entry->defines,
+    bool ok = submission_open(&submission, batch->workshop, side, &entry->source, entry->defines,
                               batch->suite, &batch->terms, problem);
     const launch_t *launch =
-        ok ? submission_launch(&submission, entry->outcome.evaluation.profile.way) : NULL;
+        ok ? submission_launch(&submission, entry->outcome.evaluation.facts.way) : NULL;
     ok = ok && (launch != NULL || FAIL(problem, "%s no longer builds", entry->name));
     for (size_t i = 0; ok && i < count; i++) {
         const trace_t *trace = &batch->suite->traces[chosen[i]];

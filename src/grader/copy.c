@@ -16,7 +16,7 @@ typedef struct {
     size_t files;
     uint64_t hash;
     problem_t *problem;
-} stager_t;
+} copier_t;
 
 /* A file's place in both trees, and how many folders lie between it and the root. */
 typedef struct {
@@ -24,7 +24,7 @@ typedef struct {
     int depth;
 } place_t;
 
-static bool copy_file(stager_t *stager, place_t place);
+static bool copy_file(copier_t *copier, place_t place);
 
 /* The depth of a file included from `depth`; negative if the name ever climbs out of the root. */
 static int depth_of(const char *name, int depth)
@@ -54,15 +54,15 @@ static char *find_companion(const source_t *source, const char *name)
     return real;
 }
 
-static char *find_include(const stager_t *stager, const char *from, const char *name)
+static char *find_include(const copier_t *copier, const char *from, const char *name)
 {
-    if (stager->real_root == NULL) {
-        return find_companion(stager->source, name);
+    if (copier->real_root == NULL) {
+        return find_companion(copier->source, name);
     }
     char *folder = folder_of(from), *path = join_path(folder, name);
     char *real = realpath(path, NULL);
-    if (real != NULL && (!starts_with(real, stager->real_root) ||
-                         (stager->source->headers_only && !ends_with(real, ".h")))) {
+    if (real != NULL && (!starts_with(real, copier->real_root) ||
+                         (copier->source->headers_only && !ends_with(real, ".h")))) {
         free(real);
         real = NULL;
     }
@@ -72,15 +72,15 @@ static char *find_include(const stager_t *stager, const char *from, const char *
 }
 
 /* What is not found is left for the compiler to find among the kit's headers, or to report. */
-static bool copy_include(stager_t *stager, place_t from, const char *name)
+static bool copy_include(copier_t *copier, place_t from, const char *name)
 {
     int depth = name[0] == '/' ? -1 : depth_of(name, from.depth);
-    char *original = depth >= 0 ? find_include(stager, from.original, name) : NULL;
+    char *original = depth >= 0 ? find_include(copier, from.original, name) : NULL;
     bool ok = true;
     if (original != NULL && is_file(original)) {
         char *folder = folder_of(from.copy), *copy = join_path(folder, name);
-        stager->hash = hash_bytes(stager->hash, name, strlen(name));
-        ok = is_file(copy) || copy_file(stager, (place_t){original, copy, depth});
+        copier->hash = hash_bytes(copier->hash, name, strlen(name));
+        ok = is_file(copy) || copy_file(copier, (place_t){original, copy, depth});
         free(copy);
         free(folder);
     }
@@ -93,7 +93,7 @@ static const char *skip_blanks(const char *at)
     return at + strspn(at, " \t");
 }
 
-static bool copy_includes(stager_t *stager, place_t place, const char *text)
+static bool copy_includes(copier_t *copier, place_t place, const char *text)
 {
     bool ok = true;
     for (const char *at = text; ok && (at = strchr(at, '#')) != NULL;) {
@@ -101,27 +101,27 @@ static bool copy_includes(stager_t *stager, place_t place, const char *text)
         if (starts_with(at, "include") && *(at = skip_blanks(at + strlen("include"))) == '"') {
             size_t length = strcspn(at + 1, "\"\n");
             char *name = new_string("%.*s", (int)min_u64(length, LONGEST_INCLUDE), at + 1);
-            ok = copy_include(stager, place, name);
+            ok = copy_include(copier, place, name);
             free(name);
         }
     }
     return ok;
 }
 
-static bool copy_file(stager_t *stager, place_t place)
+static bool copy_file(copier_t *copier, place_t place)
 {
-    problem_t *problem = stager->problem;
-    if (++stager->files > MAX_FILES) {
+    problem_t *problem = copier->problem;
+    if (++copier->files > MAX_FILES) {
         return FAIL(problem, "the submission includes more than %d files", MAX_FILES);
     }
     text_t text = {0};
     char *folder = folder_of(place.copy);
     bool ok = read_file(place.original, MAX_SOURCE_BYTES, &text, problem);
     decode_text(&text);
-    stager->hash = hash_bytes(stager->hash, text.data, text.length);
+    copier->hash = hash_bytes(copier->hash, text.data, text.length);
     ok = ok && make_folder(folder, problem) &&
          write_file(place.copy, text_string(&text), text.length, problem) &&
-         copy_includes(stager, place, text_string(&text));
+         copy_includes(copier, place, text_string(&text));
     free(folder);
     text_free(&text);
     return ok;
@@ -135,11 +135,11 @@ static const char *plain_name(const char *path)
     return name[strspn(name, plain)] == '\0' && strlen(name) < 60 ? name : "mm.c";
 }
 
-bool stage(const source_t *source, const char *destination, staged_t *staged, problem_t *problem)
+bool copy_source(const source_t *source, const char *destination, copy_t *copy, problem_t *problem)
 {
-    *staged = (staged_t){0};
+    *copy = (copy_t){0};
     char *real_root = source->root != NULL ? realpath(source->root, NULL) : NULL;
-    stager_t stager = {source, real_root != NULL ? join_path(real_root, "") : NULL, 0, 0, problem};
+    copier_t copier = {source, real_root != NULL ? join_path(real_root, "") : NULL, 0, 0, problem};
     free(real_root);
 
     /* The student's folder names may be anything; only their number matters to "../x.h". */
@@ -152,10 +152,10 @@ bool stage(const source_t *source, const char *destination, staged_t *staged, pr
     for (int level = 0; level < depth; level++) {
         text_add(&folder, "/_");
     }
-    staged->folder = folder.data;
-    staged->path = join_path(staged->folder, plain_name(source->path));
-    bool ok = copy_file(&stager, (place_t){source->path, staged->path, depth});
-    staged->hash = stager.hash;
-    free(stager.real_root);
+    copy->folder = folder.data;
+    copy->path = join_path(copy->folder, plain_name(source->path));
+    bool ok = copy_file(&copier, (place_t){source->path, copy->path, depth});
+    copy->hash = copier.hash;
+    free(copier.real_root);
     return ok;
 }

@@ -16,12 +16,12 @@ typedef struct {
 typedef struct {
     char *path, *folder;
     uint64_t hash; /* of all the contents and their names */
-} staged_t;
+} copy_t;
 
 /*
  * Copies the files as UTF-8 under `destination`, laid out so that their includes
  * still work. No link is followed out of the root.
  */
-bool stage(const source_t *source, const char *destination, staged_t *staged, problem_t *problem);
+bool copy_source(const source_t *source, const char *destination, copy_t *copy, problem_t *problem);
 
 #endif

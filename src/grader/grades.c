@@ -5,22 +5,23 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "config.h"
 #include "base/files.h"
-#include "report/page.h"
+#include "base/json.h"
 #include "base/random.h"
+#include "config.h"
+#include "report/page.h"
 
 enum { LONGEST_FILE_NAME = 200 };
 
-grade_t grade_of(const gradebook_t *book, const entry_t *entry)
+grade_t grade_of(const grades_t *book, const entry_t *entry)
 {
     const outcome_t *outcome = &entry->outcome;
-    const profile_t *profile = &outcome->evaluation.profile;
+    const facts_t *facts = &outcome->evaluation.facts;
     grade_t grade = {
         .status = outcome_status(outcome),
         .score = score_evaluation(&outcome->evaluation, book->batch->suite, book->scale),
     };
-    rules_add_flags(&profile->rules, &grade.flags);
+    rules_add_flags(&facts->rules, &grade.flags);
     grade.has_sibling_score = outcome->has_siblings && grade.score.timed;
     if (grade.has_sibling_score && !outcome->siblings_valid) {
         strings_add(&grade.flags, "sibling-fails");
@@ -33,10 +34,10 @@ grade_t grade_of(const gradebook_t *book, const entry_t *entry)
             strings_add(&grade.flags, "sibling-gap");
         }
     }
-    if (profile->emulated) {
+    if (facts->emulated) {
         strings_add(&grade.flags, "emulated");
     }
-    if (profile->advice[0] != '\0') {
+    if (facts->advice[0] != '\0') {
         strings_add(&grade.flags, "32-bit-untried");
     }
     for (size_t i = 0; i < entry->flags.count; i++) {
@@ -45,7 +46,7 @@ grade_t grade_of(const gradebook_t *book, const entry_t *entry)
     return grade;
 }
 
-static report_t report_of(const gradebook_t *book, const entry_t *entry)
+static report_t report_of(const grades_t *book, const entry_t *entry)
 {
     return (report_t){
         .suite = book->batch->suite,
@@ -68,7 +69,7 @@ static char *feedback_name(const entry_t *entry)
                       hash_bytes(0, entry->name, strlen(entry->name)));
 }
 
-static bool save_in(const gradebook_t *book, const char *name, text_t *text, problem_t *problem)
+static bool save_in(const grades_t *book, const char *name, text_t *text, problem_t *problem)
 {
     char *path = join_path(book->folder, name);
     bool ok = save_text(path, text, problem);
@@ -76,7 +77,7 @@ static bool save_in(const gradebook_t *book, const char *name, text_t *text, pro
     return ok;
 }
 
-bool gradebook_write_feedback(const gradebook_t *book, const entry_t *entry, problem_t *problem)
+bool grades_write_feedback(const grades_t *book, const entry_t *entry, problem_t *problem)
 {
     const outcome_t *outcome = &entry->outcome;
     grade_t grade = grade_of(book, entry);
@@ -114,7 +115,7 @@ bool gradebook_write_feedback(const gradebook_t *book, const entry_t *entry, pro
 static void add_csv_row(text_t *csv, const entry_t *entry, const grade_t *grade)
 {
     const score_t *score = &grade->score;
-    const profile_t *profile = &entry->outcome.evaluation.profile;
+    const facts_t *facts = &entry->outcome.evaluation.facts;
     bool ran = entry->outcome.kind == OUTCOME_EVALUATED;
     text_add_csv(csv, entry->name);
     text_printf(csv, ",%s", grade->status);
@@ -126,8 +127,8 @@ static void add_csv_row(text_t *csv, const entry_t *entry, const grade_t *grade)
         text_printf(csv, "%s%s", i > 0 ? " " : "", grade->flags.items[i]);
     }
     text_add_csv_number(csv, score->timed, 4, score->ratio);
-    text_printf(csv, ",%zu,%s,%s", score->valid, ran ? dialect_name(profile->rules.dialect) : "",
-                profile->mode);
+    text_printf(csv, ",%zu,%s,%s", score->valid, ran ? dialect_name(facts->rules.dialect) : "",
+                facts->mode);
     text_add_csv_number(csv, grade->has_sibling_score, 4, entry->outcome.sibling_util);
     text_add_csv_number(csv, grade->has_sibling_score, 2, grade->sibling_index);
     text_add(csv, "\r\n");
@@ -137,7 +138,7 @@ static void add_csv_row(text_t *csv, const entry_t *entry, const grade_t *grade)
 static void add_json_row(text_t *json, const entry_t *entry, const grade_t *grade)
 {
     const score_t *score = &grade->score;
-    const profile_t *profile = &entry->outcome.evaluation.profile;
+    const facts_t *facts = &entry->outcome.evaluation.facts;
     text_add(json, "{\"submission\": ");
     text_add_json(json, entry->name);
     text_printf(json, ", \"status\": \"%s\", \"perf_index\": %.2f", grade->status, score->index);
@@ -147,8 +148,8 @@ static void add_json_row(text_t *json, const entry_t *entry, const grade_t *grad
     json_add_strings(json, &grade->flags);
     json_add_number(json, "libc_ratio", score->timed, score->ratio);
     text_printf(json, ", \"valid_traces\": %zu", score->valid);
-    json_add_string(json, "dialect", dialect_name(profile->rules.dialect));
-    json_add_string(json, "mode", profile->mode);
+    json_add_string(json, "dialect", dialect_name(facts->rules.dialect));
+    json_add_string(json, "mode", facts->mode);
     json_add_number(json, "sibling_util", grade->has_sibling_score, entry->outcome.sibling_util);
     json_add_number(json, "sibling_index", grade->has_sibling_score, grade->sibling_index);
     char *feedback = feedback_name(entry);
@@ -156,11 +157,11 @@ static void add_json_row(text_t *json, const entry_t *entry, const grade_t *grad
     free(feedback);
 }
 
-static void add_json(const gradebook_t *book, const entries_t *entries, bool with_reports,
+static void add_json(const grades_t *book, const entries_t *entries, bool with_reports,
                      text_t *json)
 {
     const batch_t *batch = book->batch;
-    const char *shortfall = sandbox_shortfall(batch->kit->sandboxed);
+    const char *shortfall = sandbox_shortfall(batch->workshop->sandboxed);
     text_printf(json, "{\"schema\": 1, \"trace_count\": %zu", batch->suite->count);
     json_add_string(json, "suite", batch->suite->hash);
     json_add_string(json, "scale", scale_name(book->scale));
@@ -192,7 +193,7 @@ static bool is_ascii(const text_t *text)
     return true;
 }
 
-static bool write_csv(const gradebook_t *book, const entries_t *entries, problem_t *problem)
+static bool write_csv(const grades_t *book, const entries_t *entries, problem_t *problem)
 {
     text_t rows = {0}, csv = {0};
     for (size_t i = 0; i < entries->count; i++) {
@@ -209,7 +210,7 @@ static bool write_csv(const gradebook_t *book, const entries_t *entries, problem
     return save_in(book, "grades.csv", &csv, problem);
 }
 
-static bool write_page(const gradebook_t *book, const entries_t *entries, problem_t *problem)
+static bool write_page(const grades_t *book, const entries_t *entries, problem_t *problem)
 {
     text_t page = page_begin("class");
     page_begin_data(&page, "grades");
@@ -221,7 +222,7 @@ static bool write_page(const gradebook_t *book, const entries_t *entries, proble
     return ok;
 }
 
-bool gradebook_write(const gradebook_t *book, const entries_t *entries, problem_t *problem)
+bool grades_write(const grades_t *book, const entries_t *entries, problem_t *problem)
 {
     text_t json = {0};
     add_json(book, entries, true, &json);

@@ -2,14 +2,14 @@
 #ifndef GRADER_GRADES_H
 #define GRADER_GRADES_H
 
-#include "report/report.h"
 #include "grader/batch.h"
+#include "report/report.h"
 
 typedef struct {
     const char *folder;
     const batch_t *batch;
     scale_t scale;
-} gradebook_t;
+} grades_t;
 
 /* One row. */
 typedef struct {
@@ -20,12 +20,12 @@ typedef struct {
     double sibling_index; /* the siblings' utilization, with the suite's throughput */
 } grade_t;
 
-grade_t grade_of(const gradebook_t *book, const entry_t *entry);
+grade_t grade_of(const grades_t *book, const entry_t *entry);
 
 /* feedback/NAME.txt */
-bool gradebook_write_feedback(const gradebook_t *book, const entry_t *entry, problem_t *problem);
+bool grades_write_feedback(const grades_t *book, const entry_t *entry, problem_t *problem);
 
 /* grades.csv, grades.json and index.html */
-bool gradebook_write(const gradebook_t *book, const entries_t *entries, problem_t *problem);
+bool grades_write(const grades_t *book, const entries_t *entries, problem_t *problem);
 
 #endif

@@ -9,7 +9,7 @@
 /* A file is: this, the results, the log, and a checksum of all three that starts from the key. */
 typedef struct {
     outcome_kind_t kind;
-    profile_t profile;
+    facts_t facts;
     bool has_siblings, siblings_valid;
     double sibling_util;
 } header_t;
@@ -32,7 +32,7 @@ bool outcome_save(const outcome_t *outcome, uint64_t key, const char *path, prob
     header_t header;
     memset(&header, 0, sizeof header);
     header.kind = outcome->kind;
-    header.profile = outcome->evaluation.profile;
+    header.facts = outcome->evaluation.facts;
     header.has_siblings = outcome->has_siblings;
     header.siblings_valid = outcome->siblings_valid;
     header.sibling_util = outcome->sibling_util;
@@ -64,7 +64,7 @@ bool outcome_load(outcome_t *outcome, uint64_t key, const char *path)
         header_t header;
         memcpy(&header, file.data, sizeof header);
         outcome->kind = header.kind;
-        outcome->evaluation.profile = header.profile;
+        outcome->evaluation.facts = header.facts;
         outcome->has_siblings = header.has_siblings;
         outcome->siblings_valid = header.siblings_valid;
         outcome->sibling_util = header.sibling_util;

@@ -2,7 +2,7 @@
 #ifndef GRADER_OUTCOME_H
 #define GRADER_OUTCOME_H
 
-#include "run/evaluate.h"
+#include "judge/evaluation.h"
 
 typedef enum {
     OUTCOME_PENDING,

@@ -2,7 +2,7 @@
 #ifndef GRADER_ROSTER_H
 #define GRADER_ROSTER_H
 
-#include "grader/batch.h"
+#include "grader/entry.h"
 
 /*
  * Adds an entry for each loose .c file, each folder and each archive, by name.

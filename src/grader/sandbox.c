@@ -7,7 +7,6 @@
 
 #include "base/files.h"
 #include "base/os/fence.h"
-#include "grader/workshop.h"
 
 extern char **environ;
 
@@ -53,7 +52,7 @@ static bool fence(const sandbox_t *sandbox)
     add_prefix(&readable, "/");
     add_prefix(&readable, "/usr");
     strings_add(&readable, sandbox->folder);
-    strings_add(&readable, sandbox->kit);
+    strings_add(&readable, sandbox->workshop);
     if (sandbox->filter == FILTER_TOOLS) {
         strings_add(&writable, sandbox->folder);
         strings_add(&writable, "/dev/null");

@@ -7,10 +7,10 @@
 
 typedef struct {
     bool enabled;
-    const char *folder;  /* its scratch folder: it starts there, and can read it */
-    const char *kit;     /* also readable */
-    filter_t filter;     /* FILTER_TOOLS may also write in its folder */
-    bool filters_itself; /* a native 32-bit program has other system call numbers */
+    const char *folder;   /* its scratch folder: it starts there, and can read it */
+    const char *workshop; /* also readable */
+    filter_t filter;      /* FILTER_TOOLS may also write in its folder */
+    bool filters_itself;  /* a native 32-bit program has other system call numbers */
     uint64_t memory;
 } sandbox_t;
 

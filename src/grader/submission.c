@@ -22,25 +22,26 @@ static uint64_t memory_needed(const suite_t *suite, const terms_t *terms)
     return most + GIGABYTE / 2;
 }
 
-bool submission_open(submission_t *submission, kit_t *kit, size_t number, const source_t *source,
-                     const char *defines, const suite_t *suite, const terms_t *terms,
-                     problem_t *problem)
+bool submission_open(submission_t *submission, workshop_t *workshop, size_t number,
+                     const source_t *source, const char *defines, const suite_t *suite,
+                     const terms_t *terms, problem_t *problem)
 {
-    *submission = (submission_t){.kit = kit, .memory = memory_needed(suite, terms)};
-    submission->folder = new_string("%s/%zu", kit->scratch.path, number);
-    submission->tools = (sandbox_t){kit->sandboxed, submission->folder, kit->folder, FILTER_TOOLS,
-                                    false,          TOOL_MEMORY};
+    *submission = (submission_t){.workshop = workshop, .memory = memory_needed(suite, terms)};
+    submission->folder = new_string("%s/%zu", workshop->scratch.path, number);
+    submission->tools =
+        (sandbox_t){workshop->sandboxed, submission->folder, workshop->folder, FILTER_TOOLS, false,
+                    TOOL_MEMORY};
 
     char *destination = join_path(submission->folder, "src");
-    bool ok = stage(source, destination, &submission->staged, problem);
+    bool ok = copy_source(source, destination, &submission->copy, problem);
     free(destination);
 
     strings_t *flags = &submission->flags;
     strings_add_words(flags, "-O2 -Wall -gdwarf-4 -fdiagnostics-color=never");
     strings_take(flags, new_string("-DMAKE_ALIGNMENT=%" PRIu64, terms->alignment));
-    strings_take(flags, new_string("-fmacro-prefix-map=%s/=", submission->staged.folder));
+    strings_take(flags, new_string("-fmacro-prefix-map=%s/=", submission->copy.folder));
     strings_add_words(flags, defines);
-    if (!kit->sandboxed) { /* its includes may then be anywhere */
+    if (!workshop->sandboxed) { /* its includes may then be anywhere */
         char *folder = folder_of(source->path), *real = realpath(folder, NULL);
         strings_take(flags, new_string("-iquote%s", real != NULL ? real : "."));
         free(real);
@@ -54,8 +55,8 @@ bool submission_open(submission_t *submission, kit_t *kit, size_t number, const 
 /* The scratch folders' names mean nothing to the student. */
 static void add_to_log(submission_t *submission, const char *output)
 {
-    const char *const folders[] = {submission->staged.folder, submission->folder,
-                                   submission->kit->folder};
+    const char *const folders[] = {submission->copy.folder, submission->folder,
+                                   submission->workshop->folder};
     for (const char *at = output; *at != '\0';) {
         size_t skip = 0;
         for (size_t i = 0; *at == '/' && i < LENGTH(folders) && skip == 0; i++) {
@@ -89,8 +90,8 @@ static bool compile_and_link(submission_t *submission, const toolchain_t *toolch
 {
     strings_t command = {0};
     strings_add(&command, "sh");
-    strings_take(&command, join_path(submission->kit->folder, "src/compat/compile.sh"));
-    strings_add(&command, submission->staged.path);
+    strings_take(&command, join_path(submission->workshop->folder, "src/compat/compile.sh"));
+    strings_add(&command, submission->copy.path);
     strings_add(&command, program);
     strings_add(&command, toolchain->compiler);
     for (size_t i = 0; i < submission->flags.count; i++) {
@@ -131,12 +132,12 @@ static void add_argv(strings_t *argv, const toolchain_t *toolchain, const char *
 
 static void prepare_launch(submission_t *submission, build_t *build, const toolchain_t *toolchain)
 {
-    const kit_t *kit = submission->kit;
-    bool narrow = toolchain != &kit->native, emulated = toolchain->emulator != NULL;
+    const workshop_t *workshop = submission->workshop;
+    bool narrow = toolchain != &workshop->native, emulated = toolchain->emulator != NULL;
     build->sandbox = (sandbox_t){
-        .enabled = kit->sandboxed,
+        .enabled = workshop->sandboxed,
         .folder = submission->folder,
-        .kit = kit->folder,
+        .workshop = workshop->folder,
         .filter = emulated ? FILTER_EMULATOR : FILTER_PROGRAM,
         .filters_itself = narrow && !emulated,
         .memory = submission->memory + (emulated ? EMULATOR_MEMORY : 0),
@@ -150,9 +151,10 @@ static void prepare_launch(submission_t *submission, build_t *build, const toolc
         .arena_address = narrow ? 0 : arena_of_dialect(submission->rules.dialect),
         .emulated = emulated,
         .confinement = sandbox_confinement(&build->sandbox),
-        .confines_itself = build->sandbox.filters_itself && kit->sandboxed && os_filter_available(),
+        .confines_itself =
+            build->sandbox.filters_itself && workshop->sandboxed && os_filter_available(),
         .program = build->program,
-        .source_name = base_name(submission->staged.path),
+        .source_name = base_name(submission->copy.path),
         .tool_confinement = sandbox_confinement(&submission->tools),
     };
     if (toolchain->baseline != NULL) {
@@ -169,7 +171,7 @@ static bool build_with(submission_t *submission, build_t *build, const toolchain
     if (build->tried || toolchain == NULL) {
         return build->launch.argv != NULL;
     }
-    bool native = toolchain == &submission->kit->native;
+    bool native = toolchain == &submission->workshop->native;
     build->tried = true;
     build->program = join_path(submission->folder, native ? "native" : "narrow");
     if (!is_file(build->program) &&
@@ -192,7 +194,7 @@ static bool build_with(submission_t *submission, build_t *build, const toolchain
 static bool build_32_bit(submission_t *submission)
 {
     return sizeof(void *) > 4 &&
-           build_with(submission, &submission->narrow, kit_32_bit(submission->kit));
+           build_with(submission, &submission->narrow, workshop_32_bit(submission->workshop));
 }
 
 /* A file can insist on 32 bits while it compiles: by an assertion, or by a pointer in an int. */
@@ -210,7 +212,7 @@ static bool may_need_32_bits_to_compile(const submission_t *submission)
 
 bool submission_build(submission_t *submission)
 {
-    if (build_with(submission, &submission->native, &submission->kit->native)) {
+    if (build_with(submission, &submission->native, &submission->workshop->native)) {
         submission->low_arena = submission->native.launch;
         submission->low_arena.mode = "low-arena";
         submission->low_arena.arena_address = LOW_ARENA;
@@ -256,10 +258,10 @@ const launch_t *submission_launch(submission_t *submission, int way)
 void submission_advise(void *context, evaluation_t *evaluation)
 {
     submission_t *submission = context;
-    if (has_other_ways(submission) && evaluation->profile.way == WAY_NATIVE &&
-        first_failure(evaluation) != NULL && kit_32_bit(submission->kit) == NULL) {
+    if (has_other_ways(submission) && evaluation->facts.way == WAY_NATIVE &&
+        first_failure(evaluation) != NULL && workshop_32_bit(submission->workshop) == NULL) {
         copy_string(
-            evaluation->profile.advice, sizeof evaluation->profile.advice,
+            evaluation->facts.advice, sizeof evaluation->facts.advice,
             "This classic file fails as a 64-bit program, in the low arena too, so it looks "
             "32-bit-only, unless it has a bug.\nNo 32-bit toolchain works here. Install "
             "gcc-multilib; or, where 32-bit programs cannot run natively, "
@@ -283,8 +285,8 @@ void submission_close(submission_t *submission)
     free_build(&submission->narrow);
     strings_free(&submission->flags);
     text_free(&submission->log);
-    free(submission->staged.path);
-    free(submission->staged.folder);
+    free(submission->copy.path);
+    free(submission->copy.folder);
     free(submission->folder);
     *submission = (submission_t){0};
 }

@@ -2,10 +2,10 @@
 #ifndef GRADER_SUBMISSION_H
 #define GRADER_SUBMISSION_H
 
-#include "run/evaluate.h"
-#include "grader/workshop.h"
-#include "grader/sandbox.h"
 #include "grader/copy.h"
+#include "grader/sandbox.h"
+#include "grader/workshop.h"
+#include "run/evaluate.h"
 
 enum { WAY_NATIVE, WAY_LOW_ARENA, WAY_32_BIT, WAY_COUNT };
 
@@ -20,9 +20,9 @@ typedef struct {
 
 /* It points into itself, so it must not be copied once it is open. */
 typedef struct {
-    kit_t *kit;
+    workshop_t *workshop;
     char *folder;
-    staged_t staged;
+    copy_t copy;
     strings_t flags; /* for the compiler */
     uint64_t memory;
     sandbox_t tools;
@@ -37,9 +37,9 @@ typedef struct {
  * Stages the source in scratch folder `number`. `defines` are extra compiler
  * flags. Call submission_close whether this succeeds or not.
  */
-bool submission_open(submission_t *submission, kit_t *kit, size_t number, const source_t *source,
-                     const char *defines, const suite_t *suite, const terms_t *terms,
-                     problem_t *problem);
+bool submission_open(submission_t *submission, workshop_t *workshop, size_t number,
+                     const source_t *source, const char *defines, const suite_t *suite,
+                     const terms_t *terms, problem_t *problem);
 
 /* Builds it, unless another of mlab's processes has, and checks the rules. */
 bool submission_build(submission_t *submission);

@@ -1,9 +1,10 @@
-/* workshop.h - the files that mlab carries, unpacked, and the toolchains that can build with them. */
+/* workshop.h - the files that mlab carries, unpacked, and the toolchains that can build with them.
+ */
 #ifndef GRADER_WORKSHOP_H
 #define GRADER_WORKSHOP_H
 
-#include "base/text.h"
 #include "base/scratch.h"
+#include "base/text.h"
 
 /* A way to build and run programs. */
 typedef struct {
@@ -21,17 +22,14 @@ typedef struct {
     uint64_t hash; /* of everything carried, the course's settings included */
     toolchain_t native, narrow;
     bool looked_for_narrow;
-} kit_t;
+} workshop_t;
 
-/* $CC, or "cc". */
-const char *native_compiler(void);
+bool workshop_open(workshop_t *workshop, bool sandboxed, problem_t *problem);
 
-bool kit_open(kit_t *kit, bool sandboxed, problem_t *problem);
-
-/* Harmless on a kit_t of zeros. */
-void kit_close(kit_t *kit);
+/* Harmless on a workshop_t of zeros. */
+void workshop_close(workshop_t *workshop);
 
 /* The 32-bit toolchain, or NULL. The first call in any of mlab's processes takes a few seconds. */
-const toolchain_t *kit_32_bit(kit_t *kit);
+const toolchain_t *workshop_32_bit(workshop_t *workshop);
 
 #endif

@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 
-#include "config.h"
 #include "base/flags.h"
+#include "config.h"
 
 static const char *const scale_names[] = {"classic", "relative", "ramp", "ramp-relative"};
 
@@ -146,22 +146,8 @@ score_t score_evaluation(const evaluation_t *evaluation, const suite_t *suite, s
     score.util_points = points * UTIL_WEIGHT * util_share(scale, score.util);
     score.speed_points =
         points * (1 - UTIL_WEIGHT) * speed_share(scale, score.native_kops, score.ratio);
-    score.penalty = rules_penalty(&evaluation->profile.rules);
+    score.penalty = rules_penalty(&evaluation->facts.rules);
     double index = score.util_points + score.speed_points - score.penalty;
     score.index = index > 0 ? index : 0;
     return score;
-}
-
-double packed_utilization(const trace_t *trace, uint64_t header, uint64_t alignment)
-{
-    uint64_t *rounded = new_array(trace->slot_count, sizeof *rounded);
-    uint64_t live = 0, peak = 0;
-    for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++) {
-        live -= rounded[op->slot];
-        rounded[op->slot] = op->size == 0 ? 0 : round_up(op->size + header, alignment);
-        live += rounded[op->slot];
-        peak = max_u64(peak, live);
-    }
-    free(rounded);
-    return peak <= trace->peak_bytes ? 1 : (double)trace->peak_bytes / (double)peak;
 }

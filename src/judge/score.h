@@ -2,7 +2,7 @@
 #ifndef JUDGE_SCORE_H
 #define JUDGE_SCORE_H
 
-#include "run/evaluate.h"
+#include "judge/evaluation.h"
 
 typedef enum { SCALE_CLASSIC, SCALE_RELATIVE, SCALE_RAMP, SCALE_RAMP_RELATIVE } scale_t;
 
@@ -31,14 +31,5 @@ double utilization(const trace_t *trace, const result_t *result);
 
 /* Whether a trace counts toward WEIGHT_UTIL or WEIGHT_SPEED. If none has that weight, all do. */
 bool counts_for(const suite_t *suite, const evaluation_t *evaluation, size_t index, weight_t part);
-
-/* The utilization of blocks with this header and alignment, if they never left a hole. */
-double packed_utilization(const trace_t *trace, uint64_t header, uint64_t alignment);
-
-/* The best that any allocator could reach. */
-static inline double alignment_ceiling(const trace_t *trace, uint64_t alignment)
-{
-    return packed_utilization(trace, 0, alignment);
-}
 
 #endif

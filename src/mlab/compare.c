@@ -2,12 +2,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "config.h"
 #include "base/files.h"
-#include "cli/options.h"
 #include "base/os/os.h"
-#include "mlab/commands.h"
+#include "cli/options.h"
+#include "config.h"
 #include "grader/comparison.h"
+#include "mlab/commands.h"
 
 typedef struct {
     options_t options;
@@ -88,9 +88,11 @@ static bool compare(const settings_t *settings, const strings_t *paths, const su
                     problem_t *problem)
 {
     entries_t entries = {0};
-    kit_t kit = {0};
-    batch_t batch = {
-        .kit = &kit, .suite = suite, .terms = settings->options.terms, .workers = os_processors()};
+    workshop_t workshop = {0};
+    batch_t batch = {.workshop = &workshop,
+                     .suite = suite,
+                     .terms = settings->options.terms,
+                     .workers = os_processors()};
     batch.terms.timing_budget = TIMING_BUDGET / 2; /* the table has the relative scale too */
     bool ok = (paths->count > 0 || FAIL(problem, "name the allocators: mlab compare FILE.c...")) &&
               (settings->csv_path == NULL || can_write(settings->csv_path, problem)) &&
@@ -101,9 +103,9 @@ static bool compare(const settings_t *settings, const strings_t *paths, const su
     if (ok) {
         sandbox_warn(!settings->no_sandbox);
     }
-    ok = ok && kit_open(&kit, !settings->no_sandbox, problem) &&
+    ok = ok && workshop_open(&workshop, !settings->no_sandbox, problem) &&
          batch_run(&batch, &entries, problem) && publish(&batch, &entries, settings, problem);
-    kit_close(&kit);
+    workshop_close(&workshop);
     entries_free(&entries);
     return ok;
 }

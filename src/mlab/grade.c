@@ -5,11 +5,11 @@
 #include <unistd.h>
 
 #include "base/files.h"
-#include "cli/options.h"
 #include "base/os/os.h"
-#include "mlab/commands.h"
+#include "cli/options.h"
 #include "grader/grades.h"
 #include "grader/roster.h"
+#include "mlab/commands.h"
 #include "trace/sibling.h"
 
 enum { MAX_WORKERS = 256 };
@@ -22,7 +22,7 @@ typedef struct {
 } settings_t;
 
 typedef struct {
-    gradebook_t book;
+    grades_t book;
     size_t finished, total, passed, recalled;
 } tally_t;
 
@@ -43,7 +43,7 @@ static bool on_finish(void *context, const entry_t *entry, problem_t *problem)
     text_add(&line, entry->recalled ? " (graded before)\n" : "\n");
     text_flush(&line, stderr);
     strings_free(&grade.flags);
-    return gradebook_write_feedback(&tally->book, entry, problem);
+    return grades_write_feedback(&tally->book, entry, problem);
 }
 
 /* The lock lasts as long as the process: two graders would disturb each other's timing. */
@@ -73,7 +73,7 @@ static void print_heading(const batch_t *batch, const entries_t *entries, const 
         text_add(&text, ", which is neither a .c file nor a folder.\n");
     }
     text_flush(&text, stderr);
-    sandbox_warn(batch->kit->sandboxed);
+    sandbox_warn(batch->workshop->sandboxed);
 }
 
 static bool grade_all(batch_t batch, const settings_t *settings, entries_t *entries,
@@ -83,7 +83,7 @@ static bool grade_all(batch_t batch, const settings_t *settings, entries_t *entr
                      .total = entries->count};
     batch.on_finish = on_finish;
     batch.context = &tally;
-    if (!batch_run(&batch, entries, problem) || !gradebook_write(&tally.book, entries, problem)) {
+    if (!batch_run(&batch, entries, problem) || !grades_write(&tally.book, entries, problem)) {
         return false;
     }
     text_t text = {0};
@@ -103,11 +103,11 @@ static bool grade(const settings_t *settings, const char *folder, const suite_t 
 {
     entries_t entries = {0};
     strings_t ignored = {0};
-    kit_t kit = {0};
+    workshop_t workshop = {0};
     char *cache = join_path(settings->out, ".cache");
     suite_t siblings = settings->seed != NULL ? sibling_suite(suite, seed) : (suite_t){0};
     batch_t batch = {
-        .kit = &kit,
+        .workshop = &workshop,
         .suite = suite,
         .siblings = settings->seed != NULL ? &siblings : NULL,
         .seed = seed,
@@ -117,13 +117,13 @@ static bool grade(const settings_t *settings, const char *folder, const suite_t 
         .ignore_cache = settings->fresh,
     };
     bool ok = roster_read(folder, settings->out, &entries, &ignored, problem) &&
-              kit_open(&kit, !settings->no_sandbox, problem) &&
+              workshop_open(&workshop, !settings->no_sandbox, problem) &&
               prepare_output(settings->out, cache, problem);
     if (ok) {
         print_heading(&batch, &entries, &ignored);
         ok = grade_all(batch, settings, &entries, problem);
     }
-    kit_close(&kit);
+    workshop_close(&workshop);
     suite_free(&siblings);
     strings_free(&ignored);
     entries_free(&entries);

@@ -27,13 +27,6 @@ static void print_usage(FILE *stream)
     fputs("\n`mlab COMMAND -h` describes each.\n", stream);
 }
 
-bool read_command_line(call_t *call, command_line_t *line, int *status)
-{
-    flags_result_t result = flags_read(line, call->argc, call->argv, &call->problem);
-    *status = result == FLAGS_HELP_PRINTED ? STATUS_OK : STATUS_USAGE;
-    return result == FLAGS_READ;
-}
-
 int main(int argc, char **argv)
 {
     if (argc < 2) {

@@ -4,8 +4,8 @@
 
 #include "base/files.h"
 #include "cli/session.h"
-#include "mlab/commands.h"
 #include "grader/submission.h"
+#include "mlab/commands.h"
 
 static int report_no_build(const options_t *options)
 {
@@ -25,7 +25,8 @@ static int build_and_run(submission_t *submission, const call_t *call, const cha
     bool built = submission_build(submission);
     text_t log = {0};
     text_add_indented(&log, "cc| ", text_string(&submission->log));
-    if (!built && submission->kit->sandboxed && strstr(text_string(&log), "#include") != NULL) {
+    if (!built && submission->workshop->sandboxed &&
+        strstr(text_string(&log), "#include") != NULL) {
         text_add(&log, "Only .h files in or below the file's own folder can be included, unless "
                        "you trust it with --no-sandbox.\n");
     }
@@ -60,17 +61,17 @@ static int run(call_t *call, char *path, const options_t *options, const suite_t
         text_printf(&defines, " -D%s", macros->items[i]);
     }
     source_t source = {path, folder_of(path), true};
-    kit_t kit = {0};
+    workshop_t workshop = {0};
     submission_t submission = {0};
     int status = STATUS_USAGE;
-    if (kit_open(&kit, sandboxed, &call->problem) &&
-        submission_open(&submission, &kit, 0, &source, text_string(&defines), suite,
+    if (workshop_open(&workshop, sandboxed, &call->problem) &&
+        submission_open(&submission, &workshop, 0, &source, text_string(&defines), suite,
                         &options->terms, &call->problem)) {
         sandbox_warn(sandboxed);
         status = build_and_run(&submission, call, path, options, suite);
     }
     submission_close(&submission);
-    kit_close(&kit);
+    workshop_close(&workshop);
     free(source.root);
     text_free(&defines);
     return status;

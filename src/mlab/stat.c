@@ -2,8 +2,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "judge/score.h"
 #include "mlab/commands.h"
+#include "trace/suite.h"
 
 enum { BUCKETS = 65, BAR_WIDTH = 40, CHART_WIDTH = 64, CHART_HEIGHT = 8 };
 

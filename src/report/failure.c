@@ -24,7 +24,7 @@ static void add_gdb_command(const report_t *report, const trace_t *trace, const 
 {
     uint32_t op = failure->damage_op != NO_OP ? failure->damage_op : failure->op;
     const char *to_second_run = failure->fault == FAULT_STALE_STATE ? " -ex continue" : "";
-    const char *mode = report->evaluation->profile.mode;
+    const char *mode = report->evaluation->facts.mode;
     if (op == NO_OP) {
         text_add(text, "  Stop there in gdb: ");
     } else {

@@ -2,19 +2,8 @@
 #include <inttypes.h>
 
 #include "base/files.h"
+#include "base/json.h"
 #include "report/report.h"
-
-enum { DIGITS = 6 };
-
-void json_add_strings(text_t *text, const strings_t *strings)
-{
-    text_add(text, "[");
-    for (size_t i = 0; i < strings->count; i++) {
-        text_add(text, i > 0 ? ", " : "");
-        text_add_json(text, strings->items[i]);
-    }
-    text_add(text, "]");
-}
 
 void json_add_waste(text_t *text, const trace_t *trace, const result_t *result)
 {
@@ -23,18 +12,6 @@ void json_add_waste(text_t *text, const trace_t *trace, const result_t *result)
                 "{\"payload\": %" PRIu64 ", \"small_gaps\": %" PRIu64 ", \"holes\": %" PRIu64
                 ", \"unused_top\": %" PRIu64 ", \"grown_later\": %" PRIu64 "}",
                 trace->peak_bytes, waste->gaps, waste->holes, waste->top, waste->later);
-}
-
-void json_add_number(text_t *text, const char *key, bool known, double value)
-{
-    text_printf(text, ", \"%s\": ", key);
-    text_add_json_number(text, known, DIGITS, value);
-}
-
-void json_add_string(text_t *text, const char *key, const char *value)
-{
-    text_printf(text, ", \"%s\": ", key);
-    text_add_json(text, value);
 }
 
 static void add_error(text_t *text, const trace_t *trace, const failure_t *failure)
@@ -85,19 +62,19 @@ static void add_trace(const report_t *report, size_t index, text_t *text)
     text_add(text, "}");
 }
 
-static void add_profile(const profile_t *profile, text_t *text)
+static void add_facts(const facts_t *facts, text_t *text)
 {
-    json_add_string(text, "dialect", dialect_name(profile->rules.dialect));
-    json_add_string(text, "mode", profile->mode);
-    text_printf(text, ", \"emulated\": %s", profile->emulated ? "true" : "false");
-    if (profile->identity.team[0][0] != '\0') {
-        json_add_string(text, "team", profile->identity.team[0]);
+    json_add_string(text, "dialect", dialect_name(facts->rules.dialect));
+    json_add_string(text, "mode", facts->mode);
+    text_printf(text, ", \"emulated\": %s", facts->emulated ? "true" : "false");
+    if (facts->identity.team[0][0] != '\0') {
+        json_add_string(text, "team", facts->identity.team[0]);
     }
-    if (profile->advice[0] != '\0') {
-        json_add_string(text, "advice", profile->advice);
+    if (facts->advice[0] != '\0') {
+        json_add_string(text, "advice", facts->advice);
     }
     strings_t flags = {0};
-    rules_add_flags(&profile->rules, &flags);
+    rules_add_flags(&facts->rules, &flags);
     text_add(text, ", \"flags\": ");
     json_add_strings(text, &flags);
     strings_free(&flags);
@@ -116,7 +93,7 @@ void report_json(const report_t *report, text_t *text)
     json_add_string(text, "scale", scale_name(report->scale));
     text_printf(text, ", \"alignment\": %" PRIu64, report->terms->alignment);
     json_add_string(text, "suite", report->suite->hash);
-    add_profile(&report->evaluation->profile, text);
+    add_facts(&report->evaluation->facts, text);
 
     text_add(text, ",\n \"traces\": [");
     for (size_t i = 0; i < report->suite->count; i++) {

@@ -3,6 +3,7 @@
 #define REPORT_REPORT_H
 
 #include "judge/score.h"
+#include "run/launch.h"
 
 /* What a failure tells the student to type, already quoted. */
 typedef struct {
@@ -32,10 +33,7 @@ void report_failure(const report_t *report, size_t index, text_t *text);
 /* The remarks on one trace, for both forms of the report. */
 strings_t report_notes(const report_t *report, size_t index);
 
-/* Pieces of JSON that the pages and the grader share. The first two add `, "key": value`. */
-void json_add_number(text_t *text, const char *key, bool known, double value);
-void json_add_string(text_t *text, const char *key, const char *value);
-void json_add_strings(text_t *text, const strings_t *strings);
+/* Where the bytes went, as an object. The pages use it too. */
 void json_add_waste(text_t *text, const trace_t *trace, const result_t *result);
 
 #endif

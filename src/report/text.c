@@ -6,33 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "compat/dialect_ids.h"
 #include "base/files.h"
+#include "compat/dialect_ids.h"
 #include "report/report.h"
-
-strings_t report_notes(const report_t *report, size_t index)
-{
-    const trace_t *trace = &report->suite->traces[index];
-    const result_t *result = &report->evaluation->results[index];
-    strings_t notes = {0};
-    for (size_t i = 0; i < trace->notes.count; i++) {
-        strings_add(&notes, trace->notes.items[i]);
-    }
-    if (result->status == TRACE_SKIPPED) {
-        text_t note = {0};
-        text_add(&note, "skipped, through no fault of the allocator: it needs ");
-        text_add_size(&note, trace->peak_bytes);
-        text_add(&note, " at once, more than the heap's limit");
-        strings_take(&notes, note.data);
-    }
-    if (result->status == TRACE_VALID && result->heap_bytes > result->checked_heap_bytes) {
-        strings_take(&notes,
-                     new_string("the heap grew to %" PRIu64 " bytes when timed, against %" PRIu64
-                                " when checked; the larger counts",
-                                result->heap_bytes, result->checked_heap_bytes));
-    }
-    return notes;
-}
 
 static void add_team(const identity_t *identity, text_t *text)
 {
@@ -54,13 +30,13 @@ static void add_team(const identity_t *identity, text_t *text)
 
 static void add_remarks(const report_t *report, text_t *text)
 {
-    const profile_t *profile = &report->evaluation->profile;
+    const facts_t *facts = &report->evaluation->facts;
     text_add(text, "Traces: ");
     text_add_visible(text, report->suite->description);
     text_printf(text, " (suite %s)\n", report->suite->hash);
-    if (profile->rules.dialect > DIALECT_KIT || strcmp(profile->mode, "native") != 0) {
-        text_printf(text, "Allocator: %s dialect, %s build\n", dialect_name(profile->rules.dialect),
-                    profile->mode);
+    if (facts->rules.dialect > DIALECT_KIT || strcmp(facts->mode, "native") != 0) {
+        text_printf(text, "Allocator: %s dialect, %s build\n", dialect_name(facts->rules.dialect),
+                    facts->mode);
     }
     for (size_t i = 0; i < report->suite->count; i++) {
         strings_t notes = report_notes(report, i);
@@ -71,14 +47,14 @@ static void add_remarks(const report_t *report, text_t *text)
         }
         strings_free(&notes);
     }
-    if (report->terms->deep && !profile->identity.has_checker) {
+    if (report->terms->deep && !facts->identity.has_checker) {
         text_add(text, "Note: the allocator has no mm_checkheap, so -D checks only payloads\n");
     }
     for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
-        if (profile->rules.breach[rule][0] != '\0') {
+        if (facts->rules.breach[rule][0] != '\0') {
             text_printf(text, "Rule broken (%s, costs %g points): the allocator ", rule_flag(rule),
                         rule_penalty(rule));
-            text_add_visible(text, profile->rules.breach[rule]);
+            text_add_visible(text, facts->rules.breach[rule]);
             text_add(text, "\n");
         }
     }
@@ -195,14 +171,14 @@ static void add_breakdown(const trace_t *trace, const result_t *result, text_t *
 
 static void add_summary(const report_t *report, const score_t *score, text_t *text)
 {
-    const profile_t *profile = &report->evaluation->profile;
-    text_add_indented(text, "", profile->advice);
+    const facts_t *facts = &report->evaluation->facts;
+    text_add_indented(text, "", facts->advice);
     if (score->timed) {
         text_printf(text, "Speed: %.3g times libc (%.0f against %.0f Kops%s); %s scale\n",
                     score->ratio, score->kops, score->libc_kops,
-                    profile->emulated ? ", both emulated" : "", scale_name(report->scale));
+                    facts->emulated ? ", both emulated" : "", scale_name(report->scale));
     }
-    if (score->timed && profile->emulated) {
+    if (score->timed && facts->emulated) {
         text_printf(text, "The index takes the native speed to be %.0f Kops, by that ratio.\n",
                     score->native_kops);
     }
@@ -230,7 +206,7 @@ void report_text(const report_t *report, text_t *text)
     const evaluation_t *evaluation = report->evaluation;
     score_t score = score_evaluation(evaluation, report->suite, report->scale);
     if (!report->hide_team) {
-        add_team(&evaluation->profile.identity, text);
+        add_team(&evaluation->facts.identity, text);
     }
     add_remarks(report, text);
     for (size_t i = 0; i < evaluation->count; i++) {

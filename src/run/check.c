@@ -52,8 +52,8 @@ static uint32_t find_damage_op(const child_t *failed, const judge_t *judge)
     terms_t terms = *failed->terms;
     terms.output = NULL;
     job_t job = failed->job;
-    job.watch_op = damaged_block(judge, &evidence).op;
-    job.watch_byte = evidence.first_byte;
+    job.sentinel_op = damaged_block(judge, &evidence).op;
+    job.sentinel_byte = evidence.first_byte;
 
     child_t child;
     problem_t ignored;

@@ -8,36 +8,6 @@
 #include "run/check.h"
 #include "run/timing.h"
 
-evaluation_t evaluation_new(const suite_t *suite, rules_t rules, bool with_histories)
-{
-    return (evaluation_t){
-        .profile = {.rules = rules},
-        .results = new_array(suite->count, sizeof(result_t)),
-        .histories = with_histories ? new_array(suite->count, sizeof(history_t)) : NULL,
-        .count = suite->count,
-    };
-}
-
-void evaluation_free(evaluation_t *evaluation)
-{
-    for (size_t i = 0; evaluation->histories != NULL && i < evaluation->count; i++) {
-        history_free(&evaluation->histories[i]);
-    }
-    free(evaluation->histories);
-    free(evaluation->results);
-    *evaluation = (evaluation_t){0};
-}
-
-const result_t *first_failure(const evaluation_t *evaluation)
-{
-    for (size_t i = 0; i < evaluation->count; i++) {
-        if (evaluation->results[i].status == TRACE_FAILED) {
-            return &evaluation->results[i];
-        }
-    }
-    return NULL;
-}
-
 /* How many ops went well. Reaching the second replay means that all of the first did. */
 static uint64_t distance(const result_t *result)
 {
@@ -79,23 +49,23 @@ static int find_better_way(ways_t ways, const trace_t *trace, const terms_t *ter
 void evaluate_checks(evaluation_t *evaluation, ways_t ways, const suite_t *suite,
                      const terms_t *terms, bool stop_at_hang)
 {
-    profile_t *profile = &evaluation->profile;
-    bool may_switch = !terms->in_process && profile->way == 0;
+    facts_t *facts = &evaluation->facts;
+    bool may_switch = !terms->in_process && facts->way == 0;
     size_t printed = 0; /* the traces whose output the student has seen */
     for (size_t i = 0; i < suite->count;) {
-        const launch_t *launch = ways.get(ways.context, profile->way);
-        copy_string(profile->mode, sizeof profile->mode, launch->mode);
-        profile->emulated = launch->emulated;
+        const launch_t *launch = ways.get(ways.context, facts->way);
+        copy_string(facts->mode, sizeof facts->mode, launch->mode);
+        facts->emulated = launch->emulated;
 
         terms_t these_terms = *terms;
         these_terms.output = i < printed ? NULL : terms->output;
         result_t *result = &evaluation->results[i];
-        *result = check_trace(launch, &suite->traces[i], &these_terms, &profile->identity,
+        *result = check_trace(launch, &suite->traces[i], &these_terms, &facts->identity,
                               evaluation->histories != NULL ? &evaluation->histories[i] : NULL);
         if (result->status == TRACE_FAILED && may_switch) {
             may_switch = false;
-            profile->way = find_better_way(ways, &suite->traces[i], terms, result);
-            if (profile->way != 0) {
+            facts->way = find_better_way(ways, &suite->traces[i], terms, result);
+            if (facts->way != 0) {
                 printed = i;
                 i = 0;
                 continue;

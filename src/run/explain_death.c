@@ -4,9 +4,9 @@
 #include <string.h>
 #include <sys/wait.h>
 
-#include "run/explain.h"
-#include "run/locate.h"
 #include "memlib.h"
+#include "run/explain_death.h"
+#include "run/locate.h"
 
 enum { NULL_PAGE = 4096 };
 

@@ -11,12 +11,12 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "clock.h"
-#include "child/crash.h"
-#include "child/server.h"
 #include "base/files.h"
 #include "base/os/os.h"
 #include "base/progress.h"
+#include "child/crash.h"
+#include "child/server.h"
+#include "clock.h"
 
 #define POLL_MILLISECONDS 10
 #define LONGEST_COUNTED_GAP 0.25 /* a longer one is the parent's doing: Ctrl-Z, or a pager */
@@ -39,7 +39,7 @@ job_t child_job(const launch_t *launch, const trace_t *trace, const terms_t *ter
         .is_baseline = launch->is_baseline,
         .confine = launch->confines_itself,
         .break_op = NO_OP,
-        .watch_op = NO_OP,
+        .sentinel_op = NO_OP,
     };
     for (size_t op = 0; terms->break_line != 0 && op < trace->op_count; op++) {
         if (trace->origins[op].line == terms->break_line) {

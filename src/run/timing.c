@@ -3,10 +3,10 @@
 
 #include <stdlib.h>
 
-#include "run/explain.h"
 #include "base/os/os.h"
 #include "base/random.h"
 #include "fcyc.h"
+#include "run/explain.h"
 
 /*
  * A turn is a few rounds, because the first pays for the caches that the other
@@ -31,11 +31,11 @@ typedef struct {
     double spent, latest;
     uint64_t fingerprint; /* of the last round's addresses */
     bool same_places;
-} runner_t;
+} lane_t;
 
-static bool has_failed(const runner_t *runner)
+static bool has_failed(const lane_t *lane)
 {
-    return runner->contender->failure.fault != FAULT_NONE;
+    return lane->contender->failure.fault != FAULT_NONE;
 }
 
 static bool finishes(child_t *child)
@@ -56,9 +56,9 @@ static uint64_t fingerprint_of(const child_t *child)
 }
 
 /* A timed round records only the final break, so every block is held to that. */
-static void judge_round(runner_t *runner, bool finished)
+static void judge_round(lane_t *lane, bool finished)
 {
-    child_t *child = &runner->child;
+    child_t *child = &lane->child;
     shared_t *shared = child->shared;
     uint64_t event = shared->evidence.event, op = shared->op;
     bool returned = event == EVENT_NOT_COPIED || event == EVENT_NOT_ZERO;
@@ -72,7 +72,7 @@ static void judge_round(runner_t *runner, bool finished)
         seen.address = shared_addresses(shared)[i];
         passed = judge_op(&judge, seen);
     }
-    contender_t *contender = runner->contender;
+    contender_t *contender = lane->contender;
     if (passed && finished) {
         contender->heap_bytes = max_u64(contender->heap_bytes, seen.heap_size);
     } else {
@@ -88,12 +88,12 @@ static void judge_round(runner_t *runner, bool finished)
 }
 
 /* The child holds the stopwatch, but the kernel's account of it sets a floor. */
-static double believable_seconds(const runner_t *runner, double cpu_before)
+static double believable_seconds(const lane_t *lane, double cpu_before)
 {
-    const child_t *child = &runner->child;
+    const child_t *child = &lane->child;
     double seconds = (double)child->shared->picoseconds * 1e-12;
     double floor = (double)child->trace->op_count * FASTEST_OP_SECONDS;
-    if (runner->pinned && cpu_before >= 0 && !child->launch->emulated) {
+    if (lane->pinned && cpu_before >= 0 && !child->launch->emulated) {
         double witnessed = (os_cpu_time_of(child->pid) - cpu_before - HANDOVER_SECONDS) / 2;
         floor = witnessed > floor ? witnessed : floor;
     }
@@ -101,19 +101,19 @@ static double believable_seconds(const runner_t *runner, double cpu_before)
 }
 
 /* Starts the next round, and returns the child's processor time just before it, if known. */
-static double start_round(runner_t *runner, const trace_t *trace, const terms_t *terms)
+static double start_round(lane_t *lane, const trace_t *trace, const terms_t *terms)
 {
-    child_t *child = &runner->child;
-    const launch_t *launch = runner->contender->launch;
+    child_t *child = &lane->child;
+    const launch_t *launch = lane->contender->launch;
     problem_t problem;
-    if (runner->started) {
-        child_command(child, runner->same_places ? COMMAND_WIPE_SAME : COMMAND_WIPE);
+    if (lane->started) {
+        child_command(child, lane->same_places ? COMMAND_WIPE_SAME : COMMAND_WIPE);
     } else if (!child_start(child, launch, trace, terms, child_job(launch, trace, terms),
                             COMMAND_WIPE, &problem)) {
-        runner->contender->failure = explain_problem(&problem);
+        lane->contender->failure = explain_problem(&problem);
     }
-    runner->started = true;
-    if (has_failed(runner) || !finishes(child)) {
+    lane->started = true;
+    if (has_failed(lane) || !finishes(child)) {
         return -1;
     }
     double cpu_before = os_cpu_time_of(child->pid);
@@ -121,48 +121,48 @@ static double start_round(runner_t *runner, const trace_t *trace, const terms_t 
     return cpu_before;
 }
 
-static void run_round(runner_t *runner, const trace_t *trace, const terms_t *terms)
+static void run_round(lane_t *lane, const trace_t *trace, const terms_t *terms)
 {
-    double cpu_before = start_round(runner, trace, terms);
-    if (has_failed(runner)) {
+    double cpu_before = start_round(lane, trace, terms);
+    if (has_failed(lane)) {
         return;
     }
-    child_t *child = &runner->child;
+    child_t *child = &lane->child;
     bool finished = finishes(child);
     if (finished) {
-        runner->latest = believable_seconds(runner, cpu_before);
-        runner->spent += runner->latest;
-        kbest_add(&runner->sampler, runner->latest);
+        lane->latest = believable_seconds(lane, cpu_before);
+        lane->spent += lane->latest;
+        kbest_add(&lane->sampler, lane->latest);
     }
     if (child->launch->is_baseline) {
         if (!finished) {
-            runner->contender->failure = explain_problem(&(problem_t){"libc could not run it"});
+            lane->contender->failure = explain_problem(&(problem_t){"libc could not run it"});
         }
         return;
     }
     uint64_t fingerprint = fingerprint_of(child);
-    runner->same_places = runner->sampler.samples > 1 && fingerprint == runner->fingerprint;
-    runner->fingerprint = fingerprint;
-    if (!finished || !runner->same_places) {
-        judge_round(runner, finished);
+    lane->same_places = lane->sampler.samples > 1 && fingerprint == lane->fingerprint;
+    lane->fingerprint = fingerprint;
+    if (!finished || !lane->same_places) {
+        judge_round(lane, finished);
     }
 }
 
 /* The first round also pays for page faults, so it counts toward no budget. */
-static bool is_out_of_time(const runner_t *runner)
+static bool is_out_of_time(const lane_t *lane)
 {
-    int samples = runner->sampler.samples;
-    return has_failed(runner) ||
-           (samples == 1 && runner->spent > ENOUGH_FOR_ONE_ROUND &&
-            !runner->child.launch->is_baseline) ||
-           (samples > 1 && (samples - 1) * kbest_value(&runner->sampler) > runner->budget);
+    int samples = lane->sampler.samples;
+    return has_failed(lane) ||
+           (samples == 1 && lane->spent > ENOUGH_FOR_ONE_ROUND &&
+            !lane->child.launch->is_baseline) ||
+           (samples > 1 && (samples - 1) * kbest_value(&lane->sampler) > lane->budget);
 }
 
-static void take_turn(runner_t *runner, const trace_t *trace, const terms_t *terms)
+static void take_turn(lane_t *lane, const trace_t *trace, const terms_t *terms)
 {
-    for (int round = 0; round < ROUNDS_IN_TURN && !is_out_of_time(runner); round++) {
-        run_round(runner, trace, terms);
-        if (runner->latest > LONG_ROUND) {
+    for (int round = 0; round < ROUNDS_IN_TURN && !is_out_of_time(lane); round++) {
+        run_round(lane, trace, terms);
+        if (lane->latest > LONG_ROUND) {
             break;
         }
     }
@@ -175,28 +175,28 @@ void time_trace(contender_t *contenders, size_t count, const trace_t *trace, con
     timed.deep = false;
     timed.output = NULL;
     bool pinned = os_pin(effort.pass);
-    runner_t *runners = new_array(count, sizeof *runners);
+    lane_t *lanes = new_array(count, sizeof *lanes);
     for (size_t i = 0; i < count; i++) {
         contenders[i] = (contender_t){.launch = contenders[i].launch};
-        runners[i] = (runner_t){.contender = &contenders[i], .pinned = pinned};
-        runners[i].budget = effort.exhaustive ? ENOUGH_TIME * EXHAUSTIVE_TURNS : ENOUGH_TIME;
+        lanes[i] = (lane_t){.contender = &contenders[i], .pinned = pinned};
+        lanes[i].budget = effort.exhaustive ? ENOUGH_TIME * EXHAUSTIVE_TURNS : ENOUGH_TIME;
     }
 
     bool settled = false;
     for (int turn = 1; turn <= (effort.exhaustive ? EXHAUSTIVE_TURNS : MAX_TURNS) && !settled;
          turn++) {
         settled = turn >= MIN_TURNS && !effort.exhaustive;
-        for (runner_t *runner = runners; runner < runners + count; runner++) {
-            take_turn(runner, trace, &timed);
-            settled &= is_out_of_time(runner) || kbest_converged(&runner->sampler);
+        for (lane_t *lane = lanes; lane < lanes + count; lane++) {
+            take_turn(lane, trace, &timed);
+            settled &= is_out_of_time(lane) || kbest_converged(&lane->sampler);
         }
     }
 
     for (size_t i = 0; i < count; i++) {
-        contenders[i].seconds = kbest_value(&runners[i].sampler);
-        child_stop(&runners[i].child);
+        contenders[i].seconds = kbest_value(&lanes[i].sampler);
+        child_stop(&lanes[i].child);
     }
-    free(runners);
+    free(lanes);
     if (pinned) {
         os_unpin();
     }

@@ -16,7 +16,6 @@
 
 #include "base/files.h"
 #include "base/random.h"
-#include "judge/score.h"
 
 enum { UNIT = 16, WHOLE = 1000, COMMON_ONE_IN = 50, MAX_DRAWS = 12 };
 #define TOLERATED_DRIFT 0.015

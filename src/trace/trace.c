@@ -157,3 +157,17 @@ uint64_t trace_heap_limit(const trace_t *trace)
     bool later = trace->layout == LAYOUT_2012 || trace->layout == LAYOUT_2016;
     return later ? (uint64_t)MAX_HEAP_LATER_LAYOUTS : (uint64_t)MAX_HEAP;
 }
+
+double packed_utilization(const trace_t *trace, uint64_t header, uint64_t alignment)
+{
+    uint64_t *rounded = new_array(trace->slot_count, sizeof *rounded);
+    uint64_t live = 0, peak = 0;
+    for (const op_t *op = trace->ops; op < trace->ops + trace->op_count; op++) {
+        live -= rounded[op->slot];
+        rounded[op->slot] = op->size == 0 ? 0 : round_up(op->size + header, alignment);
+        live += rounded[op->slot];
+        peak = max_u64(peak, live);
+    }
+    free(rounded);
+    return peak <= trace->peak_bytes ? 1 : (double)trace->peak_bytes / (double)peak;
+}

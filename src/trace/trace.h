@@ -97,6 +97,15 @@ const char *op_function(op_kind_t kind);
 /* The heap that the trace's course gave it. */
 uint64_t trace_heap_limit(const trace_t *trace);
 
+/* The utilization of blocks with this header and alignment, if they never left a hole. */
+double packed_utilization(const trace_t *trace, uint64_t header, uint64_t alignment);
+
+/* The best that any allocator could reach. */
+static inline double alignment_ceiling(const trace_t *trace, uint64_t alignment)
+{
+    return packed_utilization(trace, 0, alignment);
+}
+
 /* ---- Files (docs/traces.md has the format) ---- */
 
 bool trace_read(const char *path, trace_t *trace, problem_t *problem);

@@ -1,0 +1,27 @@
+/* entry.c - the list of allocators to evaluate. */
+#include "grader/entry.h"
+
+#include <stdlib.h>
+
+entry_t *entries_add(entries_t *entries, char *name, source_t source)
+{
+    entries->items =
+        grow_array(entries->items, &entries->capacity, entries->count + 1, sizeof(entry_t));
+    entry_t *entry = &entries->items[entries->count++];
+    *entry = (entry_t){.name = name, .source = source, .defines = ""};
+    return entry;
+}
+
+void entries_free(entries_t *entries)
+{
+    for (entry_t *entry = entries->items; entry != NULL && entry < entries->items + entries->count;
+         entry++) {
+        free(entry->name);
+        free(entry->source.path);
+        free(entry->source.root);
+        strings_free(&entry->flags);
+        outcome_free(&entry->outcome);
+    }
+    free(entries->items);
+    *entries = (entries_t){0};
+}

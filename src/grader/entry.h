@@ -1,0 +1,31 @@
+/*
+ * entry.h - the list of allocators to evaluate.
+ *
+ * The roster (or `mlab compare`) makes the list, the batch gives each entry its
+ * outcome, and the tables and grade files have a row for each.
+ */
+#ifndef GRADER_ENTRY_H
+#define GRADER_ENTRY_H
+
+#include "grader/copy.h"
+#include "grader/outcome.h"
+
+typedef struct {
+    char *name;
+    source_t source;     /* with a NULL path if there is none */
+    const char *defines; /* extra compiler flags */
+    strings_t flags;     /* remarks for the instructor, a word each */
+    outcome_t outcome;
+    bool recalled; /* the outcome came from the cache */
+} entry_t;
+
+typedef struct {
+    entry_t *items;
+    size_t count, capacity;
+} entries_t;
+
+/* Appends an entry that takes over `name` and the source's strings. */
+entry_t *entries_add(entries_t *entries, char *name, source_t source);
+void entries_free(entries_t *entries);
+
+#endif

@@ -1,0 +1,34 @@
+/* evaluation.c - the results of one allocator on a whole suite. */
+#include "judge/evaluation.h"
+
+#include <stdlib.h>
+
+evaluation_t evaluation_new(const suite_t *suite, rules_t rules, bool with_histories)
+{
+    return (evaluation_t){
+        .facts = {.rules = rules},
+        .results = new_array(suite->count, sizeof(result_t)),
+        .histories = with_histories ? new_array(suite->count, sizeof(history_t)) : NULL,
+        .count = suite->count,
+    };
+}
+
+void evaluation_free(evaluation_t *evaluation)
+{
+    for (size_t i = 0; evaluation->histories != NULL && i < evaluation->count; i++) {
+        history_free(&evaluation->histories[i]);
+    }
+    free(evaluation->histories);
+    free(evaluation->results);
+    *evaluation = (evaluation_t){0};
+}
+
+const result_t *first_failure(const evaluation_t *evaluation)
+{
+    for (size_t i = 0; i < evaluation->count; i++) {
+        if (evaluation->results[i].status == TRACE_FAILED) {
+            return &evaluation->results[i];
+        }
+    }
+    return NULL;
+}
