@@ -25,13 +25,13 @@ $(call must_be,ALIGNMENT,8 16)
 $(call must_be,DEBUG,0 1 -DDEBUG -UDEBUG)
 $(foreach name,FIRST_FIT NEXT_FIT SANITIZE M32,$(call must_be,$(name),0 1))
 
-ARCH_FLAGS := $(if $(call is_on,M32),-m32)
+ARCH_FLAGS := $(if $(call is_on,M32)$(filter -m32,$(CFLAGS)),-m32)
 
 # Without multilib a cross compiler will do. What it builds may need qemu-i386 to run.
 ifeq ($(ARCH_FLAGS) $(origin CC),-m32 default)
 ifeq ($(shell echo 'int main(void){}' | $(CC) -m32 -x c - -o /dev/null 2>/dev/null && echo yes),)
 ifeq ($(shell command -v i686-linux-gnu-gcc),)
-$(error M32=1 needs gcc-multilib, or gcc-i686-linux-gnu)
+$(error a 32-bit build needs gcc-multilib, or gcc-i686-linux-gnu)
 endif
 CC := i686-linux-gnu-gcc
 STATIC := -static
@@ -39,20 +39,26 @@ endif
 endif
 
 SANITIZERS := $(if $(call is_on,SANITIZE),-fsanitize=address -fsanitize=undefined \
-	-fno-sanitize-recover=all -fno-omit-frame-pointer -DSANITIZE)
-CODE_FLAGS := $(CFLAGS) $(if $(call is_on,DEBUG),-O0) -gdwarf-4 $(ARCH_FLAGS)
+	-fno-sanitize-recover=all -fno-omit-frame-pointer -DSANITIZE -g)
+PROFILED := $(filter -pg,$(CFLAGS))
 ALIGN_FLAG := $(if $(ALIGNMENT),-DMAKE_ALIGNMENT=$(ALIGNMENT))
-DIALECT_FLAGS := -std=c11 -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_BITS=64 -I. -Isrc
-KIT_FLAGS := $(DIALECT_FLAGS) -Wall -Wextra $(ALIGN_FLAG) $(CPPFLAGS) $(CODE_FLAGS) $(SANITIZERS)
+LANGUAGE_FLAGS := -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. -Isrc
+
+# CFLAGS are for the allocator. Whatever a course prescribes there, the driver is the same program:
+# it takes only the flags that the two must agree on. DRIVER_CFLAGS is for work on the driver itself.
+SHARED_FLAGS := $(ARCH_FLAGS) $(filter -m64 --sysroot=% --target=% -fsanitize=%,$(CFLAGS))
+PLAIN_FLAGS := $(LANGUAGE_FLAGS) -Wall -Wextra $(ALIGN_FLAG) $(CPPFLAGS) $(ARCH_FLAGS)
+DRIVER_FLAGS := $(PLAIN_FLAGS) $(SHARED_FLAGS) $(SANITIZERS) $(DRIVER_CFLAGS)
 
 # Students' files test macros of these names, so each is defined only when asked for.
+CODE_FLAGS := $(CFLAGS) $(if $(call is_on,DEBUG),-O0) -gdwarf-4 $(ARCH_FLAGS)
 MM_FLAGS := -Wall $(ALIGN_FLAG) $(CPPFLAGS) $(CODE_FLAGS) \
 	$(if $(FIRST_FIT),-DFIRST_FIT=$(FIRST_FIT)) \
 	$(if $(call is_on,NEXT_FIT),-DNEXT_FIT=1) $(if $(call is_on,DEBUG),-DDEBUG=1)
 
-# At a fixed, low address, a global's address fits the 4-byte words of old allocators.
-LOW_ADDRESS := $(if $(findstring linux,$(shell $(CC) -dumpmachine)),-no-pie)
-LINK = $(CC) $(CODE_FLAGS) $(SANITIZERS) $(LOW_ADDRESS) $(STATIC) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
+LINK_FLAGS := $(SHARED_FLAGS) $(SANITIZERS) $(DRIVER_CFLAGS) $(STATIC) $(LDFLAGS)
+MM_LINK_FLAGS := $(filter -pg --coverage -fprofile-% -static,$(CFLAGS))
+link = sh src/compat/link.sh $@ $(call quote,$(CC)) $(LINK_FLAGS) $(1) $(filter %.o,$^) $(LDLIBS)
 
 # Commands are summarized, unless V=1.
 Q := $(if $(call is_on,V),,@)
@@ -65,96 +71,120 @@ endef
 
 # ---- Sources ----
 
-CORE_SOURCES := memlib.c clock.c fcyc.c fsecs.c src/compat/extras.c $(filter-out %/main.c,$(wildcard src/child/*.c))
-DRIVER_SOURCES := $(CORE_SOURCES) $(wildcard $(patsubst %,src/%/*.c,base base/os trace judge run report cli))
-MLAB_SOURCES := $(wildcard src/grader/*.c src/mlab/*.c) src/mlab/record/recording.c
-WEB_FILES := $(wildcard src/report/web/*)
-
-# What mlab links a submission with, and the files that it carries to do so.
-RUNNER_SOURCES := $(CORE_SOURCES) src/child/main.c \
-	$(addprefix src/base/,base.c files.c text.c os/os.c os/filter.c)
-KIT_FILES := $(RUNNER_SOURCES) config.h mm.h memlib.h clock.h fcyc.h fsecs.h \
-	src/compat/adapter.c src/compat/compile.sh $(wildcard src/compat/*.h src/child/*.h) \
-	$(wildcard src/base/*.h src/base/os/*.h) src/trace/trace.h
-
+layers = $(wildcard $(patsubst %,src/%/*.c,$(1)))
 objects = $(patsubst %.c,$(BUILD)/$(2)%.o,$(1))
+
+CHILD_SOURCES := memlib.c clock.c fcyc.c fsecs.c src/compat/extras.c src/compat/absent.c \
+	$(filter-out %/main.c,$(call layers,child))
+TRACE_SOURCES := $(filter-out %/patterns.c %/sibling.c,$(call layers,trace))
+BASE_SOURCES := $(filter-out %/csv.c %/scratch.c %/fence.c %/filter.c,$(call layers,base base/os))
+DRIVER_SOURCES := $(BASE_SOURCES) $(TRACE_SOURCES) $(CHILD_SOURCES) \
+	$(filter-out %/gprof.c,$(call layers,judge run report cli))
 DRIVER_OBJECTS := $(call objects,$(DRIVER_SOURCES)) $(BUILD)/embedded_web.o
 
-# ---- The two programs ----
+# Optimizing is most of a build's time, so it is kept for the code that runs for every op.
+HOT_SOURCES := memlib.c $(addprefix src/,compat/extras.c base/idmap.c base/decode.c trace/trace.c trace/read.c \
+	child/checked.c child/timed.c child/guard.c child/payload.c child/hooks.c child/shadow.c \
+	child/detail.c judge/judge.c judge/blockmap.c)
+optimized = $(if $(filter $(HOT_SOURCES),$<),-O2)
 
-all: $(BIN)/mdriver $(BIN)/mlab
+$(BUILD)/driver.flags: FORCE
+	$(call remember,echo $(call quote,$(CC) $(DRIVER_FLAGS) $(LINK_FLAGS) $(LDLIBS)))
 
-$(BIN)/mdriver: $(BUILD)/mdriver.o $(BUILD)/mm.o $(BUILD)/embedded_object.o $(DRIVER_OBJECTS)
-	$(call say,link,$@)
-	$(Q)$(LINK)
+$(BUILD)/embedded_%.o: $(BUILD)/embedded_%.c $(BUILD)/driver.flags
+	$(Q)$(CC) -Isrc $(SHARED_FLAGS) -c $< -o $@
 
-$(BIN)/mlab: $(call objects,$(MLAB_SOURCES)) $(BUILD)/embedded_workshop.o $(BUILD)/embedded_shim.o \
-		$(DRIVER_OBJECTS)
-	$(call say,link,$@)
-	$(Q)$(LINK)
-
-$(BUILD)/kit.flags: FORCE
-	$(call remember,echo $(call quote,$(CC) $(KIT_FLAGS) $(LDFLAGS) $(LDLIBS)))
-
-$(BUILD)/%.o: %.c $(BUILD)/kit.flags
-	$(call say,cc,$<)
+$(BUILD)/plain/%.o: %.c $(BUILD)/driver.flags
 	@mkdir -p $(@D)
-	$(Q)$(CC) $(KIT_FLAGS) -MMD -MP -c $< -o $@
+	$(Q)$(CC) $(optimized) $(PLAIN_FLAGS) -MMD -MP -c $< -o $@
+
+$(BUILD)/%.o: %.c $(BUILD)/driver.flags
+	$(call say,cc,$<)
+	@[ -d $(@D) ] || mkdir -p $(@D)
+	$(Q)$(CC) $(optimized) $(DRIVER_FLAGS) -MMD -MP -c $< -o $@
+
+embed = @mkdir -p $(@D) && sh src/base/embed.sh $(basename $(@F)) $(1) >$@
+
+$(BUILD)/embedded_web.c: $(wildcard src/report/web/*)
+	$(call embed,$^)
 
 # ---- The allocator ----
 
 # It may be anywhere, with any name and date, so its contents decide whether to rebuild.
-$(BUILD)/mm.flags: FORCE
+$(BUILD)/mm.stamp: FORCE
 	$(call remember,echo $(call quote,$(CC) $(MM_FLAGS) $(SANITIZERS) $(MM)); \
-		$(CC) $(MM_FLAGS) -DDRIVER -DMM_DIALECT=0 -I. -Isrc/compat -w -E -dD -x c \
-		$(call quote,$(MM)) 2>&1 | cksum)
+		{ $(CC) $(MM_FLAGS) -DDRIVER -DMM_DIALECT=0 -I. -Isrc/compat -w -E -dD -x c $(call quote,$(MM)); \
+		cat $(call quote,$(MM)); sed -n 's|^// helper: ||p' $(BUILD)/mm.dialect.h | \
+		while read -r file; do cat "$$file"; done 2>/dev/null; } 2>/dev/null | cksum)
 
-MM_PREREQUISITES := $(BUILD)/mm.flags mm.h memlib.h $(wildcard src/compat/*)
+MM_PREREQUISITES := $(BUILD)/mm.stamp config.h mm.h memlib.h $(wildcard src/compat/*)
 compile_mm = sh src/compat/compile.sh $(call quote,$(MM)) $(basename $@) $(call quote,$(CC)) $(MM_FLAGS)
 
 $(BUILD)/mm.o: $(MM_PREREQUISITES)
 	$(call say,cc,$(MM))
 	$(Q)$(compile_mm) $(SANITIZERS)
 
-# ---- Files that the programs carry inside them ----
+# Where the toolchain cannot make the watched builds, they are empty, and mdriver says so.
+watch = sh src/compat/watch.sh $(BUILD)/mm $(1) 2>$(BUILD)/mm.$(1).log || \
+	{ : >$(BUILD)/mm.$(1).raw.o && $(CC) $(SHARED_FLAGS) -c -x c /dev/null -o $(BUILD)/mm.$(1).o; }
 
-# Other people's programs load or link these two, so they are always built plainly.
-GUEST_FLAGS := $(DIALECT_FLAGS) -Wall -Wextra $(CPPFLAGS) -O2 $(ARCH_FLAGS)
+$(BUILD)/mm.counted.o: $(BUILD)/mm.o
+	$(Q){ $(call watch,detailed); } & $(call watch,counted) && wait $$!
 
-$(BUILD)/guest/%.o: %.c $(BUILD)/kit.flags
-	@mkdir -p $(@D)
-	$(Q)$(CC) $(GUEST_FLAGS) -MMD -MP -c $< -o $@
+$(BUILD)/mm.detailed.o: $(BUILD)/mm.counted.o ;
 
-$(BUILD)/runner.o: $(call objects,$(RUNNER_SOURCES),guest/)
-	$(call say,link,$@)
-	$(Q)$(CC) $(ARCH_FLAGS) -nostdlib -r -o $@ $^
+$(BUILD)/embedded_allocator.c: $(BUILD)/mm.counted.o
+	$(call embed,source=$(call quote,$(MM)) plain=$(BUILD)/mm.raw.o \
+		counted=$(BUILD)/mm.counted.raw.o detailed=$(BUILD)/mm.detailed.raw.o)
 
-$(BUILD)/shim.so: src/mlab/record/shim.c src/mlab/record/shim.h $(BUILD)/kit.flags
+# ---- mdriver ----
+
+all: $(BIN)/mdriver
+
+$(BUILD)/mdriver.o: mdriver.c $(BUILD)/driver.flags $(BUILD)/profiled.flag
 	$(call say,cc,$<)
-	$(Q)$(CC) $(GUEST_FLAGS) -fPIC -shared -pthread -o $@ $< -ldl
+	$(Q)$(CC) $(DRIVER_FLAGS) $(if $(PROFILED),-DPROFILED) -MMD -MP -c $< -o $@
 
-$(BUILD)/embedded_web.c: EMBEDDED = $(WEB_FILES)
-$(BUILD)/embedded_web.c: $(WEB_FILES)
-$(BUILD)/embedded_object.c: EMBEDDED = $(BUILD)/mm.raw.o
-$(BUILD)/embedded_object.c: $(BUILD)/mm.o
-$(BUILD)/embedded_workshop.c: EMBEDDED = $(KIT_FILES) $(BUILD)/runner.o
-$(BUILD)/embedded_workshop.c: $(KIT_FILES) $(BUILD)/runner.o
-$(BUILD)/embedded_shim.c: EMBEDDED = $(BUILD)/shim.so
+$(BUILD)/profiled.flag: FORCE
+	$(call remember,echo $(PROFILED))
+
+$(BIN)/mdriver: $(BUILD)/mm.o $(BUILD)/mm.counted.o $(BUILD)/mm.detailed.o \
+		$(BUILD)/embedded_allocator.o $(BUILD)/mdriver.o $(DRIVER_OBJECTS) \
+		$(if $(PROFILED),$(BUILD)/src/cli/gprof.o)
+	$(call say,link,$@)
+	$(Q)$(call link,$(MM_LINK_FLAGS))
+
+# ---- mlab ----
+
+MLAB_SOURCES := $(filter-out $(DRIVER_SOURCES) %/shim.c,$(call layers,base base/os trace grader mlab mlab/record))
+MLAB_OBJECTS := $(call objects,$(MLAB_SOURCES)) $(BUILD)/embedded_shim.o $(DRIVER_OBJECTS)
+
+# Other people's programs load this, so it is never sanitized.
+$(BUILD)/shim.so: src/mlab/record/shim.c src/mlab/record/shim.h $(BUILD)/driver.flags
+	$(call say,cc,$<)
+	$(Q)$(CC) $(PLAIN_FLAGS) -O2 -fPIC -shared -pthread -o $@ $< -ldl
+
 $(BUILD)/embedded_shim.c: $(BUILD)/shim.so
+	$(call embed,$^)
 
-$(BUILD)/embedded_%.c: src/base/embed.sh
-	@mkdir -p $(@D)
-	$(Q)sh src/base/embed.sh embedded_$* $(EMBEDDED) >$@
-
-$(BUILD)/embedded_%.o: $(BUILD)/embedded_%.c $(BUILD)/kit.flags
-	$(Q)$(CC) -Isrc $(ARCH_FLAGS) -c $< -o $@
+ifeq ($(wildcard src/grader),)
+# The students' handout has only the trace tools. Its ./mlab is a script that builds this on first use.
+.PHONY: mlab
+mlab: $(BUILD)/mlab
+$(BUILD)/src/mlab/main.o: DRIVER_FLAGS += -DWITHOUT_GRADER
+$(BUILD)/mlab: $(MLAB_OBJECTS)
+	$(call say,link,$@)
+	$(Q)$(link)
+else
+include src/grader/targets.mk
+endif
 
 # ---- Everything else ----
 
 clean:
-	rm -rf $(BUILD) $(BIN)/mdriver $(BIN)/mlab $(BIN)/libmem.so
+	rm -rf $(BUILD) $(BIN)/mdriver $(BIN)/libmem.so $(PROGRAMS)
 
-## make                 build ./mdriver and ./mlab
+## make                 build ./mdriver, and in the full kit ./mlab
 ##   FIRST_FIT=0|1      best fit (default) or first fit
 ##   NEXT_FIT=1         next fit, for allocators that offer it
 ##   MM=path.c          another allocator (default mm.c)
@@ -162,6 +192,7 @@ clean:
 ##   DEBUG=1            -O0 -g, and the checker's logging
 ##   SANITIZE=1         AddressSanitizer and UBSan
 ##   M32=1              a 32-bit build
+##   CFLAGS="..."       the allocator's compiler flags (default -O2)
 ##   V=1                show the commands
 ## make clean           remove what make built
 help:

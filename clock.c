@@ -8,6 +8,8 @@
 
 #if USE_CYCLE_COUNTER && defined(__x86_64__)
 #include <cpuid.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 /* Older counters follow the core's changing frequency, so they measure no fixed unit. */
 static bool has_sound_cycle_counter(void)
@@ -53,6 +55,26 @@ double clock_now(void)
 double clock_cpu_time(void)
 {
     return (double)read_nanoseconds(CLOCK_THREAD_CPUTIME_ID) / NANOSECONDS;
+}
+
+double clock_cpu_time_of(pid_t process)
+{
+#if defined(_POSIX_CPUTIME) && _POSIX_CPUTIME >= 0
+    clockid_t clock = 0;
+    struct timespec time;
+    if (clock_getcpuclockid(process, &clock) == 0 && clock_gettime(clock, &time) == 0) {
+        return (double)time.tv_sec + (double)time.tv_nsec / NANOSECONDS;
+    }
+#endif
+    (void)process;
+    return -1;
+}
+
+long clock_page_faults(void)
+{
+    struct rusage usage = {0};
+    getrusage(RUSAGE_SELF, &usage);
+    return usage.ru_minflt + usage.ru_majflt;
 }
 
 static bool counts_cycles(void)

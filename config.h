@@ -18,13 +18,33 @@
 /* The limit for traces in the 2012 and 2016 layouts, whose courses had a larger heap. */
 #define MAX_HEAP_LATER_LAYOUTS (100 * (1 << 20))
 
+/* 1: a store past the break fails the trace. 0: it only breaks a rule; the 2002 driver let it pass.
+ */
+#define PAST_BREAK_FAILS 1
+
+/* ---- The traces ---- */
+
+/* The folder of traces, unless -t names one. "" is the traces folder beside the program. */
+#define TRACEDIR ""
+
+/* The ones in it to use, in order, such as "a.rep", "b.rep". "" is all of them. */
+#define DEFAULT_TRACEFILES ""
+
+/* ---- Compiling ---- */
+
+/* More flags for every allocator, in make and mlab alike, such as "-DNDEBUG". Keep it one line. */
+#define ALLOCATOR_CFLAGS ""
+
 /* ---- The score (docs/scoring.md has the formulas) ---- */
 
-/* "classic", "relative", "ramp" or "ramp-relative". */
+/* "classic", "relative", "ramp", "ramp-relative" or "work". */
 #define SCALE "classic"
 
 /* Utilization's share of the index. Throughput has the rest. */
 #define UTIL_WEIGHT 0.60
+
+/* 0: throughput is all the ops over all the seconds. 1: the harmonic mean of the traces'. */
+#define HARMONIC_MEAN 0
 
 /* classic: the throughput, in Kops, that earns the whole throughput share. */
 #define CLASSIC_FULL_KOPS 600.0
@@ -47,7 +67,10 @@
 /* ramp-relative: the reference throughput in Kops, or 0 for libc's in the same run. */
 #define RAMP_REFERENCE_KOPS 0.0
 
-/* 0: a failed trace makes the index 0. 1: the index is scaled by the share of valid traces. */
+/* work: the counted work for an op that earns all and none of the throughput share. */
+#define WORK_BOUNDS 3.0, 1000.0
+
+/* 0: a failed trace makes the index 0. 1: it has no utilization, and forfeits the speed share. */
 #define PARTIAL_CREDIT 0
 
 /* ---- The rules. A breach is always flagged, and costs this many points of the 100. ---- */
@@ -64,6 +87,12 @@
 /* Defining a function that belongs to the driver or to libc. */
 #define PENALTY_REDEFINITION 0
 
+/* A store past the break, where PAST_BREAK_FAILS is 0. */
+#define PENALTY_PAST_BREAK 0
+
+/* On the work scale: code whose work cannot be counted, such as inline assembly. */
+#define PENALTY_UNWATCHED 0
+
 /* The bytes of writable globals that an allocator may have, the team struct aside. */
 #define MAX_GLOBAL_BYTES 128
 
@@ -78,7 +107,7 @@
 /* The seconds that one replay of one trace may take. */
 #define TRACE_TIME_LIMIT 120.0
 
-/* On all but the classic scale, the suite is timed up to six times while these seconds last. */
+/* On the relative and ramp scales, the suite is timed up to six times while these seconds last. */
 #define TIMING_BUDGET 1.7
 
 /* 1: time with the cycle counter where it is sound. 0: always use the POSIX clock. */
@@ -86,11 +115,14 @@
 
 /* ---- Set by make; not for editing ---- */
 
+/* A bare number, so that an allocator's own `#define ALIGNMENT 8` repeats it without a warning. */
 #ifndef ALIGNMENT
-#ifdef MAKE_ALIGNMENT
-#define ALIGNMENT MAKE_ALIGNMENT
+#if defined(MAKE_ALIGNMENT) ? MAKE_ALIGNMENT == 16 : DEFAULT_ALIGNMENT == 16
+#define ALIGNMENT 16
+#elif defined(MAKE_ALIGNMENT) || DEFAULT_ALIGNMENT == 8
+#define ALIGNMENT 8
 #else
-#define ALIGNMENT DEFAULT_ALIGNMENT
+#error DEFAULT_ALIGNMENT must be 8 or 16
 #endif
 #endif
 

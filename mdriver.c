@@ -1,69 +1,70 @@
-/* mdriver.c - replays traces through the allocator that it is linked with, and scores it. */
+/*
+ * mdriver.c - replays traces through the allocator that it is linked with, and scores it.
+ *
+ * The allocator is here three times: plain, and in the two watched builds. Each
+ * replay runs in a child process, so no bug in it can stop the report.
+ * docs/internals.md is the map of the rest.
+ */
 #include <stdlib.h>
 
 #include "base/embedded.h"
 #include "base/os/os.h"
+#include "base/program.h"
+#include "cli/gprof.h"
 #include "cli/session.h"
 
-/* The ways to run the linked allocator. Only old files get a second one, the low arena. */
-typedef struct {
-    launch_t launches[2];
-    int count;
-} linked_ways_t;
-
-static const launch_t *get_way(void *context, int index)
+/* `program` is this program's path. */
+static bool prepare_linked(void *program, bool is_32_bit, build_t build, launch_t *launch)
 {
-    const linked_ways_t *ways = context;
-    return index < ways->count ? &ways->launches[index] : NULL;
-}
-
-static linked_ways_t find_ways(const char *program, bool low_arena)
-{
-    int dialect = mm_linked_allocator.dialect;
-    bool wide = sizeof(void *) > 4;
-    launch_t native = {
+    static const char *const objects[BUILD_COUNT] = {"plain", "counted", "detailed"};
+    const embedded_t *object = embedded_find(embedded_allocator, objects[build]);
+    *launch = (launch_t){
         .allocator = &mm_linked_allocator,
-        .mode = "native",
-        .arena_address = arena_of_dialect(dialect),
         .program = program,
         .source_name = mm_linked_allocator.source_name,
+        .source = embedded_find(embedded_allocator, "source")->data,
+        .object = object->data,
+        .object_size = object->size,
     };
-    launch_t low = native;
-    low.mode = "low-arena";
-    low.arena_address = LOW_ARENA;
-    return low_arena ? (linked_ways_t){{low}, 1}
-                     : (linked_ways_t){{native, low}, wide && dialect == DIALECT_CLASSIC ? 2 : 1};
+    return !is_32_bit && object->size > 0;
 }
 
-static void advise(void *context, evaluation_t *evaluation)
+static void advise(void *program, facts_t *facts)
 {
-    const linked_ways_t *ways = context;
-    bool fails_at_once = evaluation->results[0].status == TRACE_FAILED;
-    if (ways->count > 1 && evaluation->facts.way == 0 && fails_at_once) {
-        copy_string(evaluation->facts.advice, sizeof evaluation->facts.advice,
-                    "If this file was written for -m32, `make M32=1` or `mlab run` runs it so.");
-    }
+    (void)program;
+    copy_string(facts->advice, sizeof facts->advice,
+                "It uses 8-byte words in 4-byte places. If it was written for -m32, `make M32=1` "
+                "or `mlab run` runs it so.");
 }
 
 /* A sanitizer adds constructors and globals of its own, which are not the student's doing. */
 static rules_t check_rules(void)
 {
+    const embedded_t *object = embedded_find(embedded_allocator, "plain");
+    rules_t rules = rules_check(object->data, object->size);
 #ifdef SANITIZE
-    return (rules_t){.dialect = mm_linked_allocator.dialect};
-#else
-    return rules_check(embedded_object[0].data, embedded_object[0].size);
+    rules = (rules_t){.dialect = rules.dialect, .may_be_32_bit = rules.may_be_32_bit};
 #endif
+    return rules;
 }
 
 static int run(const options_t *options, const suite_t *suite, const char *argv0)
 {
     char *program = os_program_path(argv0);
-    linked_ways_t ways = find_ways(program, options->low_arena);
     text_t command = {0};
     text_add_shell_word(&command, argv0);
-    subject_t subject = {
-        "mdriver", {command.data, NULL, command.data}, {get_way, &ways}, check_rules(), advise};
-    int status = run_session(&subject, options, suite);
+    session_t session = {
+        .program_name = "mdriver",
+        .commands = {.run = command.data, .debuggee = command.data},
+        .subject = {.prepare = prepare_linked, .context = program},
+        .rules = check_rules(),
+        .advise = advise,
+    };
+#ifdef PROFILED
+    int status = run_session_for_gprof(&session, options, suite);
+#else
+    int status = run_session(&session, options, suite);
+#endif
     text_free(&command);
     free(program);
     return status;
@@ -71,6 +72,7 @@ static int run(const options_t *options, const suite_t *suite, const char *argv0
 
 int main(int argc, char **argv)
 {
+    program_start();
     options_t options = options_new();
     command_line_t line = {
         .usage = "mdriver [options]",
@@ -83,7 +85,8 @@ int main(int argc, char **argv)
          "check in this process; automatic under gdb and valgrind"},
         {"--break", "LINE", FLAG_NUMBER, &options.terms.break_line,
          "stop the debugger before the op on this line"},
-        {"--low-arena", NULL, FLAG_SWITCH, &options.low_arena, "put the heap below 2 GB"},
+        {"--timed", "N", FLAG_NUMBER, &options.terms.timed_rounds,
+         "in place of the checks, run N timed replays; --break stops in the last"},
     };
     options_add_suite_flags(&options, &line);
     options_add_report_flags(&options, &line);
@@ -108,5 +111,5 @@ int main(int argc, char **argv)
     }
     suite_free(&suite);
     flags_free(&line);
-    return status;
+    return program_finish("mdriver", status);
 }

@@ -25,7 +25,7 @@ $(BUILD)/bench-mm.o: FORCE
 	$(Q)sh src/compat/compile.sh $(call quote,$(BENCH_MM)) $(basename $@) $(call quote,$(CC)) $(MM_FLAGS)
 
 $(BUILD)/bench: $(BUILD)/allocators/bench/bench.o $(BUILD)/bench-mm.o $(DRIVER_OBJECTS)
-	$(Q)$(LINK) -ldl
+	$(Q)$(link) -ldl
 
 bench: $(BUILD)/bench
 	$(Q)$< -t $(call quote,$(TRACES)) $(if $(REPEATS),--repeats $(REPEATS))
@@ -35,9 +35,9 @@ bench: $(BUILD)/bench
 .PHONY: preload
 preload: $(BUILD)/libmem-preload.so
 
-LIBRARY_FLAGS := $(DIALECT_FLAGS) -Wall -Wextra $(ALIGN_FLAG) $(CPPFLAGS) $(CODE_FLAGS) -fPIC
+LIBRARY_FLAGS := $(LANGUAGE_FLAGS) -Wall -Wextra $(ALIGN_FLAG) $(CPPFLAGS) $(CODE_FLAGS) -fPIC
 LIBRARY_PARTS := $(BUILD)/library-mm.o allocators/lib/memlib_os.c src/compat/extras.c
-LIBRARY_HEADERS := $(wildcard allocators/lib/*.h) $(BUILD)/kit.flags
+LIBRARY_HEADERS := $(wildcard allocators/lib/*.h) $(BUILD)/driver.flags
 
 $(BUILD)/library-mm.o: $(MM_PREREQUISITES)
 	$(call say,cc,$(MM))
@@ -46,13 +46,13 @@ $(BUILD)/library-mm.o: $(MM_PREREQUISITES)
 
 $(BIN)/libmem.so: allocators/lib/exports.c $(LIBRARY_PARTS) $(LIBRARY_HEADERS)
 	$(call say,link,$@)
-	$(Q)$(CC) $(LIBRARY_FLAGS) -shared -Wl,-Bsymbolic-functions $(LDFLAGS) -o $@ $(filter %.c %.o,$^)
+	$(Q)$(CC) $(LIBRARY_FLAGS) -shared -Wl,-Bsymbolic-functions $(LDFLAGS) -o $@ $(filter %.c %.o,$^) -lm
 
 $(BUILD)/libmem-preload.so: allocators/lib/preload.c $(LIBRARY_PARTS) $(LIBRARY_HEADERS) \
 		allocators/lib/preload.map
 	$(call say,link,$@)
 	$(Q)$(CC) $(LIBRARY_FLAGS) -fno-builtin -shared -pthread $(LDFLAGS) \
-		-Wl,--version-script=allocators/lib/preload.map -o $@ $(filter %.c %.o,$^)
+		-Wl,--version-script=allocators/lib/preload.map -o $@ $(filter %.c %.o,$^) -lm
 
 ## make examples        the programs in examples/, as build/examples/NAME
 ## make workload        run the string store on libmem.so; CSV=out.csv saves its figures

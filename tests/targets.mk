@@ -45,7 +45,7 @@ fuzz:
 	cp traces/short/*.rep $(BUILD)/corpus
 	echo 'int x[99]; void *malloc(); void *f(void) { return malloc(1); }' | \
 		$(CC) -w -c -x c - -o $(BUILD)/corpus/object
-	clang $(DIALECT_FLAGS) -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+	clang $(LANGUAGE_FLAGS) -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
 		tests/tools/fuzz.c $(addprefix driver/,trace.c trace_read.c decode.c idmap.c files.c text.c \
 		base.c rules.c elf.c) -o $(BUILD)/fuzz
 	$(BUILD)/fuzz -max_total_time=$(FUZZ_SECONDS) -max_len=2048 -verbosity=0 -print_final_stats=1 \
@@ -55,7 +55,7 @@ fuzz:
 
 ## make measure         how the driver scales, and how steady its score is under load
 measure: all
-	$(Q)$(CC) $(DIALECT_FLAGS) -O2 tests/tools/stopwatch.c -o $(BUILD)/stopwatch
+	$(Q)$(CC) $(LANGUAGE_FLAGS) -O2 tests/tools/stopwatch.c -o $(BUILD)/stopwatch
 	$(Q)sh tests/tools/measure.sh $(BIN) $(BUILD)
 
 C_FILES = $(shell find . -name '*.[ch]' ! -path './build/*' ! -path './$(BUILD)/*' | sort)
@@ -69,13 +69,13 @@ STRICT := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prot
 typecheck:
 	$(Q)for cc in gcc clang; do for alignment in 8 16; do \
 		echo "  $$cc, alignment $$alignment"; \
-		printf '%s\n' $(PRODUCT) | xargs -P 2 -n 1 $$cc $(DIALECT_FLAGS) -O2 $(STRICT) \
+		printf '%s\n' $(PRODUCT) | xargs -P 2 -n 1 $$cc $(LANGUAGE_FLAGS) -O2 $(STRICT) \
 			-DMAKE_ALIGNMENT=$$alignment -c -o /dev/null || exit 1; \
 	done; done
 
 ## make lint            that, clang-format, clang-tidy and shellcheck
 lint: typecheck
 	$(Q)clang-format --dry-run --Werror $(C_FILES)
-	$(Q)printf '%s\n' $(ANALYZED) | xargs -P 2 -I {} clang-tidy --quiet {} -- $(DIALECT_FLAGS)
+	$(Q)printf '%s\n' $(ANALYZED) | xargs -P 2 -I {} clang-tidy --quiet {} -- $(LANGUAGE_FLAGS)
 	$(Q)shellcheck -x -s sh .ci/run handout/gradescope/run_autograder \
 		$$(find . -name '*.sh' ! -path './build/*')

@@ -7,10 +7,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "run/check.h"
-#include "child/replay.h"
 #include "base/files.h"
+#include "base/program.h"
+#include "child/replay.h"
 #include "cli/options.h"
+#include "run/check.h"
 #include "run/timing.h"
 
 static const struct {
@@ -216,6 +217,7 @@ static void enter_environment(char **argv)
 int main(int argc, char **argv)
 {
     enter_environment(argv);
+    program_start();
     options_t options = options_new();
     uint64_t repeats = 5;
     command_line_t line = {.usage = "bench [options]",
@@ -240,5 +242,5 @@ int main(int argc, char **argv)
     }
     suite_free(&suite);
     flags_free(&line);
-    return status;
+    return program_finish("bench", status);
 }

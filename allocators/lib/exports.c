@@ -38,7 +38,10 @@ void mm_free(void *payload)
 
 void *mm_realloc(void *payload, size_t size)
 {
-    return payload == NULL ? mm_malloc(size) : mm_linked_allocator.resize(payload, size);
+    if (payload == NULL) {
+        return mm_malloc(size);
+    }
+    return mm_linked_allocator.resize != NULL ? mm_linked_allocator.resize(payload, size) : NULL;
 }
 
 void *mm_calloc(size_t count, size_t size)

@@ -204,8 +204,8 @@ void *realloc(void *payload, size_t size)
     }
     prefix_t old = *prefix_of(payload);
     size_t kept = size < old.size ? size : old.size;
-    if (size <= MAX_SIZE && old.distance <= BASIC_ALIGNMENT && !is_reserved(payload) &&
-        depth == 0) {
+    bool is_ordinary = old.distance <= BASIC_ALIGNMENT && !is_reserved(payload) && depth == 0;
+    if (size <= MAX_SIZE && is_ordinary && mm_linked_allocator.resize != NULL) {
         return resize(payload, kept, size);
     }
     void *moved = malloc(size);

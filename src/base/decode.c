@@ -3,14 +3,9 @@
 
 #include <string.h>
 
-typedef struct {
-    size_t width; /* the bytes in a code unit */
-    bool big_endian;
-} encoding_t;
-
 enum { BYTE_ORDER_MARK = 0xfeff, REPLACEMENT = 0xfffd, DOS_END_OF_FILE = 0x1a };
 
-static uint32_t unit_at(const text_t *text, size_t at, encoding_t encoding)
+uint32_t unit_at(const text_t *text, size_t at, encoding_t encoding)
 {
     uint32_t unit = 0;
     for (size_t i = 0; i < encoding.width; i++) {
@@ -21,7 +16,7 @@ static uint32_t unit_at(const text_t *text, size_t at, encoding_t encoding)
 }
 
 /* Without a mark, a wide encoding shows in its first character, which is ASCII beside zeros. */
-static encoding_t detect(const text_t *text)
+encoding_t encoding_of(const text_t *text)
 {
     static const encoding_t wide[] = {{4, false}, {4, true}, {2, false}, {2, true}};
     for (size_t i = 0; i < LENGTH(wide); i++) {
@@ -60,7 +55,7 @@ void decode_text(text_t *text)
     if (text->length == 0) {
         return;
     }
-    encoding_t encoding = detect(text);
+    encoding_t encoding = encoding_of(text);
     if (encoding.width > 1) {
         narrow(text, encoding);
     }

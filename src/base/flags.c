@@ -70,6 +70,11 @@ static bool set_flag(const flag_t *flag, const char *value, problem_t *problem)
     case FLAG_SIZE:
         expected = parse_size(value, flag->value) ? NULL : "a size such as 4096, 512K or 100M";
         break;
+    case FLAG_LEVEL:
+        *(int *)flag->value = value[0] != '\0' ? value[0] - '0' : 1;
+        break;
+    case FLAG_FOREIGN:
+        return FAIL(problem, "there is no %s here: %s", flag->name, flag->help);
     case FLAG_SECONDS:
         expected = parse_seconds(value, flag->value) ? NULL : "a number of seconds";
         break;
@@ -83,10 +88,22 @@ static void print_help(const command_line_t *line)
     printf("Usage: %s\n\n%s\n\nOptions:\n", line->usage, line->about);
     for (const flag_t *flag = line->flags; flag < line->flags + line->flag_count; flag++) {
         char *form = new_string("%s %s", flag->name, flag->argument ? flag->argument : "");
-        printf("  %-18s %s\n", form, flag->help);
+        if (flag->type != FLAG_FOREIGN) {
+            printf("  %-20s %s\n", form, flag->help);
+        }
         free(form);
     }
-    printf("  %-18s %s\n", "-h", "print this help");
+    printf("  %-20s %s\n", "-h", "print this help");
+}
+
+static bool is_level(const char *word)
+{
+    return word != NULL && word[0] >= '0' && word[0] <= '2' && word[1] == '\0';
+}
+
+static bool needs_value(const flag_t *flag)
+{
+    return flag->type != FLAG_SWITCH && flag->type != FLAG_LEVEL && flag->type != FLAG_FOREIGN;
 }
 
 /* Reads one flag. `*attached` is the text after it in the same word, and is NULL once used. */
@@ -110,7 +127,12 @@ static flags_result_t read_flag(const command_line_t *line, const char *name, co
         describe_problem(problem, "unknown option %s; -h lists the options", name);
         return FLAGS_BAD;
     }
-    if (flag->type != FLAG_SWITCH) {
+    if (flag->type == FLAG_LEVEL && is_level(*attached)) {
+        value = *attached;
+        *attached = NULL;
+    } else if (flag->type == FLAG_LEVEL && *attached == NULL && is_level(**next)) {
+        value = *(*next)++;
+    } else if (needs_value(flag)) {
         value = *attached != NULL ? *attached : **next != NULL ? *(*next)++ : "";
         *attached = NULL;
         if (*value == '\0') {

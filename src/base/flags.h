@@ -11,6 +11,8 @@ typedef enum {
     FLAG_NUMBER,  /* uint64_t */
     FLAG_SIZE,    /* uint64_t, above 0, written with K, M or G or without */
     FLAG_SECONDS, /* double */
+    FLAG_LEVEL,   /* int: 1 if the flag stands alone, or the 0, 1 or 2 that follows it */
+    FLAG_FOREIGN, /* another driver's: it is not listed, and `help` is the answer to it */
 } flag_type_t;
 
 typedef struct {
@@ -26,7 +28,7 @@ typedef struct {
     const char *usage; /* "mlab gen PATTERN [options]" */
     const char *about;
     bool stop_at_operand; /* the first operand and everything after it are operands */
-    flag_t flags[32];
+    flag_t flags[48];
     size_t flag_count;
     strings_t operands;
 } command_line_t;

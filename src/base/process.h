@@ -12,7 +12,17 @@ typedef struct {
     const void *context;
 } confinement_t;
 
-typedef enum { COMMAND_SUCCEEDED, COMMAND_FAILED, COMMAND_TIMED_OUT } command_end_t;
+typedef enum {
+    COMMAND_SUCCEEDED,
+    COMMAND_FAILED,
+    COMMAND_TIMED_OUT,
+    COMMAND_SAID_TOO_MUCH,
+    COMMAND_KILLED,      /* by a signal that we did not send */
+    COMMAND_NOT_STARTED, /* no process, no such program, or no sandbox */
+} command_end_t;
+
+/* The exit statuses of a child that never became its program, as the shell has them. */
+enum { EXIT_NOT_STARTED = 126, EXIT_NOT_FOUND = 127 };
 
 /*
  * Runs argv[0], found on PATH, and adds the first 64 KB of its stdout and
@@ -20,6 +30,16 @@ typedef enum { COMMAND_SUCCEEDED, COMMAND_FAILED, COMMAND_TIMED_OUT } command_en
  */
 command_end_t run_command(char *const argv[], confinement_t confinement, double time_limit,
                           text_t *output);
+
+/* The same for a program whose stdout is data, of at most `limit` bytes. Its stderr is dropped. */
+command_end_t run_for_data(char *const argv[], confinement_t confinement, double time_limit,
+                           size_t limit, text_t *data);
+
+/*
+ * For a loop that wakes many times a second: the time since `*then`, which becomes now. A long
+ * gap counts as none, because it was this process that stood still: under Ctrl-Z, or a pager.
+ */
+double seconds_since(double *then);
 
 /*
  * In a new child: makes descriptors[i] descriptor i, with -1 for /dev/null, and

@@ -11,6 +11,7 @@
 #include "child/guard.h"
 #include "child/payload.h"
 #include "child/replay.h"
+#include "compat/memlib_2016.h"
 #include "memlib.h"
 
 typedef struct {
@@ -131,8 +132,12 @@ static bool run_op(const replay_t *replay, uint32_t index)
     atomic_store_explicit(&replay->shared->op, index, memory_order_relaxed);
     atomic_store_explicit(&replay->shared->stage, STAGE_OP, memory_order_relaxed);
     replay->shared->evidence.refused = false;
-    if (index == replay->job.break_op) {
+    if (index == replay->shared->break_op) {
         raise(SIGTRAP); /* The next call is the op that you asked to stop at. */
+    }
+
+    if (op.kind == OP_REALLOC && replay->allocator->resize == NULL) {
+        return stop(replay, EVENT_NO_REALLOC);
     }
 
     /* The bytes that this op gives up are checked before it; the ones it keeps, after. */
@@ -148,8 +153,8 @@ static bool run_op(const replay_t *replay, uint32_t index)
     *known = (contents_t){(size_t)op.size, kept > 0 ? known->seed : index};
     payload_fill(block, known->seed, kept, known->size);
 
-    return sentinel_is_intact(replay, index) &&
-           (!replay->job.deep || (all_intact(replay) && checker_agrees(replay, index)));
+    return sentinel_is_intact(replay, index) && (!replay->job.deep || all_intact(replay)) &&
+           (!replay->job.runs_checker || checker_agrees(replay, index));
 }
 
 static bool initialize(const replay_t *replay)
@@ -159,8 +164,20 @@ static bool initialize(const replay_t *replay)
     shared->stage = STAGE_INIT;
     int status = replay->allocator->init();
     shared->initial_heap_size = mem_heapsize();
+    bool runs_checker = replay->job.runs_checker || shared->command == COMMAND_PLANT;
     return is_quiet(replay) && (status >= 0 || stop(replay, EVENT_INIT_FAILED)) &&
-           (!replay->job.deep || checker_agrees(replay, NO_OP));
+           (!runs_checker || checker_agrees(replay, NO_OP));
+}
+
+static void plant(const replay_t *replay)
+{
+    const job_t *job = &replay->job;
+    if (job->plant_offset + job->plant_length <= mem_heapsize()) {
+        unsigned char *word = (unsigned char *)mem_heap_lo() + job->plant_offset;
+        mem_write(word, mem_read(word, (size_t)job->plant_length) ^ job->plant_mask,
+                  (size_t)job->plant_length);
+    }
+    checker_agrees(replay, replay->shared->ops_to_run - 1);
 }
 
 void replay_checked(const replay_t *replay)
@@ -171,10 +188,12 @@ void replay_checked(const replay_t *replay)
         replay->blocks[slot] = NULL;
     }
     bool going = initialize(replay);
-    for (uint32_t op = 0; going && op < replay->job.op_count; op++) {
+    for (uint32_t op = 0; going && op < replay->shared->ops_to_run; op++) {
         going = run_op(replay, op);
     }
-    if (going) {
+    if (going && replay->shared->command == COMMAND_PLANT) {
+        plant(replay);
+    } else if (going) {
         replay->shared->stage = STAGE_END;
         all_intact(replay);
     }

@@ -18,8 +18,25 @@ static evidence_t *record;
 static sigjmp_buf *escape_to;
 static uintptr_t stack_top;
 
-/* Present only under AddressSanitizer and its relatives. */
-void __sanitizer_set_death_callback(void (*callback)(void)) __attribute__((weak));
+#ifdef SANITIZE
+void __sanitizer_set_death_callback(void (*callback)(void));
+#endif
+
+static _Noreturn void leave(void)
+{
+    if (escape_to != NULL) {
+        siglongjmp(*escape_to, 1);
+    }
+    _exit(EXIT_FAILURE);
+}
+
+void crash_stop(event_t event)
+{
+    if (record->event == EVENT_NONE) {
+        record->event = event;
+    }
+    leave();
+}
 
 static void on_signal(int number, siginfo_t *info, void *context)
 {
@@ -36,10 +53,7 @@ static void on_signal(int number, siginfo_t *info, void *context)
         record->near_stack = record->has_address && stack_top - address < STACK_LIMIT + STACK_SLACK;
         os_backtrace(context, record->frames, MAX_FRAMES);
     }
-    if (escape_to != NULL) {
-        siglongjmp(*escape_to, 1);
-    }
-    _exit(EXIT_FAILURE);
+    leave();
 }
 
 static void on_exit_call(void)
@@ -54,6 +68,7 @@ static void on_exit_call(void)
     }
 }
 
+#ifdef SANITIZE
 static void on_sanitizer_report(void)
 {
     if (record != NULL) {
@@ -61,6 +76,7 @@ static void on_sanitizer_report(void)
         os_backtrace(NULL, record->frames, MAX_FRAMES);
     }
 }
+#endif
 
 static void handle_all(struct sigaction action)
 {
@@ -90,9 +106,9 @@ void crash_catch(evidence_t *evidence, sigjmp_buf *escape)
         uint64_t unused[1];
         os_backtrace(NULL, unused, LENGTH(unused));
         atexit(on_exit_call);
-        if (__sanitizer_set_death_callback != NULL) {
-            __sanitizer_set_death_callback(on_sanitizer_report);
-        }
+#ifdef SANITIZE
+        __sanitizer_set_death_callback(on_sanitizer_report);
+#endif
     }
     first_time = false;
 }

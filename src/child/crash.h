@@ -14,4 +14,7 @@
 void crash_catch(evidence_t *evidence, sigjmp_buf *escape);
 void crash_release(void);
 
+/* Ends the replay in the middle of a call, as a crash would. */
+_Noreturn void crash_stop(event_t event);
+
 #endif

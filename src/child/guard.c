@@ -24,6 +24,7 @@ static struct {
     void *mapping;
     size_t mapping_size;
     bool armed;
+    bool open_break; /* what lies past the break is writable, and keeps what is written there */
     unsigned char fresh_byte;
 } guard;
 
@@ -45,6 +46,7 @@ static void report(event_t event, size_t offset)
     if (evidence->event == EVENT_NONE) {
         evidence->event = event;
         evidence->address = (uintptr_t)guard.heap + offset;
+        evidence->break_then = guard.shared->heap_size;
     }
 }
 
@@ -60,7 +62,7 @@ static void inspect_from(size_t from)
 {
     const unsigned char *canary = guard.heap + from;
     size_t length = page_end(from) - from;
-    if (length == 0 || (canary[0] == CANARY && is_all_alike(canary, length))) {
+    if (length == 0 || guard.open_break || (canary[0] == CANARY && is_all_alike(canary, length))) {
         return;
     }
     while (guard.heap[from] == CANARY) {
@@ -76,6 +78,9 @@ static void follow_break(size_t old_size, size_t new_size)
     }
     inspect_from(old_size);
     guard.shared->heap_size = new_size;
+    if (guard.open_break && (new_size >= old_size || guard.shared->stage == STAGE_INIT)) {
+        return;
+    }
     if (new_size >= old_size) {
         protect(page_end(old_size), page_end(new_size), PROT_READ | PROT_WRITE);
         memset(guard.heap + old_size, guard.fresh_byte, new_size - old_size);
@@ -93,6 +98,7 @@ static void note_refusal(intptr_t increment)
 {
     guard.shared->evidence.refused = true;
     guard.shared->evidence.refused_increment = increment;
+    guard.shared->evidence.refusals += increment > 0;
 }
 
 /* Something may be at the address already, so there are a few tries. */
@@ -119,6 +125,7 @@ bool guard_open(shared_t *shared)
     guard.shared = shared;
     guard.page = mem_pagesize();
     guard.span = page_end(setup.limit);
+    guard.open_break = job->open_break;
     guard.fresh_byte = job->deep ? JUNK : 0;
     guard.mapping_size = mem_arena_size(setup.limit);
     if (job->arena_address != 0) { /* so that the heap, not the margin, starts there */
@@ -163,6 +170,9 @@ void guard_arm(void)
     mem_reset_brk();
     guard.shared->heap_size = 0;
     protect_all(PROT_READ);
+    if (guard.open_break) {
+        os_zero_pages(guard.heap, guard.span + MEM_MARGIN);
+    }
     guard.armed = true;
 }
 

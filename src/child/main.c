@@ -1,16 +1,14 @@
 /*
- * main.c - the program that mlab links a submission into: the replaying child,
+ * main.c - the runner, which is the program that mlab links a submission into: the replaying child,
  * and nothing that judges or scores. Linked with no submission, it replays libc.
  */
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "child/server.h"
-#include "base/os/os.h"
 #include "base/os/filter.h"
-
-#pragma weak mm_linked_allocator
+#include "base/os/os.h"
+#include "child/server.h"
 
 static shared_t *shared;
 
@@ -27,6 +25,7 @@ static void attach(void)
     if (memory == MAP_FAILED || (shared->job.confine && !os_filter_install(FILTER_PROGRAM))) {
         _exit(STATUS_USAGE);
     }
+    shared->started = true;
 }
 
 OS_RUN_FIRST(attach);
@@ -34,5 +33,5 @@ OS_RUN_FIRST(attach);
 int main(void)
 {
     serve(shared, shared_ops(shared, (size_t)shared->job.op_count),
-          &mm_linked_allocator != NULL ? &mm_linked_allocator : &libc_allocator);
+          shared->job.is_baseline ? &libc_allocator : &mm_linked_allocator);
 }

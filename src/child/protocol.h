@@ -1,18 +1,19 @@
 /*
  * protocol.h - the memory that the parent and the replaying child share.
  *
- *   | shared_t | addresses[op_count] | breaks[op_count] | ops[op_count] |
+ *   | shared_t | addresses[op_count] | breaks[op_count] | ops[op_count] | findings_t |
  *
  * The child writes down what happened; the parent decides what it means, and
  * treats every field as possibly garbage. Each has the same width and offset in
- * 32-bit and 64-bit programs. A forked child already has the ops, so only a
- * child that was started as a separate program gets the last part.
+ * 32-bit and 64-bit programs. A forked child already has the ops, so they are
+ * copied only for a separate program. Only a watched replay has findings.
  */
 #ifndef CHILD_PROTOCOL_H
 #define CHILD_PROTOCOL_H
 
 #include <stdatomic.h>
 
+#include "child/findings.h"
 #include "trace/trace.h"
 
 /* The child's descriptors. A byte on a bell means only "look at the shared memory". */
@@ -20,26 +21,54 @@ enum { FD_SHARED = 3, FD_CHILD_BELL = 4, FD_PARENT_BELL = 5, FD_COUNT = 6 };
 
 #define NO_OP UINT32_MAX
 
+/* Whether the allocator's loads and stores are seen, and what for. */
+typedef enum {
+    WATCH_NOTHING,
+    WATCH_WORK,    /* the counted build: count, and stop at memory that is not the allocator's */
+    WATCH_PROFILE, /* the detailed build: count by site */
+    WATCH_WORDS,   /* the detailed build: follow every word, and stop at a bad store */
+    WATCH_PICTURE, /* the same, with a log of every access */
+} watch_t;
+
+/* What holds for a child's whole life. */
 typedef struct {
     uint64_t op_count, slot_count;
     uint64_t heap_limit;
     uint64_t alignment;
     uint64_t arena_address; /* where to try to put the arena; 0 to malloc it */
-    uint64_t deep;          /* -D */
+    uint64_t open_break;    /* stores past the break are let through */
+    uint64_t deep;         /* fill fresh heap with junk, and look at every payload after every op */
+    uint64_t runs_checker; /* after every op */
     uint64_t verbosity;
     uint64_t is_baseline; /* the allocator is libc or a peer, with a heap of its own */
     uint64_t confine;     /* the child must install the system call filter itself */
-    uint64_t break_op;    /* stop in the debugger before this op, unless it is NO_OP */
     uint64_t sentinel_op; /* after every later op, look at one byte of this op's block */
     uint64_t sentinel_byte;
+
+    uint64_t watch;
+    uint64_t counts_variables;   /* the allocator has so many that they count as heap */
+    uint64_t has_foreign_memory; /* it calls malloc or mmap, so no address is surely wrong */
+    uint64_t stops_at_bad_store;
+    uint64_t access_limit; /* the last op is taken to hang after this many; 0: never */
+    uint64_t sample_count, seed;
+
+    uint64_t plant_offset, plant_length, plant_mask; /* for COMMAND_PLANT */
 } job_t;
 
 typedef enum {
     COMMAND_CHECK,     /* replay with payload checks and heap guards */
+    COMMAND_PLANT,     /* the same, then flip the bits of one word, and call the checker */
     COMMAND_TIME,      /* replay at full speed */
-    COMMAND_WIPE,      /* restore the fresh heap after COMMAND_TIME */
+    COMMAND_WARM,      /* replay, touching every page of every block */
+    COMMAND_WIPE,      /* restore the fresh heap after those two */
     COMMAND_WIPE_SAME, /* likewise, if the last two replays put every block in the same place */
 } command_t;
+
+/* Only these commands' output is passed on. */
+static inline bool is_checking(command_t command)
+{
+    return command == COMMAND_CHECK || command == COMMAND_PLANT;
+}
 
 typedef enum { STAGE_SETUP, STAGE_INIT, STAGE_OP, STAGE_CHECKER, STAGE_END } stage_t;
 
@@ -52,8 +81,12 @@ typedef enum {
     EVENT_DAMAGE,         /* slot, first_byte, last_byte, found, expected */
     EVENT_NOT_COPIED,     /* the same, and shift */
     EVENT_NOT_ZERO,       /* first_byte, found */
-    EVENT_STRAY_WRITE,    /* address */
-    EVENT_BREAK_BACK,     /* address: the break before */
+    EVENT_NO_REALLOC,
+    EVENT_STRAY_WRITE,  /* address, break_then */
+    EVENT_STRAY_ACCESS, /* address: watched, and not the allocator's to touch */
+    EVENT_BAD_STORE,    /* the findings have it */
+    EVENT_ENDLESS,      /* access_limit was passed */
+    EVENT_BREAK_BACK,   /* address: the break before */
     EVENT_CHECKER,
     EVENT_SIGNAL, /* signal, address, has_address, near_stack */
     EVENT_SANITIZER,
@@ -66,6 +99,8 @@ typedef struct {
     uint64_t slot, first_byte, last_byte, found, expected;
     int64_t shift; /* how far the contents moved within the block; 0 if they did not */
     uint64_t signal, address, has_address, near_stack;
+    uint64_t break_then;       /* the heap's size at that moment */
+    uint64_t refusals;         /* how often mem_sbrk has found no room in this replay */
     uint64_t refused;          /* whether mem_sbrk failed during this op, */
     int64_t refused_increment; /* and what it was asked for */
     uint64_t frames[MAX_FRAMES];
@@ -78,20 +113,24 @@ typedef struct {
     _Atomic uint32_t stage;
     _Atomic uint32_t op;           /* the one in progress */
     _Atomic uint32_t ops_recorded; /* COMMAND_CHECK only */
+    uint32_t ops_to_run;           /* this command's: the first so many */
+    uint32_t break_op;             /* stop in the debugger before this op, unless it is NO_OP */
+    uint64_t started;              /* the child's own code has begun to run */
     uint64_t heap_start;
     uint64_t heap_size, initial_heap_size;
-    uint64_t picoseconds;
-    uint64_t has_checker;
+    uint64_t picoseconds, page_faults; /* of a COMMAND_TIME */
+    uint64_t has_checker, checker_has_verdict;
     evidence_t evidence;
     char team[TEAM_FIELDS + 1][TEAM_FIELD_SIZE];
     uint64_t records[];
 } shared_t;
 
-static_assert(offsetof(shared_t, records) == 1160, "the layout must not depend on the word size");
+static_assert(offsetof(shared_t, records) == 1296, "the layout must not depend on the word size");
 
-static inline uint64_t shared_size(uint64_t op_count, bool with_ops)
+static inline uint64_t shared_size(const job_t *job)
 {
-    return sizeof(shared_t) + op_count * (2 * sizeof(uint64_t) + (with_ops ? sizeof(op_t) : 0));
+    uint64_t size = sizeof(shared_t) + job->op_count * (2 * sizeof(uint64_t) + sizeof(op_t));
+    return job->watch == WATCH_NOTHING ? size : size + sizeof(findings_t);
 }
 
 /* What each op returned. */
@@ -109,6 +148,11 @@ static inline uint64_t *shared_breaks(shared_t *shared, size_t op_count)
 static inline op_t *shared_ops(shared_t *shared, size_t op_count)
 {
     return (op_t *)(shared->records + 2 * op_count);
+}
+
+static inline findings_t *shared_findings(shared_t *shared, size_t op_count)
+{
+    return (findings_t *)(shared_ops(shared, op_count) + op_count);
 }
 
 #endif

@@ -2,8 +2,8 @@
 #ifndef CHILD_REPLAY_H
 #define CHILD_REPLAY_H
 
-#include "compat/allocator.h"
 #include "child/protocol.h"
+#include "compat/allocator.h"
 
 typedef struct {
     shared_t *shared;
@@ -32,11 +32,21 @@ static inline void *replay_call(const struct mm_allocator *allocator, op_t op, v
     return allocator->allocate_zeroed(op.count, op.count > 0 ? (size_t)(op.size / op.count) : 0);
 }
 
-/* Carries out COMMAND_CHECK. */
+/* A copy of a table, in which every op goes to `call` instead. There is one such copy at a time. */
+struct mm_allocator *replay_through(const struct mm_allocator *allocator,
+                                    void *(*call)(void *block));
+
+/* Carries out COMMAND_CHECK and COMMAND_PLANT. */
 void replay_checked(const replay_t *replay);
 
 /* Carries out COMMAND_TIME. */
 void replay_timed(const replay_t *replay);
+
+/* Carries out COMMAND_WARM. */
+void replay_warm(const replay_t *replay);
+
+/* Forgets the trace, in a process that will go on to time another. */
+void replay_timed_end(void);
 
 /* Carries out the two wipes. */
 void replay_wipe(const replay_t *replay, bool same_places);

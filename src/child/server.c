@@ -9,28 +9,32 @@
 #include "base/os/os.h"
 #include "child/crash.h"
 #include "child/guard.h"
+#include "child/hooks.h"
 #include "compat/extras.h"
 
 static replay_t replay;
 
-static void copy_team(shared_t *shared, const struct mm_allocator *allocator)
+static void introduce(shared_t *shared, const struct mm_allocator *allocator)
 {
-    char *const *fields = allocator->team;
-    for (size_t i = 0; i < allocator->team_fields && i < TEAM_FIELDS; i++) {
-        copy_string(shared->team[i], TEAM_FIELD_SIZE, fields[i] != NULL ? fields[i] : "");
+    shared->has_checker = allocator->check != NULL;
+    shared->checker_has_verdict = allocator->check_has_verdict != 0;
+    for (size_t i = 0; allocator->team != NULL && i < TEAM_FIELDS && allocator->team[i] != NULL;
+         i++) {
+        copy_string(shared->team[i], TEAM_FIELD_SIZE, allocator->team[i]);
     }
 }
 
 static bool set_up(shared_t *shared, const op_t *ops, const struct mm_allocator *allocator)
 {
+    shared->started = true;
     replay = (replay_t){shared, shared->job, ops, allocator, NULL};
     replay.blocks = new_array((size_t)replay.job.slot_count, sizeof(void *));
     verbose = (int)replay.job.verbosity;
-    shared->has_checker = allocator->check != NULL;
-    copy_team(shared, allocator);
+    introduce(shared, allocator);
     if (replay.job.is_baseline) {
         os_keep_malloc_pages();
-    } else if (!guard_open(shared)) {
+    } else if (!guard_open(shared) || (replay.job.watch != WATCH_NOTHING &&
+                                       (replay.allocator = hooks_open(&replay)) == NULL)) {
         shared->evidence.event = EVENT_NO_ARENA;
     }
     return shared->evidence.event == EVENT_NONE;
@@ -38,10 +42,12 @@ static bool set_up(shared_t *shared, const op_t *ops, const struct mm_allocator 
 
 static void carry_out(command_t command)
 {
-    if (command == COMMAND_CHECK) {
+    if (is_checking(command)) {
         replay_checked(&replay);
     } else if (command == COMMAND_TIME) {
         replay_timed(&replay);
+    } else if (command == COMMAND_WARM) {
+        replay_warm(&replay);
     } else {
         replay_wipe(&replay, command == COMMAND_WIPE_SAME);
     }
@@ -60,7 +66,7 @@ void serve(shared_t *shared, const op_t *ops, const struct mm_allocator *allocat
 {
     /* What the allocator printed just before a crash is what the student most wants to see. */
     static char stdout_buffer[BUFSIZ];
-    bool checking = shared->command == COMMAND_CHECK;
+    bool checking = is_checking((command_t)shared->command);
     setvbuf(stdout, checking ? NULL : stdout_buffer, checking ? _IONBF : _IOFBF, BUFSIZ);
 
     crash_catch(&shared->evidence, NULL);
@@ -98,6 +104,7 @@ void serve_here(shared_t *shared, const op_t *ops, const struct mm_allocator *al
 void serve_here_end(void)
 {
     guard_close();
+    replay_timed_end();
     free(replay.blocks);
     replay = (replay_t){0};
 }

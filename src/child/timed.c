@@ -5,6 +5,7 @@
  * longer than the allocator does. It does mark both ends of what a realloc must
  * keep: skipping the copy would otherwise be free speed.
  */
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -72,7 +73,7 @@ static void run_round(void *argument)
         return;
     }
     atomic_store_explicit(&shared->stage, STAGE_OP, memory_order_relaxed);
-    for (uint32_t index = 0, end = (uint32_t)replay->job.op_count; index < end; index++) {
+    for (uint32_t index = 0, end = shared->ops_to_run; index < end; index++) {
         op_t op = ops[index];
         atomic_store_explicit(&shared->op, index, memory_order_relaxed);
         void *block = NULL;
@@ -92,23 +93,67 @@ static void run_round(void *argument)
     atomic_store_explicit(&shared->stage, STAGE_END, memory_order_relaxed);
 }
 
+/* For a debugger. The round itself has no test to spare, so the stop is in the table of calls. */
+static const replay_t *stopping;
+
+static void *stop_and_call(void *block)
+{
+    uint32_t op = stopping->shared->op;
+    if (op == stopping->shared->break_op) {
+        raise(SIGTRAP); /* The next call is the op that you asked to stop at. */
+    }
+    return replay_call(stopping->allocator, stopping->ops[op], block);
+}
+
 void replay_timed(const replay_t *replay)
 {
     if (kept_by_realloc == NULL) {
         plan_reallocs(replay);
         init_fsecs();
     }
-    replay->shared->stage = STAGE_INIT;
+    shared_t *shared = replay->shared;
+    shared->stage = STAGE_INIT;
     replay_t argument = *replay;
-    replay->shared->picoseconds = (uint64_t)(fsecs_once(run_round, &argument) * 1e12);
-    replay->shared->heap_size = mem_heapsize();
+    if (shared->break_op != NO_OP) {
+        stopping = replay;
+        argument.allocator = replay_through(replay->allocator, stop_and_call);
+    }
+    sample_t sample = fsecs_sample(run_round, &argument);
+    shared->picoseconds = (uint64_t)(sample.seconds * 1e12);
+    shared->page_faults = (uint64_t)sample.page_faults;
+    shared->heap_size = mem_heapsize();
 }
 
-static void find_dirty_lines(const char *heap)
+/*
+ * A round writes only the allocator's own words, so if its layout drifts, each
+ * round finds new pages inside old blocks. After this, there are none to find.
+ */
+void replay_warm(const replay_t *replay)
+{
+    size_t page = mem_pagesize();
+    for (uint32_t index = 0; index < replay->job.op_count; index++) {
+        op_t op = replay->ops[index];
+        atomic_store_explicit(&replay->shared->op, index, memory_order_relaxed);
+        volatile char *block = replay->blocks[op.slot] =
+            replay_call(replay->allocator, op, replay->blocks[op.slot]);
+        for (size_t at = 0; block != NULL && at < op.size; at += page) {
+            block[at] = 0;
+        }
+    }
+}
+
+void replay_timed_end(void)
+{
+    free(kept_by_realloc);
+    kept_by_realloc = NULL;
+    dirty.count = 0;
+}
+
+static void find_dirty_lines(const char *heap, size_t end)
 {
     static const char zeros[LINE];
     dirty.count = 0;
-    for (size_t offset = 0, end = mem_heapsize(); offset < end; offset += LINE) {
+    for (size_t offset = 0; offset < end; offset += LINE) {
         if (memcmp(heap + offset, zeros, LINE) != 0) {
             dirty.offsets =
                 grow_array(dirty.offsets, &dirty.capacity, dirty.count + 1, sizeof(size_t));
@@ -131,7 +176,7 @@ void replay_wipe(const replay_t *replay, bool same_places)
     }
     char *heap = mem_heap_lo();
     if (!same_places) {
-        find_dirty_lines(heap);
+        find_dirty_lines(heap, mem_heapsize() + (replay->job.open_break ? MEM_MARGIN : 0));
     }
     for (size_t i = 0; i < dirty.count; i++) {
         memset(heap + dirty.offsets[i], 0, LINE);

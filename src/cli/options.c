@@ -3,17 +3,20 @@
 
 #include <inttypes.h>
 
-#include "config.h"
 #include "base/files.h"
+#include "base/settings.h"
 #include "report/view.h"
 
 enum { OUTPUT_LIMIT = 4 << 20 };
+
+#define CHECKPOINTS "for a checkpoint's thresholds, use --scale ramp, whose bounds are in config.h"
 
 options_t options_new(void)
 {
     return (options_t){
         .scale_name = SCALE,
         .time_limit = -1,
+        .debug_level = 1,
         .terms = {.alignment = ALIGNMENT, .output_limit = OUTPUT_LIMIT},
     };
 }
@@ -26,7 +29,7 @@ void options_add_suite_flags(options_t *options, command_line_t *line)
         {"-s", "SECS", FLAG_SECONDS, &options->time_limit,
          "time limit for each replay of a trace; 0 for none"},
         {"--scale", "NAME", FLAG_STRING, &options->scale_name,
-         "classic, relative, ramp or ramp-relative (default " SCALE ")"},
+         "classic, work, relative, ramp or ramp-relative (default " SCALE ")"},
         {"--heap-max", "SIZE", FLAG_SIZE, &options->terms.heap_limit,
          "the heap's limit, such as 100M"},
         {"--alignment", "N", FLAG_NUMBER, &options->terms.alignment,
@@ -39,7 +42,8 @@ void options_add_report_flags(options_t *options, command_line_t *line)
 {
     const flag_t flags[] = {
         {"-c", "FILE", FLAG_LIST, &options->check_files, "check this trace, and time nothing"},
-        {"-v", NULL, FLAG_SWITCH, &options->brief_table, "print a row for each trace"},
+        {"-v", "[N]", FLAG_LEVEL, &options->verbosity,
+         "print a row for each trace; -v 0 does not, and -v 2 is -V"},
         {"-V", NULL, FLAG_SWITCH, &options->full_table, "also print where the bytes went"},
         {"-l", NULL, FLAG_SWITCH, &options->show_libc, "also print libc's rows"},
         {"-a", NULL, FLAG_SWITCH, &options->hide_team, "do not print the team"},
@@ -47,10 +51,25 @@ void options_add_report_flags(options_t *options, command_line_t *line)
          "end with correct:N and perfidx:N, and exit 0 even on failure"},
         {"--json", NULL, FLAG_SWITCH, &options->json, "print the report as one JSON object"},
         {"-D", NULL, FLAG_SWITCH, &options->terms.deep,
-         "check the heap after every op, and fill fresh heap with junk"},
+         "run the checker after every op, fill fresh heap with junk, and watch each store"},
+        {"-d", "N", FLAG_NUMBER, &options->debug_level, "2 is -D; 0 and 1 are the usual checks"},
+        {"--profile", NULL, FLAG_SWITCH, &options->profile,
+         "say where the work goes, by function and line"},
+        {"--test-checker", NULL, FLAG_SWITCH, &options->test_checker,
+         "corrupt the heap, and see what the checker catches"},
+        {"--seed", "N", FLAG_NUMBER, &options->seed, "choose other corruptions"},
+        {"--mode", "NAME", FLAG_STRING, &options->mode_name,
+         "native, low-arena or 32-bit, and try no other"},
+        {"--low-arena", NULL, FLAG_SWITCH, &options->low_arena,
+         "--mode low-arena: the heap lies below 2 GB"},
         {"--shrink", "OUT.rep", FLAG_STRING, &options->shrink_path,
          "cut the first failing trace down to a few ops"},
         {"--view", "OUT.html", FLAG_STRING, &options->view_path, "write a picture of the heap"},
+        {"-A", NULL, FLAG_FOREIGN, NULL,
+         "-g prints the result for a script, and `make autolab` makes an Autolab bundle"},
+        {"-T", NULL, FLAG_FOREIGN, NULL, "--json prints every figure for a program to read"},
+        {"-p", NULL, FLAG_FOREIGN, NULL, CHECKPOINTS},
+        {"-C", NULL, FLAG_FOREIGN, NULL, CHECKPOINTS},
     };
     flags_add(line, flags, LENGTH(flags));
 }
@@ -58,7 +77,11 @@ void options_add_report_flags(options_t *options, command_line_t *line)
 static bool settle_terms(options_t *options, problem_t *problem)
 {
     terms_t *terms = &options->terms;
-    terms->verbosity = options->full_table ? 2 : options->brief_table;
+    terms->verbosity = options->full_table ? 2 : options->verbosity;
+    terms->deep |= options->debug_level == 2;
+    if (options->debug_level > 2) {
+        return FAIL(problem, "-d takes 0, 1 or 2");
+    }
     if (options->time_limit >= 0) {
         terms->time_limit = options->time_limit;
     } else if (!terms->in_process) { /* -D is slow by nature, and someone is watching it */
@@ -72,9 +95,19 @@ static bool settle_terms(options_t *options, problem_t *problem)
         return FAIL(problem, "--heap-max can be at most 16G, or 1G in a 32-bit build");
     }
     bool known = scale_parse(options->scale_name, &options->scale, problem);
+    terms->scores_work = options->scale == SCALE_WORK;
+
     /* On the classic scale nearly every allocator is far past the cap, and noise costs nothing. */
-    terms->timing_budget = options->scale == SCALE_CLASSIC ? 0 : TIMING_BUDGET;
+    terms->timing_budget =
+        options->scale == SCALE_CLASSIC || terms->scores_work ? 0 : TIMING_BUDGET;
     return known;
+}
+
+static bool settle_mode(options_t *options, problem_t *problem)
+{
+    options->mode = options->low_arena ? MODE_LOW_ARENA : MODE_NATIVE;
+    options->mode_is_given = options->low_arena || options->mode_name != NULL;
+    return options->mode_name == NULL || mode_parse(options->mode_name, &options->mode, problem);
 }
 
 static bool check_output(const char *path, const suite_t *suite, problem_t *problem)
@@ -105,7 +138,7 @@ bool options_settle(options_t *options, const char *argv0, suite_t *suite, probl
         strings_add(&options->files, options->check_files.items[i]);
     }
     uint64_t line = options->terms.break_line;
-    return settle_terms(options, problem) &&
+    return settle_terms(options, problem) && settle_mode(options, problem) &&
            suite_load(&options->files, options->folder, argv0, suite, problem) &&
            check_output(options->shrink_path, suite, problem) &&
            check_output(options->view_path, suite, problem) &&

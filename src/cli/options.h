@@ -1,4 +1,9 @@
-/* options.h - the flags of mdriver, which `mlab run` shares, and `mlab grade` in part. */
+/*
+ * options.h - the flags of mdriver, which `mlab run` shares, and `mlab grade` in part.
+ *
+ * Each flag is written down once, in a table that both reads it and prints its help.
+ * Settling turns what was typed, and config.h, into terms and a suite.
+ */
 #ifndef CLI_OPTIONS_H
 #define CLI_OPTIONS_H
 
@@ -16,9 +21,13 @@ typedef struct {
 
     /* What to do with them. */
     strings_t check_files;
-    bool brief_table, full_table, show_libc, hide_team, for_autograder, json;
+    int verbosity;
+    uint64_t debug_level, seed;
+    bool full_table, profile, test_checker, show_libc, hide_team, for_autograder, json;
     const char *shrink_path, *view_path;
-    bool low_arena;
+    const char *mode_name;
+    bool low_arena, mode_is_given;
+    run_mode_t mode;
 } options_t;
 
 /* The defaults, from config.h. */

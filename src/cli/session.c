@@ -4,10 +4,15 @@
 #include <stdlib.h>
 
 #include "report/view.h"
+#include "run/evaluate.h"
+#include "run/plant.h"
 #include "run/shrink.h"
+#include "run/story.h"
+
+#define SECONDS_FOR_STORIES 8.0
 
 /* Shrinks the first failure, and shows the small trace and how it fails. */
-static bool write_shrunk(const report_t *report, const launch_t *launch, const char *path,
+static bool write_shrunk(const report_t *report, const subject_t *subject, const char *path,
                          text_t *said, problem_t *problem)
 {
     const result_t *failed = first_failure(report->evaluation);
@@ -16,7 +21,7 @@ static bool write_shrunk(const report_t *report, const launch_t *launch, const c
         return true;
     }
     const trace_t *original = &report->suite->traces[failed - report->evaluation->results];
-    trace_t small = shrink(launch, original, report->terms, &failed->failure);
+    trace_t small = shrink(subject, original, report->terms, &failed->failure);
     bool written = trace_write(&small, path, problem);
     if (written) {
         enum { MOST_TO_SHOW = 20 };
@@ -34,14 +39,42 @@ static bool write_shrunk(const report_t *report, const launch_t *launch, const c
     return written;
 }
 
-static bool write_extras(const report_t *report, const options_t *options, const launch_t *launch,
+/* A short trace is replayed once more, for the picture of its words. */
+static bool write_view(const report_t *report, const subject_t *subject, const char *path,
+                       problem_t *problem)
+{
+    const suite_t *suite = report->suite;
+    watched_t *pictures = new_array(suite->count, sizeof *pictures);
+    for (size_t i = 0; i < suite->count; i++) {
+        const trace_t *trace = &suite->traces[i];
+        const result_t *result = &report->evaluation->results[i];
+        watch_plan_t plan = {.watch = WATCH_PICTURE, .ops = (uint32_t)trace->op_count};
+        if (result->status == TRACE_FAILED) {
+            plan = plan_to_reach(&result->failure, trace, WATCH_PICTURE);
+            plan.then_checker = false;
+        }
+        plan.goes_past_bad_store = result->status != TRACE_FAILED;
+        if (plan.ops <= VIEW_MAX_WORD_OPS && result->status != TRACE_SKIPPED) {
+            watch_trace(&pictures[i], subject, trace, report->terms, plan);
+        }
+    }
+    launch_t launch;
+    subject_launch(subject, BUILD_PLAIN, &launch);
+    bool ok = view_write(path, &launch, suite, report->evaluation, pictures, problem);
+    for (size_t i = 0; i < suite->count; i++) {
+        watched_free(&pictures[i]);
+    }
+    free(pictures);
+    return ok;
+}
+
+static bool write_extras(const report_t *report, const options_t *options, const subject_t *subject,
                          problem_t *problem)
 {
     text_t said = {0};
     bool ok = true;
     if (options->view_path != NULL) {
-        ok = view_write(options->view_path, launch->source_name, report->suite, report->evaluation,
-                        problem);
+        ok = write_view(report, subject, options->view_path, problem);
         if (ok) {
             text_add(&said, "The picture of the heap is in ");
             text_add_visible(&said, options->view_path);
@@ -49,7 +82,7 @@ static bool write_extras(const report_t *report, const options_t *options, const
         }
     }
     if (ok && options->shrink_path != NULL) {
-        ok = write_shrunk(report, launch, options->shrink_path, &said, problem);
+        ok = write_shrunk(report, subject, options->shrink_path, &said, problem);
     }
     text_flush(&said, stderr);
     return ok;
@@ -57,49 +90,131 @@ static bool write_extras(const report_t *report, const options_t *options, const
 
 static int exit_status(const evaluation_t *evaluation, const options_t *options)
 {
-    const result_t *failed = first_failure(evaluation);
-    if (failed != NULL && failed->failure.fault == FAULT_DRIVER) {
+    if (first_host_fault(evaluation) != NULL) {
         return STATUS_USAGE;
     }
-    return failed == NULL || options->for_autograder ? STATUS_OK : STATUS_FAILED;
+    return first_failure(evaluation) == NULL || options->for_autograder ? STATUS_OK : STATUS_FAILED;
 }
 
-int run_session(const subject_t *subject, const options_t *options, const suite_t *suite)
+/* The flag that asks for a watched build, or NULL. */
+static const char *flag_that_watches(const options_t *options)
+{
+    if (options->profile || options->test_checker) {
+        return options->profile ? "--profile" : "--test-checker";
+    }
+    return options->terms.scores_work && options->check_files.count == 0 &&
+                   !options->terms.in_process
+               ? "the work scale"
+               : NULL;
+}
+
+static bool get_ready(const session_t *session, const subject_t *subject, const options_t *options,
+                      problem_t *problem)
+{
+    run_mode_t mode =
+        session->is_only_32_bit && !options->mode_is_given ? MODE_32_BIT : options->mode;
+    subject->facts->mode_is_fixed = options->mode_is_given || session->is_only_32_bit;
+    if (!subject_set_mode(subject, mode)) {
+        return FAIL(problem, "there is no %s build; docs/dialects.md says what one needs",
+                    mode_name(mode));
+    }
+    const char *flag = flag_that_watches(options);
+    launch_t launch;
+    if (flag != NULL && options->terms.in_process) {
+        return FAIL(problem,
+                    "%s needs child processes, so it does not work under a debugger or --no-fork",
+                    flag);
+    }
+    return flag == NULL ||
+           subject_launch(subject, options->test_checker ? BUILD_DETAILED : BUILD_COUNTED,
+                          &launch) ||
+           FAIL(problem,
+                "%s needs a watched build, and this toolchain cannot make one: that takes gcc or "
+                "clang, ELF objects and objcopy. All else works",
+                flag);
+}
+
+/* A file that passes only in 32 bits may just have a bug in 64, so its author hears of that too. */
+static void tell_native_story(const subject_t *subject, const suite_t *suite, const terms_t *terms)
+{
+    facts_t *facts = subject->facts, native = *facts;
+    native.mode = MODE_NATIVE;
+    terms_t limited = *terms;
+    limited.deadline = clock_now() + SECONDS_FOR_STORIES / 4;
+    if (facts->mode == MODE_32_BIT && facts->native_failure.fault != FAULT_NONE) {
+        tell_story(&facts->native_failure,
+                   &(subject_t){subject->prepare, subject->context, &native},
+                   &suite->traces[facts->native_trace], &limited);
+    }
+}
+
+/* `profiles` has room for each trace's. */
+static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subject_t *subject,
+                     const options_t *options, const suite_t *suite, const terms_t *terms)
+{
+    bool is_scored =
+        options->check_files.count == 0 && !terms->in_process && terms->timed_rounds == 0;
+    evaluate_checks(evaluation, subject, suite, terms, false);
+    if ((is_scored && terms->scores_work) || options->profile) {
+        evaluate_work(evaluation, subject, suite, terms);
+    }
+    if (is_scored) {
+        evaluate_timing(evaluation, subject, suite, terms);
+    }
+    for (size_t i = 0; options->profile && i < suite->count; i++) {
+        if (evaluation->results[i].status == TRACE_VALID) {
+            profile_trace(&profiles[i], subject, &suite->traces[i], terms);
+        }
+    }
+    if (options->test_checker) {
+        test_checker(subject, evaluation, suite, terms, options->seed);
+    }
+    evaluate_stories(evaluation, subject, suite, terms, SECONDS_FOR_STORIES);
+    tell_native_story(subject, suite, terms);
+}
+
+int run_session(const session_t *session, const options_t *options, const suite_t *suite)
 {
     terms_t terms = options->terms;
     terms.output = stderr;
     terms.show_progress = true;
-
-    evaluation_t evaluation = evaluation_new(suite, subject->rules, options->view_path != NULL);
-    evaluate_checks(&evaluation, subject->ways, suite, &terms, false);
-    subject->advise(subject->ways.context, &evaluation);
-    const launch_t *launch = subject->ways.get(subject->ways.context, evaluation.facts.way);
-    if (options->check_files.count == 0 && !terms.in_process) {
-        evaluate_timing(&evaluation, launch, suite, &terms);
-    }
-
+    evaluation_t evaluation = evaluation_new(suite, session->rules, options->view_path != NULL);
+    profile_t *profiles = new_array(suite->count, sizeof *profiles);
+    subject_t subject = session->subject;
+    subject.facts = &evaluation.facts;
     report_t report = {
         .suite = suite,
         .evaluation = &evaluation,
         .terms = &terms,
+        .profiles = options->profile ? profiles : NULL,
         .scale = options->scale,
         .verbosity = terms.verbosity,
         .hide_team = options->hide_team,
         .show_libc = options->show_libc,
         .for_autograder = options->for_autograder,
-        .commands = subject->commands,
+        .commands = session->commands,
     };
-    text_t text = {0};
-    (options->json ? report_json : report_text)(&report, &text);
-    text_flush(&text, stdout);
 
     problem_t problem;
-    int status = exit_status(&evaluation, options);
-    if (!write_extras(&report, options, launch, &problem) ||
-        (ferror(stdout) && !FAIL(&problem, "cannot write the report"))) {
-        complain(subject->program_name, problem.text);
-        status = STATUS_USAGE;
+    bool ok = get_ready(session, &subject, options, &problem);
+    if (ok) {
+        evaluate(&evaluation, profiles, &subject, options, suite, &terms);
+        if (evaluation.facts.looks_32_bit) {
+            session->advise(subject.context, &evaluation.facts);
+        }
+        text_t text = {0};
+        (options->json ? report_json : report_text)(&report, &text);
+        text_flush(&text, stdout);
+        ok = write_extras(&report, options, &subject, &problem);
     }
+    if (!ok) {
+        complain(session->program_name, problem.text);
+    }
+    int status = ok ? exit_status(&evaluation, options) : STATUS_USAGE;
+    for (size_t i = 0; i < suite->count; i++) {
+        profile_free(&profiles[i]);
+    }
+    free(profiles);
     evaluation_free(&evaluation);
     return status;
 }

@@ -1,20 +1,26 @@
-/* session.h - one allocator, from options to report: the body of mdriver and of `mlab run`. */
+/*
+ * session.h - one allocator, from options to report: the body of mdriver and of `mlab run`.
+ *
+ * The two differ only in where the allocator's builds come from, and in the commands
+ * that a failure prints. This is the one place in the driver that prints a report.
+ */
 #ifndef CLI_SESSION_H
 #define CLI_SESSION_H
 
 #include "cli/options.h"
-#include "run/evaluate.h"
 
 typedef struct {
     const char *program_name; /* for messages */
     commands_t commands;
-    ways_t ways;
+    subject_t subject; /* without its facts */
     rules_t rules;
-    /* Called after the checks, to fill in the facts's advice. */
-    void (*advise)(void *ways_context, evaluation_t *evaluation);
-} subject_t;
+    bool is_only_32_bit; /* it compiles in no other way */
+
+    /* Called at the end, to fill in the advice for an allocator that looks 32-bit. */
+    void (*advise)(void *subject_context, facts_t *facts);
+} session_t;
 
 /* Evaluates, prints the report, writes what was asked for, and returns the exit status. */
-int run_session(const subject_t *subject, const options_t *options, const suite_t *suite);
+int run_session(const session_t *session, const options_t *options, const suite_t *suite);
 
 #endif

@@ -1,9 +1,9 @@
 /*
  * adapter.c - wraps an allocator of any dialect as mm_linked_allocator.
  *
- * It includes the allocator's source, to reach a checker that is static. The
- * allocator's macros are in force below that line, so every name there starts
- * with mm_adapter_ and the table is filled by position.
+ * The MM_ macros come from dialect.awk. This file includes the allocator's source, to reach a
+ * checker that is static. The allocator's macros are in force below that line, so every name there
+ * starts with mm_adapter_ and the table is filled by position.
  */
 #include "allocator.h"
 
@@ -21,6 +21,10 @@ static int mm_adapter_init(void)
 #endif
 #if MM_DIALECT == DIALECT_2016
     return mm_init() ? 0 : -1;
+#elif defined(MM_INIT_TAKES_RANGES)
+    static void *mm_adapter_ranges; /* that course's driver passed its list of blocks */
+    mm_adapter_ranges = NULL;
+    return mm_init((void *)&mm_adapter_ranges);
 #else
     return mm_init();
 #endif
@@ -75,36 +79,46 @@ static void mm_adapter_free(void *mm_adapter_payload)
     mm_free(mm_adapter_payload);
 }
 
+#ifdef MM_HAS_REALLOC
 static void *mm_adapter_realloc(void *mm_adapter_payload, size_t mm_adapter_size)
 {
     return mm_realloc(mm_adapter_payload, mm_adapter_size);
 }
+#endif
+
+#ifndef MM_TEAM_STRINGS
+#define MM_TEAM_STRINGS
+#endif
+static const char *const mm_adapter_team[] = {MM_TEAM_STRINGS NULL};
+
+/* The allocator's own function if it has the usual type, which saves the timed loop a call. */
+#define MM_ADAPTER_PICK(own, type, wrapper) \
+    __extension__ _Generic(&own, type : own, default : wrapper)
 
 const struct mm_allocator mm_linked_allocator = {
     mm_adapter_init,
-    _Generic(&mm_malloc, void *(*)(size_t)
-             : mm_malloc, default
-             : mm_adapter_malloc),
-    _Generic(&mm_free, void (*)(void *)
-             : mm_free, default
-             : mm_adapter_free),
-    _Generic(&mm_realloc, void *(*)(void *, size_t)
-             : mm_realloc, default
-             : mm_adapter_realloc),
-    mm_adapter_calloc,
-    mm_adapter_check,
-    MM_DIALECT,
-    MM_SOURCE_NAME,
-#ifdef MM_HAS_TEAM
-    &team,
-    sizeof team / (sizeof(char *)),
+    MM_ADAPTER_PICK(mm_malloc, void *(*)(size_t), mm_adapter_malloc),
+    MM_ADAPTER_PICK(mm_free, void (*)(void *), mm_adapter_free),
+#ifdef MM_HAS_REALLOC
+    MM_ADAPTER_PICK(mm_realloc, void *(*)(void *, size_t), mm_adapter_realloc),
 #else
     NULL,
+#endif
+    mm_adapter_calloc,
+    mm_adapter_check,
+#if defined(MM_CHECKER_RETURNS_BOOL) || defined(MM_CHECKER_RETURNS_INT)
+    1,
+#else
     0,
 #endif
+    MM_DIALECT,
+    MM_MAY_BE_32_BIT,
+    MM_SOURCE_NAME,
+    mm_adapter_team,
 };
 
-/* The driver reads this from the object file, to learn the dialect without running anything. */
+/* The driver reads these names from the object file, to learn this without running anything. */
 #define MM_ADAPTER_PASTE(a, b) a##b
-#define MM_ADAPTER_NAME(dialect) MM_ADAPTER_PASTE(mm_adapter_dialect_, dialect)
-const char MM_ADAPTER_NAME(MM_DIALECT) = 0;
+#define MM_ADAPTER_NAME(prefix, value) MM_ADAPTER_PASTE(prefix, value)
+const char MM_ADAPTER_NAME(mm_adapter_dialect_, MM_DIALECT) = 0;
+const char MM_ADAPTER_NAME(mm_adapter_may_be_32_bit_, MM_MAY_BE_32_BIT) = 0;

@@ -15,16 +15,32 @@ struct mm_allocator {
     int (*init)(void); /* negative on failure */
     void *(*allocate)(size_t size);
     void (*release)(void *payload);
-    void *(*resize)(void *payload, size_t size);
+    void *(*resize)(void *payload, size_t size); /* NULL if the file has no mm_realloc */
     void *(*allocate_zeroed)(size_t count, size_t size);
     int (*check)(int line); /* nonzero if the heap is sound; NULL if there is no checker */
+    int check_has_verdict;  /* 0 if the checker returns nothing, and can only print or abort */
     int dialect;
+    int may_be_32_bit; /* it may have been written for -m32 */
     const char *source_name;
-    const void *team; /* an array of team_fields strings, or NULL */
-    size_t team_fields;
+    const char *const *team; /* the strings of its team struct, and then NULL */
 };
 
 /* The allocator that this program was linked with. adapter.c defines it. */
 extern const struct mm_allocator mm_linked_allocator;
+
+struct mm_extent {
+    char *start, *end;
+};
+
+/* The same allocator, as watch.sh builds it, and the memory that is its own. */
+struct mm_watched {
+    const struct mm_allocator *allocator; /* NULL if there is no such build */
+    struct mm_extent code;
+    struct mm_extent variables[2]; /* those with an initial value, and those without */
+    struct mm_extent constants;
+};
+
+/* The two watched builds: one that is quick, and one that knows every line. */
+extern struct mm_watched mm_counted, mm_detailed;
 
 #endif

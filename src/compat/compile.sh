@@ -1,19 +1,24 @@
 #!/bin/sh
-# Compiles an allocator of any dialect. Both make and mlab use this.
+# Compiles an allocator of any dialect. With watch.sh and link.sh, this is the one recipe
+# that make and mlab share.
 #
 #   compile.sh SOURCE.c OUT COMPILER [FLAG...]
 #
-# OUT.raw.o is the object as compiled, for the rule check. OUT.o is for linking:
-# every name in it but mm_linked_allocator (and those in $MM_EXPORT) is local, so
-# that the allocator's globals can neither collide with nor replace the driver's.
-set -u
+# OUT.raw.o is the object as compiled, for the rule check. OUT.o is for linking: every name
+# in it but mm_linked_allocator (and those in $MM_EXPORT) is local, so that the allocator's
+# globals can neither collide with nor replace the driver's. OUT.cc, OUT.flags and OUT.N.i
+# are the compiler, its flags and the preprocessed sources, for watch.sh.
+#
+# shellcheck disable=SC2086 # a compiler may be several words, and so may a list of flags
+set -fu
 LC_ALL=C
 export LC_ALL
 
-compat=$(dirname "$0")
+compat=$(cd "$(dirname "$0")" && pwd)
+top=${compat%/*/*}
 source=$1
 out=$2
-cc=$3 # may be several words, so it is expanded without quotes
+cc=$3
 shift 3
 
 case $source in
@@ -29,89 +34,82 @@ if [ ! -f "$source" ]; then
     exit 1
 fi
 
-# The later dialects need DRIVER. Students' casts between pointer types need no-strict-aliasing.
-set -- -std=gnu11 -DDRIVER -fno-strict-aliasing -fno-common -I"$compat/../.." -I"$compat" "$@"
-
-# ---- Read the file, without its comments and dead #if branches, as one long line ----
-
-trap 'rm -f "$out.i" "$out.flat" "$out.log"' EXIT
-$cc "$@" -DMM_DIALECT=0 -w -E -x c "$source" >"$out.i" 2>/dev/null
-sed '/^#/d' "$out.i" | tr '\n\t\r' '   ' | tr -s ' ' >"$out.flat"
-
-has() {
-    grep -Eq -e "$1" "$out.flat"
+setting() {
+    sed -n "s/^[[:space:]]*#[[:space:]]*define[[:space:]]*$1[[:space:]]*$2.*/\\1/p" "$top/config.h"
 }
-start='(^|[^A-Za-z0-9_])'
-bool="$start(_Bool|bool)( inline)?"
-body='\([^(){};]*\) ?\{'
 
-if has "$bool mm_init ?\\("; then
-    dialect=DIALECT_2016
-elif grep -Eq '^[[:space:]]*#[[:space:]]*if.*[ (]DRIVER' "$source"; then
-    dialect=DIALECT_2012
-elif grep -q '^#.*[/"]config\.h"' "$out.i"; then
-    dialect=DIALECT_KIT
-else
-    dialect=DIALECT_CLASSIC
-fi
-set -- "$@" -DMM_DIALECT=$dialect -DMM_SOURCE="\"$source\"" -DMM_SOURCE_NAME="\"${source##*/}\""
-
-has "${start}mm_calloc ?$body" && set -- "$@" -DMM_HAS_CALLOC
-has "${start}team_t( const)? team ?=" && set -- "$@" -DMM_HAS_TEAM
-has "\\* ?mem_sbrk ?\\( ?int[ )]" && set -- "$@" -Dmem_sbrk=mem_sbrk_int
-
-# In C99 a plain `inline` function has no body to link against unless it gets inlined.
-has "${start}extern inline " || set -- "$@" -fgnu89-inline
-
-# A checker is called with zeros; one that takes a pointer cannot be called at all.
-for checker in mm_checkheap mm_check; do
-    number='[^(){};*,]+'
-    if has "$start$checker ?\\( ?(void)? ?\\) ?\\{"; then
-        arguments=
-    elif has "$start$checker ?\\( ?int line[a-z_]* ?\\) ?\\{"; then
-        arguments=mm_adapter_line
-    elif has "$start$checker ?\\($number\\) ?\\{"; then
-        arguments=0
-    elif has "$start$checker ?\\($number,$number\\) ?\\{"; then
-        arguments=0,0
-    else
-        continue
-    fi
-    set -- "$@" -DMM_CHECKER_CALL="$checker($arguments)"
-    type=
-    if has "$bool $checker ?$body"; then
-        type=_Bool
-        set -- "$@" -DMM_CHECKER_RETURNS_BOOL
-    elif has "${start}int $checker ?$body"; then
-        type=int
-        set -- "$@" -DMM_CHECKER_RETURNS_INT
-    elif has "${start}void $checker ?$body"; then
-        type=void
-    fi
-    # Later courses declared it in mm.h, so their files may call it before they define it.
-    if [ -n "$type" ] && [ $dialect != DIALECT_CLASSIC ] &&
-        has "mm_checkheap ?\\( ?int( [A-Za-z_]+)? ?\\) ?\\{" &&
-        ! has "static [^(){};]*mm_checkheap ?\\("; then
-        set -- "$@" -DMM_DECLARE_CHECKER=$type
-    fi
-    break
+# The later dialects need DRIVER. Students' casts between pointer types need no-strict-aliasing.
+# The rules are checked on real code, which -flto would put off.
+set -- -std=gnu11 -DDRIVER -fno-strict-aliasing -fno-common -U_FORTIFY_SOURCE -I"$top" -I"$compat" \
+    "$@"
+for flag in $(setting ALLOCATOR_CFLAGS '"\([^"]*\)"'); do
+    set -- "$@" "$flag"
 done
+for flag; do
+    case $flag in
+    -flto*) set -- "$@" -fno-lto ;;
+    -std=*[89][09] | -ansi) set -- "$@" -Dstatic_assert=_Static_assert ;;
+    esac
+done
+
+# __FILE__ is the same wherever the file lies, if the compiler has this flag. gcc 7 has not.
+short_names="-fmacro-prefix-map=${source%/*}/="
+if $cc "$short_names" -Werror -E -x c /dev/null >/dev/null 2>&1; then
+    set -- "$@" "$short_names"
+fi
+
+# ---- Read the file, without its comments and dead #if branches ----
+
+trap 'rm -f "$out.i" "$out.log" "$out.part.o" "$out.both.o"' EXIT
+$cc "$@" -DMM_DIALECT=0 -w -E -x c "$source" >"$out.i" 2>/dev/null
+TESTS_DRIVER=$(grep -E '^[[:space:]]*#[[:space:]]*if.*[ (]DRIVER' "$source" | head -n 1 | tr -cd '[:upper:]') \
+    MAX_HEAP=$(setting MAX_HEAP '\([-+*<() 0-9a-fA-FxLU]\{2,\}\)') \
+    awk -f "$compat/dialect.awk" "$compat/memlib_2016.h" "$out.i" >"$out.dialect.h" || exit 1
+printf '#define MM_SOURCE "%s"\n#define MM_SOURCE_NAME "%s"\n' "$source" "${source##*/}" >>"$out.dialect.h"
+case $out in
+/*) header=$out.dialect.h ;;
+*) header=$PWD/$out.dialect.h ;;
+esac
+inline=$(sed -n 's|^// flag: ||p' "$out.dialect.h")
+set -- "$@" $inline -include "$header"
 
 # ---- Compile. Newer compilers refuse what old ones only warned of. ----
 
 set -- "$@" -Wno-error=implicit-function-declaration -Wno-error=implicit-int \
-    -Wno-error=int-conversion -Wno-error=incompatible-pointer-types \
-    -c "$compat/adapter.c" -o "$out.raw.o"
-if $cc "$@" 2>"$out.log"; then
+    -Wno-error=int-conversion -Wno-error=incompatible-pointer-types
+if $cc "$@" -c "$compat/adapter.c" -o "$out.raw.o" 2>"$out.log"; then
     cat "$out.log" >&2
-elif $cc -fpermissive -w "$@" 2>/dev/null; then
+elif grep -q -e '\[-Werror' "$out.log"; then # the course asked for this failure
+    cat "$out.log" >&2
+    exit 1
+elif $cc -fpermissive -w "$@" -c "$compat/adapter.c" -o "$out.raw.o" 2>/dev/null; then
+    set -- -fpermissive -w "$@"
     echo "note: this file compiles only with -fpermissive" >&2
-elif clang --target="$($cc -dumpmachine)" -w "$@" 2>/dev/null; then
+elif cc="clang --target=$($cc -dumpmachine)" &&
+    $cc -w "$@" -c "$compat/adapter.c" -o "$out.raw.o" 2>/dev/null; then
+    set -- -w "$@"
     echo "note: this file compiles only with clang" >&2
 else
     cat "$out.log" >&2
     exit 1
 fi
+echo "$cc" >"$out.cc"
+printf '%s\n' "$@" >"$out.flags"
+$cc "$@" -w -E "$compat/adapter.c" >"$out.0.i" || exit 1
+
+# ---- Add the helper files that it needs, such as a list.c beside its list.h ----
+
+word_size=$(grep -E '^-m(32|64)$' "$out.flags")
+part=1
+rm -f "$out.1.i"
+sed -n 's|^// helper: ||p' "$out.dialect.h" | sort | while IFS= read -r helper; do
+    [ -f "$helper" ] || continue
+    $cc "$@" -c "$helper" -o "$out.part.o" && $cc "$@" -w -E "$helper" >"$out.$part.i" &&
+        $cc $word_size -nostdlib -r "$out.raw.o" "$out.part.o" -o "$out.both.o" &&
+        mv "$out.both.o" "$out.raw.o" || exit 1
+    part=$((part + 1))
+    rm -f "$out.$part.i"
+done || exit 1
 
 # ---- Hide its names. 32-bit x86 code shares its thunks with the rest of the program. ----
 
@@ -119,8 +117,12 @@ set -- --wildcard -G mm_linked_allocator -G '__x86.*'
 for name in ${MM_EXPORT:-}; do
     set -- "$@" -G "$name"
 done
-objcopy=$($cc -print-prog-name=objcopy)
-if command -v "$objcopy" >/dev/null; then
+objcopy=$($cc -print-prog-name=objcopy 2>/dev/null)
+command -v "$objcopy" >/dev/null || objcopy=objcopy
+if [ "$(od -An -c -N4 "$out.raw.o" | tr -d ' ')" != 177ELF ]; then
+    echo "note: the object is not ELF, so the allocator's global names stay visible" >&2
+    cp "$out.raw.o" "$out.o"
+elif command -v "$objcopy" >/dev/null; then
     "$objcopy" "$@" "$out.raw.o" "$out.o"
 else
     echo "note: there is no objcopy, so the allocator's global names stay visible" >&2

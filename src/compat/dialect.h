@@ -1,7 +1,7 @@
 /*
  * dialect.h - what an allocator sees of mm.h.
  *
- * compile.sh reads the allocator and sets the MM_ macros. Nothing is declared
+ * dialect.awk reads the allocator and sets the MM_ macros. Nothing is declared
  * that a file might define in its own way: the classic checker has any
  * signature, and a name like heap_size is anyone's.
  */
@@ -15,8 +15,17 @@
 
 #include "dialect_ids.h"
 
-#if MM_DIALECT == DIALECT_CLASSIC || MM_DIALECT == DIALECT_KIT || defined(MM_HAS_TEAM)
+#ifndef MM_OWN_TEAM_TYPE
+#if MM_DIALECT == DIALECT_CLASSIC || MM_DIALECT == DIALECT_KIT || defined(MM_TEAM_STRINGS)
 #include "team.h"
+#endif
+#endif
+
+#ifdef MM_DECLARE_RANGES
+typedef struct range_t {
+    char *lo, *hi;
+    struct range_t *next;
+} range_t;
 #endif
 
 #if MM_DIALECT == DIALECT_2016 || MM_DIALECT == DIALECT_KIT
@@ -26,7 +35,7 @@
 #if MM_DIALECT == DIALECT_2016
 #include "memlib_2016.h"
 bool mm_init(void);
-#elif MM_DIALECT != DIALECT_UNKNOWN
+#elif MM_DIALECT != DIALECT_UNKNOWN && !defined(MM_INIT_TAKES_RANGES)
 int mm_init(void);
 #endif
 

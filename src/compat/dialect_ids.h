@@ -2,8 +2,8 @@
 #ifndef COMPAT_DIALECT_IDS_H
 #define COMPAT_DIALECT_IDS_H
 
-#define DIALECT_UNKNOWN 0 /* while compile.sh is still finding out */
-#define DIALECT_KIT 1     /* written for this kit: it includes config.h */
+#define DIALECT_UNKNOWN 0 /* while dialect.awk is still finding out */
+#define DIALECT_KIT 1     /* it includes config.h */
 #define DIALECT_CLASSIC 2
 #define DIALECT_2012 3
 #define DIALECT_2016 4

@@ -11,10 +11,12 @@
 #include "base/os/os.h"
 #include "base/progress.h"
 #include "base/random.h"
-#include "config.h"
-#include "judge/score.h"
+#include "base/settings.h"
+#include "grader/canary.h"
+#include "grader/examine.h"
+#include "run/evaluate.h"
 
-enum { GROUP_PER_WORKER = 6, OUTPUT_LIMIT = 2048, COMPILER_LIMIT = 16384 };
+enum { GROUP_PER_WORKER = 6 };
 
 /* An entry on its way through the batch. */
 typedef struct {
@@ -23,50 +25,6 @@ typedef struct {
     uint64_t key;
     pid_t worker;
 } task_t;
-
-/* ---- In a worker: compile and check ---- */
-
-static void check_siblings(const batch_t *batch, submission_t *submission, outcome_t *outcome)
-{
-    evaluation_t evaluation = evaluation_new(batch->siblings, submission->rules, false);
-    evaluation.facts.way = outcome->evaluation.facts.way;
-    evaluate_checks(&evaluation, submission_ways(submission), batch->siblings, &batch->terms, true);
-    score_t score = score_evaluation(&evaluation, batch->siblings, SCALE_CLASSIC);
-    outcome->has_siblings = true;
-    outcome->siblings_valid = score.failed == 0;
-    outcome->sibling_util = score.util;
-    evaluation_free(&evaluation);
-}
-
-static void check(const batch_t *batch, submission_t *submission, outcome_t *outcome)
-{
-    bool built = submission_build(submission);
-    if (submission->log.length > COMPILER_LIMIT) {
-        submission->log.length = COMPILER_LIMIT;
-        text_add(&submission->log, "\n(cut short)");
-    }
-    text_add_indented(&outcome->log, "cc| ", text_string(&submission->log));
-    outcome->kind = built ? OUTCOME_EVALUATED : OUTCOME_NO_BUILD;
-    if (!built) {
-        return;
-    }
-    char *printed = NULL;
-    size_t length = 0;
-    terms_t terms = batch->terms;
-    terms.output = open_memstream(&printed, &length);
-    terms.output_limit = OUTPUT_LIMIT;
-    outcome->evaluation.facts.rules = submission->rules;
-    evaluate_checks(&outcome->evaluation, submission_ways(submission), batch->suite, &terms,
-                    !PARTIAL_CREDIT);
-    submission_advise(submission, &outcome->evaluation);
-    if (terms.output != NULL && fclose(terms.output) == 0) {
-        text_add_bytes(&outcome->log, printed, length);
-    }
-    free(printed);
-    if (batch->siblings != NULL && first_failure(&outcome->evaluation) == NULL) {
-        check_siblings(batch, submission, outcome);
-    }
-}
 
 /* Outside the submission's folder, where its compiler cannot write. */
 static char *handover_path(const task_t *task)
@@ -81,13 +39,11 @@ static void start_worker(const batch_t *batch, task_t *task)
     if (task->worker == 0) {
         os_die_with_parent();
         problem_t problem;
-        check(batch, &task->submission, &task->entry->outcome);
+        examine(batch, &task->submission, &task->entry->outcome);
         _exit(outcome_save(&task->entry->outcome, task->key, handover_path(task), &problem) ? 0
                                                                                             : 1);
     }
 }
-
-/* ---- In the parent ---- */
 
 static void collect(task_t *task)
 {
@@ -95,7 +51,6 @@ static void collect(task_t *task)
     char *path = handover_path(task);
     if (!outcome_load(outcome, task->key, path)) {
         outcome->kind = OUTCOME_LOST;
-        text_add(&outcome->log, "The grader failed on this submission. Run it again.\n");
     }
     unlink(path);
     free(path);
@@ -108,21 +63,26 @@ static char *cache_path(const batch_t *batch, const entry_t *entry)
                       hash_bytes(0, entry->name, strlen(entry->name)));
 }
 
+/* The course's settings and the judge's code are both in the fingerprint. */
 static uint64_t key_of(const batch_t *batch, const task_t *task)
 {
     const terms_t *terms = &batch->terms;
-    char *all = new_string(
-        KIT_VERSION " %" PRIx64 " %" PRIx64 " %s %s %" PRIu64 " %" PRIu64 " %g %g %d %" PRIu64,
-        batch->workshop->hash, task->submission.copy.hash, batch->suite->hash,
-        batch->workshop->native.compiler, terms->heap_limit, terms->alignment, terms->time_limit,
-        terms->timing_budget, batch->siblings != NULL, batch->seed);
-    uint64_t key = hash_bytes(0, all, strlen(all));
-    free(all);
-    key = hash_number(key, batch->workshop->sandboxed); /* it decides what can be included */
-    for (size_t i = 0; batch->siblings != NULL && i < batch->suite->count; i++) {
-        const char *name = base_name(batch->suite->traces[i].path); /* it seeds the sibling */
-        key = hash_bytes(key, name, strlen(name));
+    text_t all = {0};
+    text_printf(&all, "%" PRIx64 " %s %s", task->submission.copy.hash,
+                base_name(task->submission.copy.path), batch->suite->hash);
+    text_printf(&all, " %" PRIu64 " %" PRIu64, terms->heap_limit, terms->alignment);
+    text_printf(&all, " %g %g %g", terms->time_limit, terms->call_limit, terms->timing_budget);
+    text_printf(&all, " %d %d %d %" PRIu64, terms->scores_work, batch->tests_checker,
+                batch->siblings != NULL, batch->seed);
+    text_printf(&all, " %d", batch->workshop->sandboxed); /* it decides what can be included */
+    for (const trace_t *trace = batch->suite->traces;
+         trace < batch->suite->traces + batch->suite->count; trace++) {
+        /* A name seeds its sibling, and messages quote lines. */
+        text_printf(&all, " %s %" PRIu32, base_name(trace->path),
+                    trace->origins[trace->op_count - 1].line);
     }
+    uint64_t key = hash_bytes(batch->fingerprint, all.data, all.length);
+    text_free(&all);
     return key;
 }
 
@@ -131,12 +91,18 @@ static bool prepare(const batch_t *batch, task_t *task, size_t number)
 {
     entry_t *entry = task->entry;
     outcome_t *outcome = &entry->outcome;
-    outcome->evaluation = evaluation_new(batch->suite, (rules_t){0}, false);
+    outcome->evaluation = evaluation_new(batch->suite, (rules_t){0}, batch->history_ops > 0);
+    if (batch->siblings != NULL) {
+        outcome->siblings = evaluation_new(batch->siblings, (rules_t){0}, false);
+    }
+    char name[24];
+    snprintf(name, sizeof name, "%zu", number);
     problem_t problem = {""};
     if (entry->source.path == NULL ||
-        !submission_open(&task->submission, batch->workshop, number, &entry->source, entry->defines,
+        !submission_open(&task->submission, batch->workshop, name, &entry->source, entry->defines,
                          batch->suite, &batch->terms, &problem)) {
-        outcome->kind = OUTCOME_MISSING;
+        bool is_the_hosts = task->submission.host_failed || outcome->kind == OUTCOME_LOST;
+        outcome->kind = is_the_hosts ? OUTCOME_LOST : OUTCOME_MISSING;
         text_add_indented(&outcome->log, "", problem.text);
         return false;
     }
@@ -149,35 +115,32 @@ static bool prepare(const batch_t *batch, task_t *task, size_t number)
     return !entry->recalled;
 }
 
-static bool needs_timing(const outcome_t *outcome)
+static bool needs_timing(const batch_t *batch, const outcome_t *outcome)
 {
-    return outcome->kind == OUTCOME_EVALUATED &&
-           (PARTIAL_CREDIT || first_failure(&outcome->evaluation) == NULL);
+    bool can_score = PARTIAL_CREDIT || first_failure(&outcome->evaluation) == NULL;
+    return outcome->kind == OUTCOME_EVALUATED && can_score && !batch->terms.scores_work;
 }
 
 static void time_alone(const batch_t *batch, task_t *task)
 {
-    outcome_t *outcome = &task->entry->outcome;
-    const launch_t *launch = submission_launch(&task->submission, outcome->evaluation.facts.way);
-    if (launch == NULL) {
-        outcome->kind = OUTCOME_LOST;
-    } else {
-        evaluate_timing(&outcome->evaluation, launch, batch->suite, &batch->terms);
+    evaluation_t *evaluation = &task->entry->outcome.evaluation;
+    subject_t subject = submission_subject(&task->submission, &evaluation->facts);
+    launch_t launch;
+    if (!subject_launch(&subject, BUILD_PLAIN, &launch)) {
+        task->entry->outcome.kind = OUTCOME_LOST;
+        return;
     }
-}
-
-/* What a better-equipped or less busy machine might judge differently is not kept. */
-static bool is_lasting(const outcome_t *outcome)
-{
-    return outcome->kind != OUTCOME_MISSING && outcome->evaluation.facts.advice[0] == '\0' &&
-           strcmp(outcome_status(outcome), fault_name(FAULT_DRIVER)) != 0;
+    evaluate_timing(evaluation, &subject, batch->suite, &batch->terms);
+    evaluate_stories(evaluation, &subject, batch->suite, &batch->terms,
+                     SECONDS_FOR_STORIES_IN_BATCH);
 }
 
 static bool finish(const batch_t *batch, task_t *task, problem_t *problem)
 {
     entry_t *entry = task->entry;
-    bool ok = true;
-    if (batch->cache != NULL && !entry->recalled && is_lasting(&entry->outcome)) {
+    bool ok = entry->outcome.kind != OUTCOME_HOST_BROKEN ||
+              FAIL(problem, "%s", text_string(&entry->outcome.log));
+    if (batch->cache != NULL && !entry->recalled && outcome_is_lasting(&entry->outcome)) {
         char *path = cache_path(batch, entry);
         ok = outcome_save(&entry->outcome, task->key, path, problem);
         free(path);
@@ -199,7 +162,7 @@ static bool reap(const batch_t *batch, task_t *tasks, size_t count, problem_t *p
             if (task->worker < 0 ||
                 (task->worker > 0 && waitpid(task->worker, NULL, WNOHANG) != 0)) {
                 collect(task);
-                return needs_timing(&task->entry->outcome) || finish(batch, task, problem);
+                return needs_timing(batch, &task->entry->outcome) || finish(batch, task, problem);
             }
         }
         usleep(2000);
@@ -247,7 +210,7 @@ bool batch_run(const batch_t *batch, entries_t *entries, problem_t *problem)
 {
     size_t room = (size_t)batch->workers * GROUP_PER_WORKER;
     task_t *tasks = new_array(room, sizeof *tasks);
-    bool ok = true;
+    bool ok = canary_lives(batch->workshop, "canary", &batch->terms, build_needed(batch), problem);
     for (size_t next = 0; ok && next < entries->count;) {
         ok = run_group(batch, entries, &next, tasks, room, problem);
     }

@@ -2,7 +2,8 @@
  * batch.h - evaluating many allocators.
  *
  * A group of them is compiled and checked in parallel. Then, with nothing else
- * running, each is timed alone. Then the next group.
+ * running, each is timed alone. Then the next group. Where work is scored nothing
+ * is timed, and so all is done in parallel.
  */
 #ifndef GRADER_BATCH_H
 #define GRADER_BATCH_H
@@ -16,15 +17,20 @@ typedef struct {
     const suite_t *siblings; /* NULL for none */
     uint64_t seed;           /* of the siblings */
     terms_t terms;
+    bool counts_work; /* even if it is not scored */
+    bool tests_checker;
+    size_t history_ops; /* a history is kept for each trace of at most so many ops */
     unsigned workers;
     const char *cache; /* a folder, or NULL */
     bool ignore_cache;
+    uint64_t fingerprint; /* the workshop's, for the cache */
 
     /* Called as each entry is finished. Returning false stops the batch. */
     bool (*on_finish)(void *context, const entry_t *entry, problem_t *problem);
     void *context;
 } batch_t;
 
+/* Fails if the machine cannot be trusted to grade, at the start or later. */
 bool batch_run(const batch_t *batch, entries_t *entries, problem_t *problem);
 
 #endif

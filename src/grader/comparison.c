@@ -31,6 +31,32 @@ static void add_failure(const batch_t *batch, const outcome_t *outcome, text_t *
     text_add(text, "\n");
 }
 
+static void add_figure(text_t *text, bool known, int width, int decimals, double value)
+{
+    if (known) {
+        text_printf(text, " %*.*f", width, decimals, value);
+    } else {
+        text_printf(text, " %*s", width, "-");
+    }
+}
+
+static void add_figures(const batch_t *batch, const evaluation_t *evaluation, text_t *text)
+{
+    score_t work = score_evaluation(evaluation, batch->suite, SCALE_WORK);
+    text_printf(text, " %6.1f%%", 100 * work.util);
+    if (!batch->terms.scores_work) {
+        add_figure(text, work.timed, 9, 0, work.kops);
+        add_figure(text, work.timed, 9, 3, work.ratio);
+        add_figure(text, work.timed, 8, 1,
+                   score_evaluation(evaluation, batch->suite, SCALE_CLASSIC).index);
+        add_figure(text, work.timed, 9, 1,
+                   score_evaluation(evaluation, batch->suite, SCALE_RELATIVE).index);
+    }
+    add_figure(text, work.counted, 10, 1, work.index);
+    add_figure(text, work.counted, 9, 1, work.work);
+    text_add(text, evaluation->facts.emulated ? "  (emulated)\n" : "\n");
+}
+
 void comparison_table(const batch_t *batch, const entries_t *entries, text_t *text)
 {
     size_t width = strlen("allocator");
@@ -39,30 +65,48 @@ void comparison_table(const batch_t *batch, const entries_t *entries, text_t *te
     }
     text_add(text, "Traces: ");
     text_add_visible(text, batch->suite->description);
-    text_printf(text, " (suite %s)\n\n%*s%44s\n", batch->suite->hash, (int)width + 3, "",
-                "perf index");
-    text_printf(text, "   %-*s %7s %9s %9s %8s %9s\n", (int)width, "allocator", "util", "Kops",
-                "x libc", "classic", "relative");
+    text_printf(text, " (suite %s)\n\n", batch->suite->hash);
+    if (batch->terms.scores_work) {
+        text_printf(text, "   %-*s %7s %10s %9s\n", (int)width, "allocator", "util", "perf index",
+                    "work");
+    } else {
+        text_printf(text, "%*s%58s\n", (int)width + 3, "", "------- perf index --------");
+        text_printf(text, "   %-*s %7s %9s %9s %8s %9s %10s %9s\n", (int)width, "allocator", "util",
+                    "Kops", "x libc", "classic", "relative", "by work", "work");
+    }
     for (size_t i = 0; i < entries->count; i++) {
         const outcome_t *outcome = &entries->items[i].outcome;
-        score_t classic = score_evaluation(&outcome->evaluation, batch->suite, SCALE_CLASSIC);
-        score_t relative = score_evaluation(&outcome->evaluation, batch->suite, SCALE_RELATIVE);
         text_printf(text, "%2zu ", i + 1);
         add_padded(text, entries->items[i].name, width);
-        if (classic.timed && classic.failed == 0) {
-            text_printf(text, " %6.1f%% %9.0f %9.3f %8.1f %9.1f%s\n", 100 * classic.util,
-                        classic.kops, classic.ratio, classic.index, relative.index,
-                        outcome->evaluation.facts.emulated ? "  (emulated)" : "");
+        if (strcmp(outcome_status(outcome), "ok") == 0) {
+            add_figures(batch, &outcome->evaluation, text);
         } else {
             add_failure(batch, outcome, text);
         }
     }
 }
 
-static void add_grid(const batch_t *batch, const entries_t *entries, bool speed, text_t *text)
+typedef enum { GRID_UTIL, GRID_KOPS, GRID_WORK } grid_t;
+
+static void add_cell(grid_t grid, const trace_t *trace, const result_t *result, text_t *text)
+{
+    if (result->status != TRACE_VALID) {
+        text_printf(text, " %6s", result->status == TRACE_FAILED ? "fails" : "-");
+    } else if (grid == GRID_UTIL) {
+        text_printf(text, " %5.0f%%", 100 * utilization(trace, result));
+    } else if (grid == GRID_WORK) {
+        add_figure(text, result->work > 0, 6, 1, work_per_op(trace, result));
+    } else {
+        add_figure(text, result->seconds > 0, 6, 0,
+                   result->seconds > 0 ? (double)trace->op_count / 1000 / result->seconds : 0);
+    }
+}
+
+static void add_grid(const batch_t *batch, const entries_t *entries, grid_t grid, text_t *text)
 {
     enum { NAME_WIDTH = 20 };
-    text_printf(text, "\n%-*s", NAME_WIDTH, speed ? "Kops" : "Utilization");
+    static const char *const titles[] = {"Utilization", "Kops", "Work"};
+    text_printf(text, "\n%-*s", NAME_WIDTH, titles[grid]);
     for (size_t i = 0; i < entries->count; i++) {
         text_printf(text, " %6zu", i + 1);
     }
@@ -71,14 +115,7 @@ static void add_grid(const batch_t *batch, const entries_t *entries, bool speed,
         text_add(text, "\n");
         add_padded(text, base_name(trace->path), NAME_WIDTH);
         for (size_t i = 0; i < entries->count; i++) {
-            const result_t *result = &entries->items[i].outcome.evaluation.results[t];
-            if (result->status != TRACE_VALID || (speed && result->seconds == 0)) {
-                text_printf(text, " %6s", result->status == TRACE_FAILED ? "fails" : "-");
-            } else if (speed) {
-                text_printf(text, " %6.0f", (double)trace->op_count / 1000 / result->seconds);
-            } else {
-                text_printf(text, " %5.0f%%", 100 * utilization(trace, result));
-            }
+            add_cell(grid, trace, &entries->items[i].outcome.evaluation.results[t], text);
         }
     }
     text_add(text, "\n");
@@ -86,8 +123,11 @@ static void add_grid(const batch_t *batch, const entries_t *entries, bool speed,
 
 void comparison_by_trace(const batch_t *batch, const entries_t *entries, text_t *text)
 {
-    add_grid(batch, entries, false, text);
-    add_grid(batch, entries, true, text);
+    add_grid(batch, entries, GRID_UTIL, text);
+    if (!batch->terms.scores_work) {
+        add_grid(batch, entries, GRID_KOPS, text);
+    }
+    add_grid(batch, entries, GRID_WORK, text);
 }
 
 static void add_trace_row(const entry_t *entry, const trace_t *trace, const result_t *result,
@@ -105,23 +145,33 @@ static void add_trace_row(const entry_t *entry, const trace_t *trace, const resu
     text_add_csv_number(csv, timed, 1,
                         timed ? (double)trace->op_count / 1000 / result->seconds : 0);
     text_add_csv_number(csv, timed, 4, timed ? result->libc_seconds / result->seconds : 0);
-    text_add(csv, ",,\r\n");
+    text_add(csv, ",,");
+    text_add_csv_number(csv, valid && result->work > 0, 3, work_per_op(trace, result));
+    text_add(csv, ",\r\n");
 }
 
 void comparison_csv(const batch_t *batch, const entries_t *entries, text_t *csv)
 {
     const suite_t *suite = batch->suite;
-    text_add(csv, "allocator,trace,status,util,kops,libc_ratio,classic_index,relative_index\r\n");
+    text_add(csv, "allocator,trace,status,util,kops,libc_ratio,classic_index,relative_index,work,"
+                  "work_index\r\n");
     for (const entry_t *entry = entries->items; entry < entries->items + entries->count; entry++) {
         const evaluation_t *evaluation = &entry->outcome.evaluation;
         score_t score = score_evaluation(evaluation, suite, SCALE_CLASSIC);
         text_add_csv(csv, entry->name);
         text_printf(csv, ",Total,%s", outcome_status(&entry->outcome));
-        text_add_csv_number(csv, score.counts, 4, score.util);
+        text_add_csv_number(csv, score.has_util, 4, score.util);
         text_add_csv_number(csv, score.timed, 1, score.kops);
         text_add_csv_number(csv, score.timed, 4, score.ratio);
-        text_printf(csv, ",%.2f,%.2f\r\n", score.index,
-                    score_evaluation(evaluation, suite, SCALE_RELATIVE).index);
+        bool is_zero =
+            entry->outcome.kind != OUTCOME_EVALUATED && outcome_has_grade(&entry->outcome);
+        score_t relative = score_evaluation(evaluation, suite, SCALE_RELATIVE),
+                work = score_evaluation(evaluation, suite, SCALE_WORK);
+        text_add_csv_number(csv, is_zero || score.has_index, 2, score.index);
+        text_add_csv_number(csv, is_zero || relative.has_index, 2, relative.index);
+        text_add_csv_number(csv, work.counted, 3, work.work);
+        text_add_csv_number(csv, is_zero || work.has_index, 2, work.index);
+        text_add(csv, "\r\n");
         for (size_t t = 0; t < suite->count; t++) {
             add_trace_row(entry, &suite->traces[t], &evaluation->results[t], csv);
         }

@@ -4,19 +4,16 @@
 
 #include "grader/batch.h"
 
-#define DEFINE_FIRST_FIT "-DFIRST_FIT=1"
-#define DEFINE_NEXT_FIT "-DNEXT_FIT=1"
-#define DEFINE_BEST_FIT "-DFIRST_FIT=0"
-
 /* One row for each entry. */
 void comparison_table(const batch_t *batch, const entries_t *entries, text_t *text);
 
-/* Utilization, then throughput, with a row for each trace and a column for each entry. */
+/* Utilization, throughput and work, each with a row for each trace and a column for each entry. */
 void comparison_by_trace(const batch_t *batch, const entries_t *entries, text_t *text);
 
 /* A row for each entry and trace, and one for each entry's total. */
 void comparison_csv(const batch_t *batch, const entries_t *entries, text_t *csv);
 
+/* The entries must have histories. */
 bool comparison_page(const batch_t *batch, const entries_t *entries, const char *path,
                      problem_t *problem);
 

@@ -1,15 +1,12 @@
 /* comparison_page.c - the page of `mlab compare`. */
+#include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/files.h"
 #include "base/json.h"
 #include "grader/comparison.h"
+#include "judge/score.h"
 #include "report/page.h"
-#include "report/report.h"
-#include "run/check.h"
-
-enum { TRACES_SHOWN = 4 };
 
 static void add_designs(const batch_t *batch, const entries_t *entries, text_t *page)
 {
@@ -22,11 +19,14 @@ static void add_designs(const batch_t *batch, const entries_t *entries, text_t *
         score_t score = score_evaluation(&outcome->evaluation, batch->suite, SCALE_CLASSIC);
         text_printf(page, "%s{\"status\": \"%s\"", i > 0 ? ",\n" : "", outcome_status(outcome));
         json_add_string(page, "name", entries->items[i].name);
-        json_add_number(page, "util", score.timed, score.util);
+        score_t work = score_evaluation(&outcome->evaluation, batch->suite, SCALE_WORK);
+        json_add_number(page, "util", score.has_util, score.util);
+        json_add_number(page, "work", work.counted, work.work);
+        json_add_number(page, "byWork", work.counted, work.index);
         json_add_number(page, "kops", score.timed, score.kops);
         json_add_number(page, "ratio", score.timed, score.ratio);
-        json_add_number(page, "classic", true, score.index);
-        json_add_number(page, "relative", true,
+        json_add_number(page, "classic", score.timed, score.index);
+        json_add_number(page, "relative", score.timed,
                         score_evaluation(&outcome->evaluation, batch->suite, SCALE_RELATIVE).index);
         text_add(page, "}");
     }
@@ -34,65 +34,81 @@ static void add_designs(const batch_t *batch, const entries_t *entries, text_t *
     page_end_data(page);
 }
 
-/* The first allocator that has both policies. Each one's best fit comes after its first fit. */
-static bool find_pair(const entries_t *entries, const entry_t *pair[2])
+static bool has_heap(const entry_t *entry, size_t trace)
 {
-    for (const entry_t *entry = entries->items; entry < entries->items + entries->count; entry++) {
-        if (strcmp(entry->defines, DEFINE_FIRST_FIT) == 0) {
-            pair[0] = entry;
-        } else if (strcmp(entry->defines, DEFINE_BEST_FIT) == 0 && pair[0] != NULL) {
-            pair[1] = entry;
-            return true;
-        }
-    }
-    return false;
+    const evaluation_t *evaluation = &entry->outcome.evaluation;
+    return evaluation->results[trace].status == TRACE_VALID &&
+           evaluation->histories[trace].count > 0;
 }
 
-/* The traces on which best fit gains most. Returns how many there are. */
-static size_t choose_traces(const suite_t *suite, const entry_t *const pair[2], size_t *chosen)
+/* How much the designs' utilizations differ on a trace; negative if there is no heap to show. */
+static double spread_on(const batch_t *batch, const entries_t *entries, size_t trace)
 {
-    double gains[TRACES_SHOWN];
-    size_t count = 0;
-    for (size_t t = 0; t < suite->count; t++) {
-        const trace_t *trace = &suite->traces[t];
-        const result_t *first = &pair[0]->outcome.evaluation.results[t];
-        const result_t *best = &pair[1]->outcome.evaluation.results[t];
-        double gain = utilization(trace, best) - utilization(trace, first);
-        if (first->status != TRACE_VALID || best->status != TRACE_VALID ||
-            trace->op_count > PAGE_MAX_OPS / 2 / TRACES_SHOWN ||
-            (count == TRACES_SHOWN && gain <= gains[count - 1])) {
+    double least = 2, most = 0;
+    for (const entry_t *entry = entries->items; entry < entries->items + entries->count; entry++) {
+        if (has_heap(entry, trace)) {
+            double util = utilization(&batch->suite->traces[trace],
+                                      &entry->outcome.evaluation.results[trace]);
+            least = util < least ? util : least;
+            most = util > most ? util : most;
+        }
+    }
+    return most - least;
+}
+
+/* The ops are written once for a trace, as "heapN", and where each design put them as "placesN-D".
+ */
+static void add_heaps(const batch_t *batch, const entries_t *entries, size_t trace, size_t number,
+                      text_t *page)
+{
+    bool has_ops = false;
+    for (size_t i = 0; i < entries->count; i++) {
+        const evaluation_t *evaluation = &entries->items[i].outcome.evaluation;
+        if (!has_heap(&entries->items[i], trace)) {
             continue;
         }
-        size_t at = count < TRACES_SHOWN ? count++ : count - 1;
-        for (; at > 0 && gains[at - 1] < gain; at--) {
-            gains[at] = gains[at - 1];
-            chosen[at] = chosen[at - 1];
+        const history_t *history = &evaluation->histories[trace];
+        if (!has_ops) {
+            page_add_heap(page, number, &batch->suite->traces[trace], &evaluation->results[trace],
+                          history);
         }
-        gains[at] = gain;
-        chosen[at] = t;
+        has_ops = true;
+        char *id = new_string("places%zu-%zu", number, i);
+        page_begin_data(page, id);
+        free(id);
+        text_printf(page, "[%" PRIu64, history->initial_break);
+        for (size_t op = 0; op < history->count; op++) {
+            text_printf(page, ",%" PRIu64 ",%" PRIu64, history->offsets[op],
+                        history->breaks[op] - (op > 0 ? history->breaks[op - 1] : 0));
+        }
+        text_add(page, "]");
+        page_end_data(page);
     }
-    return count;
 }
 
-/* The workers kept no histories, so these few traces are replayed once more. */
-static bool add_heaps(const batch_t *batch, const entry_t *entry, size_t side, const size_t *chosen,
-                      size_t count, text_t *page, problem_t *problem)
+/* As many traces as fit on a page, those on which the designs differ most first. */
+static strings_t add_traces(const batch_t *batch, const entries_t *entries, text_t *page)
 {
-    submission_t submission;
-    bool ok = submission_open(&submission, batch->workshop, side, &entry->source, entry->defines,
-                              batch->suite, &batch->terms, problem);
-    const launch_t *launch =
-        ok ? submission_launch(&submission, entry->outcome.evaluation.facts.way) : NULL;
-    ok = ok && (launch != NULL || FAIL(problem, "%s no longer builds", entry->name));
-    for (size_t i = 0; ok && i < count; i++) {
-        const trace_t *trace = &batch->suite->traces[chosen[i]];
-        history_t history = {0};
-        result_t result = check_trace(launch, trace, &batch->terms, NULL, &history);
-        page_add_heap(page, 2 * i + side, trace, &result, &history);
-        history_free(&history);
+    const suite_t *suite = batch->suite;
+    double *spreads = new_array(suite->count, sizeof(double));
+    for (size_t t = 0; t < suite->count; t++) {
+        spreads[t] = spread_on(batch, entries, t);
     }
-    submission_close(&submission);
-    return ok;
+    strings_t names = {0};
+    for (size_t room = batch->history_ops, turn = 0; turn < suite->count; turn++) {
+        size_t best = 0;
+        for (size_t t = 1; t < suite->count; t++) {
+            best = spreads[t] > spreads[best] ? t : best;
+        }
+        if (spreads[best] >= 0 && suite->traces[best].op_count <= room) {
+            room -= suite->traces[best].op_count;
+            add_heaps(batch, entries, best, names.count, page);
+            strings_add(&names, base_name(suite->traces[best].path));
+        }
+        spreads[best] = -1;
+    }
+    free(spreads);
+    return names;
 }
 
 bool comparison_page(const batch_t *batch, const entries_t *entries, const char *path,
@@ -100,30 +116,10 @@ bool comparison_page(const batch_t *batch, const entries_t *entries, const char 
 {
     text_t page = page_begin("compare");
     add_designs(batch, entries, &page);
-
-    const entry_t *pair[2] = {NULL, NULL};
-    size_t chosen[TRACES_SHOWN];
-    size_t count = find_pair(entries, pair) ? choose_traces(batch->suite, pair, chosen) : 0;
-    strings_t names = {0}, traces = {0};
-    for (size_t side = 0; count > 0 && side < LENGTH(pair); side++) {
-        if (!add_heaps(batch, pair[side], side, chosen, count, &page, problem)) {
-            strings_free(&names);
-            text_free(&page);
-            return false;
-        }
-        strings_add(&names, pair[side]->name);
-    }
-    for (size_t i = 0; i < count; i++) {
-        strings_add(&traces, base_name(batch->suite->traces[chosen[i]].path));
-    }
-    page_begin_data(&page, "pair");
-    text_add(&page, "{\"names\": ");
+    strings_t names = add_traces(batch, entries, &page);
+    page_begin_data(&page, "trace-names");
     json_add_strings(&page, &names);
-    text_add(&page, ", \"traces\": ");
-    json_add_strings(&page, &traces);
-    text_add(&page, "}");
     page_end_data(&page);
-    strings_free(&traces);
     strings_free(&names);
     return page_finish(&page, "compare", path, problem);
 }

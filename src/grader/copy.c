@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "base/decode.h"
 #include "base/files.h"
@@ -15,6 +16,7 @@ typedef struct {
     char *real_root; /* ends in a slash; NULL for a loose file */
     size_t files;
     uint64_t hash;
+    bool is_refused;
     problem_t *problem;
 } copier_t;
 
@@ -54,7 +56,8 @@ static char *find_companion(const source_t *source, const char *name)
     return real;
 }
 
-static char *find_include(const copier_t *copier, const char *from, const char *name)
+static char *find_include(const copier_t *copier, const char *from, const char *name,
+                          bool is_helper)
 {
     if (copier->real_root == NULL) {
         return find_companion(copier->source, name);
@@ -62,7 +65,7 @@ static char *find_include(const copier_t *copier, const char *from, const char *
     char *folder = folder_of(from), *path = join_path(folder, name);
     char *real = realpath(path, NULL);
     if (real != NULL && (!starts_with(real, copier->real_root) ||
-                         (copier->source->headers_only && !ends_with(real, ".h")))) {
+                         (copier->source->headers_only && !is_helper && !ends_with(real, ".h")))) {
         free(real);
         real = NULL;
     }
@@ -72,10 +75,10 @@ static char *find_include(const copier_t *copier, const char *from, const char *
 }
 
 /* What is not found is left for the compiler to find among the kit's headers, or to report. */
-static bool copy_include(copier_t *copier, place_t from, const char *name)
+static bool copy_include(copier_t *copier, place_t from, const char *name, bool is_helper)
 {
     int depth = name[0] == '/' ? -1 : depth_of(name, from.depth);
-    char *original = depth >= 0 ? find_include(copier, from.original, name) : NULL;
+    char *original = depth >= 0 ? find_include(copier, from.original, name, is_helper) : NULL;
     bool ok = true;
     if (original != NULL && is_file(original)) {
         char *folder = folder_of(from.copy), *copy = join_path(folder, name);
@@ -85,6 +88,19 @@ static bool copy_include(copier_t *copier, place_t from, const char *name)
         free(folder);
     }
     free(original);
+    return ok;
+}
+
+/* A list.h may come with a list.c. The recipe decides whether it is needed. */
+static bool copy_helper(copier_t *copier, place_t from, const char *header)
+{
+    const char *name = base_name(header);
+    if (!ends_with(name, ".h") || strcmp(name, "mm.h") == 0 || strcmp(name, "memlib.h") == 0) {
+        return true;
+    }
+    char *helper = new_string("%.*sc", (int)strlen(header) - 1, header);
+    bool ok = copy_include(copier, from, helper, true);
+    free(helper);
     return ok;
 }
 
@@ -101,7 +117,7 @@ static bool copy_includes(copier_t *copier, place_t place, const char *text)
         if (starts_with(at, "include") && *(at = skip_blanks(at + strlen("include"))) == '"') {
             size_t length = strcspn(at + 1, "\"\n");
             char *name = new_string("%.*s", (int)min_u64(length, LONGEST_INCLUDE), at + 1);
-            ok = copy_include(copier, place, name);
+            ok = copy_include(copier, place, name, false) && copy_helper(copier, place, name);
             free(name);
         }
     }
@@ -112,8 +128,12 @@ static bool copy_file(copier_t *copier, place_t place)
 {
     problem_t *problem = copier->problem;
     if (++copier->files > MAX_FILES) {
+        copier->is_refused = true;
         return FAIL(problem, "the submission includes more than %d files", MAX_FILES);
     }
+    struct stat status;
+    copier->is_refused =
+        stat(place.original, &status) == 0 && (uint64_t)status.st_size > MAX_SOURCE_BYTES;
     text_t text = {0};
     char *folder = folder_of(place.copy);
     bool ok = read_file(place.original, MAX_SOURCE_BYTES, &text, problem);
@@ -132,14 +152,16 @@ static const char *plain_name(const char *path)
 {
     static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.";
     const char *name = base_name(path);
-    return name[strspn(name, plain)] == '\0' && strlen(name) < 60 ? name : "mm.c";
+    return name[strspn(name, plain)] == '\0' && strlen(name) < 60 && ends_with(name, ".c") ? name
+                                                                                           : "mm.c";
 }
 
 bool copy_source(const source_t *source, const char *destination, copy_t *copy, problem_t *problem)
 {
     *copy = (copy_t){0};
     char *real_root = source->root != NULL ? realpath(source->root, NULL) : NULL;
-    copier_t copier = {source, real_root != NULL ? join_path(real_root, "") : NULL, 0, 0, problem};
+    copier_t copier = {source, real_root != NULL ? join_path(real_root, "") : NULL,
+                       .problem = problem};
     free(real_root);
 
     /* The student's folder names may be anything; only their number matters to "../x.h". */
@@ -156,6 +178,7 @@ bool copy_source(const source_t *source, const char *destination, copy_t *copy, 
     copy->path = join_path(copy->folder, plain_name(source->path));
     bool ok = copy_file(&copier, (place_t){source->path, copy->path, depth});
     copy->hash = copier.hash;
+    copy->is_refused = copier.is_refused;
     free(copier.real_root);
     return ok;
 }

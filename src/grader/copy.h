@@ -1,4 +1,8 @@
-/* copy.h - copying a submission's source, and the headers that are its own, into scratch. */
+/*
+ * copy.h - copying a submission's source, and the files that are its own, into scratch.
+ *
+ * The compiler sees only the copy, so a submission can include nothing of another's.
+ */
 #ifndef GRADER_COPY_H
 #define GRADER_COPY_H
 
@@ -9,13 +13,15 @@
 typedef struct {
     char *path;        /* the allocator's .c file */
     char *root;        /* its includes may be anywhere under this folder; NULL for a loose file */
-    bool headers_only; /* the folder is not the submission's alone, so no other .c files */
+    bool headers_only; /* the folder is not the submission's alone: no .c files but the helpers of
+                          its headers */
 } source_t;
 
 /* Where the copy is: its path, and its folder. The caller frees both. */
 typedef struct {
     char *path, *folder;
-    uint64_t hash; /* of all the contents and their names */
+    uint64_t hash;   /* of all the contents and their names */
+    bool is_refused; /* the copy failed because of what was handed in, and not of the machine */
 } copy_t;
 
 /*

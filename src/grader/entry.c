@@ -8,8 +8,17 @@ entry_t *entries_add(entries_t *entries, char *name, source_t source)
     entries->items =
         grow_array(entries->items, &entries->capacity, entries->count + 1, sizeof(entry_t));
     entry_t *entry = &entries->items[entries->count++];
-    *entry = (entry_t){.name = name, .source = source, .defines = ""};
+    *entry = (entry_t){.name = name, .source = source};
     return entry;
+}
+
+void student_free(student_t *student)
+{
+    free(student->name);
+    free(student->id);
+    free(student->email);
+    free(student->attempt);
+    *student = (student_t){0};
 }
 
 void entries_free(entries_t *entries)
@@ -19,7 +28,9 @@ void entries_free(entries_t *entries)
         free(entry->name);
         free(entry->source.path);
         free(entry->source.root);
+        student_free(&entry->student);
         strings_free(&entry->flags);
+        strings_free(&entry->notes);
         outcome_free(&entry->outcome);
     }
     free(entries->items);

@@ -10,11 +10,19 @@
 #include "grader/copy.h"
 #include "grader/outcome.h"
 
+/* What a platform's download says of a student. Any of it may be NULL. */
 typedef struct {
-    char *name;
-    source_t source;     /* with a NULL path if there is none */
-    const char *defines; /* extra compiler flags */
-    strings_t flags;     /* remarks for the instructor, a word each */
+    char *name, *id, *email, *attempt;
+    const char *late; /* "yes" or "no" */
+} student_t;
+
+typedef struct {
+    char *name; /* no two entries share one */
+    student_t student;
+    source_t source;   /* with a NULL path if there is none */
+    char defines[200]; /* extra compiler flags */
+    strings_t flags;   /* remarks for the instructor, a word each */
+    strings_t notes;   /* the same in sentences: what was passed over, or was ambiguous */
     outcome_t outcome;
     bool recalled; /* the outcome came from the cache */
 } entry_t;
@@ -26,6 +34,7 @@ typedef struct {
 
 /* Appends an entry that takes over `name` and the source's strings. */
 entry_t *entries_add(entries_t *entries, char *name, source_t source);
+void student_free(student_t *student);
 void entries_free(entries_t *entries);
 
 #endif

@@ -1,76 +1,127 @@
 /* outcome.c - all that became of one submission. */
 #include "grader/outcome.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/files.h"
 #include "base/random.h"
 
-/* A file is: this, the results, the log, and a checksum of all three that starts from the key. */
-typedef struct {
-    outcome_kind_t kind;
-    facts_t facts;
-    bool has_siblings, siblings_valid;
-    double sibling_util;
-} header_t;
+enum { MAX_FILE_BYTES = 1 << 28 };
 
 const char *outcome_status(const outcome_t *outcome)
 {
-    static const char *const words[] = {"pending", "missing", "nocompile", "driver", "ok"};
-    const result_t *failed = first_failure(&outcome->evaluation);
-    return failed != NULL ? fault_name(failed->failure.fault) : words[outcome->kind];
+    static const char *const words[] = {"pending", "missing",  "nocompile", "driver",
+                                        "ok",      "deadline", "driver"};
+    const result_t *failed = first_host_fault(&outcome->evaluation);
+    if (failed == NULL) {
+        failed = first_failure(&outcome->evaluation);
+    }
+    return failed != NULL && outcome->kind == OUTCOME_EVALUATED ? fault_name(failed->failure.fault)
+                                                                : words[outcome->kind];
 }
 
-static uint64_t checksum(uint64_t key, const char *bytes, size_t length)
+bool outcome_has_grade(const outcome_t *outcome)
 {
-    return hash_bytes(hash_number(hash_number(key, sizeof(header_t)), sizeof(result_t)), bytes,
-                      length);
+    return strcmp(outcome_status(outcome), fault_name(FAULT_DRIVER)) != 0 &&
+           !outcome->evaluation.facts.looks_32_bit;
+}
+
+static bool is_lasting(const result_t *result)
+{
+    fault_t symptom = result->failure.symptom;
+    bool is_a_death = symptom == FAULT_CRASH || symptom == FAULT_HANG || symptom == FAULT_EXIT;
+    bool lacked_something =
+        symptom == FAULT_DRIVER || symptom == FAULT_DEADLINE || result->cut_short;
+    bool was_cold = result->page_faults > 0 || result->libc_page_faults > 0;
+    return !is_a_death && !lacked_something && !was_cold;
+}
+
+bool outcome_is_lasting(const outcome_t *outcome)
+{
+    bool lasts = outcome->kind == OUTCOME_EVALUATED && !outcome->evaluation.facts.looks_32_bit;
+    for (size_t i = 0; i < outcome->evaluation.count; i++) {
+        lasts &= is_lasting(&outcome->evaluation.results[i]);
+    }
+    for (size_t i = 0; i < outcome->siblings.count; i++) {
+        lasts &= is_lasting(&outcome->siblings.results[i]);
+    }
+    return lasts;
+}
+
+/* ---- The file: the parts in the order of `transfer`, the log, and a checksum that starts from the
+ * key ---- */
+
+typedef struct {
+    text_t *file;
+    bool is_loading;
+    size_t at;
+} stream_t;
+
+static void transfer_bytes(stream_t *stream, void *bytes, size_t length)
+{
+    if (!stream->is_loading) {
+        text_add_bytes(stream->file, bytes, length);
+    } else if (length > 0) {
+        assert(length <= stream->file->length - stream->at);
+        memcpy(bytes, stream->file->data + stream->at, length);
+        stream->at += length;
+    }
+}
+
+static void transfer_history(stream_t *stream, history_t *history)
+{
+    transfer_bytes(stream, &history->count, sizeof history->count);
+    transfer_bytes(stream, &history->initial_break, sizeof history->initial_break);
+    if (stream->is_loading) {
+        history->offsets = new_array(history->count, sizeof(uint64_t));
+        history->breaks = new_array(history->count, sizeof(uint64_t));
+        history->needless_growth = new_array(history->count, sizeof(bool));
+    }
+    transfer_bytes(stream, history->offsets, history->count * sizeof(uint64_t));
+    transfer_bytes(stream, history->breaks, history->count * sizeof(uint64_t));
+    transfer_bytes(stream, history->needless_growth, history->count * sizeof(bool));
+}
+
+static void transfer(stream_t *stream, outcome_t *outcome)
+{
+    evaluation_t *evaluation = &outcome->evaluation;
+    transfer_bytes(stream, &outcome->kind, sizeof outcome->kind);
+    transfer_bytes(stream, &evaluation->facts, sizeof evaluation->facts);
+    transfer_bytes(stream, evaluation->results, evaluation->count * sizeof(result_t));
+    transfer_bytes(stream, outcome->siblings.results, outcome->siblings.count * sizeof(result_t));
+    for (size_t i = 0; evaluation->histories != NULL && i < evaluation->count; i++) {
+        transfer_history(stream, &evaluation->histories[i]);
+    }
 }
 
 bool outcome_save(const outcome_t *outcome, uint64_t key, const char *path, problem_t *problem)
 {
-    header_t header;
-    memset(&header, 0, sizeof header);
-    header.kind = outcome->kind;
-    header.facts = outcome->evaluation.facts;
-    header.has_siblings = outcome->has_siblings;
-    header.siblings_valid = outcome->siblings_valid;
-    header.sibling_util = outcome->sibling_util;
-
     text_t file = {0};
-    text_add_bytes(&file, &header, sizeof header);
-    text_add_bytes(&file, outcome->evaluation.results,
-                   outcome->evaluation.count * sizeof(result_t));
+    outcome_t unchanged = *outcome;
+    transfer(&(stream_t){.file = &file}, &unchanged);
     text_add_bytes(&file, outcome->log.data, outcome->log.length);
-    uint64_t sum = checksum(key, file.data, file.length);
+    uint64_t sum = hash_bytes(key, file.data, file.length);
     text_add_bytes(&file, &sum, sizeof sum);
     return save_text(path, &file, problem);
 }
 
 bool outcome_load(outcome_t *outcome, uint64_t key, const char *path)
 {
-    size_t results_size = outcome->evaluation.count * sizeof(result_t);
-    size_t log_start = sizeof(header_t) + results_size;
     uint64_t sum = 0;
     text_t file = {0};
     problem_t ignored;
-    bool whole = read_file(path, 1 << 28, &file, &ignored) && file.length >= log_start + sizeof sum;
-    size_t end = file.length - sizeof sum;
+    bool whole = read_file(path, MAX_FILE_BYTES, &file, &ignored) && file.length > sizeof sum;
     if (whole) {
-        memcpy(&sum, file.data + end, sizeof sum);
-        whole = sum == checksum(key, file.data, end);
+        file.length -= sizeof sum;
+        memcpy(&sum, file.data + file.length, sizeof sum);
+        whole = sum == hash_bytes(key, file.data, file.length);
     }
     if (whole) {
-        header_t header;
-        memcpy(&header, file.data, sizeof header);
-        outcome->kind = header.kind;
-        outcome->evaluation.facts = header.facts;
-        outcome->has_siblings = header.has_siblings;
-        outcome->siblings_valid = header.siblings_valid;
-        outcome->sibling_util = header.sibling_util;
-        memcpy(outcome->evaluation.results, file.data + sizeof header, results_size);
+        stream_t stream = {&file, true, 0};
+        transfer(&stream, outcome);
         text_free(&outcome->log);
-        text_add_bytes(&outcome->log, file.data + log_start, end - log_start);
+        text_add_bytes(&outcome->log, file.data + stream.at, file.length - stream.at);
     }
     text_free(&file);
     return whole;
@@ -79,5 +130,6 @@ bool outcome_load(outcome_t *outcome, uint64_t key, const char *path)
 void outcome_free(outcome_t *outcome)
 {
     evaluation_free(&outcome->evaluation);
+    evaluation_free(&outcome->siblings);
     text_free(&outcome->log);
 }

@@ -1,12 +1,15 @@
 /* sandbox.c - what submitted code, and the tools that read it, may do. */
 #include "grader/sandbox.h"
 
+#include <grp.h>
+#include <pwd.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include "base/files.h"
 #include "base/os/fence.h"
+#include "base/os/os.h"
 
 extern char **environ;
 
@@ -93,11 +96,32 @@ static void replace_environment(const sandbox_t *sandbox)
     environ = variables.items;
 }
 
+bool sandbox_find_account(const char *name, account_t *account, problem_t *problem)
+{
+    const struct passwd *entry = getpwnam(name);
+    if (entry == NULL || entry->pw_uid == 0) {
+        return FAIL(problem, "--user: there is no unprivileged user \"%s\"", name);
+    }
+    *account = (account_t){true, entry->pw_uid, entry->pw_gid};
+    return geteuid() == 0 || FAIL(problem, "--user works only for root");
+}
+
+static bool become(account_t account)
+{
+    if (!account.is_other) {
+        return true;
+    }
+    bool ok = setgroups(1, &account.group) == 0 && setgid(account.group) == 0 &&
+              setuid(account.user) == 0;
+    os_die_with_parent(); /* a change of user cancels it */
+    return ok;
+}
+
 /* A guard that the host has but that fails to go up ends the child: it never runs unguarded. */
 static void apply(const void *context)
 {
     const sandbox_t *sandbox = context;
-    bool ok = chdir(sandbox->folder) == 0;
+    bool ok = chdir(sandbox->folder) == 0 && become(sandbox->account);
     if (sandbox->enabled) {
         ok = ok && (!os_fence_available() || fence(sandbox));
         replace_environment(sandbox);
@@ -114,7 +138,7 @@ static void apply(const void *context)
     }
     if (!ok) {
         fputs("cannot set up the sandbox\n", stderr);
-        _exit(126);
+        _exit(EXIT_NOT_STARTED);
     }
 }
 

@@ -1,59 +1,70 @@
-/* submission.h - someone else's allocator, built and run in the sandbox. */
+/*
+ * submission.h - someone else's allocator, built and run in the sandbox.
+ *
+ * Its source is copied to a scratch folder, and built there by the recipe in
+ * src/compat, as make would. Each word size and each watched build is a program of its
+ * own, made when it is first asked for.
+ */
 #ifndef GRADER_SUBMISSION_H
 #define GRADER_SUBMISSION_H
 
 #include "grader/copy.h"
 #include "grader/sandbox.h"
 #include "grader/workshop.h"
-#include "run/evaluate.h"
+#include "run/subject.h"
 
-enum { WAY_NATIVE, WAY_LOW_ARENA, WAY_32_BIT, WAY_COUNT };
-
-/* A built program, and the terms on which it runs. */
 typedef struct {
-    char *program;
-    strings_t argv, baseline_argv;
+    bool was_tried;
+    char *path;
+    text_t object;
+    strings_t argv; /* empty unless it was built */
+} program_t;
+
+/* All that one toolchain makes of the source, and the terms on which it runs. */
+typedef struct {
+    program_t programs[BUILD_COUNT];
+    strings_t baseline_argv;
+    launch_t baseline;
     sandbox_t sandbox;
-    launch_t launch, baseline;
-    bool tried;
-} build_t;
+} product_t;
 
 /* It points into itself, so it must not be copied once it is open. */
 typedef struct {
     workshop_t *workshop;
     char *folder;
     copy_t copy;
+    text_t source;
     strings_t flags; /* for the compiler */
     uint64_t memory;
+    double deadline; /* the terms' */
     sandbox_t tools;
-    build_t native, narrow;
-    launch_t low_arena;
-    bool only_32_bit; /* it compiles in no other way */
+    product_t native, narrow;
+    bool is_only_32_bit; /* it compiles in no other way */
+    bool host_failed;    /* a tool gave a reason that is the machine's, such as a full disk */
     rules_t rules;
-    text_t log; /* what the compiler said */
+    text_t log, watch_log; /* what the compiler said of the plain build, and of the watched ones */
 } submission_t;
 
 /*
- * Stages the source in scratch folder `number`. `defines` are extra compiler
+ * Copies the source to scratch folder `name`. `defines` are extra compiler
  * flags. Call submission_close whether this succeeds or not.
  */
-bool submission_open(submission_t *submission, workshop_t *workshop, size_t number,
+bool submission_open(submission_t *submission, workshop_t *workshop, const char *name,
                      const source_t *source, const char *defines, const suite_t *suite,
                      const terms_t *terms, problem_t *problem);
 
-/* Builds it, unless another of mlab's processes has, and checks the rules. */
+/* Builds it, unless another of mlab's processes has, and checks the rules. After a failure it
+ * starts afresh. */
 bool submission_build(submission_t *submission);
 
 /* For a submission that has been built. */
-ways_t submission_ways(submission_t *submission);
+subject_t submission_subject(submission_t *submission, facts_t *facts);
 
-/* Builds it if need be, and returns the way that an earlier evaluation chose; or NULL. */
-const launch_t *submission_launch(submission_t *submission, int way);
+/* For an allocator that looks 32-bit: says what to install, or withdraws that if there is a
+ * toolchain. */
+void submission_advise(void *submission, facts_t *facts);
 
-/* Says what to install, if the file may need a 32-bit toolchain that is not there. */
-void submission_advise(void *submission, evaluation_t *evaluation);
-
-/* Releases the memory and removes the scratch folder. */
+/* Releases the memory and removes the scratch folder. Harmless on a submission_t of zeros. */
 void submission_close(submission_t *submission);
 
 #endif

@@ -1,15 +1,19 @@
 /* workshop.c - the files that mlab carries, and the toolchains that can build with them. */
 #include "grader/workshop.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/embedded.h"
 #include "base/files.h"
+#include "base/os/os.h"
 #include "base/process.h"
 #include "base/random.h"
+#include "clock.h"
 
 enum { SECONDS_TO_BUILD = 120 };
 
@@ -23,12 +27,6 @@ enum { SECONDS_TO_BUILD = 120 };
 #define MAY_RUN_32_BIT_NATIVELY true
 #else
 #define MAY_RUN_32_BIT_NATIVELY false
-#endif
-
-#if defined(__linux__)
-#define LOW_ADDRESS "-no-pie" /* as for mdriver; the Makefile says why */
-#else
-#define LOW_ADDRESS ""
 #endif
 
 static bool has_program(const char *command)
@@ -45,33 +43,39 @@ static bool has_program(const char *command)
 static bool unpack(workshop_t *workshop, problem_t *problem)
 {
     bool ok = true;
+    mode_t mask = umask(WORKSHOP_UMASK);
     for (const embedded_t *file = embedded_workshop; ok && file->path != NULL; file++) {
-        bool is_runner = ends_with(file->path, ".o");
-        char *path = join_path(workshop->folder, is_runner ? "runner.o" : file->path);
+        char *path = join_path(workshop->folder, file->path);
         char *folder = folder_of(path);
         ok = make_folder(folder, problem) && write_file(path, file->data, file->size, problem);
-        workshop->hash = hash_bytes(workshop->hash, file->data, file->size);
+        if (starts_with(file->path, "runner/")) {
+            strings_add(&workshop->native.runner, path);
+        }
         free(folder);
         free(path);
     }
+    umask(mask);
     return ok;
 }
 
-bool workshop_open(workshop_t *workshop, bool sandboxed, problem_t *problem)
+bool workshop_open(workshop_t *workshop, bool sandboxed, const char *user, problem_t *problem)
 {
     *workshop = (workshop_t){.sandboxed = sandboxed};
     if (!has_program(native_compiler())) {
         return FAIL(problem, "cannot find the C compiler \"%s\"; install one, or set CC",
                     native_compiler());
     }
-    if (!scratch_open(&workshop->scratch, problem)) {
+    if ((user != NULL && !sandbox_find_account(user, &workshop->account, problem)) ||
+        !scratch_open(&workshop->scratch, problem)) {
         return false;
+    }
+    if (user != NULL) {
+        chmod(workshop->scratch.path, 0711);
     }
     workshop->folder = join_path(workshop->scratch.path, "workshop");
     workshop->native = (toolchain_t){
         .compiler = new_string("%s" WORD_FLAG, native_compiler()),
-        .runner = join_path(workshop->folder, "runner.o"),
-        .link_flags = LOW_ADDRESS,
+        .link_flags = "",
     };
     return unpack(workshop, problem);
 }
@@ -80,7 +84,7 @@ static void free_toolchain(toolchain_t *toolchain)
 {
     free(toolchain->compiler);
     free(toolchain->emulator);
-    free(toolchain->runner);
+    strings_free(&toolchain->runner);
     free(toolchain->baseline);
     *toolchain = (toolchain_t){0};
 }
@@ -94,13 +98,54 @@ void workshop_close(workshop_t *workshop)
     *workshop = (workshop_t){0};
 }
 
+bool workshop_make_folder(const workshop_t *workshop, const char *folder, problem_t *problem)
+{
+    const account_t *account = &workshop->account;
+    return make_folder(folder, problem) &&
+           (!account->is_other || chown(folder, account->user, account->group) == 0 ||
+            FAIL(problem, "cannot give %s to another user: %s", folder, strerror(errno)));
+}
+
+sandbox_t workshop_sandbox(const workshop_t *workshop, const char *folder, filter_t filter,
+                           uint64_t memory)
+{
+    return (sandbox_t){.enabled = workshop->sandboxed,
+                       .account = workshop->account,
+                       .folder = folder,
+                       .workshop = workshop->folder,
+                       .filter = filter,
+                       .memory = memory};
+}
+
+uint64_t workshop_fingerprint(const workshop_t *workshop, const char *argv0)
+{
+    enum { MAX_PROGRAM_BYTES = 256 << 20 };
+    text_t all = {0};
+    problem_t ignored;
+    char *program = os_program_path(argv0);
+    if (program == NULL || !read_file(program, MAX_PROGRAM_BYTES, &all, &ignored)) {
+        text_printf(&all, "%ld %f", (long)getpid(), clock_now()); /* so that nothing is recalled */
+    }
+    strings_t command = {0};
+    strings_add_words(&command, workshop->native.compiler);
+    strings_add(&command, "--version");
+    run_command(command.items, (confinement_t){0}, SECONDS_TO_BUILD, &all);
+    text_add(&all, workshop->native.compiler);
+    uint64_t hash = hash_bytes(0, all.data, all.length);
+    strings_free(&command);
+    text_free(&all);
+    free(program);
+    return hash;
+}
+
 /* ---- 32 bits. Only the kit's own code is handled here, so there is no sandbox. ---- */
 
 static void enter_folder(const void *folder)
 {
     if (chdir(folder) != 0) {
-        _exit(126);
+        _exit(EXIT_NOT_STARTED);
     }
+    umask(WORKSHOP_UMASK);
 }
 
 static bool succeeds(const workshop_t *workshop, const char *program, const char *arguments)
@@ -119,10 +164,11 @@ static bool succeeds(const workshop_t *workshop, const char *program, const char
 static bool build_runner(const workshop_t *workshop, const char *compiler)
 {
     text_t arguments = {0};
-    text_add(&arguments, "-std=c11 -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_BITS=64 "
+    text_add(&arguments, "-std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 "
                          "-I. -Isrc -O2 -nostdlib -r -o runner32.o");
     for (const embedded_t *file = embedded_workshop; file->path != NULL; file++) {
-        if (ends_with(file->path, ".c") && !ends_with(file->path, "adapter.c")) {
+        bool is_allocator = ends_with(file->path, "adapter.c") || ends_with(file->path, "/mm.c");
+        if (ends_with(file->path, ".c") && !is_allocator) {
             text_printf(&arguments, " %s", file->path);
         }
     }
@@ -186,10 +232,10 @@ const toolchain_t *workshop_32_bit(workshop_t *workshop)
             workshop->narrow = (toolchain_t){
                 .compiler = new_string("%.*s", (int)(newline - found.data), found.data),
                 .emulator = newline[1] != '\0' ? find_program(newline + 1) : NULL,
-                .runner = join_path(workshop->folder, "runner32.o"),
                 .baseline = join_path(workshop->folder, "baseline32"),
                 .link_flags = "-static",
             };
+            strings_take(&workshop->narrow.runner, join_path(workshop->folder, "runner32.o"));
         }
         text_free(&found);
     }

@@ -32,3 +32,13 @@ const result_t *first_failure(const evaluation_t *evaluation)
     }
     return NULL;
 }
+
+const result_t *first_host_fault(const evaluation_t *evaluation)
+{
+    for (size_t i = 0; i < evaluation->count; i++) {
+        if (evaluation->results[i].failure.fault == FAULT_DRIVER) {
+            return &evaluation->results[i];
+        }
+    }
+    return NULL;
+}

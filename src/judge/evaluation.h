@@ -11,13 +11,31 @@
 #include "judge/rules.h"
 #include "trace/suite.h"
 
+/* What --test-checker found. */
+typedef struct {
+    bool was_run;
+    uint32_t planted, caught;
+    uint32_t false_alarms, crashes, hangs; /* among the rest */
+    char missed[1200];                     /* the kinds of word that it missed, one to a line */
+} checker_test_t;
+
 /* What is known of the allocator apart from its results. Plain data, with no pointers. */
 typedef struct {
-    char mode[24]; /* see launch_t */
-    int way;       /* its index in the ways */
+    int mode;           /* a run_mode_t */
+    char mode_name[24]; /* "32-bit-emulated" */
     bool emulated;
+    bool mode_is_fixed; /* by the user, or by the compiler */
+    bool open_break;    /* it stores past the break, and the course lets that pass */
+
+    /* If another mode did better than the native one: why that was given up. */
+    size_t native_trace;
+    failure_t native_failure;
+
+    bool looks_32_bit; /* it failed, with signs of 4-byte pointers, and no 32-bit mode was to be had
+                        */
     identity_t identity;
     rules_t rules;
+    checker_test_t checker;
     char advice[400]; /* empty, or sentences for the report */
 } facts_t;
 
@@ -33,5 +51,8 @@ void evaluation_free(evaluation_t *evaluation);
 
 /* The first result with TRACE_FAILED, or NULL. */
 const result_t *first_failure(const evaluation_t *evaluation);
+
+/* The first result that the host spoiled, or NULL. With one, there is no grade. */
+const result_t *first_host_fault(const evaluation_t *evaluation);
 
 #endif

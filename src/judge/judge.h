@@ -35,6 +35,9 @@ typedef struct {
     block_t previous, other;
 } judge_t;
 
+#define NO_MEMORY_TO_JUDGE "There is no memory to judge such a heap.\n"
+
+/* Returns false for that reason. Call judge_close either way. */
 bool judge_open(judge_t *judge, const trace_t *trace, const job_t *job, history_t *history);
 void judge_close(judge_t *judge);
 

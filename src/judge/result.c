@@ -2,6 +2,7 @@
 #include "judge/result.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 const char *fault_name(fault_t fault)
 {
@@ -27,9 +28,20 @@ const char *fault_name(fault_t fault)
         [FAULT_SANITIZER] = "sanitizer",
         [FAULT_HANG] = "hang",
         [FAULT_EXIT] = "exit",
+        [FAULT_NO_REALLOC] = "no_realloc",
+        [FAULT_STRAY_ACCESS] = "stray_access",
+        [FAULT_DEADLINE] = "deadline",
         [FAULT_DRIVER] = "driver",
     };
     return (size_t)fault < LENGTH(names) ? names[fault] : "unknown";
+}
+
+void result_add_note(result_t *result, const char *note)
+{
+    size_t used = strlen(result->notes), room = sizeof result->notes - used;
+    if (strlen(note) + 1 < room) {
+        snprintf(result->notes + used, room, "%s\n", note);
+    }
 }
 
 void history_free(history_t *history)

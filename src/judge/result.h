@@ -26,7 +26,10 @@ typedef enum {
     FAULT_SANITIZER,
     FAULT_HANG,
     FAULT_EXIT,
-    FAULT_DRIVER, /* not the allocator's fault: no process, or no arena */
+    FAULT_NO_REALLOC,
+    FAULT_STRAY_ACCESS,
+    FAULT_DEADLINE,
+    FAULT_DRIVER, /* the host's fault, not the allocator's; there is then no grade */
 } fault_t;
 
 /* The word for a fault in reports: "overlap", "out_of_memory". */
@@ -38,14 +41,28 @@ typedef struct {
     uint32_t op;
 } block_t;
 
+/* The kinds of replay. To see a failure again takes the same kind. */
+typedef enum {
+    PHASE_CHECKED,
+    PHASE_TIMED,
+    PHASE_COUNTED,
+    PHASE_WATCHED, /* under -D */
+} phase_t;
+
 typedef struct {
+    phase_t phase;
+    uint32_t round; /* which replay in its process, from 1 */
     fault_t fault;
     fault_t symptom;     /* what was seen, behind FAULT_STALE_STATE and FAULT_TIMED_RUN */
     uint32_t op;         /* NO_OP: in mm_init */
     uint32_t line;       /* 0: in mm_init */
     uint32_t damage_op;  /* the earlier op that did the damage, if that is known; else NO_OP */
     block_t involved[2]; /* those with a size of 0 are unused */
-    char message[1400];  /* sentences, one to a line */
+    bool in_checker;
+    bool has_progress;  /* a hang that was only slowness */
+    bool has_story;     /* the message has what a watched replay saw */
+    char message[2000]; /* sentences, one to a line: what was seen, and then a guess at why */
+    uint32_t guess_at;  /* where the guess starts */
 } failure_t;
 
 /* A gap of up to this many bytes between payloads is taken for headers and padding. */
@@ -72,10 +89,18 @@ typedef struct {
     uint64_t heap_bytes;
     uint64_t checked_heap_bytes; /* less than heap_bytes if a timed round used more */
     waste_t waste;
-    double seconds, libc_seconds; /* 0: not timed */
-    double native_libc_seconds;   /* differs from libc_seconds under emulation */
+    double seconds, libc_seconds;           /* 0: not timed */
+    double native_libc_seconds;             /* differs from libc_seconds under emulation */
+    uint64_t page_faults, libc_page_faults; /* in the rounds that gave those times */
+    uint64_t work;                          /* in WORK_UNITs; 0: not counted */
+    costly_op_t costliest[COSTLIEST_OPS];
+    bool cut_short;   /* valid, but the deadline came before its speed was known */
+    char notes[1000]; /* what a watched replay noticed, one remark to a line */
     failure_t failure;
 } result_t;
+
+/* Appends a line to the notes, if there is room for all of it. */
+void result_add_note(result_t *result, const char *note);
 
 /* Every op's outcome, for the heap picture. */
 typedef struct {
@@ -91,6 +116,7 @@ void history_free(history_t *history);
 typedef struct {
     char team[TEAM_FIELDS][TEAM_FIELD_SIZE];
     bool has_checker;
+    bool checker_has_verdict; /* otherwise it can only print or abort */
 } identity_t;
 
 #endif

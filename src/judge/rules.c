@@ -1,13 +1,14 @@
 /* rules.c - the lab's rules, checked on the allocator's object file. */
 #include "judge/rules.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "compat/dialect_ids.h"
-#include "config.h"
 #include "base/elf.h"
+#include "base/settings.h"
+#include "compat/dialect_ids.h"
 
 static const struct {
     const char *flag;
@@ -17,6 +18,8 @@ static const struct {
     [RULE_GLOBALS] = {"globals", PENALTY_GLOBALS},
     [RULE_CONSTRUCTOR] = {"constructor", PENALTY_CONSTRUCTOR},
     [RULE_REDEFINITION] = {"redefines", PENALTY_REDEFINITION},
+    [RULE_PAST_BREAK] = {"past-break", PENALTY_PAST_BREAK},
+    [RULE_UNWATCHED] = {"unwatched", PENALTY_UNWATCHED},
 };
 
 /* These may be neither called nor defined. syscall and dlsym lead to all the others. */
@@ -36,9 +39,24 @@ static const char reserved[] =
     " atexit read write close printf fprintf puts fputs fwrite fflush setvbuf strlen strcmp"
     " __libc_start_main _start ";
 
-#define DIALECT_MARK "mm_adapter_dialect_"
+/* What a watched allocator may call: child/hooked.c charges for it, or it cannot search a heap. */
+static const char countable[] =
+    " memcpy memmove memset memcmp memchr bcopy bzero bcmp strlen strcmp strncmp strcpy strncpy"
+    " strchr mem_memcpy mem_memset mem_read mem_write mm_memcpy mm_memset"
+    " mem_init mem_deinit mem_sbrk mem_sbrk_int mem_reset_brk mem_heap_lo mem_heap_hi mem_heapsize"
+    " mem_pagesize mm_sbrk mm_heap_lo mm_heap_hi mm_heapsize mm_pagesize verbose getpagesize "
+    "sysconf"
+    " printf fprintf vprintf vfprintf puts fputs putchar fputc putc fflush perror strerror stdout"
+    " stderr __printf_chk __fprintf_chk __assert_fail __errno_location abort exit _exit"
+    " abs labs llabs ffs ffsl ffsll rand srand random srandom log log2 log2f log10 exp exp2 pow "
+    "powf"
+    " sqrt ceil ceilf floor floorf round fabs fmin fmax frexp ldexp ilogb"
+    " __udivdi3 __umoddi3 __divdi3 __moddi3 __udivmoddi4 __divmoddi4 __udivti3 __umodti3"
+    " __popcountsi2 __popcountdi2 __ctzdi2 __clzdi2 __ffsdi2 __getauxval _GLOBAL_OFFSET_TABLE_ ";
 
-enum { TEAM_ALLOWANCE = 64, PADDING_ALLOWANCE = 64 };
+#define UNWATCHED_MARK "mm_unwatched_"
+
+enum { TEAM_ALLOWANCE = 64, PADDING_ALLOWANCE = 64, LARGEST_NAMED = 3 };
 
 static bool is_listed(const char *list, const char *name)
 {
@@ -68,35 +86,93 @@ static void check_symbol(rules_t *rules, elf_symbol_t symbol)
         rules->has_resolver = true;
         add_breach(rules, RULE_CONSTRUCTOR, "has code that runs by itself, in", "an ifunc");
     }
-    if (starts_with(symbol.name, DIALECT_MARK)) {
-        rules->dialect = (int)strtol(symbol.name + strlen(DIALECT_MARK), NULL, 10);
-    }
+}
+
+static bool is_variable(const elf_t *elf, elf_symbol_t symbol)
+{
+    return symbol.size > 0 && (symbol.common || elf_section(elf, symbol.section).writable);
+}
+
+/* A team that no code uses is renamed so, and the adapter has a word or two of its own. */
+static bool is_exempt(elf_symbol_t symbol)
+{
+    return strcmp(symbol.name, "team") == 0 || starts_with(symbol.name, "mm_adapter_");
+}
+
+static uint64_t allowance_for(elf_symbol_t symbol)
+{
+    return strcmp(symbol.name, "mm_adapter_idle_team") == 0 ? symbol.size : 0;
 }
 
 /* The variables' own sizes, unless the sections hold far more than they and their padding. */
 static uint64_t count_globals(const elf_t *elf)
 {
-    uint64_t named = 0, exempt = 0, padding = 0, sections = 0;
+    uint64_t named = 0, exempt = 0, most_exempt = TEAM_ALLOWANCE, padding = 0, sections = 0;
     for (size_t i = 0; i < elf->symbol_count; i++) {
         elf_symbol_t symbol = elf_symbol(elf, i);
-        if (symbol.size > 0 && (symbol.common || elf_section(elf, symbol.section).writable)) {
-            named += min_u64(symbol.size, UINT32_MAX);
+        if (is_variable(elf, symbol)) {
+            symbol.size = min_u64(symbol.size, UINT32_MAX);
+            named += symbol.size;
             padding += PADDING_ALLOWANCE;
-            if (strcmp(symbol.name, "team") == 0 || starts_with(symbol.name, "mm_adapter_good")) {
-                exempt = min_u64(exempt + symbol.size, TEAM_ALLOWANCE);
-            }
+            exempt += is_exempt(symbol) ? symbol.size : 0;
+            most_exempt += allowance_for(symbol);
         }
     }
     for (size_t i = 0; i < elf->section_count; i++) {
         elf_section_t section = elf_section(elf, i);
         sections += section.writable ? min_u64(section.size, UINT32_MAX) : 0;
     }
-    return (sections > named + padding ? sections : named) - min_u64(exempt, named);
+    return (sections > named + padding ? sections : named) - min_u64(exempt, most_exempt);
+}
+
+static void name_largest_globals(const elf_t *elf, text_t *text)
+{
+    elf_symbol_t largest[LARGEST_NAMED] = {{0}};
+    for (size_t i = 0; i < elf->symbol_count; i++) {
+        elf_symbol_t symbol = elf_symbol(elf, i);
+        bool counts = is_variable(elf, symbol) &&
+                      (!is_exempt(symbol) || symbol.size > TEAM_ALLOWANCE + allowance_for(symbol));
+        for (size_t place = 0; counts && place < LARGEST_NAMED; place++) {
+            if (symbol.size > largest[place].size) {
+                elf_symbol_t displaced = largest[place];
+                largest[place] = symbol;
+                symbol = displaced;
+            }
+        }
+    }
+    for (size_t place = 0; place < LARGEST_NAMED && largest[place].size > 0; place++) {
+        text_printf(text, "%s %.32s (%" PRIu64 ")", place == 0 ? "; the largest:" : ",",
+                    largest[place].name, largest[place].size);
+    }
+}
+
+static void check_globals(rules_t *rules, const elf_t *elf)
+{
+    rules->global_bytes = count_globals(elf);
+    if (rules->global_bytes > MAX_GLOBAL_BYTES) {
+        text_t text = {0};
+        text_printf(&text, "has %" PRIu64 " bytes of writable globals, and the limit is %d",
+                    rules->global_bytes, MAX_GLOBAL_BYTES);
+        name_largest_globals(elf, &text);
+        copy_string(rules->breach[RULE_GLOBALS], sizeof rules->breach[0], text.data);
+        text_free(&text);
+    }
+}
+
+/* The digit that ends one of the adapter's names. It is found so in an object of any format. */
+static int read_mark(const void *object, size_t size, const char *mark)
+{
+    const char *found = memmem(object, size, mark, strlen(mark));
+    return found != NULL && isdigit((unsigned char)found[strlen(mark)]) ? found[strlen(mark)] - '0'
+                                                                        : 0;
 }
 
 rules_t rules_check(const void *object, size_t size)
 {
-    rules_t rules = {0};
+    rules_t rules = {
+        .dialect = read_mark(object, size, "mm_adapter_dialect_"),
+        .may_be_32_bit = read_mark(object, size, "mm_adapter_may_be_32_bit_") != 0,
+    };
     elf_t elf;
     rules.readable = elf_open(&elf, object, size) && elf.symbol_count > 0;
     if (!rules.readable) {
@@ -111,13 +187,52 @@ rules_t rules_check(const void *object, size_t size)
             add_breach(&rules, RULE_CONSTRUCTOR, "has code that runs by itself, in", section.name);
         }
     }
-    rules.global_bytes = count_globals(&elf);
-    if (rules.global_bytes > MAX_GLOBAL_BYTES) {
-        snprintf(rules.breach[RULE_GLOBALS], sizeof rules.breach[0],
-                 "has %" PRIu64 " bytes of writable globals, and the limit is %d",
-                 rules.global_bytes, MAX_GLOBAL_BYTES);
-    }
+    check_globals(&rules, &elf);
     return rules;
+}
+
+/* How a symbol of the counted build lets work escape; or NULL if it does not. */
+static const char *escape_by(elf_symbol_t symbol)
+{
+    static const char *const marks[][2] = {
+        {UNWATCHED_MARK "assembly", "inline assembly"},
+        {UNWATCHED_MARK "no_sanitize", "no_sanitize"},
+        {UNWATCHED_MARK "vector_builtins", "vector builtins"},
+    };
+    for (size_t i = 0; i < LENGTH(marks); i++) {
+        if (strcmp(symbol.name, marks[i][0]) == 0) {
+            return marks[i][1];
+        }
+    }
+    bool is_hook = starts_with(symbol.name, "__tsan_");
+    if (symbol.defined) {
+        return is_hook ? symbol.name : NULL;
+    }
+    bool is_known = is_hook || starts_with(symbol.name, "mm_watched_") || symbol.name[0] == '\0' ||
+                    is_listed(countable, symbol.name);
+    return is_known ? NULL : symbol.name;
+}
+
+void rules_check_watched(rules_t *rules, const void *object, size_t size)
+{
+    static const char verb[] = "does work that cannot be counted, through";
+    elf_t elf;
+    rules->breach[RULE_UNWATCHED][0] = '\0';
+    if (!elf_open(&elf, object, size) || elf.symbol_count == 0) {
+        add_breach(rules, RULE_UNWATCHED, verb, "an object that cannot be read");
+        return;
+    }
+    for (size_t i = 0; i < elf.symbol_count; i++) {
+        const char *escape = escape_by(elf_symbol(&elf, i));
+        if (escape != NULL) {
+            add_breach(rules, RULE_UNWATCHED, verb, escape);
+        }
+    }
+}
+
+bool is_broken(const rules_t *rules, rule_t rule)
+{
+    return rules->breach[rule][0] != '\0';
 }
 
 const char *rule_flag(rule_t rule)
@@ -134,7 +249,7 @@ double rules_penalty(const rules_t *rules)
 {
     double points = 0;
     for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
-        points += rules->breach[rule][0] != '\0' ? rule_penalty(rule) : 0;
+        points += is_broken(rules, rule) ? rule_penalty(rule) : 0;
     }
     return points;
 }
@@ -142,9 +257,12 @@ double rules_penalty(const rules_t *rules)
 void rules_add_flags(const rules_t *rules, strings_t *flags)
 {
     for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
-        if (rules->breach[rule][0] != '\0') {
+        if (is_broken(rules, rule)) {
             strings_add(flags, rule_flag(rule));
         }
+    }
+    if (!rules->readable) {
+        strings_add(flags, "rules-unchecked");
     }
 }
 

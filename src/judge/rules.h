@@ -1,4 +1,9 @@
-/* rules.h - the lab's rules, checked on the allocator's object file, where macros cannot hide. */
+/*
+ * rules.h - the lab's rules, checked on the allocator's object file, where macros cannot hide.
+ *
+ * A breach never fails a trace. It is reported with a flag, and costs the points
+ * that config.h says. An object that cannot be read is flagged too: it never counts as clean.
+ */
 #ifndef JUDGE_RULES_H
 #define JUDGE_RULES_H
 
@@ -9,21 +14,29 @@ typedef enum {
     RULE_GLOBALS,
     RULE_CONSTRUCTOR,
     RULE_REDEFINITION,
+    RULE_PAST_BREAK, /* found by a replay */
+    RULE_UNWATCHED,
     RULE_COUNT
 } rule_t;
 
 typedef struct {
-    char breach[RULE_COUNT][200]; /* what was found; empty if the rule is kept */
+    char breach[RULE_COUNT][240]; /* what was found; empty if the rule is kept */
     bool readable;                /* whether the object could be inspected at all */
     bool has_resolver;            /* code that would run before the driver could stop it */
     uint64_t global_bytes;
     int dialect; /* see src/compat/dialect_ids.h */
+    bool may_be_32_bit;
 } rules_t;
 
 /* A NUL must follow the object's bytes. */
 rules_t rules_check(const void *object, size_t size);
 
-/* The word for a breach in reports: "libc-alloc", "globals", "constructor", "redefines". */
+/* Adds what would escape the count of work, from the object of the counted build. */
+void rules_check_watched(rules_t *rules, const void *object, size_t size);
+
+bool is_broken(const rules_t *rules, rule_t rule);
+
+/* The word for a breach in reports, such as "libc-alloc". */
 const char *rule_flag(rule_t rule);
 
 /* The points that config.h takes for a breach of one rule, and for all that were broken. */

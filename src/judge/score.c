@@ -4,9 +4,9 @@
 #include <stdlib.h>
 
 #include "base/flags.h"
-#include "config.h"
+#include "base/settings.h"
 
-static const char *const scale_names[] = {"classic", "relative", "ramp", "ramp-relative"};
+static const char *const scale_names[] = {"classic", "relative", "ramp", "ramp-relative", "work"};
 
 bool scale_parse(const char *name, scale_t *scale, problem_t *problem)
 {
@@ -22,7 +22,10 @@ const char *scale_name(scale_t scale)
 
 static double ramp(double value, double low, double high)
 {
-    return value >= high ? 1 : value <= low ? 0 : (value - low) / (high - low);
+    if (value >= high) {
+        return 1;
+    }
+    return value <= low ? 0 : (value - low) / (high - low);
 }
 
 /* One binary digit for each squaring; this spares the kit a dependence on libm. */
@@ -46,7 +49,11 @@ static double log_base_2(double value)
 /* Equal factors earn equal points, from a slow implicit list up to the fastest allocators. */
 static double log_ramp(double value, double low, double high)
 {
-    return value >= high ? 1 : value <= low ? 0 : log_base_2(value / low) / log_base_2(high / low);
+    assert(low > 0);
+    if (value >= high) {
+        return 1;
+    }
+    return value <= low ? 0 : log_base_2(value / low) / log_base_2(high / low);
 }
 
 double util_share(scale_t scale, double util)
@@ -61,24 +68,32 @@ double util_share(scale_t scale, double util)
     }
 }
 
-double speed_share(scale_t scale, double kops, double ratio)
+double speed_share(scale_t scale, const score_t *score)
 {
     const double reference = RAMP_REFERENCE_KOPS;
     switch (scale) {
     case SCALE_RELATIVE:
-        return log_ramp(ratio, RELATIVE_BOUNDS);
+        return log_ramp(score->ratio, RELATIVE_BOUNDS);
     case SCALE_RAMP:
-        return ramp(kops, RAMP_KOPS_BOUNDS);
+        return ramp(score->native_kops, RAMP_KOPS_BOUNDS);
     case SCALE_RAMP_RELATIVE:
-        return ramp(reference > 0 ? kops / reference : ratio, RAMP_RELATIVE_SPEED_BOUNDS);
+        return ramp(reference > 0 ? score->native_kops / reference : score->ratio,
+                    RAMP_RELATIVE_SPEED_BOUNDS);
+    case SCALE_WORK:
+        return 1 - log_ramp(score->work, WORK_BOUNDS);
     default:
-        return ramp(kops, 0, CLASSIC_FULL_KOPS);
+        return ramp(score->native_kops, 0, CLASSIC_FULL_KOPS);
     }
 }
 
 double utilization(const trace_t *trace, const result_t *result)
 {
     return result->heap_bytes == 0 ? 0 : (double)trace->peak_bytes / (double)result->heap_bytes;
+}
+
+double work_per_op(const trace_t *trace, const result_t *result)
+{
+    return (double)result->work / (double)WORK_UNIT / (double)trace->op_count;
 }
 
 static bool has_weight(const trace_t *trace, weight_t part)
@@ -99,55 +114,99 @@ bool counts_for(const suite_t *suite, const evaluation_t *evaluation, size_t ind
     return true;
 }
 
-/* Returns the seconds that native libc took. */
-static double add_up(score_t *score, const evaluation_t *evaluation, const suite_t *suite)
+/* A failed trace has no utilization. Returns the share of the index that other failures leave. */
+static double add_up_space(score_t *score, const evaluation_t *evaluation, const suite_t *suite)
 {
-    double util_sum = 0, native_libc_seconds = 0;
-    size_t util_count = 0;
+    double sum = 0;
+    size_t counted = 0, other_failures = 0;
     for (size_t i = 0; i < suite->count; i++) {
         const result_t *result = &evaluation->results[i];
+        score->valid += result->status == TRACE_VALID;
         score->failed += result->status == TRACE_FAILED;
         score->skipped += result->status == TRACE_SKIPPED;
-        if (result->status != TRACE_VALID) {
-            continue;
-        }
-        score->valid++;
-        if (counts_for(suite, evaluation, i, WEIGHT_UTIL)) {
-            util_sum += utilization(&suite->traces[i], result);
-            util_count++;
-        }
-        if (counts_for(suite, evaluation, i, WEIGHT_SPEED)) {
-            score->ops += suite->traces[i].op_count;
-            score->seconds += result->seconds;
-            score->libc_seconds += result->libc_seconds;
-            native_libc_seconds += result->native_libc_seconds;
+        if (result->status != TRACE_SKIPPED && counts_for(suite, evaluation, i, WEIGHT_UTIL)) {
+            sum += result->status == TRACE_VALID ? utilization(&suite->traces[i], result) : 0;
+            counted++;
+        } else {
+            other_failures += result->status == TRACE_FAILED;
         }
     }
-    score->counts = util_count > 0 && (score->failed == 0 || PARTIAL_CREDIT);
-    score->util = score->counts ? util_sum / (double)util_count : 0;
-    return native_libc_seconds;
+    score->has_util = score->valid > 0 && (score->failed == 0 || PARTIAL_CREDIT);
+    if (!score->has_util) {
+        return 0;
+    }
+    score->util = sum / (double)counted;
+    return 1 - (double)other_failures / (double)(suite->count - score->skipped);
 }
 
+/* The harmonic mean is what the totals would give if every trace had the same number of ops. */
+static void add_up_speed(score_t *score, const evaluation_t *evaluation, const suite_t *suite)
+{
+    double ops = 0, seconds = 0, libc_seconds = 0, native_libc_seconds = 0, work = 0;
+    bool all_timed = true, all_counted = true;
+    for (size_t i = 0; i < suite->count; i++) {
+        const result_t *result = &evaluation->results[i];
+        if (result->status != TRACE_VALID || !counts_for(suite, evaluation, i, WEIGHT_SPEED)) {
+            continue;
+        }
+        size_t op_count = suite->traces[i].op_count;
+        double weight = HARMONIC_MEAN ? 1 / (double)op_count : 1;
+        score->ops += op_count;
+        score->seconds += result->seconds;
+        score->libc_seconds += result->libc_seconds;
+        ops += weight * (double)op_count;
+        seconds += weight * result->seconds;
+        libc_seconds += weight * result->libc_seconds;
+        native_libc_seconds += weight * result->native_libc_seconds;
+        work += weight * (double)result->work / (double)WORK_UNIT;
+        all_timed &= result->seconds > 0;
+        all_counted &= result->work > 0;
+    }
+    score->timed = ops > 0 && all_timed;
+    score->counted = ops > 0 && all_counted;
+    if (score->timed) {
+        score->kops = ops / 1000 / seconds;
+        score->libc_kops = ops / 1000 / libc_seconds;
+        score->ratio = libc_seconds / seconds;
+        score->native_kops = score->ratio * ops / 1000 / native_libc_seconds;
+    }
+    if (score->counted) {
+        score->work = work / ops;
+    }
+}
+
+static bool was_cut_short(const evaluation_t *evaluation)
+{
+    bool cut_short = false;
+    for (size_t i = 0; i < evaluation->count; i++) {
+        cut_short |= evaluation->results[i].cut_short;
+    }
+    return cut_short;
+}
+
+/*
+ * A trace that failed might have been as slow as you like, so any points for speed
+ * could be more than passing it would have left. Failing must never pay.
+ */
 score_t score_evaluation(const evaluation_t *evaluation, const suite_t *suite, scale_t scale)
 {
+    assert(evaluation->count == suite->count);
     score_t score = {0};
-    double native_libc_seconds = add_up(&score, evaluation, suite);
-    score.timed = score.counts && score.seconds > 0;
-    if (!score.timed) {
-        return score;
+    double share = add_up_space(&score, evaluation, suite);
+    if (score.has_util) {
+        add_up_speed(&score, evaluation, suite);
     }
-    double kiloops = (double)score.ops / 1000;
-    score.kops = kiloops / score.seconds;
-    score.libc_kops = kiloops / score.libc_seconds;
-    score.ratio = score.libc_seconds / score.seconds;
-    score.native_kops = score.ratio * kiloops / native_libc_seconds;
-
-    double points = 100.0 * (double)score.valid / (double)(suite->count - score.skipped);
-    score.util_points = points * UTIL_WEIGHT * util_share(scale, score.util);
-    score.speed_points =
-        points * (1 - UTIL_WEIGHT) * speed_share(scale, score.native_kops, score.ratio);
-    score.penalty = rules_penalty(&evaluation->facts.rules);
-    double index = score.util_points + score.speed_points - score.penalty;
-    score.index = index > 0 ? index : 0;
+    bool forfeits_speed = score.failed > 0 || was_cut_short(evaluation);
+    bool has_speed = scale == SCALE_WORK ? score.counted : score.timed;
+    score.has_index = (has_speed || forfeits_speed) && first_host_fault(evaluation) == NULL;
+    score.has_points = score.has_index && score.has_util;
+    if (score.has_points) {
+        score.util_points = 100 * share * UTIL_WEIGHT * util_share(scale, score.util);
+        score.speed_points =
+            forfeits_speed ? 0 : 100 * (1 - UTIL_WEIGHT) * speed_share(scale, &score);
+        score.penalty = rules_penalty(&evaluation->facts.rules);
+        double index = score.util_points + score.speed_points - score.penalty;
+        score.index = index > 0 ? index : 0;
+    }
     return score;
 }

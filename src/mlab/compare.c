@@ -4,10 +4,13 @@
 
 #include "base/files.h"
 #include "base/os/os.h"
+#include "base/settings.h"
 #include "cli/options.h"
-#include "config.h"
 #include "grader/comparison.h"
 #include "mlab/commands.h"
+#include "report/page.h"
+
+enum { MOST_VARIANTS = 64 };
 
 typedef struct {
     options_t options;
@@ -19,7 +22,35 @@ static void add_entry(entries_t *entries, const char *path, const char *name, co
                       const char *defines)
 {
     source_t source = {new_string("%s", path), folder_of(path), true};
-    entries_add(entries, new_string("%s%s", name, policy), source)->defines = defines;
+    entry_t *entry = entries_add(entries, new_string("%s%s", name, policy), source);
+    copy_string(entry->defines, sizeof entry->defines, defines);
+}
+
+/* A file names its own variants in lines such as: mlab compare: "best fit, FIFO" -DFIT=BEST
+ * -DORDER=FIFO */
+static size_t add_variants(entries_t *entries, const char *path, const char *name, const char *code)
+{
+    static const char mark[] = "mlab compare: \"";
+    size_t count = 0;
+    for (const char *at = strstr(code, mark); at != NULL && count < MOST_VARIANTS;
+         at = strstr(at + 1, mark)) {
+        const char *title = at + strlen(mark), *rest = title + strcspn(title, "\"\n");
+        strings_t words = {0};
+        text_t defines = {0};
+        char *line = new_string("%.*s", (int)strcspn(rest, "\n"), rest),
+             *policy = new_string(", %.*s", (int)(rest - title), title);
+        strings_add_words(&words, line);
+        for (size_t i = 0; i < words.count; i++) {
+            text_printf(&defines, starts_with(words.items[i], "-D") ? " %s" : "", words.items[i]);
+        }
+        add_entry(entries, path, name, policy, text_string(&defines));
+        count++;
+        text_free(&defines);
+        strings_free(&words);
+        free(policy);
+        free(line);
+    }
+    return count;
 }
 
 /* A file has a policy if it tests that macro, and does not set it for itself. */
@@ -43,13 +74,15 @@ static bool add_policies(entries_t *entries, const strings_t *paths, size_t inde
     text_t text = {0};
     bool ok = read_file(path, MAX_SOURCE_BYTES, &text, problem);
     const char *code = text_string(&text);
-    if (obeys(code, "FIRST_FIT") && strstr(code, "#ifdef FIRST_FIT") == NULL) {
-        add_entry(entries, path, name, ", first fit", DEFINE_FIRST_FIT);
+    bool names_its_variants = add_variants(entries, path, name, code) > 0;
+    if (!names_its_variants && obeys(code, "FIRST_FIT") &&
+        strstr(code, "#ifdef FIRST_FIT") == NULL) {
+        add_entry(entries, path, name, ", first fit", "-DFIRST_FIT=1");
         if (obeys(code, "NEXT_FIT")) {
-            add_entry(entries, path, name, ", next fit", DEFINE_NEXT_FIT);
+            add_entry(entries, path, name, ", next fit", "-DNEXT_FIT=1");
         }
-        add_entry(entries, path, name, ", best fit", DEFINE_BEST_FIT);
-    } else {
+        add_entry(entries, path, name, ", best fit", "-DFIRST_FIT=0");
+    } else if (!names_its_variants) {
         add_entry(entries, path, name, "", "");
     }
     text_free(&text);
@@ -92,6 +125,7 @@ static bool compare(const settings_t *settings, const strings_t *paths, const su
     batch_t batch = {.workshop = &workshop,
                      .suite = suite,
                      .terms = settings->options.terms,
+                     .counts_work = true,
                      .workers = os_processors()};
     batch.terms.timing_budget = TIMING_BUDGET / 2; /* the table has the relative scale too */
     bool ok = (paths->count > 0 || FAIL(problem, "name the allocators: mlab compare FILE.c...")) &&
@@ -101,9 +135,10 @@ static bool compare(const settings_t *settings, const strings_t *paths, const su
         ok = add_policies(&entries, paths, i, problem);
     }
     if (ok) {
+        batch.history_ops = settings->html_path != NULL ? PAGE_MAX_OPS / entries.count : 0;
         sandbox_warn(!settings->no_sandbox);
     }
-    ok = ok && workshop_open(&workshop, !settings->no_sandbox, problem) &&
+    ok = ok && workshop_open(&workshop, !settings->no_sandbox, NULL, problem) &&
          batch_run(&batch, &entries, problem) && publish(&batch, &entries, settings, problem);
     workshop_close(&workshop);
     entries_free(&entries);
@@ -121,7 +156,8 @@ int command_compare(call_t *call)
     };
     command_line_t line = {
         .usage = "mlab compare FILE.c... [options]",
-        .about = "Scores each allocator, under each fit policy that it has, and prints one table.",
+        .about = "Scores each allocator, under each fit policy that it has, and prints one table.\n"
+                 "With --scale work nothing is timed, and all are run at once.",
     };
     flags_add(&line, flags, LENGTH(flags));
     options_add_suite_flags(&settings.options, &line);

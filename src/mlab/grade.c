@@ -7,6 +7,7 @@
 #include "base/files.h"
 #include "base/os/os.h"
 #include "cli/options.h"
+#include "grader/gradebook.h"
 #include "grader/grades.h"
 #include "grader/roster.h"
 #include "mlab/commands.h"
@@ -16,9 +17,12 @@ enum { MAX_WORKERS = 256 };
 
 typedef struct {
     options_t options;
-    const char *out, *seed;
-    uint64_t workers;
-    bool fresh, no_sandbox;
+    const char *argv0, *download, *out, *seed_text, *seed_file, *naming_word, *user;
+    gradebook_request_t gradebook;
+    uint64_t workers, seed;
+    double deadline;
+    naming_t naming;
+    bool fresh, no_sandbox, has_seed, test_checker;
 } settings_t;
 
 typedef struct {
@@ -34,15 +38,19 @@ static bool on_finish(void *context, const entry_t *entry, problem_t *problem)
     tally->recalled += entry->recalled;
 
     text_t line = {0};
-    text_printf(&line, "[%zu/%zu] %6.2f  %-16s ", ++tally->finished, tally->total,
-                grade.score.index, grade.status);
+    text_printf(&line, "[%zu/%zu] ", ++tally->finished, tally->total);
+    text_printf(&line, grade.has_grade ? "%6.2f" : "  none", grade.score.index);
+    text_printf(&line, "  %-16s ", grade.status);
     text_add_visible(&line, entry->name);
     for (size_t i = 0; i < grade.flags.count; i++) {
         text_printf(&line, " [%s]", grade.flags.items[i]);
     }
     text_add(&line, entry->recalled ? " (graded before)\n" : "\n");
+    for (size_t i = 0; i < grade.notes.count; i++) {
+        text_add_indented(&line, "    ", grade.notes.items[i]);
+    }
     text_flush(&line, stderr);
-    strings_free(&grade.flags);
+    grade_free(&grade);
     return grades_write_feedback(&tally->book, entry, problem);
 }
 
@@ -61,118 +69,208 @@ static bool prepare_output(const char *out, const char *cache, problem_t *proble
     return ok;
 }
 
-static void print_heading(const batch_t *batch, const entries_t *entries, const strings_t *ignored)
+static void print_heading(const batch_t *batch, const roster_t *roster)
 {
     text_t text = {0};
-    text_printf(&text, "Grading %zu submissions on ", entries->count);
+    text_printf(&text, "Grading %zu submissions on ", roster->entries.count);
     text_add_visible(&text, batch->suite->description);
-    text_printf(&text, " (suite %s).\n", batch->suite->hash);
-    for (size_t i = 0; i < ignored->count; i++) {
-        text_add(&text, "Passing over ");
-        text_add_visible(&text, ignored->items[i]);
-        text_add(&text, ", which is neither a .c file nor a folder.\n");
+    text_printf(&text, " (suite %s).\nNaming: %s.\n", batch->suite->hash,
+                naming_title(roster->naming));
+    for (size_t i = 0; i < roster->notes.count; i++) {
+        text_add_visible(&text, roster->notes.items[i]);
+        text_add(&text, "\n");
     }
     text_flush(&text, stderr);
     sandbox_warn(batch->workshop->sandboxed);
 }
 
-static bool grade_all(batch_t batch, const settings_t *settings, entries_t *entries,
-                      problem_t *problem)
+/* Returns each entry's index as the CSV rounds it, or -1; and lists those that have none. */
+static double *gather_indexes(const grades_t *book, const entries_t *entries, text_t *said)
 {
-    tally_t tally = {.book = {settings->out, &batch, settings->options.scale},
-                     .total = entries->count};
-    batch.on_finish = on_finish;
-    batch.context = &tally;
-    if (!batch_run(&batch, entries, problem) || !grades_write(&tally.book, entries, problem)) {
-        return false;
+    double *indexes = new_array(entries->count, sizeof(double));
+    for (size_t i = 0; i < entries->count; i++) {
+        grade_t grade = grade_of(book, &entries->items[i]);
+        char rounded[32];
+        snprintf(rounded, sizeof rounded, "%.2f", grade.score.index);
+        indexes[i] = grade.has_grade ? strtod(rounded, NULL) : -1;
+        if (!grade.has_grade) {
+            text_add(
+                said,
+                "No grade, because this machine could not give it a fair run (see its feedback): ");
+            text_add_visible(said, entries->items[i].name);
+            text_add(said, "\n");
+        }
+        grade_free(&grade);
     }
-    text_t text = {0};
-    text_printf(&text, "Graded %zu submissions", tally.total);
-    if (tally.recalled > 0) {
-        text_printf(&text, " (%zu unchanged since an earlier run)", tally.recalled);
-    }
-    text_printf(&text, "; %zu valid on every trace.\nIn ", tally.passed);
-    text_add_visible(&text, settings->out);
-    text_add(&text, ": grades.csv, grades.json, index.html and feedback/\n");
-    text_flush(&text, stdout);
-    return true;
+    return indexes;
 }
 
-static bool grade(const settings_t *settings, const char *folder, const suite_t *suite,
-                  uint64_t seed, problem_t *problem)
+/* `gradebook` may be NULL. */
+static bool publish(const tally_t *tally, const roster_t *roster, gradebook_t *gradebook,
+                    problem_t *problem)
 {
-    entries_t entries = {0};
-    strings_t ignored = {0};
+    const grades_t *book = &tally->book;
+    bool for_autolab = roster->naming == NAMING_AUTOLAB;
+    text_t text = {0};
+    text_printf(&text, "Graded %zu submissions", tally->total);
+    if (tally->recalled > 0) {
+        text_printf(&text, " (%zu unchanged since an earlier run)", tally->recalled);
+    }
+    text_printf(&text, "; %zu valid on every trace.\nIn ", tally->passed);
+    text_add_visible(&text, book->folder);
+    text_printf(&text, ": grades.csv, grades.json, %sindex.html and feedback/\n",
+                for_autolab ? "autolab.csv, " : "");
+
+    double *indexes = gather_indexes(book, &roster->entries, &text);
+    char *path = join_path(book->folder, "gradebook.csv");
+    bool ok =
+        grades_write(book, &roster->entries, problem) &&
+        (!for_autolab || grades_write_autolab(book, &roster->entries, problem)) &&
+        (gradebook == NULL || gradebook_write(gradebook, roster, indexes, path, &text, problem));
+    if (ok) {
+        text_flush(&text, stdout);
+    }
+    text_free(&text);
+    free(path);
+    free(indexes);
+    return ok;
+}
+
+static bool grade(const settings_t *settings, const suite_t *suite, problem_t *problem)
+{
+    roster_t roster = {.naming = settings->naming};
     workshop_t workshop = {0};
+    gradebook_t gradebook = {0};
     char *cache = join_path(settings->out, ".cache");
-    suite_t siblings = settings->seed != NULL ? sibling_suite(suite, seed) : (suite_t){0};
+    suite_t siblings = settings->has_seed ? sibling_suite(suite, settings->seed) : (suite_t){0};
+    tally_t tally = {0};
     batch_t batch = {
         .workshop = &workshop,
         .suite = suite,
-        .siblings = settings->seed != NULL ? &siblings : NULL,
-        .seed = seed,
+        .siblings = settings->has_seed ? &siblings : NULL,
+        .seed = settings->seed,
         .terms = settings->options.terms,
+        .tests_checker = settings->test_checker,
         .workers = (unsigned)settings->workers,
         .cache = cache,
         .ignore_cache = settings->fresh,
+        .on_finish = on_finish,
+        .context = &tally,
     };
-    bool ok = roster_read(folder, settings->out, &entries, &ignored, problem) &&
-              workshop_open(&workshop, !settings->no_sandbox, problem) &&
-              prepare_output(settings->out, cache, problem);
+    bool has_gradebook = settings->gradebook.path != NULL;
+    bool ok =
+        workshop_open(&workshop, !settings->no_sandbox, settings->user, problem) &&
+        roster_read(&roster, settings->download, settings->out, &workshop, problem) &&
+        (!has_gradebook || gradebook_open(&gradebook, settings->gradebook, &roster, problem)) &&
+        prepare_output(settings->out, cache, problem);
     if (ok) {
-        print_heading(&batch, &entries, &ignored);
-        ok = grade_all(batch, settings, &entries, problem);
+        print_heading(&batch, &roster);
+        batch.fingerprint = workshop_fingerprint(&workshop, settings->argv0);
+        tally = (tally_t){.book = {settings->out, &batch, settings->options.scale},
+                          .total = roster.entries.count};
+        ok = batch_run(&batch, &roster.entries, problem) &&
+             publish(&tally, &roster, has_gradebook ? &gradebook : NULL, problem);
     }
+    gradebook_free(&gradebook);
     workshop_close(&workshop);
     suite_free(&siblings);
-    strings_free(&ignored);
-    entries_free(&entries);
+    roster_free(&roster);
     free(cache);
     return ok;
 }
 
-static bool check_settings(const settings_t *settings, const strings_t *operands, uint64_t *seed,
-                           problem_t *problem)
+/* A command line is visible to every user of the machine, and a file need not be. */
+static bool settle_seed(settings_t *settings, problem_t *problem)
 {
+    text_t text = {0};
+    settings->has_seed = settings->seed_text != NULL || settings->seed_file != NULL;
+    bool ok = settings->seed_file == NULL || read_file(settings->seed_file, 100, &text, problem);
+    if (ok && settings->seed_file != NULL) {
+        decode_text(&text);
+        char *number =
+            new_string("%.*s", (int)strcspn(text_string(&text), " \n"), text_string(&text));
+        ok = parse_number(number, &settings->seed) ||
+             FAIL(problem, "%s must hold a whole number", settings->seed_file);
+        free(number);
+    } else if (ok && settings->seed_text != NULL) {
+        ok = parse_number(settings->seed_text, &settings->seed) ||
+             FAIL(problem, "--seed takes a whole number, not \"%s\"", settings->seed_text);
+    }
+    text_free(&text);
+    return ok;
+}
+
+static bool settle(settings_t *settings, const strings_t *operands, problem_t *problem)
+{
+    const gradebook_request_t *gradebook = &settings->gradebook;
     if (operands->count != 1 || settings->out == NULL) {
         return FAIL(problem, "the usage is: mlab grade DIR -o OUT");
     }
-    if (same_file(operands->items[0], settings->out)) {
+    settings->download = operands->items[0];
+    if (same_file(settings->download, settings->out)) {
         return FAIL(problem, "OUT must not be the folder of submissions itself");
     }
     if (settings->workers < 1 || settings->workers > MAX_WORKERS) {
         return FAIL(problem, "-j must be from 1 to %d", MAX_WORKERS);
     }
-    return settings->seed == NULL || parse_number(settings->seed, seed) ||
-           FAIL(problem, "--seed takes a whole number, not \"%s\"", settings->seed);
+    bool wants_gradebook = gradebook->path != NULL || gradebook->column != NULL ||
+                           gradebook->key != NULL || gradebook->points != NULL;
+    if (wants_gradebook && (gradebook->path == NULL || gradebook->column == NULL)) {
+        return FAIL(problem, "a gradebook takes both --gradebook EXPORT.csv and --column TITLE");
+    }
+    settings->options.terms.deadline =
+        settings->deadline > 0 ? clock_now() + settings->deadline : 0;
+    return settle_seed(settings, problem) &&
+           (settings->naming_word == NULL ||
+            naming_parse(settings->naming_word, &settings->naming, problem));
 }
 
 int command_grade(call_t *call)
 {
-    settings_t settings = {options_new(), .workers = min_u64(os_processors(), MAX_WORKERS)};
+    settings_t settings = {options_new(), call->argv0,
+                           .workers = min_u64(os_processors(), MAX_WORKERS),
+                           .naming = NAMING_COUNT};
     const flag_t flags[] = {
         {"-o", "OUT", FLAG_STRING, &settings.out, "the folder for grades and feedback"},
-        {"--seed", "N", FLAG_STRING, &settings.seed,
+        {"--gradebook", "EXPORT.csv", FLAG_STRING, &settings.gradebook.path,
+         "fill in a copy of this export, as OUT/gradebook.csv"},
+        {"--column", "TITLE", FLAG_STRING, &settings.gradebook.column,
+         "its column for the marks, by title or number"},
+        {"--points", "N", FLAG_STRING, &settings.gradebook.points,
+         "the points possible (default: the export's, or 100)"},
+        {"--key", "TITLE", FLAG_STRING, &settings.gradebook.key,
+         "its column of ids, if that is not found"},
+        {"--naming", "NAME", FLAG_STRING, &settings.naming_word,
+         "the download's naming, such as canvas or plain, if that is not recognised"},
+        {"--seed", "N", FLAG_STRING, &settings.seed_text,
          "also score on siblings, and flag a large gap"},
+        {"--seed-file", "FILE", FLAG_STRING, &settings.seed_file, "the same, with a secret seed"},
+        {"--test-checker", NULL, FLAG_SWITCH, &settings.test_checker,
+         "add a column for what each heap checker catches"},
         {"-j", "N", FLAG_NUMBER, &settings.workers, "compile and check this many at once"},
+        {"--deadline", "SECS", FLAG_SECONDS, &settings.deadline,
+         "stop running anything after this long, and say what was not run"},
         {"--fresh", NULL, FLAG_SWITCH, &settings.fresh, "grade again what OUT already has"},
+        {"--user", "NAME", FLAG_STRING, &settings.user,
+         "as root: build and run submissions as this user"},
         {"--no-sandbox", NULL, FLAG_SWITCH, &settings.no_sandbox, "trust the submissions"},
     };
     command_line_t line = {
         .usage = "mlab grade DIR -o OUT [options]",
-        .about = "Grades every loose .c file and every student's folder in DIR. Run it again to\n"
-                 "resume, or to take in late work: only what is new or changed is graded.",
+        .about =
+            "Grades a class. DIR is a folder or an archive: a platform's download, or a loose\n"
+            ".c file or a folder for each student. Run it again to resume, or to take in late\n"
+            "work: only what is new or changed is graded.",
     };
     flags_add(&line, flags, LENGTH(flags));
     options_add_suite_flags(&settings.options, &line);
 
     int status = STATUS_USAGE;
-    uint64_t seed = 0;
     suite_t suite = {0};
     if (read_command_line(call, &line, &status) &&
-        check_settings(&settings, &line.operands, &seed, &call->problem) &&
+        settle(&settings, &line.operands, &call->problem) &&
         options_settle(&settings.options, call->argv0, &suite, &call->problem) &&
-        grade(&settings, line.operands.items[0], &suite, seed, &call->problem)) {
+        grade(&settings, &suite, &call->problem)) {
         status = STATUS_OK;
     }
     suite_free(&suite);

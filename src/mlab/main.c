@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/program.h"
 #include "mlab/commands.h"
 
 static const struct {
@@ -13,9 +14,11 @@ static const struct {
     {"record", command_record, "turn a real program's run into a trace"},
     {"stat", command_stat, "show a trace's sizes, lifetimes and live bytes"},
     {"vary", command_vary, "write siblings of traces: the same shapes with other sizes"},
+#ifndef WITHOUT_GRADER /* as in the students' handout */
     {"run", command_run, "build and score an allocator of any dialect"},
     {"compare", command_compare, "put allocators and their fit policies side by side"},
     {"grade", command_grade, "grade a class"},
+#endif
 };
 
 static void print_usage(FILE *stream)
@@ -27,7 +30,7 @@ static void print_usage(FILE *stream)
     fputs("\n`mlab COMMAND -h` describes each.\n", stream);
 }
 
-int main(int argc, char **argv)
+static int dispatch(int argc, char **argv)
 {
     if (argc < 2) {
         print_usage(stderr);
@@ -57,4 +60,10 @@ int main(int argc, char **argv)
     describe_problem(&call.problem, "unknown command \"%s\"; `mlab -h` lists them", name);
     complain("mlab", call.problem.text);
     return STATUS_USAGE;
+}
+
+int main(int argc, char **argv)
+{
+    program_start();
+    return program_finish("mlab", dispatch(argc, argv));
 }

@@ -3,7 +3,10 @@
 #include <string.h>
 
 #include "base/files.h"
+#include "base/os/os.h"
+#include "base/settings.h"
 #include "cli/session.h"
+#include "grader/canary.h"
 #include "grader/submission.h"
 #include "mlab/commands.h"
 
@@ -19,61 +22,134 @@ static int report_no_build(const options_t *options)
     return options->for_autograder ? STATUS_OK : STATUS_FAILED;
 }
 
-static int build_and_run(submission_t *submission, const call_t *call, const char *path,
-                         const options_t *options, const suite_t *suite)
+typedef struct {
+    call_t *call;
+    char *path;
+    const options_t *options;
+    const suite_t *suite;
+    text_t defines; /* " -DA=1 -DB" */
+    const strings_t *macros;
+    bool sandboxed;
+} request_to_run_t;
+
+static text_t command_to_run_again(const request_to_run_t *request)
 {
+    text_t command = {0};
+    text_add_shell_word(&command, request->call->argv0);
+    text_add(&command, " run ");
+    text_add_shell_word(&command, request->path);
+    for (size_t i = 0; i < request->macros->count; i++) {
+        text_add(&command, " --define ");
+        text_add_shell_word(&command, request->macros->items[i]);
+    }
+    text_add(&command, request->sandboxed ? "" : " --no-sandbox");
+    return command;
+}
+
+/* gdb needs an mdriver, which can be made only where mlab stands in the kit's own folder. */
+static void add_commands_to_debug(const request_to_run_t *request, text_t *build, text_t *debuggee)
+{
+    char *program = os_program_path(request->call->argv0),
+         *home = folder_of(program != NULL ? program : ".");
+    char *driver = join_path(home, "mdriver.c"), *file = realpath(request->path, NULL);
+    bool is_here =
+        same_file(home, ".") || (is_file("mdriver.c") && is_file("src/compat/compile.sh"));
+    if (file != NULL && (is_here || is_file(driver))) {
+        driver[strlen(driver) - strlen(".c")] = '\0';
+        text_add_shell_word(debuggee, is_here ? "./mdriver" : driver);
+        text_add(build, is_here ? "make" : "make -C ");
+        if (!is_here) {
+            text_add_shell_word(build, home);
+        }
+        text_add(build, " mdriver MM=");
+        text_add_shell_word(build, is_here ? request->path : file);
+        if (request->macros->count > 0) {
+            text_add(build, " CFLAGS=");
+            char *flags = new_string("-O2%s", request->defines.data);
+            text_add_shell_word(build, flags);
+            free(flags);
+        }
+        if (request->options->terms.alignment != ALIGNMENT) {
+            text_printf(build, " ALIGNMENT=%d", (int)request->options->terms.alignment);
+        }
+    }
+    free(file);
+    free(driver);
+    free(home);
+    free(program);
+}
+
+static int run_built(submission_t *submission, const request_to_run_t *request)
+{
+    text_t again = command_to_run_again(request), build = {0}, debuggee = {0};
+    add_commands_to_debug(request, &build, &debuggee);
+    session_t session = {
+        .program_name = "mlab run",
+        .commands = {.run = again.data,
+                     .runs_any_mode = true,
+                     .build = build.data,
+                     .debuggee = debuggee.data},
+        .subject = submission_subject(submission, NULL),
+        .rules = submission->rules,
+        .is_only_32_bit = submission->is_only_32_bit,
+        .advise = submission_advise,
+    };
+    int status = run_session(&session, request->options, request->suite);
+    text_free(&debuggee);
+    text_free(&build);
+    text_free(&again);
+    return status;
+}
+
+static int build_and_run(submission_t *submission, const request_to_run_t *request)
+{
+    problem_t *problem = &request->call->problem;
     bool built = submission_build(submission);
+    if (!built && !canary_lives(submission->workshop, "canary", &request->options->terms,
+                                BUILD_PLAIN, problem)) {
+        return STATUS_USAGE;
+    }
     text_t log = {0};
     text_add_indented(&log, "cc| ", text_string(&submission->log));
-    if (!built && submission->workshop->sandboxed &&
-        strstr(text_string(&log), "#include") != NULL) {
+    if (!built && request->sandboxed && strstr(text_string(&log), "#include") != NULL) {
         text_add(&log, "Only .h files in or below the file's own folder can be included, unless "
                        "you trust it with --no-sandbox.\n");
     }
     text_flush(&log, stderr);
-    if (!built) {
-        return report_no_build(options);
+    int status = STATUS_USAGE;
+    if (built) {
+        status = run_built(submission, request);
+    } else if (!submission->host_failed) {
+        status = report_no_build(request->options);
     }
-    text_t command = {0}, debug_build = {0};
-    text_add_shell_word(&command, call->argv0);
-    text_add(&command, " run ");
-    text_add_shell_word(&command, path);
-    text_add(&debug_build, "make DEBUG=1 MM=");
-    text_add_shell_word(&debug_build, path);
-    subject_t subject = {
-        .program_name = "mlab run",
-        .commands = {command.data, debug_build.data, "./mdriver"},
-        .ways = submission_ways(submission),
-        .rules = submission->rules,
-        .advise = submission_advise,
-    };
-    int status = run_session(&subject, options, suite);
-    text_free(&debug_build);
-    text_free(&command);
+    if (submission->host_failed) {
+        describe_problem(problem,
+                         "this machine failed while it was building, so there is no verdict");
+        return STATUS_USAGE;
+    }
     return status;
 }
 
-static int run(call_t *call, char *path, const options_t *options, const suite_t *suite,
-               const strings_t *macros, bool sandboxed)
+static int run(request_to_run_t request)
 {
-    text_t defines = {0};
-    for (size_t i = 0; i < macros->count; i++) {
-        text_printf(&defines, " -D%s", macros->items[i]);
+    for (size_t i = 0; i < request.macros->count; i++) {
+        text_printf(&request.defines, " -D%s", request.macros->items[i]);
     }
-    source_t source = {path, folder_of(path), true};
+    problem_t *problem = &request.call->problem;
+    source_t source = {request.path, folder_of(request.path), true};
     workshop_t workshop = {0};
     submission_t submission = {0};
     int status = STATUS_USAGE;
-    if (workshop_open(&workshop, sandboxed, &call->problem) &&
-        submission_open(&submission, &workshop, 0, &source, text_string(&defines), suite,
-                        &options->terms, &call->problem)) {
-        sandbox_warn(sandboxed);
-        status = build_and_run(&submission, call, path, options, suite);
+    if (workshop_open(&workshop, request.sandboxed, NULL, problem) &&
+        submission_open(&submission, &workshop, "file", &source, text_string(&request.defines),
+                        request.suite, &request.options->terms, problem)) {
+        sandbox_warn(request.sandboxed);
+        status = build_and_run(&submission, &request);
     }
     submission_close(&submission);
     workshop_close(&workshop);
     free(source.root);
-    text_free(&defines);
+    text_free(&request.defines);
     return status;
 }
 
@@ -99,7 +175,8 @@ int command_run(call_t *call)
     if (read_command_line(call, &line, &status) &&
         (line.operands.count == 1 || FAIL(&call->problem, "name one allocator: mlab run FILE.c")) &&
         options_settle(&options, call->argv0, &suite, &call->problem)) {
-        status = run(call, line.operands.items[0], &options, &suite, &macros, !no_sandbox);
+        status = run((request_to_run_t){
+            call, line.operands.items[0], &options, &suite, {0}, &macros, !no_sandbox});
     }
     suite_free(&suite);
     flags_free(&line);

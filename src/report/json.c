@@ -33,6 +33,15 @@ static void add_error(text_t *text, const trace_t *trace, const failure_t *failu
     text_add(text, "}");
 }
 
+static void add_notes(text_t *text, strings_t notes)
+{
+    if (notes.count > 0) {
+        text_add(text, ", \"notes\": ");
+        json_add_strings(text, &notes);
+    }
+    strings_free(&notes);
+}
+
 static void add_trace(const report_t *report, size_t index, text_t *text)
 {
     static const char *const validity[] = {"null", "true", "false", "null, \"skipped\": true"};
@@ -47,31 +56,38 @@ static void add_trace(const report_t *report, size_t index, text_t *text)
         json_add_number(text, "util", true, utilization(trace, result));
         json_add_number(text, "secs", result->seconds > 0, result->seconds);
         json_add_number(text, "libc_secs", result->seconds > 0, result->libc_seconds);
+        json_add_number(text, "page_faults", result->seconds > 0, (double)result->page_faults);
+        json_add_number(text, "libc_page_faults", result->seconds > 0,
+                        (double)result->libc_page_faults);
+        json_add_number(text, "work", result->work > 0, work_per_op(trace, result));
+        if (report->profiles != NULL) {
+            json_add_profile(text, report, index);
+        }
         text_printf(text, ", \"needless_growths\": %" PRIu64 ", \"breakdown\": ",
                     result->waste.needless_growths);
         json_add_waste(text, trace, result);
     } else if (result->status == TRACE_FAILED) {
         add_error(text, trace, &result->failure);
     }
-    strings_t notes = report_notes(report, index);
-    if (notes.count > 0) {
-        text_add(text, ", \"notes\": ");
-        json_add_strings(text, &notes);
-    }
-    strings_free(&notes);
+    add_notes(text, report_notes(report, index));
     text_add(text, "}");
 }
 
 static void add_facts(const facts_t *facts, text_t *text)
 {
     json_add_string(text, "dialect", dialect_name(facts->rules.dialect));
-    json_add_string(text, "mode", facts->mode);
+    json_add_string(text, "mode", facts->mode_name);
     text_printf(text, ", \"emulated\": %s", facts->emulated ? "true" : "false");
     if (facts->identity.team[0][0] != '\0') {
         json_add_string(text, "team", facts->identity.team[0]);
     }
     if (facts->advice[0] != '\0') {
         json_add_string(text, "advice", facts->advice);
+    }
+    if (facts->checker.was_run) {
+        const checker_test_t *test = &facts->checker;
+        text_printf(text, ", \"checker\": {\"planted\": %" PRIu32 ", \"caught\": %" PRIu32 "}",
+                    test->planted, test->caught);
     }
     strings_t flags = {0};
     rules_add_flags(&facts->rules, &flags);
@@ -84,16 +100,21 @@ void report_json(const report_t *report, text_t *text)
 {
     score_t score = score_evaluation(report->evaluation, report->suite, report->scale);
     text_printf(text, "{\"schema\": 1, \"valid\": %s", score.failed == 0 ? "true" : "false");
-    json_add_number(text, "util", score.counts, score.util);
+    json_add_number(text, "util", score.has_util, score.util);
     json_add_number(text, "kops", score.timed, score.kops);
     text_add(text, ", \"perf_index\": ");
-    text_add_json_number(text, score.timed || score.failed > 0, 4, score.index);
+    text_add_json_number(text, score.has_index, 4, score.index);
     json_add_number(text, "libc_kops", score.timed, score.libc_kops);
     json_add_number(text, "libc_ratio", score.timed, score.ratio);
+    json_add_number(text, "work", score.counted, score.work);
     json_add_string(text, "scale", scale_name(report->scale));
     text_printf(text, ", \"alignment\": %" PRIu64, report->terms->alignment);
     json_add_string(text, "suite", report->suite->hash);
     add_facts(&report->evaluation->facts, text);
+    add_notes(text, report_general_notes(report));
+    if (report->profiles != NULL) {
+        json_add_profile(text, report, SIZE_MAX);
+    }
 
     text_add(text, ",\n \"traces\": [");
     for (size_t i = 0; i < report->suite->count; i++) {

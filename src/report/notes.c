@@ -1,7 +1,10 @@
-/* notes.c - the remarks on one trace, which the text and the JSON report share. */
+/* notes.c - the remarks that the text and the JSON report share. */
 #include <inttypes.h>
+#include <string.h>
 
+#include "base/files.h"
 #include "report/report.h"
+#include "run/scene.h"
 
 strings_t report_notes(const report_t *report, size_t index)
 {
@@ -20,9 +23,62 @@ strings_t report_notes(const report_t *report, size_t index)
     }
     if (result->status == TRACE_VALID && result->heap_bytes > result->checked_heap_bytes) {
         strings_take(&notes,
-                     new_string("the heap grew to %" PRIu64 " bytes when timed, against %" PRIu64
+                     new_string("the heap grew to %" PRIu64 " bytes when %s, against %" PRIu64
                                 " when checked; the larger counts",
-                                result->heap_bytes, result->checked_heap_bytes));
+                                result->heap_bytes,
+                                report->terms->scores_work ? "its work was measured" : "timed",
+                                result->checked_heap_bytes));
+    }
+    if (result->cut_short) {
+        strings_add(&notes,
+                    "its speed was not measured before the deadline, so speed earns nothing");
+    }
+    if (result->page_faults > 0 || result->libc_page_faults > 0) {
+        strings_take(
+            &notes,
+            new_string(
+                "%s touched new pages in every timed round, so its time includes the kernel's",
+                result->page_faults > 0 ? "the allocator" : "libc"));
+    }
+    for (const char *line = result->notes; *line != '\0'; line += strcspn(line, "\n") + 1) {
+        strings_take(&notes, new_string("%.*s", (int)strcspn(line, "\n"), line));
+    }
+    return notes;
+}
+
+static char *native_failure_note(const report_t *report)
+{
+    const facts_t *facts = &report->evaluation->facts;
+    const failure_t *failure = &facts->native_failure;
+    text_t note = {0};
+    text_printf(&note, "as a native 64-bit program it fails (%s) during ",
+                fault_name(failure->fault));
+    add_op_place(&note, &report->suite->traces[facts->native_trace], failure->op);
+    text_printf(&note, " of %s, so it ran in the %s mode",
+                base_name(report->suite->traces[facts->native_trace].path), facts->mode_name);
+    if (failure->has_story) {
+        text_printf(&note, ". Natively:\n%.*s", (int)failure->guess_at - 1, failure->message);
+    } else {
+        text_add(&note, "; --mode native shows why");
+    }
+    return note.data;
+}
+
+strings_t report_general_notes(const report_t *report)
+{
+    const facts_t *facts = &report->evaluation->facts;
+    strings_t notes = {0};
+    if (facts->native_failure.fault != FAULT_NONE) {
+        strings_take(&notes, native_failure_note(report));
+    }
+    if (report->terms->deep && !facts->identity.has_checker) {
+        strings_add(&notes,
+                    "the allocator has no mm_checkheap, so -D checks only payloads and stores");
+    }
+    if (!facts->rules.readable) {
+        strings_add(
+            &notes,
+            "the rules were not checked: that takes an ELF object that no sanitizer has added to");
     }
     return notes;
 }

@@ -1,10 +1,8 @@
 /* page.c - one self-contained HTML page. */
 #include "report/page.h"
 
-#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/embedded.h"
 #include "base/files.h"
@@ -12,14 +10,10 @@
 
 static void add_asset(text_t *page, const char *name, const char *extension)
 {
-    char *wanted = new_string("%s.%s", name, extension);
-    const embedded_t *file = embedded_web;
-    while (file->path != NULL && strcmp(base_name(file->path), wanted) != 0) {
-        file++;
-    }
-    assert(file->path != NULL);
+    char *path = new_string("src/report/web/%s.%s", name, extension);
+    const embedded_t *file = embedded_find(embedded_web, path);
     text_add_bytes(page, file->data, file->size);
-    free(wanted);
+    free(path);
 }
 
 text_t page_begin(const char *name)

@@ -1,21 +1,28 @@
-/* report.h - an evaluation, as text and as JSON. */
+/*
+ * report.h - an evaluation, as text and as JSON.
+ *
+ * Both forms are made from the same score and the same notes, so they cannot
+ * disagree. Nothing here prints: the caller decides where the text goes.
+ */
 #ifndef REPORT_REPORT_H
 #define REPORT_REPORT_H
 
 #include "judge/score.h"
-#include "run/launch.h"
+#include "run/profile.h"
 
 /* What a failure tells the student to type, already quoted. */
 typedef struct {
     const char *run;      /* runs this allocator again */
+    bool runs_any_mode;   /* `run` is mlab; an mdriver must be built for 32 bits */
     const char *build;    /* builds an mdriver with it; NULL if this is one */
-    const char *debuggee; /* that mdriver */
+    const char *debuggee; /* that mdriver; NULL if there can be none */
 } commands_t;
 
 typedef struct {
     const suite_t *suite;
     const evaluation_t *evaluation;
     const terms_t *terms;
+    const profile_t *profiles; /* one for each trace, or NULL */
     scale_t scale;
     int verbosity;
     bool hide_team, show_libc, for_autograder;
@@ -29,6 +36,15 @@ void report_json(const report_t *report, text_t *text);
 
 /* One failed trace: where, what, and the commands that help. */
 void report_failure(const report_t *report, size_t index, text_t *text);
+
+/* Where the work went: in each trace, and in total. */
+void report_profiles(const report_t *report, text_t *text);
+
+/* The same as a JSON member. `index` is a trace's, or SIZE_MAX for the total. */
+void json_add_profile(text_t *text, const report_t *report, size_t index);
+
+/* The remarks on the allocator as a whole, for both forms of the report. */
+strings_t report_general_notes(const report_t *report);
 
 /* The remarks on one trace, for both forms of the report. */
 strings_t report_notes(const report_t *report, size_t index);

@@ -28,30 +28,40 @@ static void add_team(const identity_t *identity, text_t *text)
     text_add(text, "\n");
 }
 
+/* A note's later lines are indented. It frees the notes. */
+static void add_notes(text_t *text, const char *path, strings_t notes)
+{
+    for (size_t i = 0; i < notes.count; i++) {
+        const char *note = notes.items[i];
+        size_t first_line = strcspn(note, "\n");
+        text_add(text, "Note: ");
+        if (path != NULL) {
+            text_add_visible(text, path);
+            text_add(text, ": ");
+        }
+        text_add_visible_bytes(text, note, first_line);
+        text_add(text, "\n");
+        text_add_indented(text, "  ", note + first_line + (note[first_line] == '\n'));
+    }
+    strings_free(&notes);
+}
+
 static void add_remarks(const report_t *report, text_t *text)
 {
     const facts_t *facts = &report->evaluation->facts;
     text_add(text, "Traces: ");
     text_add_visible(text, report->suite->description);
     text_printf(text, " (suite %s)\n", report->suite->hash);
-    if (facts->rules.dialect > DIALECT_KIT || strcmp(facts->mode, "native") != 0) {
+    if (facts->rules.dialect > DIALECT_KIT || facts->mode != MODE_NATIVE) {
         text_printf(text, "Allocator: %s dialect, %s build\n", dialect_name(facts->rules.dialect),
-                    facts->mode);
+                    facts->mode_name);
     }
     for (size_t i = 0; i < report->suite->count; i++) {
-        strings_t notes = report_notes(report, i);
-        for (size_t n = 0; n < notes.count; n++) {
-            text_add(text, "Note: ");
-            text_add_visible(text, report->suite->traces[i].path);
-            text_printf(text, ": %s\n", notes.items[n]);
-        }
-        strings_free(&notes);
+        add_notes(text, report->suite->traces[i].path, report_notes(report, i));
     }
-    if (report->terms->deep && !facts->identity.has_checker) {
-        text_add(text, "Note: the allocator has no mm_checkheap, so -D checks only payloads\n");
-    }
+    add_notes(text, NULL, report_general_notes(report));
     for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
-        if (facts->rules.breach[rule][0] != '\0') {
+        if (is_broken(&facts->rules, rule)) {
             text_printf(text, "Rule broken (%s, costs %g points): the allocator ", rule_flag(rule),
                         rule_penalty(rule));
             text_add_visible(text, facts->rules.breach[rule]);
@@ -64,7 +74,7 @@ static void add_remarks(const report_t *report, text_t *text)
 /* ---- The table ---- */
 
 /* A negative util or a time of 0 is unknown. */
-static void add_figures(text_t *text, double util, uint64_t ops, double seconds)
+static void add_figures(text_t *text, double util, uint64_t ops, double seconds, double kops)
 {
     if (util >= 0) {
         text_printf(text, " %4.0f%%", util * 100);
@@ -73,7 +83,6 @@ static void add_figures(text_t *text, double util, uint64_t ops, double seconds)
     }
     text_printf(text, " %8" PRIu64, ops);
     if (seconds > 0) {
-        double kops = (double)ops / 1000 / seconds;
         text_printf(text, " %11.*f %7.*f", seconds < 1e-5 ? 9 : 6, seconds, kops < 1 ? 4 : 0, kops);
     } else {
         text_printf(text, " %11s %7s", "-", "-");
@@ -97,8 +106,9 @@ static void add_table(const report_t *report, const score_t *score, bool libc, t
         bool untried = libc && result->status == TRACE_FAILED;
         text_printf(text, "%2zu %9s", i, verdicts[untried ? TRACE_NOT_RUN : result->status]);
         if (result->status == TRACE_VALID) { /* the classic driver gives libc's util as 0% */
-            add_figures(text, libc ? 0 : utilization(trace, result), trace->op_count,
-                        libc ? result->libc_seconds : result->seconds);
+            double seconds = libc ? result->libc_seconds : result->seconds;
+            add_figures(text, libc ? 0 : utilization(trace, result), trace->op_count, seconds,
+                        seconds > 0 ? (double)trace->op_count / 1000 / seconds : 0);
         } else {
             add_no_figures(text);
         }
@@ -107,9 +117,10 @@ static void add_table(const report_t *report, const score_t *score, bool libc, t
         text_add(text, "\n");
     }
     text_printf(text, "%-12s", "Total");
-    if (score->counts) {
-        add_figures(text, libc ? 0 : score->util, score->ops,
-                    libc ? score->libc_seconds : score->seconds);
+    if (score->has_util && libc) {
+        add_figures(text, 0, score->ops, score->timed ? score->libc_seconds : 0, score->libc_kops);
+    } else if (score->has_util) {
+        add_figures(text, score->util, score->ops, score->timed ? score->seconds : 0, score->kops);
     } else {
         add_no_figures(text);
     }
@@ -169,6 +180,44 @@ static void add_breakdown(const trace_t *trace, const result_t *result, text_t *
 
 /* ---- The end ---- */
 
+static void add_checker_test(const facts_t *facts, text_t *text)
+{
+    const checker_test_t *test = &facts->checker;
+    if (test->planted == 0) {
+        text_add(text, "Checker: nothing was planted. That takes a valid trace in which the "
+                       "allocator reads a word that it wrote earlier.\n");
+        return;
+    }
+    text_printf(text, "Checker: caught %" PRIu32 " of %" PRIu32 " planted corruptions (%.0f%%).\n",
+                test->caught, test->planted, 100.0 * test->caught / test->planted);
+    if (!facts->identity.has_checker) {
+        text_add(text, "  The allocator has no mm_checkheap or mm_check.\n");
+        return;
+    }
+    if (test->false_alarms + test->crashes + test->hangs > 0) {
+        text_printf(text,
+                    "  It rejected %" PRIu32 " sound heaps, crashed on %" PRIu32
+                    " and hung on %" PRIu32 "; those earn nothing.\n",
+                    test->false_alarms, test->crashes, test->hangs);
+    }
+    text_add_indented(text, "  ", test->missed);
+}
+
+/* Work has a table of its own, because scripts parse the other by its columns. */
+static void add_work_table(const report_t *report, text_t *text)
+{
+    text_add(text, "Work for each op:\n");
+    for (size_t i = 0; i < report->suite->count; i++) {
+        const trace_t *trace = &report->suite->traces[i];
+        if (report->evaluation->results[i].work > 0) {
+            text_add(text, "  work in ");
+            text_add_visible(text, base_name(trace->path));
+            text_printf(text, ": %.2f\n", work_per_op(trace, &report->evaluation->results[i]));
+        }
+    }
+    text_add(text, "\n");
+}
+
 static void add_summary(const report_t *report, const score_t *score, text_t *text)
 {
     const facts_t *facts = &report->evaluation->facts;
@@ -178,9 +227,14 @@ static void add_summary(const report_t *report, const score_t *score, text_t *te
                     score->ratio, score->kops, score->libc_kops,
                     facts->emulated ? ", both emulated" : "", scale_name(report->scale));
     }
-    if (score->timed && facts->emulated) {
+    if (score->timed && facts->emulated && report->scale != SCALE_WORK) {
         text_printf(text, "The index takes the native speed to be %.0f Kops, by that ratio.\n",
                     score->native_kops);
+    }
+    if (score->counted) {
+        text_printf(text, "Work: %.2f for each op%s\n", score->work,
+                    report->scale == SCALE_WORK ? "; the work scale scores this, and not the clock"
+                                                : "");
     }
     if (score->penalty > 0) {
         text_printf(text, "Broken rules cost %g points.\n", score->penalty);
@@ -188,7 +242,11 @@ static void add_summary(const report_t *report, const score_t *score, text_t *te
     if (score->failed > 0) {
         text_printf(text, "Terminated with %zu errors\n", score->failed);
     }
-    if (score->timed) {
+    if (first_host_fault(report->evaluation) != NULL) {
+        text_add(text, "This machine failed, not the allocator, so there is no index.\n");
+        return;
+    }
+    if (score->has_points) {
         text_printf(text, "Perf index = %.0f (util) + %.0f (thru) = %.0f/100\n", score->util_points,
                     score->speed_points, score->index);
     } else if (score->failed == 0) {
@@ -219,6 +277,11 @@ void report_text(const report_t *report, text_t *text)
             add_breakdown(&report->suite->traces[i], &evaluation->results[i], text);
         }
     }
+    if (report->profiles != NULL) {
+        report_profiles(report, text);
+    } else if (report->verbosity > 0 && score.counted) {
+        add_work_table(report, text);
+    }
     if (report->show_libc) {
         add_table(report, &score, true, text);
     }
@@ -226,6 +289,9 @@ void report_text(const report_t *report, text_t *text)
         add_table(report, &score, false, text);
         add_left_out(report, WEIGHT_UTIL, text);
         add_left_out(report, WEIGHT_SPEED, text);
+    }
+    if (evaluation->facts.checker.was_run) {
+        add_checker_test(&evaluation->facts, text);
     }
     add_summary(report, &score, text);
 }

@@ -2,8 +2,8 @@
 #include "report/view.h"
 
 #include "base/files.h"
-#include "report/page.h"
 #include "judge/score.h"
+#include "report/page.h"
 
 bool view_fits(const suite_t *suite, problem_t *problem)
 {
@@ -17,8 +17,8 @@ bool view_fits(const suite_t *suite, problem_t *problem)
                                        PAGE_MAX_OPS, ops);
 }
 
-bool view_write(const char *path, const char *allocator_name, const suite_t *suite,
-                const evaluation_t *evaluation, problem_t *problem)
+bool view_write(const char *path, const launch_t *launch, const suite_t *suite,
+                const evaluation_t *evaluation, const watched_t *pictures, problem_t *problem)
 {
     text_t page = page_begin("view"), index = {0};
     for (size_t i = 0; i < suite->count; i++) {
@@ -37,7 +37,8 @@ bool view_write(const char *path, const char *allocator_name, const suite_t *sui
     bool has_traces = index.length > 0;
     page_begin_data(&page, "index");
     text_add(&page, "{\"allocator\": ");
-    text_add_json(&page, allocator_name);
+    text_add_json(&page, launch->source_name);
+    (void)pictures;
     text_printf(&page, ", \"traces\": [%s]}", text_string(&index));
     page_end_data(&page);
     text_free(&index);

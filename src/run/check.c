@@ -14,10 +14,10 @@ bool is_too_large(const trace_t *trace, const terms_t *terms)
 static bool follow(child_t *child, judge_t *judge)
 {
     shared_t *shared = child->shared;
-    size_t count = child->trace->op_count;
+    size_t count = child->trace->op_count, wanted = child->ops_to_run;
     for (child_state_t state = CHILD_BUSY; state == CHILD_BUSY && judge->fault == FAULT_NONE;) {
         state = child_poll(child);
-        uint64_t recorded = min_u64(shared->ops_recorded, count);
+        uint64_t recorded = min_u64(shared->ops_recorded, wanted);
         for (uint32_t op = judge->next_op; op < recorded; op++) {
             observation_t seen = {shared_addresses(shared)[op], shared->heap_start,
                                   shared_breaks(shared, count)[op]};
@@ -26,7 +26,7 @@ static bool follow(child_t *child, judge_t *judge)
             }
         }
     }
-    bool passed = child->state == CHILD_DONE && judge->next_op == count &&
+    bool passed = child->state == CHILD_DONE && judge->next_op == wanted &&
                   shared->evidence.event == EVENT_NONE;
     if (!passed) {
         child_kill(child);
@@ -46,10 +46,10 @@ static uint32_t find_damage_op(const child_t *failed, const judge_t *judge)
     if (failed->job.deep) {
         return evidence.event == EVENT_DAMAGE ? noticed_at : NO_OP;
     }
-    if (failed->terms->in_process) {
+    if (failed->terms.in_process || failed->replays > 1 || failed->job.watch != WATCH_NOTHING) {
         return NO_OP;
     }
-    terms_t terms = *failed->terms;
+    terms_t terms = failed->terms;
     terms.output = NULL;
     job_t job = failed->job;
     job.sentinel_op = damaged_block(judge, &evidence).op;
@@ -58,9 +58,8 @@ static uint32_t find_damage_op(const child_t *failed, const judge_t *judge)
     child_t child;
     problem_t ignored;
     uint32_t found = NO_OP;
-    if (child_start(&child, failed->launch, failed->trace, &terms, job, COMMAND_CHECK, &ignored)) {
-        while (child_poll(&child) == CHILD_BUSY) {
-        }
+    if (child_start(&child, &failed->launch, failed->trace, &terms, job, COMMAND_CHECK, &ignored)) {
+        child_carry_out(&child, COMMAND_CHECK);
         const shared_t *shared = child.shared;
         /* Stopping before a call, or at the end, is only noticing the damage again. */
         if (shared->evidence.event == EVENT_DAMAGE && shared->evidence.slot == evidence.slot &&
@@ -72,19 +71,23 @@ static uint32_t find_damage_op(const child_t *failed, const judge_t *judge)
     return found <= noticed_at ? found : NO_OP;
 }
 
-static bool judge_replay(child_t *child, bool is_first, history_t *history, result_t *result)
+bool check_replay(child_t *child, command_t command, history_t *history, result_t *result)
 {
+    assert(is_checking(command));
     judge_t judge;
     bool passed = judge_open(&judge, child->trace, &child->job, history);
     if (!passed) {
-        result->failure = explain_problem(&(problem_t){"there is no memory to judge such a heap"});
-    } else if ((passed = follow(child, &judge))) {
-        if (judge.heap_size > result->heap_bytes) {
-            result->heap_bytes = result->checked_heap_bytes = judge.heap_size;
-            result->waste = judge_waste(&judge);
-        }
+        result->failure = explain_problem(FAULT_DRIVER, NO_MEMORY_TO_JUDGE);
     } else {
-        result->failure = explain(child, &judge, is_first ? find_damage_op(child, &judge) : NO_OP);
+        child_command(child, command);
+        passed = follow(child, &judge);
+        if (!passed) {
+            result->failure = explain(child, &judge, find_damage_op(child, &judge));
+        }
+    }
+    if (passed && judge.heap_size > result->heap_bytes) {
+        result->heap_bytes = result->checked_heap_bytes = judge.heap_size;
+        result->waste = judge_waste(&judge);
     }
     if (history != NULL) {
         history->initial_break = min_u64(child->shared->initial_heap_size, child->job.heap_limit);
@@ -100,15 +103,15 @@ static void read_identity(const shared_t *shared, identity_t *identity)
         identity->team[i][TEAM_FIELD_SIZE - 1] = '\0';
     }
     identity->has_checker = shared->has_checker != 0;
+    identity->checker_has_verdict = shared->checker_has_verdict != 0;
 }
 
 static bool survives_second_replay(child_t *child, history_t *history, result_t *result)
 {
     history_t second = {0};
     relay_mute(&child->relay);
-    child_command(child, COMMAND_CHECK);
-    bool passed = judge_replay(child, false, history != NULL ? &second : NULL, result);
-    if (!passed && child->state != CHILD_TOO_SLOW) {
+    bool passed = check_replay(child, COMMAND_CHECK, history != NULL ? &second : NULL, result);
+    if (!passed) {
         explain_as(&result->failure, FAULT_STALE_STATE,
                    "The trace ran once, but fails when mm_init is called again on a new heap: "
                    "mm_init must reset every global and static variable. On the second run:");
@@ -129,13 +132,18 @@ result_t check_trace(const launch_t *launch, const trace_t *trace, const terms_t
         return (result_t){.status = TRACE_SKIPPED};
     }
     result_t result = {.status = TRACE_FAILED};
+    if (is_past_deadline(terms)) {
+        result.failure = explain_problem(
+            FAULT_DEADLINE, "This trace was not run: the deadline for the whole run had passed.\n");
+        return result;
+    }
     child_t child;
     problem_t problem;
     if (!child_start(&child, launch, trace, terms, child_job(launch, trace, terms), COMMAND_CHECK,
                      &problem)) {
-        result.failure = explain_problem(&problem);
+        result.failure = explain_problem(FAULT_DRIVER, problem.text);
     } else {
-        if (judge_replay(&child, true, history, &result) &&
+        if (check_replay(&child, COMMAND_CHECK, history, &result) &&
             survives_second_replay(&child, history, &result)) {
             result.status = TRACE_VALID;
         }

@@ -1,4 +1,9 @@
-/* check.h - whether an allocator runs a trace correctly, and in how much heap. */
+/*
+ * check.h - whether an allocator runs a trace correctly, and in how much heap.
+ *
+ * The child replays with payloads filled and the heap guarded, and the judge
+ * follows its records as they come.
+ */
 #ifndef RUN_CHECK_H
 #define RUN_CHECK_H
 
@@ -14,5 +19,11 @@ bool is_too_large(const trace_t *trace, const terms_t *terms);
  */
 result_t check_trace(const launch_t *launch, const trace_t *trace, const terms_t *terms,
                      identity_t *identity, history_t *history);
+
+/*
+ * One such replay, in a child that is ready for a command. A heap larger than any
+ * before goes into the result; or the failure does, and the child is killed.
+ */
+bool check_replay(child_t *child, command_t command, history_t *history, result_t *result);
 
 #endif

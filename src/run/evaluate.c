@@ -1,83 +1,245 @@
 /* evaluate.c - one allocator on a whole suite. */
 #include "run/evaluate.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/times.h>
 #include <unistd.h>
 
+#include "base/files.h"
+#include "base/settings.h"
 #include "run/check.h"
+#include "run/story.h"
 #include "run/timing.h"
+#include "run/watch.h"
+
+static void fail(result_t *result, failure_t failure)
+{
+    result->status = TRACE_FAILED;
+    result->failure = failure;
+}
+
+/* Being frugal in one kind of replay and careless in another must not earn both scores. */
+static void count_heap(result_t *result, uint64_t heap_bytes)
+{
+    uint64_t largest = max_u64(result->heap_bytes, heap_bytes);
+    result->waste.later += largest - result->heap_bytes;
+    result->heap_bytes = largest;
+}
+
+static launch_t plain_launch(const subject_t *subject)
+{
+    launch_t launch;
+    bool exists = subject_launch(subject, BUILD_PLAIN, &launch);
+    assert(exists);
+    (void)exists;
+    return launch;
+}
+
+static failure_t replay_unfilled(result_t *result, const subject_t *subject, const trace_t *trace,
+                                 const terms_t *terms, uint64_t rounds)
+{
+    launch_t launch = plain_launch(subject);
+    contender_t contender = {.launch = &launch};
+    run_rounds(&contender, trace, terms, rounds);
+    count_heap(result, contender.heap_bytes);
+    return contender.failure;
+}
+
+/* ---- The checks ---- */
 
 /* How many ops went well. Reaching the second replay means that all of the first did. */
 static uint64_t distance(const result_t *result)
 {
+    const failure_t *failure = &result->failure;
     if (result->status == TRACE_VALID) {
         return UINT64_MAX;
     }
-    const failure_t *failure = &result->failure;
-    return failure->fault == FAULT_STALE_STATE ? UINT32_MAX
-           : failure->op == NO_OP              ? 0
-                                               : failure->op;
+    if (failure->round > 1) {
+        return UINT32_MAX;
+    }
+    return failure->op == NO_OP ? 0 : failure->op;
 }
 
 /*
  * A file that has a real bug besides needing 32 bits should be told of the bug.
- * So a way is also better if it fails, but only after getting much further.
+ * So a mode is also better if it fails, but only after getting much further. If the
+ * host spoils a try, that becomes the result: the native failure may be undeserved.
  */
-static int find_better_way(ways_t ways, const trace_t *trace, const terms_t *terms,
-                           const result_t *failed)
+static run_mode_t find_better_mode(const subject_t *subject, const trace_t *trace,
+                                   const terms_t *terms, result_t *failed)
 {
     enum { FACTOR = 8, MARGIN = 200 };
     terms_t quiet = *terms;
     quiet.output = NULL;
     uint64_t to_beat = distance(failed) * FACTOR + MARGIN;
-    int best = 0;
-    for (int way = 1; to_beat < UINT64_MAX; way++) {
-        const launch_t *launch = ways.get(ways.context, way);
-        if (launch == NULL) {
-            break;
+    run_mode_t best = MODE_NATIVE;
+    launch_t launch;
+    for (run_mode_t mode = MODE_NATIVE + 1; mode < MODE_COUNT && to_beat < UINT64_MAX &&
+                                            subject_launch_in(subject, mode, BUILD_PLAIN, &launch);
+         mode++) {
+        launch.program = NULL;
+        result_t result = check_trace(&launch, trace, &quiet, NULL, NULL);
+        if (result.failure.fault == FAULT_DRIVER) {
+            *failed = result;
+            return MODE_NATIVE;
         }
-        result_t result = check_trace(launch, trace, &quiet, NULL, NULL);
         if (distance(&result) > to_beat) {
-            best = way;
+            best = mode;
             to_beat = result.status == TRACE_VALID ? UINT64_MAX : distance(&result) * FACTOR;
         }
     }
     return best;
 }
 
-void evaluate_checks(evaluation_t *evaluation, ways_t ways, const suite_t *suite,
+static bool may_be_the_modes_fault(const result_t *result)
+{
+    fault_t fault = result->failure.fault;
+    return result->status == TRACE_FAILED && !result->failure.has_progress &&
+           fault != FAULT_DRIVER && fault != FAULT_DEADLINE && fault != FAULT_NO_REALLOC;
+}
+
+/* Returns whether the course lets this failure pass as a broken rule, from now on. */
+static bool open_the_break(facts_t *facts, const trace_t *trace, const failure_t *failure)
+{
+    if (PAST_BREAK_FAILS || facts->open_break || failure->fault != FAULT_WRITE_PAST_BREAK) {
+        return false;
+    }
+    facts->open_break = true;
+    snprintf(facts->rules.breach[RULE_PAST_BREAK], sizeof facts->rules.breach[0],
+             "writes past the break, first on line %" PRIu32
+             " of %.60s; the old driver let that pass",
+             failure->line, base_name(trace->path));
+    return true;
+}
+
+static result_t check_one(evaluation_t *evaluation, const subject_t *subject, const trace_t *trace,
+                          size_t index, const terms_t *terms)
+{
+    result_t result = {.status = TRACE_VALID};
+    if (terms->timed_rounds > 0) {
+        result.failure = replay_unfilled(&result, subject, trace, terms, terms->timed_rounds);
+        result.checked_heap_bytes = result.heap_bytes;
+        result.status = result.failure.fault == FAULT_NONE ? TRACE_VALID : TRACE_FAILED;
+        return result;
+    }
+    launch_t launch = plain_launch(subject);
+    result = check_trace(&launch, trace, terms, &evaluation->facts.identity,
+                         evaluation->histories != NULL ? &evaluation->histories[index] : NULL);
+    if (result.status == TRACE_VALID && terms->deep && !terms->in_process) {
+        watch_valid_trace(&result, subject, trace, terms);
+    }
+    return result;
+}
+
+void evaluate_checks(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
                      const terms_t *terms, bool stop_at_hang)
 {
     facts_t *facts = &evaluation->facts;
-    bool may_switch = !terms->in_process && facts->way == 0;
+    assert(subject->facts == facts);
+    bool can_switch = has_other_modes(facts) && !facts->mode_is_fixed && !terms->in_process &&
+                      terms->timed_rounds == 0;
+    bool may_switch = can_switch;
     size_t printed = 0; /* the traces whose output the student has seen */
     for (size_t i = 0; i < suite->count;) {
-        const launch_t *launch = ways.get(ways.context, facts->way);
-        copy_string(facts->mode, sizeof facts->mode, launch->mode);
-        facts->emulated = launch->emulated;
-
+        const trace_t *trace = &suite->traces[i];
         terms_t these_terms = *terms;
         these_terms.output = i < printed ? NULL : terms->output;
         result_t *result = &evaluation->results[i];
-        *result = check_trace(launch, &suite->traces[i], &these_terms, &facts->identity,
-                              evaluation->histories != NULL ? &evaluation->histories[i] : NULL);
-        if (result->status == TRACE_FAILED && may_switch) {
+        *result = check_one(evaluation, subject, trace, i, &these_terms);
+
+        run_mode_t better = MODE_NATIVE;
+        if (may_switch && may_be_the_modes_fault(result)) {
             may_switch = false;
-            facts->way = find_better_way(ways, &suite->traces[i], terms, result);
-            if (facts->way != 0) {
-                printed = i;
-                i = 0;
-                continue;
-            }
+            better = find_better_mode(subject, trace, terms, result);
         }
-        i = stop_at_hang && result->failure.symptom == FAULT_HANG ? suite->count : i + 1;
+        if (better != MODE_NATIVE && subject_set_mode(subject, better)) {
+            facts->native_trace = i;
+            facts->native_failure = result->failure;
+            printed = i;
+            i = 0;
+        } else if (open_the_break(facts, trace, &result->failure)) {
+            may_switch = can_switch && facts->mode == MODE_NATIVE;
+            printed = i + 1;
+        } else {
+            i = stop_at_hang && result->failure.symptom == FAULT_HANG ? suite->count : i + 1;
+        }
     }
 }
 
-static void keep_shorter(double *best, double seconds)
+/* ---- Work ---- */
+
+static failure_t count_work(result_t *result, const subject_t *subject, const trace_t *trace,
+                            const terms_t *terms)
 {
-    *best = *best == 0 || seconds < *best ? seconds : *best;
+    watched_t watched;
+    watch_trace(&watched, subject, trace, terms,
+                (watch_plan_t){.watch = WATCH_WORK, .ops = (uint32_t)trace->op_count});
+    failure_t failure = watched.result.failure;
+    if (watched.result.status == TRACE_VALID) {
+        result->work = max_u64(watched.findings->work, trace->op_count * WORK_UNIT);
+        for (size_t i = 0; i < COSTLIEST_OPS; i++) {
+            costly_op_t costly = watched.findings->costliest[i];
+            result->costliest[i] = costly.op < trace->op_count ? costly : (costly_op_t){0, 0};
+        }
+        count_heap(result, terms->scores_work ? watched.result.heap_bytes : 0);
+    }
+    watched_free(&watched);
+    return failure;
+}
+
+/* What only an unfilled heap shows must fail on this scale as on the others. */
+static void score_work(result_t *result, const subject_t *subject, const trace_t *trace,
+                       const terms_t *terms)
+{
+    failure_t failure = replay_unfilled(result, subject, trace, terms, 1);
+    if (failure.fault == FAULT_NONE) {
+        failure = count_work(result, subject, trace, terms);
+    }
+    if (failure.fault == FAULT_DEADLINE) {
+        result->cut_short = true;
+    } else if (failure.fault != FAULT_NONE) {
+        fail(result, failure);
+    }
+}
+
+void evaluate_work(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
+                   const terms_t *terms)
+{
+    launch_t counted;
+    if (terms->scores_work && subject_launch(subject, BUILD_COUNTED, &counted)) {
+        rules_check_watched(&evaluation->facts.rules, counted.object, counted.object_size);
+    }
+    for (size_t i = 0; i < suite->count; i++) {
+        result_t *result = &evaluation->results[i];
+        if (result->status != TRACE_VALID) {
+            continue;
+        }
+        if (terms->scores_work) {
+            score_work(result, subject, &suite->traces[i], terms);
+            continue;
+        }
+        failure_t failure = count_work(result, subject, &suite->traces[i], terms);
+        if (failure.fault != FAULT_NONE) {
+            char *note = new_string("its work was not counted: %.*s",
+                                    (int)strcspn(failure.message, "\n"), failure.message);
+            result_add_note(result, note);
+            free(note);
+        }
+    }
+}
+
+/* ---- Time ---- */
+
+static void keep_shorter(double *best, uint64_t *its_faults, const contender_t *contender)
+{
+    bool is_warmer = *its_faults > 0 && contender->page_faults == 0;
+    bool is_as_warm = *its_faults > 0 || contender->page_faults == 0;
+    if (*best == 0 || is_warmer || (is_as_warm && contender->seconds < *best)) {
+        *best = contender->seconds;
+        *its_faults = contender->page_faults;
+    }
 }
 
 static void time_one(result_t *result, const launch_t *launch, const trace_t *trace,
@@ -92,20 +254,24 @@ static void time_one(result_t *result, const launch_t *launch, const trace_t *tr
     size_t count = launch->emulated ? 3 : 2;
     time_trace(contenders, count, trace, terms, (effort_t){.pass = pass});
     for (size_t i = 0; i < count; i++) {
-        if (contenders[i].failure.fault != FAULT_NONE) {
-            result->status = TRACE_FAILED;
-            result->failure = contenders[i].failure;
-            return;
+        fault_t fault = contenders[i].failure.fault;
+        if (fault == FAULT_NONE) {
+            continue;
         }
+        if (terms->scores_work) {
+            result_add_note(result, "it could not be timed, which on this scale costs nothing");
+        } else if (fault == FAULT_DEADLINE) {
+            result->cut_short = result->seconds == 0;
+        } else {
+            fail(result, contenders[i].failure);
+        }
+        return;
     }
-    keep_shorter(&result->seconds, contenders[ALLOCATOR].seconds);
-    keep_shorter(&result->libc_seconds, contenders[LIBC].seconds);
-    keep_shorter(&result->native_libc_seconds, contenders[count - 1].seconds);
-
-    /* Being frugal when checked and careless when timed must not earn both scores. */
-    uint64_t largest = max_u64(result->heap_bytes, contenders[ALLOCATOR].heap_bytes);
-    result->waste.later += largest - result->heap_bytes;
-    result->heap_bytes = largest;
+    uint64_t native_faults = result->libc_page_faults;
+    keep_shorter(&result->seconds, &result->page_faults, &contenders[ALLOCATOR]);
+    keep_shorter(&result->libc_seconds, &result->libc_page_faults, &contenders[LIBC]);
+    keep_shorter(&result->native_libc_seconds, &native_faults, &contenders[count - 1]);
+    count_heap(result, terms->scores_work ? 0 : contenders[ALLOCATOR].heap_bytes);
 }
 
 /* Its children included. A budget in these buys as many passes on a busy machine as on an idle. */
@@ -118,17 +284,60 @@ static double processor_seconds(void)
 }
 
 /* A neighbour can slow a processor for seconds on end. Another pass may find a quiet one. */
-void evaluate_timing(evaluation_t *evaluation, const launch_t *launch, const suite_t *suite,
+void evaluate_timing(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
                      const terms_t *terms)
 {
     enum { MAX_PASSES = 6 };
-    double deadline = processor_seconds() + terms->timing_budget;
-    for (unsigned pass = 0; pass == 0 || (pass < MAX_PASSES && processor_seconds() < deadline);
-         pass++) {
+    launch_t launch = plain_launch(subject);
+    double end = processor_seconds() + terms->timing_budget;
+    for (unsigned pass = 0; pass == 0 || (pass < MAX_PASSES && processor_seconds() < end); pass++) {
         for (size_t i = 0; i < suite->count; i++) {
             if (evaluation->results[i].status == TRACE_VALID) {
-                time_one(&evaluation->results[i], launch, &suite->traces[i], terms, pass);
+                time_one(&evaluation->results[i], &launch, &suite->traces[i], terms, pass);
             }
         }
     }
+}
+
+/* ---- Failures ---- */
+
+void evaluate_stories(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
+                      const terms_t *terms, double seconds)
+{
+    facts_t *facts = &evaluation->facts;
+    terms_t limited = *terms;
+    limited.deadline = clock_now() + seconds;
+    if (terms->deadline > 0 && terms->deadline < limited.deadline) {
+        limited.deadline = terms->deadline;
+    }
+    bool has_32_bit_signs = false;
+    for (size_t i = 0; !terms->in_process && i < suite->count; i++) {
+        if (evaluation->results[i].status == TRACE_FAILED) {
+            has_32_bit_signs |=
+                tell_story(&evaluation->results[i].failure, subject, &suite->traces[i], &limited);
+        }
+    }
+    launch_t narrow;
+    facts->looks_32_bit |= has_32_bit_signs && has_other_modes(facts) &&
+                           facts->mode != MODE_32_BIT &&
+                           !subject_launch_in(subject, MODE_32_BIT, BUILD_PLAIN, &narrow);
+}
+
+failure_t fail_again(const failure_t *earlier, const subject_t *subject, const trace_t *trace,
+                     const terms_t *terms)
+{
+    result_t result = {.status = TRACE_VALID};
+    if (earlier->phase == PHASE_TIMED) {
+        return replay_unfilled(&result, subject, trace, terms, earlier->round);
+    }
+    if (earlier->phase == PHASE_COUNTED) {
+        return count_work(&result, subject, trace, terms);
+    }
+    if (earlier->phase == PHASE_WATCHED) {
+        watch_valid_trace(&result, subject, trace, terms);
+        return result.failure;
+    }
+    launch_t launch = plain_launch(subject);
+    launch.program = NULL; /* looking up a crash's line would be most of the time */
+    return check_trace(&launch, trace, terms, NULL, NULL).failure;
 }

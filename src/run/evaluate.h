@@ -1,29 +1,37 @@
-/* evaluate.h - one allocator on a whole suite: first the checks, then the timing. */
+/*
+ * evaluate.h - one allocator on a whole suite, step by step.
+ *
+ * The checks come first, and settle the mode. Each later step takes the traces that
+ * are still valid, and may fail some of them. The stories come last. The subject's
+ * facts must be the evaluation's own.
+ */
 #ifndef RUN_EVALUATE_H
 #define RUN_EVALUATE_H
 
-#include "judge/evaluation.h"
-#include "run/launch.h"
+#include "run/subject.h"
 
 /*
- * The ways to run one allocator, best first. Old files need a low arena or a
- * 32-bit build, and preparing those may be costly, so each is made on request.
+ * Checks every trace. If a trace fails natively but not in another mode, the whole
+ * suite is run in that mode instead. With `stop_at_hang`, the traces after a hang
+ * are left TRACE_NOT_RUN.
  */
-typedef struct {
-    const launch_t *(*get)(void *context, int index); /* NULL when there are no more */
-    void *context;
-} ways_t;
-
-/*
- * Checks every trace. If a trace fails in the first way but not in a later one,
- * the whole suite is run in that way instead. With `stop_at_hang`, the traces
- * after a hang are left TRACE_NOT_RUN.
- */
-void evaluate_checks(evaluation_t *evaluation, ways_t ways, const suite_t *suite,
+void evaluate_checks(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
                      const terms_t *terms, bool stop_at_hang);
 
-/* Times the valid traces against libc. A trace may still fail here. */
-void evaluate_timing(evaluation_t *evaluation, const launch_t *launch, const suite_t *suite,
+/* Counts the work. Only if the terms score it can a trace fail here. */
+void evaluate_work(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
+                   const terms_t *terms);
+
+/* Times the traces against libc. Unless the terms score work, a trace can fail here. */
+void evaluate_timing(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
+                     const terms_t *terms);
+
+/* Adds the story to each failure that has none, and spends about `seconds` on them in all. */
+void evaluate_stories(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
+                      const terms_t *terms, double seconds);
+
+/* Runs a trace in the kind of replay that gave `earlier`, and returns its failure, if any. */
+failure_t fail_again(const failure_t *earlier, const subject_t *subject, const trace_t *trace,
                      const terms_t *terms);
 
 #endif

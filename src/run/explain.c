@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "run/explain_death.h"
 
@@ -27,9 +28,9 @@ static fault_t explain_no_block(scene_t *scene)
             " of its %" PRIu64 " bytes.\n",
             scene_function(scene), returned, request, heap, limit);
         scene_add_refusal(scene);
-        SAY(scene->evidence.refused
-                ? "That size may come from a damaged header or footer. -D finds the op at fault.\n"
-                : "When no free block fits, grow the heap with mem_sbrk.\n");
+        GUESS(scene->evidence.refused
+                  ? "That size may come from a damaged header or footer.\n"
+                  : "When no free block fits, is the heap grown with mem_sbrk?\n");
         return FAULT_NULL;
     }
     SAY("%s ran out of memory: it returned %s for %" PRIu64 " bytes, with %" PRIu64
@@ -41,9 +42,9 @@ static fault_t explain_no_block(scene_t *scene)
             "Raise the limit with --heap-max.\n",
             trace_of(scene)->peak_bytes);
     } else if (refused && (uint64_t)scene->evidence.refused_increment > limit) {
-        SAY("That is far more than the request needs: a size is miscomputed or damaged.\n");
+        GUESS("That is far more than the request needs: a size may be miscomputed or damaged.\n");
     } else {
-        SAY("Freed blocks may not be getting reused, split or coalesced. --view shows the heap.\n");
+        GUESS("Freed blocks may not be getting reused, split or coalesced.\n");
     }
     return FAULT_OUT_OF_MEMORY;
 }
@@ -55,15 +56,17 @@ static void explain_outside(scene_t *scene)
     if (offset <= limit || -offset <= limit) {
         add_result(scene);
         SAY(", but the heap is heap+0x0..0x%" PRIx64 ".\n", seen->heap_size);
-        SAY(offset <= limit ? "mem_sbrk may have been asked for less than the block needs: "
-                              "count the header and the padding too.\n"
-                            : "A header's size may have been subtracted once too often.\n");
+        GUESS(offset <= limit ? "mem_sbrk may have been asked for less than the block needs: "
+                                "count the header and the padding too.\n"
+                              : "A header's size may have been subtracted once too often.\n");
         return;
     }
     SAY("%s returned 0x%" PRIx64 ", which is nowhere near the heap.\n", scene_function(scene),
         seen->address);
     bool cut = (offset & UINT32_MAX) <= limit;
-    SAY(cut ? "It is a heap address cut to 32 bits: a pointer was kept in a 4-byte word.\n"
+    GUESS(
+        cut ? "Its low 32 bits are a heap address's: a pointer may have been kept in a 4-byte "
+              "word.\n"
             : "Every block must come from mem_sbrk, not from libc, a global or a damaged link.\n");
 }
 
@@ -77,14 +80,14 @@ static void explain_overlap(scene_t *scene)
     scene_add_block(scene, other);
     SAY(".\n");
     if (start == other.offset) {
-        SAY("A block that is still in use may have been left on the free list, or not marked.\n");
+        GUESS("A block that is still in use may have been left on the free list, or not marked.\n");
     } else if (start > other.offset) {
-        SAY("That block may have been given fewer bytes than it asked for: check the rounding "
-            "and the split.\n");
+        GUESS("That block may have been given fewer bytes than it asked for: check the rounding "
+              "and the split.\n");
     } else if ((op_kind_t)op_of(scene).kind == OP_REALLOC) {
-        SAY("The block may have grown in place without checking that its neighbour is free.\n");
+        GUESS("The block may have grown in place without checking that its neighbour is free.\n");
     } else {
-        SAY("A free block's size may be too large, or coalescing swallowed a block in use.\n");
+        GUESS("A free block's size may be too large, or coalescing swallowed a block in use.\n");
     }
 }
 
@@ -112,8 +115,9 @@ static fault_t explain_verdict(scene_t *scene)
     case FAULT_MISALIGNED:
         add_result(scene);
         SAY(", which is not aligned to %" PRIu64 " bytes.\n", judge->alignment);
-        SAY("It is the payload, not the header, that must be aligned: check the padding at the "
-            "heap's start, and round every block's size up.\n");
+        SAY("It is the payload, not the header, that must be aligned: that takes the right padding "
+            "at the "
+            "heap's start, and every block's size rounded up.\n");
         break;
     default:
         SAY("mm_realloc to a size of 0 did not return NULL for ");
@@ -151,27 +155,24 @@ static fault_t explain_damage(scene_t *scene, uint32_t damage_op)
     SAY(scene->stage == STAGE_END ? "At the end of the trace, the payload of " : "The payload of ");
     scene_add_block(scene, block);
     SAY(" has changed, at ");
-    scene_add_offset(scene, block.offset + scene->evidence.first_byte);
+    add_heap_offset(&scene->text, block.offset + scene->evidence.first_byte);
     SAY(": ");
     add_changed_bytes(scene);
 
     scene->failure.damage_op = damage_op;
     if (damage_op != NO_OP) {
-        SAY("%s changed it during line %" PRIu32 " (",
-            op_function(trace_of(scene)->ops[damage_op].kind),
-            trace_of(scene)->origins[damage_op].line);
-        trace_add_op_text(&scene->text, trace_of(scene), damage_op);
-        SAY(").\n");
-    } else if (!scene->child->job.deep) {
-        SAY("An earlier op did the damage; -D finds which.\n");
+        SAY("%s changed it during ", op_function(trace_of(scene)->ops[damage_op].kind));
+        add_op_place(&scene->text, trace_of(scene), damage_op);
+        SAY(".\n");
     }
     if (scene->evidence.first_byte + NEAR_EDGE >= block.size && scene->evidence.first_byte > 0) {
-        SAY("That is the payload's end: the block may be too small for its footer or the next "
-            "header, or a footer is written into a block in use.\n");
+        GUESS("That is the payload's end: the block may be too small for its footer or the next "
+              "header, or a footer is written into a block in use.\n");
     } else if (scene->evidence.first_byte < NEAR_EDGE) {
-        SAY("That is where free-list links go: the block may be treated as free while in use.\n");
+        GUESS("That is the payload's start: the block may be treated as free while in use, or the "
+              "block before it overrun.\n");
     } else {
-        SAY("A header, footer or link may have been written through a stale pointer or size.\n");
+        GUESS("A header, footer or link may have been written through a stale pointer or size.\n");
     }
     return FAULT_PAYLOAD;
 }
@@ -189,10 +190,11 @@ static fault_t explain_not_copied(scene_t *scene)
             "payload, not from or to a header.\n",
             shift);
     } else if (scene->evidence.first_byte == 0) {
-        SAY("Copy before freeing the old block, and use memmove if the two overlap.\n");
+        GUESS(
+            "Is the copy made before the old block is freed, and by memmove if the two overlap?\n");
     } else {
-        SAY("The copy may be too short: it needs the smaller of the old and new payload sizes. "
-            "Or a tag was written into the payload before the copy.\n");
+        GUESS("The copy may be too short: it needs the smaller of the old and new payload sizes. "
+              "Or a tag was written into the payload before the copy.\n");
     }
     return FAULT_REALLOC_DATA;
 }
@@ -200,12 +202,42 @@ static fault_t explain_not_copied(scene_t *scene)
 static fault_t explain_checker(scene_t *scene)
 {
     SAY("The allocator's own checker rejects the heap after %s.\n",
-        scene->op == NO_OP ? "mm_init" : "this op");
+        scene->op == NO_OP ? "mm_init" : "this op, and accepted it before");
     scene_add_last_words(scene);
-    SAY(scene->op == NO_OP ? "Under -D fresh heap holds junk, so mm_init must write every word "
-                             "that is read later.\n"
-                           : "It passed after the op before, so this op did the damage.\n");
+    if (scene->op == NO_OP) {
+        GUESS(
+            "Under -D fresh heap holds junk. Does mm_init write every word that is read later?\n");
+    }
     return FAULT_CHECKER;
+}
+
+static fault_t explain_stray_access(scene_t *scene)
+{
+    SAY("%s used address 0x%" PRIx64
+        ", which is not in the heap, its own variables or its own stack.\n",
+        scene_function(scene), scene->evidence.address);
+    SAY("Work done there could not be counted, so the work scale does not allow it.\n");
+    return FAULT_STRAY_ACCESS;
+}
+
+/* The story has the details. */
+static fault_t explain_bad_store(scene_t *scene)
+{
+    const child_t *child = scene->child;
+    if (child->job.watch == WATCH_NOTHING) { /* so there are no findings, and the event is forged */
+        return explain_death(scene);
+    }
+    const finding_t *store =
+        &shared_findings(child->shared, child->trace->op_count)->found[FOUND_BAD_STORE];
+    SAY("%s wrote where it must not. Without -D, that goes unseen in this trace.\n",
+        scene_function(scene));
+    if (store->block_size > 0) {
+        return FAULT_PAYLOAD;
+    }
+    if (store->access.region != REGION_HEAP) {
+        return FAULT_STRAY_ACCESS;
+    }
+    return store->access.offset > INT64_MAX ? FAULT_WRITE_BELOW_HEAP : FAULT_WRITE_PAST_BREAK;
 }
 
 static fault_t explain_event(scene_t *scene, uint32_t damage_op)
@@ -213,7 +245,7 @@ static fault_t explain_event(scene_t *scene, uint32_t damage_op)
     const evidence_t *evidence = &scene->evidence;
     switch (evidence->event) {
     case EVENT_NO_ARENA:
-        SAY("memlib could not set up an arena of %" PRIu64 " bytes.\n", scene->judge->heap_limit);
+        SAY("There is no memory for an arena of %" PRIu64 " bytes.\n", scene->judge->heap_limit);
         return FAULT_DRIVER;
     case EVENT_INIT_FAILED:
         SAY("mm_init reported failure.\n");
@@ -228,10 +260,20 @@ static fault_t explain_event(scene_t *scene, uint32_t damage_op)
         add_result(scene);
         SAY(", whose byte %" PRIu64 " is 0x%02x and not zero.\n", evidence->first_byte,
             (unsigned char)evidence->found);
-        SAY("A reused block keeps its old contents: clear all count * size bytes.\n");
+        GUESS("A reused block keeps its old contents: clear all count * size bytes.\n");
         return FAULT_CALLOC;
     case EVENT_STRAY_WRITE:
-        return explain_stray_write(scene);
+        return explain_stray_write(scene, evidence->break_then);
+    case EVENT_STRAY_ACCESS:
+        return explain_stray_access(scene);
+    case EVENT_BAD_STORE:
+        return explain_bad_store(scene);
+    case EVENT_ENDLESS:
+        SAY("%s does not return.\n", scene_function(scene));
+        return FAULT_HANG;
+    case EVENT_NO_REALLOC:
+        SAY("The allocator has no mm_realloc, and this trace needs one.\n");
+        return FAULT_NO_REALLOC;
     case EVENT_BREAK_BACK:
         return explain_break(scene, evidence->address - scene->heap_start);
     case EVENT_CHECKER:
@@ -241,19 +283,33 @@ static fault_t explain_event(scene_t *scene, uint32_t damage_op)
     }
 }
 
-failure_t explain(const child_t *child, const judge_t *judge, uint32_t damage_op)
+static scene_t scene_of(const child_t *child, const judge_t *judge)
 {
     const shared_t *shared = child->shared;
-    scene_t scene = {child,
-                     judge,
-                     shared->evidence,
-                     shared->op,
-                     (stage_t)shared->stage,
-                     shared->heap_start,
-                     shared->heap_size,
-                     {.damage_op = NO_OP},
-                     {0}};
-    scene.op = scene.op < child->trace->op_count ? scene.op : NO_OP;
+    uint32_t op = shared->op;
+    return (scene_t){
+        .child = child,
+        .judge = judge,
+        .evidence = shared->evidence,
+        .op = op < child->trace->op_count ? op : NO_OP,
+        .stage = (stage_t)shared->stage,
+        .heap_start = shared->heap_start,
+        .heap_size = shared->heap_size,
+        .failure = {.damage_op = NO_OP},
+    };
+}
+
+static phase_t phase_of(const child_t *child)
+{
+    if (child->job.watch != WATCH_NOTHING) {
+        return child->job.watch == WATCH_WORK ? PHASE_COUNTED : PHASE_WATCHED;
+    }
+    return is_checking(child->command) ? PHASE_CHECKED : PHASE_TIMED;
+}
+
+failure_t explain(const child_t *child, const judge_t *judge, uint32_t damage_op)
+{
+    scene_t scene = scene_of(child, judge);
 
     /* The child may have run on past a wrong address. What it met there is a consequence. */
     bool same_op = scene.op == judge->next_op;
@@ -261,31 +317,57 @@ failure_t explain(const child_t *child, const judge_t *judge, uint32_t damage_op
         scene.failure.fault = explain_event(&scene, damage_op);
     } else {
         scene.evidence.refused = same_op && scene.evidence.refused;
+        scene.evidence.refusals = same_op ? scene.evidence.refusals : 0;
         scene.op = judge->next_op;
         scene.stage = STAGE_OP;
         scene.failure.fault = explain_verdict(&scene);
     }
+    scene_add_refusal(&scene);
 
     failure_t failure = scene.failure;
+    failure.phase = phase_of(child);
+    failure.round = (uint32_t)max_u64(child->replays, 1);
     failure.symptom = failure.fault;
     failure.op = scene.op;
     failure.line = scene.op == NO_OP ? 0 : child->trace->origins[scene.op].line;
-    copy_string(failure.message, sizeof failure.message, text_string(&scene.text));
+    failure.in_checker = scene.stage == STAGE_CHECKER;
+    explain_more(&failure, text_string(&scene.text), text_string(&scene.guess));
     text_free(&scene.text);
+    text_free(&scene.guess);
     return failure;
+}
+
+void explain_more(failure_t *failure, const char *seen, const char *guess)
+{
+    char *rest = failure->message + failure->guess_at;
+    char *kept = new_string("%s", guess != NULL ? guess : rest);
+    copy_string(rest, sizeof failure->message - failure->guess_at, seen);
+    failure->guess_at = (uint32_t)strlen(failure->message);
+    copy_string(failure->message + failure->guess_at, sizeof failure->message - failure->guess_at,
+                kept);
+    free(kept);
 }
 
 void explain_as(failure_t *failure, fault_t fault, const char *why)
 {
-    char *message = new_string("%s\n%s", why, failure->message);
-    copy_string(failure->message, sizeof failure->message, message);
-    free(message);
+    bool is_about_the_allocator =
+        failure->fault != FAULT_DRIVER && failure->fault != FAULT_DEADLINE;
+    if (!is_about_the_allocator || failure->has_progress) {
+        return;
+    }
+    char *seen = new_string("%s\n%.*s", why, (int)failure->guess_at, failure->message);
+    char *guess = new_string("%s", failure->message + failure->guess_at);
+    failure->guess_at = 0;
     failure->fault = fault;
+    explain_more(failure, seen, guess);
+    free(guess);
+    free(seen);
 }
 
-failure_t explain_problem(const problem_t *problem)
+failure_t explain_problem(fault_t fault, const char *problem)
 {
-    failure_t failure = {FAULT_DRIVER, FAULT_DRIVER, NO_OP, 0, NO_OP, {{0}}, ""};
-    copy_string(failure.message, sizeof failure.message, problem->text);
+    failure_t failure = {
+        .round = 1, .fault = fault, .symptom = fault, .op = NO_OP, .damage_op = NO_OP};
+    explain_more(&failure, problem, "");
     return failure;
 }

@@ -6,14 +6,8 @@
 
 #include "memlib.h"
 #include "run/explain_death.h"
-#include "run/locate.h"
 
 enum { NULL_PAGE = 4096 };
-
-static void add_location(scene_t *scene)
-{
-    locate(scene->child->launch, scene->evidence.frames, &scene->text);
-}
 
 static fault_t explain_hang(scene_t *scene)
 {
@@ -21,16 +15,17 @@ static fault_t explain_hang(scene_t *scene)
     if (child->state == CHILD_TOO_SLOW) {
         SAY("The trace timed out after %g s, at op %" PRIu32 " of %zu, still making progress.\n",
             child->command_limit, scene->op + 1, child->trace->op_count);
-        add_location(scene);
-        SAY("Each call may be walking the whole heap, or running the checker. "
-            "-s SECS allows longer.\n");
+        scene_add_location(scene);
+        SAY("A larger -s SECS allows longer.\n");
+        GUESS("Each call may be walking the whole heap, or running the checker.\n");
+        scene->failure.has_progress = true;
         return FAULT_HANG;
     }
     SAY("%s hangs: it timed out after %g s without returning.\n", scene_function(scene),
         child->op_limit > 0 ? child->op_limit : child->command_limit);
-    add_location(scene);
-    SAY("The free list may have a cycle (a block put on it twice), or a heap walk may be stuck "
-        "on a block of size 0.\n");
+    scene_add_location(scene);
+    GUESS("The free list may have a cycle (a block put on it twice), or a heap walk may be stuck "
+          "on a block of size 0.\n");
     return FAULT_HANG;
 }
 
@@ -39,21 +34,22 @@ static const char *add_fault_address(scene_t *scene)
     uint64_t address = scene->evidence.address, offset = address - scene->heap_start;
     if (!scene->evidence.has_address) {
         SAY(", at an address too wild for the system to report.\n");
-        return "It may have taken payload bytes or junk for a link or a size. "
-               "-D finds the op that does the damage.";
+        return "It may have taken payload bytes or junk for a link or a size.";
     }
     if (address < NULL_PAGE) {
         SAY(" at address 0x%" PRIx64 ", far from the heap.\n", address);
-        return "It followed a NULL pointer: the end of the free list, or a link never set.";
+        return "It may have followed a NULL pointer: the end of the free list, or a link never "
+               "set.";
     }
     SAY(" at address 0x%" PRIx64 " (", address);
-    scene_add_offset(scene, offset);
+    add_heap_offset(&scene->text, offset);
     SAY("; the heap has 0x%" PRIx64 " bytes).\n", scene->heap_size);
-    if (offset > UINT32_MAX && -offset > UINT32_MAX && (uint32_t)offset < scene->heap_size) {
-        return "That is a heap address cut to 32 bits: a pointer was kept in a 4-byte word.";
+    bool lost_top_half = address >> 32 == 0 || address >> 32 == UINT32_MAX;
+    if (lost_top_half && scene->heap_start > UINT32_MAX && (uint32_t)offset < scene->heap_size) {
+        return "That is a heap address cut to 32 bits: a pointer may have been kept in a 4-byte "
+               "word.";
     }
-    return "It may have trusted a size or a link that was overwritten or never set. "
-           "-D finds the op that does the damage.";
+    return "It may have trusted a size or a link that was overwritten or never set.";
 }
 
 static fault_t explain_bad_access(scene_t *scene, int signal)
@@ -62,20 +58,19 @@ static fault_t explain_bad_access(scene_t *scene, int signal)
     bool guarded = -offset - 1 < MEM_MARGIN ||
                    (offset >= scene->heap_size && offset < scene->judge->heap_limit + MEM_MARGIN);
     if (guarded && scene->heap_start != 0) { /* reads are allowed there, so it was a write */
-        return explain_stray_write(scene);
+        return explain_stray_write(scene, scene->heap_size);
     }
     SAY("%s crashed with a ", scene_function(scene));
-    const char *cause = "A recursion never ends (do two functions call each other?), or a local "
-                        "array is huge.";
+    const char *cause = "A recursion may never end (do two functions call each other?), or a local "
+                        "array may be huge.";
     if (scene->evidence.near_stack) {
         SAY("stack overflow.\n");
     } else {
         SAY(signal == SIGBUS ? "bus error (SIGBUS)" : "segmentation fault (SIGSEGV)");
         cause = add_fault_address(scene);
     }
-    add_location(scene);
-    scene_add_refusal(scene);
-    SAY("%s\n", cause);
+    scene_add_location(scene);
+    GUESS("%s\n", cause);
     return FAULT_CRASH;
 }
 
@@ -92,13 +87,12 @@ static fault_t explain_signal(scene_t *scene, int signal)
     } else {
         SAY("%s crashed with signal %d (%s).\n", scene_function(scene), signal, strsignal(signal));
     }
-    add_location(scene);
+    scene_add_location(scene);
     scene_add_last_words(scene);
-    scene_add_refusal(scene);
     if (signal == SIGFPE) {
-        SAY("It probably divided by zero.\n");
+        GUESS("It probably divided by zero.\n");
     } else if (signal == SIGILL || signal == SIGTRAP) {
-        SAY("The compiler may have planted a trap where it saw that NULL is dereferenced.\n");
+        GUESS("The compiler may have planted a trap where it saw that NULL is dereferenced.\n");
     }
     return FAULT_CRASH;
 }
@@ -106,16 +100,50 @@ static fault_t explain_signal(scene_t *scene, int signal)
 static fault_t explain_exit(scene_t *scene, int status)
 {
     SAY("%s called exit(%d), which ended the trace.\n", scene_function(scene), status);
-    add_location(scene);
+    scene_add_location(scene);
     scene_add_last_words(scene);
-    scene_add_refusal(scene);
     SAY("An allocator reports failure by returning NULL.\n");
     return FAULT_EXIT;
+}
+
+static bool is_sent_from_outside(int signal)
+{
+    return signal == SIGKILL || signal == SIGTERM || signal == SIGHUP || signal == SIGINT ||
+           signal == SIGXCPU;
+}
+
+/* The allocator cannot have ended a process that never got as far as its code. */
+static bool explain_host_fault(scene_t *scene)
+{
+    const child_t *child = scene->child;
+    int status = child->wait_status;
+    bool died = child->state == CHILD_DIED;
+    if (died && WIFSIGNALED(status) && is_sent_from_outside(WTERMSIG(status))) {
+        SAY("Something killed the allocator's process (%s), as a system that is short of memory "
+            "does.\n",
+            strsignal(WTERMSIG(status)));
+        return true;
+    }
+    bool gave_up = died && scene->stage == STAGE_SETUP && WIFEXITED(status) &&
+                   WEXITSTATUS(status) == STATUS_USAGE;
+    if (!child->shared->started || gave_up) {
+        SAY("The allocator's process could not be started.\n");
+        scene_add_last_words(scene);
+        return true;
+    }
+    return false;
 }
 
 fault_t explain_death(scene_t *scene)
 {
     const child_t *child = scene->child;
+    if (child->state == CHILD_PAST_DEADLINE) {
+        SAY("The deadline for the whole run came during this op, so the trace was not finished.\n");
+        return FAULT_DEADLINE;
+    }
+    if (explain_host_fault(scene)) {
+        return FAULT_DRIVER;
+    }
     if (child->state == CHILD_STUCK || child->state == CHILD_TOO_SLOW) {
         return explain_hang(scene);
     }
@@ -126,7 +154,7 @@ fault_t explain_death(scene_t *scene)
         strstr(text_string(&child->relay.tail), ": runtime error: ") != NULL) {
         SAY("The sanitizer stopped %s. Its report is in the allocator's output, on stderr.\n",
             scene_function(scene));
-        add_location(scene);
+        scene_add_location(scene);
         return FAULT_SANITIZER;
     }
     if (child->state == CHILD_DIED) {
@@ -134,7 +162,7 @@ fault_t explain_death(scene_t *scene)
                    ? explain_signal(scene, WTERMSIG(child->wait_status))
                    : explain_exit(scene, WEXITSTATUS(child->wait_status));
     }
-    SAY("The driver's record of the replay makes no sense.\n"
-        "A wild write may have hit the driver's own memory.\n");
+    SAY("The driver's record of the replay makes no sense.\n");
+    GUESS("A wild write may have hit the driver's own memory.\n");
     return FAULT_CRASH;
 }

@@ -1,28 +1,28 @@
-/* launch.h - how to start a child for an allocator, and on what terms it runs. */
+/*
+ * launch.h - how to start a child for an allocator, and on what terms it runs.
+ *
+ * A launch says what runs: a table of calls to fork with, or a program. The terms
+ * are the user's and the course's limits, the same for every launch of a run.
+ */
 #ifndef RUN_LAUNCH_H
 #define RUN_LAUNCH_H
 
-#include "compat/allocator.h"
 #include "base/process.h"
+#include "clock.h"
+#include "compat/allocator.h"
 #include "trace/trace.h"
 
-#define LOW_ARENA UINT64_C(0x10000000) /* pointers into it fit in 4 bytes */
 #define GIGABYTE (UINT64_C(1) << 30)
 #define MAX_HEAP_OPTION (16 * GIGABYTE)
-
-/* Where a dialect's course kept the heap, if files rely on that; otherwise 0. */
-static inline uint64_t arena_of_dialect(int dialect)
-{
-    return sizeof(void *) > 4 && dialect == DIALECT_2012 ? UINT64_C(0x800000000) : 0;
-}
 
 typedef struct launch {
     /* One or the other: fork and call `allocator`, or run `argv`. */
     const struct mm_allocator *allocator;
     char *const *argv;
 
-    const char *mode; /* for the report: "native", "low-arena", "32-bit" or "32-bit-emulated" */
     uint64_t arena_address;
+    bool open_break;
+    bool counts_variables, has_foreign_memory; /* as in job_t */
     bool is_baseline;
     bool emulated;
     const struct launch *baseline; /* libc on the same terms; NULL for this program's own */
@@ -30,10 +30,13 @@ typedef struct launch {
     confinement_t confinement;
     bool confines_itself;
 
-    /* For finding a crash in the source. */
+    /* For finding a place in the source. A watched build has its object, followed by a NUL. */
     const char *program;
     const char *source_name;
+    const char *source; /* its text, or NULL */
     confinement_t tool_confinement;
+    const char *object;
+    size_t object_size;
 } launch_t;
 
 /* This program's libc. */
@@ -43,20 +46,28 @@ typedef struct {
     uint64_t heap_limit; /* 0: each trace's own */
     uint64_t alignment;
     bool deep;
+    bool scores_work; /* the counted replay decides, and the clock decides nothing */
     int verbosity;
-    double time_limit;    /* seconds for one replay; 0: none */
-    double call_limit;    /* seconds for one call; 0: none */
-    double timing_budget; /* seconds, within which the suite is timed again and again */
-    bool in_process;      /* no child, for debuggers */
-    uint64_t break_line;  /* 0: none */
-    FILE *output;         /* where the allocator's printing goes; NULL: nowhere */
-    size_t output_limit;  /* for each trace */
+    double time_limit;     /* seconds for one replay; 0: none */
+    double call_limit;     /* seconds for one call; 0: none */
+    double deadline;       /* by clock_now, for everything; 0: none */
+    double timing_budget;  /* seconds, within which the suite is timed again and again */
+    bool in_process;       /* no child, for debuggers */
+    uint64_t break_line;   /* 0: none */
+    uint64_t timed_rounds; /* if above 0, so many timed replays take the place of the checks */
+    FILE *output;          /* where the allocator's printing goes; NULL: nowhere */
+    size_t output_limit;   /* for each trace */
     bool show_progress;
 } terms_t;
 
 static inline uint64_t heap_limit_for(const trace_t *trace, const terms_t *terms)
 {
     return terms->heap_limit != 0 ? terms->heap_limit : trace_heap_limit(trace);
+}
+
+static inline bool is_past_deadline(const terms_t *terms)
+{
+    return terms->deadline > 0 && clock_now() > terms->deadline;
 }
 
 #endif

@@ -11,10 +11,9 @@
 
 #include <stdlib.h>
 
-#include "clock.h"
-#include "run/check.h"
 #include "base/progress.h"
-#include "run/timing.h"
+#include "clock.h"
+#include "run/evaluate.h"
 
 #define TIME_BUDGET 25.0 /* seconds, after which the best so far is the answer */
 #define SHORTEST_HANG 0.05
@@ -22,9 +21,9 @@
 enum { FIRST_OP_LINE = 5, FEW_OPS = 64, LEAK_BLOCKS = 4 };
 
 typedef struct {
-    const launch_t *launch;
+    const subject_t *subject;
     terms_t terms;
-    fault_t fault, symptom;
+    const failure_t *failure;
     trace_t best;
     double deadline;
     uint64_t fair_peak; /* live bytes that any sound allocator fits in the heap */
@@ -75,20 +74,10 @@ static trace_t apply(const trace_t *trace, cut_t cut)
     return trace_finish(&builder, trace->path, layout, trace->weight);
 }
 
-static failure_t run(const shrinker_t *shrinker, const trace_t *trace)
-{
-    if (shrinker->fault != FAULT_TIMED_RUN) {
-        return check_trace(shrinker->launch, trace, &shrinker->terms, NULL, NULL).failure;
-    }
-    contender_t contender = {.launch = shrinker->launch};
-    time_trace(&contender, 1, trace, &shrinker->terms, (effort_t){0});
-    return contender.failure;
-}
-
 /* A fault that shows in the first replay needs none of the ops after it. */
 static size_t ops_needed(const failure_t *failure, const trace_t *trace)
 {
-    if (failure->fault != failure->symptom) {
+    if (failure->round > 1) {
         return trace->op_count;
     }
     return failure->op == NO_OP ? 1 : failure->op + 1;
@@ -100,8 +89,10 @@ static bool consider(shrinker_t *shrinker, trace_t candidate)
     bool kept = false;
     if (candidate.op_count > 0 && clock_now() < shrinker->deadline) {
         progress_show("shrinking: %zu ops left", shrinker->best.op_count);
-        failure_t failure = run(shrinker, &candidate);
-        kept = failure.fault == shrinker->fault && failure.symptom == shrinker->symptom;
+        failure_t failure =
+            fail_again(shrinker->failure, shrinker->subject, &candidate, &shrinker->terms);
+        kept = failure.fault == shrinker->failure->fault &&
+               failure.symptom == shrinker->failure->symptom;
         if (kept) {
             trace_free(&shrinker->best);
             shrinker->best =
@@ -116,7 +107,7 @@ static bool try_cut(shrinker_t *shrinker, cut_t cut)
 {
     const trace_t *best = &shrinker->best;
     trace_t candidate = apply(best, cut);
-    bool is_leak = shrinker->symptom == FAULT_OUT_OF_MEMORY;
+    bool is_leak = shrinker->failure->symptom == FAULT_OUT_OF_MEMORY;
     if (is_leak && !cut.halve_sizes) {
         cut.magnify = (double)shrinker->fair_peak / (double)max_u64(candidate.peak_bytes, 1);
         trace_free(&candidate);
@@ -193,16 +184,14 @@ static bool sweep_sizes(shrinker_t *shrinker)
     return shrank;
 }
 
-trace_t shrink(const launch_t *launch, const trace_t *trace, const terms_t *terms,
+trace_t shrink(const subject_t *subject, const trace_t *trace, const terms_t *terms,
                const failure_t *failure)
 {
-    launch_t unlocated = *launch; /* looking up a crash's line would be most of each try's time */
-    unlocated.program = NULL;
-    shrinker_t shrinker = {&unlocated, *terms, failure->fault, failure->symptom, {0}, 0, 0};
+    shrinker_t shrinker = {.subject = subject, .terms = *terms, .failure = failure};
     shrinker.fair_peak = heap_limit_for(trace, terms) / 3;
     shrinker.terms.output = NULL;
     shrinker.terms.show_progress = false;
-    shrinker.terms.call_limit = SHORTEST_HANG * (launch->emulated ? 10 : 1);
+    shrinker.terms.call_limit = SHORTEST_HANG * (subject->facts->emulated ? 10 : 1);
     shrinker.deadline = clock_now() + TIME_BUDGET;
     shrinker.best = apply(trace, (cut_t){.op_limit = ops_needed(failure, trace)});
 

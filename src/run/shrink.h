@@ -2,11 +2,10 @@
 #ifndef RUN_SHRINK_H
 #define RUN_SHRINK_H
 
-#include "run/launch.h"
-#include "judge/result.h"
+#include "run/subject.h"
 
 /* Returns the smallest trace found, with the lines that it will have once it is written. */
-trace_t shrink(const launch_t *launch, const trace_t *trace, const terms_t *terms,
+trace_t shrink(const subject_t *subject, const trace_t *trace, const terms_t *terms,
                const failure_t *failure);
 
 #endif

@@ -19,39 +19,46 @@
 #include "clock.h"
 
 #define POLL_MILLISECONDS 10
-#define LONGEST_COUNTED_GAP 0.25 /* a longer one is the parent's doing: Ctrl-Z, or a pager */
 #define SECONDS_BEFORE_PROGRESS 0.3
 #define SECONDS_TO_ANSWER 0.5
-#define EMULATION_ALLOWANCE 4
+
+enum { EMULATION_ALLOWANCE = 4, WATCH_ALLOWANCE = 10 };
 
 const launch_t libc_launch = {.allocator = &libc_allocator, .is_baseline = true};
 
 job_t child_job(const launch_t *launch, const trace_t *trace, const terms_t *terms)
 {
-    job_t job = {
+    return (job_t){
         .op_count = trace->op_count,
         .slot_count = trace->slot_count,
         .heap_limit = heap_limit_for(trace, terms),
         .alignment = terms->alignment,
         .arena_address = launch->arena_address,
+        .open_break = launch->open_break,
         .deep = terms->deep,
+        .runs_checker = terms->deep,
         .verbosity = (uint64_t)terms->verbosity,
         .is_baseline = launch->is_baseline,
         .confine = launch->confines_itself,
-        .break_op = NO_OP,
         .sentinel_op = NO_OP,
+        .counts_variables = launch->counts_variables,
+        .has_foreign_memory = launch->has_foreign_memory,
     };
-    for (size_t op = 0; terms->break_line != 0 && op < trace->op_count; op++) {
-        if (trace->origins[op].line == terms->break_line) {
-            job.break_op = op;
+}
+
+static uint32_t op_on_line(const trace_t *trace, uint64_t line)
+{
+    for (uint32_t op = 0; line != 0 && op < trace->op_count; op++) {
+        if (trace->origins[op].line == line) {
+            return op;
         }
     }
-    return job;
+    return NO_OP;
 }
 
 static size_t mapping_size(const child_t *child)
 {
-    return (size_t)shared_size(child->job.op_count, child->launch->argv != NULL);
+    return (size_t)shared_size(&child->job);
 }
 
 /* Returns the descriptor behind the shared memory, or -1. */
@@ -66,7 +73,7 @@ static int share_memory(child_t *child)
     }
     child->shared = memory;
     child->shared->job = child->job;
-    if (child->launch->argv != NULL) {
+    if (child->launch.argv != NULL) {
         size_t count = child->trace->op_count;
         memcpy(shared_ops(child->shared, count), child->trace->ops, count * sizeof(op_t));
     }
@@ -75,7 +82,7 @@ static int share_memory(child_t *child)
 
 static _Noreturn void become_child(const child_t *child, const int descriptors[FD_COUNT])
 {
-    const launch_t *launch = child->launch;
+    const launch_t *launch = &child->launch;
     setpgid(0, 0);
     os_die_with_parent();
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
@@ -89,7 +96,7 @@ static _Noreturn void become_child(const child_t *child, const int descriptors[F
     }
     execv(launch->argv[0], launch->argv);
     dprintf(STDERR_FILENO, "cannot run %s: %s\n", launch->argv[0], strerror(errno));
-    _exit(127);
+    _exit(EXIT_NOT_FOUND);
 }
 
 static bool spawn(child_t *child, int shared_file, bool keep_output)
@@ -119,32 +126,45 @@ static bool spawn(child_t *child, int shared_file, bool keep_output)
 }
 
 bool child_start(child_t *child, const launch_t *launch, const trace_t *trace, const terms_t *terms,
-                 job_t job, command_t command, problem_t *problem)
+                 job_t job, command_t first, problem_t *problem)
 {
-    *child = (child_t){.launch = launch, .trace = trace, .terms = terms, .job = job};
-    child->child_bell = child->parent_bell = child->output = -1;
-    child->relay = (relay_t){terms->output, terms->output_limit, trace->path, 0, {0}, {0}};
-    child->command_limit = terms->time_limit * (launch->emulated ? EMULATION_ALLOWANCE : 1);
-    child->op_limit = terms->call_limit;
-
+    assert((launch->allocator == NULL) != (launch->argv == NULL));
+    int allowance = job.watch == WATCH_NOTHING ? 1 : WATCH_ALLOWANCE;
+    *child = (child_t){
+        .launch = *launch,
+        .trace = trace,
+        .terms = *terms,
+        .job = job,
+        .relay = {.stream = terms->output, .limit = terms->output_limit, .trace_path = trace->path},
+        .ops_to_run = (uint32_t)trace->op_count,
+        .break_op = op_on_line(trace, terms->break_line),
+        .child_bell = -1,
+        .parent_bell = -1,
+        .output = -1,
+        .state = CHILD_DONE,
+        .command_limit =
+            terms->time_limit * allowance * (launch->emulated ? EMULATION_ALLOWANCE : 1),
+        .op_limit = terms->call_limit * allowance,
+    };
     int shared_file = share_memory(child);
     if (shared_file < 0) {
         return FAIL(problem, "cannot get memory to share with a child: %s", strerror(errno));
     }
-    child->shared->command = command;
-    bool started = terms->in_process || spawn(child, shared_file, command == COMMAND_CHECK) ||
+    child->shared->command = first;
+    bool started = terms->in_process || spawn(child, shared_file, is_checking(first)) ||
                    FAIL(problem, "cannot start a child process: %s", strerror(errno));
     close(shared_file);
-    if (started) {
-        child_command(child, command);
-    }
     return started;
 }
 
 void child_command(child_t *child, command_t command)
 {
+    assert(child->state == CHILD_DONE && child->ops_to_run <= child->trace->op_count);
     shared_t *shared = child->shared;
-    shared->command = command;
+    child->replays += is_checking(command) || command == COMMAND_TIME;
+    shared->command = child->command = command;
+    shared->ops_to_run = child->ops_to_run;
+    shared->break_op = child->break_op;
     shared->stage = STAGE_SETUP;
     shared->op = child->last_op = NO_OP;
     shared->ops_recorded = 0;
@@ -152,15 +172,16 @@ void child_command(child_t *child, command_t command)
     child->state = CHILD_BUSY;
     child->command_seconds = child->op_seconds = 0;
     child->last_poll = clock_now();
+    child->last_cpu_time = -1;
 
-    if (child->terms->in_process) {
-        alarm(child->terms->time_limit > 0 ? (unsigned)child->terms->time_limit + 1 : 0);
-        serve_here(shared, child->trace->ops, child->launch->allocator);
+    if (child->terms.in_process) {
+        alarm(child->terms.time_limit > 0 ? (unsigned)child->terms.time_limit + 1 : 0);
+        serve_here(shared, child->trace->ops, child->launch.allocator);
         alarm(0);
         bool rang = shared->evidence.signal == SIGNAL_WHERE_ARE_YOU;
         child->state = rang ? CHILD_STUCK : CHILD_DONE;
     } else {
-        send(child->child_bell, "", 1, MSG_NOSIGNAL);
+        os_send_byte(child->child_bell);
     }
 }
 
@@ -199,21 +220,36 @@ static bool has_ended(const child_t *child)
            info.si_pid != 0;
 }
 
+/* A child that wants a processor is charged for what it got of one; a sleeping child, for it all.
+ */
+static double seconds_to_charge(child_t *child)
+{
+    double gap = seconds_since(&child->last_poll);
+    double before = child->last_cpu_time,
+           now = child->last_cpu_time = clock_cpu_time_of(child->pid);
+    bool was_starved = before >= 0 && now >= before && now - before < gap / 2;
+    return was_starved && os_is_waiting_for_processor(child->pid) ? now - before : gap;
+}
+
+static const char *activity(const child_t *child)
+{
+    if (child->job.watch != WATCH_NOTHING) {
+        return "watching";
+    }
+    return is_checking(child->command) ? "checking" : "timing";
+}
+
 static child_state_t check_the_time(child_t *child)
 {
-    double now = clock_now();
-    double gap = now - child->last_poll < LONGEST_COUNTED_GAP ? now - child->last_poll : 0;
+    double charge = seconds_to_charge(child);
     uint32_t op = child->shared->op;
-    child->last_poll = now;
-    child->command_seconds += gap;
-    child->op_seconds = op == child->last_op ? child->op_seconds + gap : 0;
+    child->command_seconds += charge;
+    child->op_seconds = op == child->last_op ? child->op_seconds + charge : 0;
     child->last_op = op;
 
-    if (child->terms->show_progress && child->command_seconds > SECONDS_BEFORE_PROGRESS) {
-        progress_show("%s %s: op %u of %zu, %.0f s",
-                      child->shared->command == COMMAND_CHECK ? "checking" : "timing",
-                      base_name(child->trace->path), op + 1, child->trace->op_count,
-                      child->command_seconds);
+    if (child->terms.show_progress && child->command_seconds > SECONDS_BEFORE_PROGRESS) {
+        progress_show("%s %s: op %u of %zu, %.0f s", activity(child), base_name(child->trace->path),
+                      op + 1, child->trace->op_count, child->command_seconds);
     }
     if (child->op_limit > 0 && child->op_seconds > child->op_limit) {
         return CHILD_STUCK;
@@ -221,7 +257,7 @@ static child_state_t check_the_time(child_t *child)
     if (child->command_limit > 0 && child->command_seconds > child->command_limit) {
         return child->op_seconds > child->command_seconds / 2 ? CHILD_STUCK : CHILD_TOO_SLOW;
     }
-    return CHILD_BUSY;
+    return is_past_deadline(&child->terms) ? CHILD_PAST_DEADLINE : CHILD_BUSY;
 }
 
 static void ask_where_it_is(child_t *child)
@@ -251,6 +287,14 @@ child_state_t child_poll(child_t *child)
     return child->state;
 }
 
+bool child_carry_out(child_t *child, command_t command)
+{
+    child_command(child, command);
+    while (child_poll(child) == CHILD_BUSY) {
+    }
+    return child->state == CHILD_DONE && child->shared->evidence.event == EVENT_NONE;
+}
+
 void child_kill(child_t *child)
 {
     if (child->pid != 0) {
@@ -264,8 +308,11 @@ void child_kill(child_t *child)
 
 void child_stop(child_t *child)
 {
+    if (child->trace == NULL) {
+        return;
+    }
     child_kill(child);
-    if (child->terms->in_process) {
+    if (child->terms.in_process) {
         serve_here_end();
     }
     relay_free(&child->relay);
@@ -279,4 +326,5 @@ void child_stop(child_t *child)
         munmap(child->shared, mapping_size(child));
     }
     progress_clear();
+    *child = (child_t){0};
 }

@@ -1,4 +1,10 @@
-/* supervisor.h - the parent's end of one child: start it, command it, and notice a hang. */
+/*
+ * supervisor.h - the parent's end of one child: start it, command it, and notice a hang.
+ *
+ * The child waits for commands, and writes what happens into memory that both share.
+ * Its time limits count only time in which it could have run: neither a suspended
+ * parent nor a busy machine makes a hang.
+ */
 #ifndef RUN_SUPERVISOR_H
 #define RUN_SUPERVISOR_H
 
@@ -6,44 +12,60 @@
 #include "run/launch.h"
 #include "run/relay.h"
 
-typedef enum { CHILD_BUSY, CHILD_DONE, CHILD_DIED, CHILD_STUCK, CHILD_TOO_SLOW } child_state_t;
+typedef enum {
+    CHILD_BUSY,
+    CHILD_DONE,
+    CHILD_DIED,
+    CHILD_STUCK,
+    CHILD_TOO_SLOW,
+    CHILD_PAST_DEADLINE
+} child_state_t;
 
 typedef struct {
-    const launch_t *launch;
+    launch_t launch;
     const trace_t *trace;
-    const terms_t *terms;
+    terms_t terms;
     job_t job; /* the parent's own copy, which the child cannot touch */
     shared_t *shared;
     relay_t relay;
 
+    /* For the next command: the whole trace and the terms' --break, unless the caller changes them.
+     */
+    uint32_t ops_to_run, break_op;
+
     pid_t pid; /* 0 once it has ended, or if there is none */
     int child_bell, parent_bell, output;
-    uint32_t commands_given;
+    uint32_t commands_given, replays;
+    command_t command;
     child_state_t state;
     int wait_status;
 
     /* The seconds that the current command, and its current op, have taken and may take. */
     double command_seconds, op_seconds, command_limit, op_limit;
-    double last_poll;
+    double last_poll, last_cpu_time;
     uint32_t last_op;
 } child_t;
 
 /* The job that these terms imply. */
 job_t child_job(const launch_t *launch, const trace_t *trace, const terms_t *terms);
 
-/* Starts a child on its first command. Call child_stop whether this succeeds or not. */
+/* Starts a child for commands like `first`. Call child_stop whether this succeeds or not. */
 bool child_start(child_t *child, const launch_t *launch, const trace_t *trace, const terms_t *terms,
-                 job_t job, command_t command, problem_t *problem);
+                 job_t job, command_t first, problem_t *problem);
 
-/* Gives the next command to a child that is CHILD_DONE. */
+/* Gives a command to a child that is CHILD_DONE, as a new one is. */
 void child_command(child_t *child, command_t command);
 
 /* Waits a moment, and returns the child's state. */
 child_state_t child_poll(child_t *child);
 
+/* Gives a command and waits. Returns whether the child carried it out with nothing to report. */
+bool child_carry_out(child_t *child, command_t command);
+
 /* Ends the process, but keeps the shared memory to look at. */
 void child_kill(child_t *child);
 
+/* Harmless on a child_t of zeros. */
 void child_stop(child_t *child);
 
 #endif

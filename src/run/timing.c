@@ -5,8 +5,8 @@
 
 #include "base/os/os.h"
 #include "base/random.h"
-#include "fcyc.h"
 #include "run/explain.h"
+#include "run/sampler.h"
 
 /*
  * A turn is a few rounds, because the first pays for the caches that the other
@@ -16,19 +16,13 @@
 enum { ROUNDS_IN_TURN = 3, MIN_TURNS = 2, MAX_TURNS = 4, EXHAUSTIVE_TURNS = 12 };
 #define LONG_ROUND 0.002  /* seconds; such a round is a turn by itself */
 #define ENOUGH_TIME 0.010 /* for one contender, once it has had a warm round */
-#define ENOUGH_FOR_ONE_ROUND 0.1
 
-/* The processor time of a round that its own stopwatch rightly leaves out: two context switches. */
-#define HANDOVER_SECONDS 100e-6
-#define FASTEST_OP_SECONDS 0.2e-9
-
+/* One contender's process, and its rounds so far. */
 typedef struct {
     contender_t *contender;
     child_t child;
-    bool started, pinned;
-    double budget;
-    kbest_t sampler;
-    double spent, latest;
+    bool pinned;
+    sampler_t sampler;
     uint64_t fingerprint; /* of the last round's addresses */
     bool same_places;
 } lane_t;
@@ -36,13 +30,6 @@ typedef struct {
 static bool has_failed(const lane_t *lane)
 {
     return lane->contender->failure.fault != FAULT_NONE;
-}
-
-static bool finishes(child_t *child)
-{
-    while (child_poll(child) == CHILD_BUSY) {
-    }
-    return child->state == CHILD_DONE && child->shared->evidence.event == EVENT_NONE;
 }
 
 static uint64_t fingerprint_of(const child_t *child)
@@ -67,119 +54,106 @@ static void judge_round(lane_t *lane, bool finished)
                           finished ? shared->heap_size : child->job.heap_limit};
 
     judge_t judge;
-    bool passed = judge_open(&judge, child->trace, &child->job, NULL);
+    contender_t *contender = lane->contender;
+    bool can_judge = judge_open(&judge, child->trace, &child->job, NULL), passed = can_judge;
     for (size_t i = 0; passed && i < min_u64(recorded, child->trace->op_count); i++) {
         seen.address = shared_addresses(shared)[i];
         passed = judge_op(&judge, seen);
     }
-    contender_t *contender = lane->contender;
-    if (passed && finished) {
+    if (!can_judge) {
+        contender->failure = explain_problem(FAULT_DRIVER, NO_MEMORY_TO_JUDGE);
+    } else if (passed && finished) {
         contender->heap_bytes = max_u64(contender->heap_bytes, seen.heap_size);
     } else {
         child_kill(child);
         contender->failure = explain(child, &judge, NO_OP);
-        if (child->state != CHILD_TOO_SLOW) {
-            explain_as(&contender->failure, FAULT_TIMED_RUN,
-                       "The trace passed its checks, but fails when timed. The allocator may "
-                       "depend on what payloads hold, or on state that mm_init does not reset:");
-        }
+        explain_as(&contender->failure, FAULT_TIMED_RUN,
+                   "The trace fails only when timed, where payloads are left unfilled and mm_init "
+                   "is called again and again:");
     }
     judge_close(&judge);
 }
 
-/* The child holds the stopwatch, but the kernel's account of it sets a floor. */
-static double believable_seconds(const lane_t *lane, double cpu_before)
+static void note_baseline_failure(lane_t *lane)
 {
-    const child_t *child = &lane->child;
-    double seconds = (double)child->shared->picoseconds * 1e-12;
-    double floor = (double)child->trace->op_count * FASTEST_OP_SECONDS;
-    if (lane->pinned && cpu_before >= 0 && !child->launch->emulated) {
-        double witnessed = (os_cpu_time_of(child->pid) - cpu_before - HANDOVER_SECONDS) / 2;
-        floor = witnessed > floor ? witnessed : floor;
-    }
-    return seconds > floor ? seconds : floor;
+    bool is_late = lane->child.state == CHILD_PAST_DEADLINE;
+    lane->contender->failure = explain_problem(is_late ? FAULT_DEADLINE : FAULT_DRIVER,
+                                               "libc could not run this trace.\n");
 }
 
-/* Starts the next round, and returns the child's processor time just before it, if known. */
-static double start_round(lane_t *lane, const trace_t *trace, const terms_t *terms)
+/* Returns whether the round was warm. */
+static bool run_round(lane_t *lane)
 {
     child_t *child = &lane->child;
-    const launch_t *launch = lane->contender->launch;
-    problem_t problem;
-    if (lane->started) {
-        child_command(child, lane->same_places ? COMMAND_WIPE_SAME : COMMAND_WIPE);
-    } else if (!child_start(child, launch, trace, terms, child_job(launch, trace, terms),
-                            COMMAND_WIPE, &problem)) {
-        lane->contender->failure = explain_problem(&problem);
-    }
-    lane->started = true;
-    if (has_failed(lane) || !finishes(child)) {
-        return -1;
-    }
-    double cpu_before = os_cpu_time_of(child->pid);
-    child_command(child, COMMAND_TIME);
-    return cpu_before;
-}
+    bool finished = child_carry_out(child, lane->same_places ? COMMAND_WIPE_SAME : COMMAND_WIPE);
+    double cpu_before =
+        finished && lane->pinned && !child->launch.emulated ? clock_cpu_time_of(child->pid) : -1;
+    finished = finished && child_carry_out(child, COMMAND_TIME);
 
-static void run_round(lane_t *lane, const trace_t *trace, const terms_t *terms)
-{
-    double cpu_before = start_round(lane, trace, terms);
-    if (has_failed(lane)) {
-        return;
-    }
-    child_t *child = &lane->child;
-    bool finished = finishes(child);
+    bool is_warm = false;
     if (finished) {
-        lane->latest = believable_seconds(lane, cpu_before);
-        lane->spent += lane->latest;
-        kbest_add(&lane->sampler, lane->latest);
+        double witnessed = cpu_before >= 0 ? clock_cpu_time_of(child->pid) - cpu_before : -1;
+        double seconds = believable_seconds((double)child->shared->picoseconds * 1e-12, witnessed,
+                                            child->trace->op_count);
+        is_warm = sampler_add(&lane->sampler, seconds, child->shared->page_faults);
     }
-    if (child->launch->is_baseline) {
-        if (!finished) {
-            lane->contender->failure = explain_problem(&(problem_t){"libc could not run it"});
+    if (child->launch.is_baseline) {
+        bool drifts = finished && !is_warm && child->replays > 1;
+        if (!finished || (drifts && !(child_carry_out(child, COMMAND_WIPE) &&
+                                      child_carry_out(child, COMMAND_WARM)))) {
+            note_baseline_failure(lane);
         }
-        return;
+        return is_warm;
     }
     uint64_t fingerprint = fingerprint_of(child);
-    lane->same_places = lane->sampler.samples > 1 && fingerprint == lane->fingerprint;
+    lane->same_places = child->replays > 1 && fingerprint == lane->fingerprint;
     lane->fingerprint = fingerprint;
     if (!finished || !lane->same_places) {
         judge_round(lane, finished);
     }
+    return is_warm;
 }
 
-/* The first round also pays for page faults, so it counts toward no budget. */
-static bool is_out_of_time(const lane_t *lane)
+static bool is_done(const lane_t *lane)
 {
-    int samples = lane->sampler.samples;
-    return has_failed(lane) ||
-           (samples == 1 && lane->spent > ENOUGH_FOR_ONE_ROUND &&
-            !lane->child.launch->is_baseline) ||
-           (samples > 1 && (samples - 1) * kbest_value(&lane->sampler) > lane->budget);
+    return has_failed(lane) || sampler_is_exhausted(&lane->sampler);
 }
 
-static void take_turn(lane_t *lane, const trace_t *trace, const terms_t *terms)
+static void take_turn(lane_t *lane)
 {
-    for (int round = 0; round < ROUNDS_IN_TURN && !is_out_of_time(lane); round++) {
-        run_round(lane, trace, terms);
-        if (lane->latest > LONG_ROUND) {
-            break;
+    for (int warm_rounds = 0; warm_rounds < ROUNDS_IN_TURN && !is_done(lane);) {
+        if (run_round(lane)) {
+            warm_rounds += lane->sampler.latest > LONG_ROUND ? ROUNDS_IN_TURN : 1;
         }
+    }
+}
+
+static void open_lane(lane_t *lane, contender_t *contender, const trace_t *trace,
+                      const terms_t *terms)
+{
+    terms_t timed = *terms;
+    timed.deep = false;
+    timed.output = NULL;
+    const launch_t *launch = contender->launch;
+    *contender = (contender_t){.launch = launch};
+    *lane = (lane_t){.contender = contender};
+    problem_t problem;
+    if (!child_start(&lane->child, launch, trace, &timed, child_job(launch, trace, &timed),
+                     COMMAND_WIPE, &problem)) {
+        contender->failure = explain_problem(FAULT_DRIVER, problem.text);
     }
 }
 
 void time_trace(contender_t *contenders, size_t count, const trace_t *trace, const terms_t *terms,
                 effort_t effort)
 {
-    terms_t timed = *terms;
-    timed.deep = false;
-    timed.output = NULL;
+    assert(!terms->in_process);
     bool pinned = os_pin(effort.pass);
     lane_t *lanes = new_array(count, sizeof *lanes);
     for (size_t i = 0; i < count; i++) {
-        contenders[i] = (contender_t){.launch = contenders[i].launch};
-        lanes[i] = (lane_t){.contender = &contenders[i], .pinned = pinned};
-        lanes[i].budget = effort.exhaustive ? ENOUGH_TIME * EXHAUSTIVE_TURNS : ENOUGH_TIME;
+        open_lane(&lanes[i], &contenders[i], trace, terms);
+        lanes[i].pinned = pinned;
+        lanes[i].sampler.budget = effort.exhaustive ? ENOUGH_TIME * EXHAUSTIVE_TURNS : ENOUGH_TIME;
     }
 
     bool settled = false;
@@ -187,17 +161,30 @@ void time_trace(contender_t *contenders, size_t count, const trace_t *trace, con
          turn++) {
         settled = turn >= MIN_TURNS && !effort.exhaustive;
         for (lane_t *lane = lanes; lane < lanes + count; lane++) {
-            take_turn(lane, trace, &timed);
-            settled &= is_out_of_time(lane) || kbest_converged(&lane->sampler);
+            take_turn(lane);
+            settled &= is_done(lane) || kbest_converged(&lane->sampler.warm);
         }
     }
 
     for (size_t i = 0; i < count; i++) {
-        contenders[i].seconds = kbest_value(&lanes[i].sampler);
+        contenders[i].seconds = sampler_seconds(&lanes[i].sampler);
+        contenders[i].page_faults = sampler_page_faults(&lanes[i].sampler);
         child_stop(&lanes[i].child);
     }
     free(lanes);
     if (pinned) {
         os_unpin();
     }
+}
+
+void run_rounds(contender_t *contender, const trace_t *trace, const terms_t *terms, uint64_t rounds)
+{
+    lane_t lane;
+    open_lane(&lane, contender, trace, terms);
+    uint32_t break_op = lane.child.break_op;
+    for (uint64_t round = 1; round <= rounds && !has_failed(&lane); round++) {
+        lane.child.break_op = round == rounds ? break_op : NO_OP;
+        run_round(&lane);
+    }
+    child_stop(&lane.child);
 }

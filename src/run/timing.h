@@ -1,13 +1,19 @@
-/* timing.h - several allocators on one trace, in interleaved rounds and on equal terms. */
+/*
+ * timing.h - several allocators on one trace, in interleaved rounds and on equal terms.
+ *
+ * A round is one replay at full speed. Whatever slows the machine for a while
+ * then slows every contender alike, so their ratio holds when their times do not.
+ */
 #ifndef RUN_TIMING_H
 #define RUN_TIMING_H
 
-#include "run/launch.h"
 #include "judge/result.h"
+#include "run/launch.h"
 
 typedef struct {
     const launch_t *launch; /* the only field to set beforehand */
     double seconds;         /* the K-best time of one replay; above 0 unless there is a failure */
+    uint64_t page_faults;   /* in that replay: 0, unless no round was without them */
     uint64_t heap_bytes;    /* the largest heap of any round */
     failure_t failure;
 } contender_t;
@@ -23,5 +29,9 @@ typedef struct {
  */
 void time_trace(contender_t *contenders, size_t count, const trace_t *trace, const terms_t *terms,
                 effort_t effort);
+
+/* Runs and judges just so many rounds, for their verdict. --break stops in the last. */
+void run_rounds(contender_t *contender, const trace_t *trace, const terms_t *terms,
+                uint64_t rounds);
 
 #endif

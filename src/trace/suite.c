@@ -5,10 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "base/files.h"
 #include "base/os/os.h"
 #include "base/random.h"
+#include "base/settings.h"
 
 /* Scripts know the classic traces by their row numbers. */
 static const char *const classic_order[] = {
@@ -47,24 +49,30 @@ static bool list_by_name(const char *folder, strings_t *paths, problem_t *proble
     return ok && (paths->count > before || FAIL(problem, "%s holds no .rep files", folder));
 }
 
-static char *find_bundled(const char *argv0)
+static const char *courses_folder(void)
 {
-    /* Beside the program, where it was built; or where `make install` put it. */
-    static const char *const places[] = {"traces", "../share/malloclab/traces"};
+    return TRACEDIR[0] != '\0' ? TRACEDIR : "traces";
+}
+
+/* Beside the program, where it was built; or where `make install` put it; or else here. */
+static char *find_courses_folder(const char *argv0)
+{
+    static const char *const places[] = {".", "../share/malloclab"};
+    const char *name = courses_folder();
     char *program = os_program_path(argv0);
     char *home = folder_of(program != NULL ? program : argv0);
     char *found = NULL;
-    for (size_t i = 0; i < LENGTH(places) && found == NULL; i++) {
-        char *path = join_path(home, places[i]);
+    for (size_t i = 0; i < LENGTH(places) && found == NULL && name[0] != '/'; i++) {
+        char *path = new_string("%s/%s/%s", home, places[i], name);
         found = is_folder(path) ? realpath(path, NULL) : NULL;
         free(path);
     }
     free(home);
     free(program);
     /* The short name reads better in messages, and serves a program that was copied elsewhere. */
-    if (found != NULL ? same_file(found, "traces") : is_folder("traces")) {
+    if (found != NULL ? same_file(found, name) : name[0] == '/' || is_folder(name)) {
         free(found);
-        found = new_string("traces");
+        found = new_string("%s", name);
     }
     return found;
 }
@@ -87,11 +95,29 @@ static bool read_all(const strings_t *paths, suite_t *suite, problem_t *problem)
     return true;
 }
 
-static bool load_folder(const char *folder, suite_t *suite, problem_t *problem)
+/* The traces that config.h names; unless the user chose a folder that has none of them. */
+static bool list_courses(const char *folder, bool is_the_courses, strings_t *paths)
+{
+    static const char *const names[] = {DEFAULT_TRACEFILES};
+    bool applies = false;
+    for (size_t i = 0; i < LENGTH(names) && names[i][0] != '\0'; i++) {
+        strings_take(paths, join_path(folder, names[i]));
+        applies |= is_the_courses || is_file(paths->items[i]);
+    }
+    if (!applies) {
+        strings_free(paths);
+    }
+    return applies;
+}
+
+static bool load_folder(const char *folder, bool is_the_courses, suite_t *suite, problem_t *problem)
 {
     strings_t paths = {0};
     bool ok = true;
-    if (list_classic(folder, &paths)) {
+    if (list_courses(folder, is_the_courses, &paths)) {
+        suite->description =
+            new_string("the %zu traces that config.h names, in %s", paths.count, folder);
+    } else if (list_classic(folder, &paths)) {
         suite->description = new_string("the 11 classic traces in %s, in classic order", folder);
     } else {
         ok = list_by_name(folder, &paths, problem);
@@ -102,23 +128,53 @@ static bool load_folder(const char *folder, suite_t *suite, problem_t *problem)
     return ok;
 }
 
+/* A name that is not here may be in the folder of traces, as the old drivers had it. */
+static bool find_file(const char *name, const char *folder, strings_t *paths, problem_t *problem)
+{
+    bool is_here = access(name, F_OK) == 0 || name[0] == '/' || folder == NULL;
+    char *in_folder = is_here ? NULL : join_path(folder, name);
+    bool is_there = in_folder != NULL && is_file(in_folder);
+    strings_add(paths, is_there ? in_folder : name);
+    free(in_folder);
+    bool is_old_short = starts_with(base_name(name), "short") && ends_with(name, "-bal.rep");
+    return is_there || !is_old_short || access(name, F_OK) == 0 ||
+           FAIL(problem,
+                "there is no %s; this lab's short traces are in traces/short, so try -f "
+                "traces/short/mixed.rep",
+                name);
+}
+
+static bool load_files(const strings_t *names, const char *folder, suite_t *suite,
+                       problem_t *problem)
+{
+    strings_t paths = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < names->count; i++) {
+        ok = find_file(names->items[i], folder, &paths, problem);
+    }
+    suite->description = paths.count == 1 ? new_string("%s", paths.items[0])
+                                          : new_string("the %zu files named", paths.count);
+    ok = ok && read_all(&paths, suite, problem);
+    strings_free(&paths);
+    return ok;
+}
+
 bool suite_load(const strings_t *files, const char *folder, const char *argv0, suite_t *suite,
                 problem_t *problem)
 {
     *suite = (suite_t){0};
+    char *courses = folder == NULL ? find_courses_folder(argv0) : NULL;
+    const char *chosen = folder != NULL ? folder : courses;
+    bool ok = false;
     if (files->count > 0) {
-        suite->description = files->count == 1 ? new_string("%s", files->items[0])
-                                               : new_string("the %zu files named", files->count);
-        return read_all(files, suite, problem);
+        ok = load_files(files, chosen, suite, problem);
+    } else if (chosen != NULL) {
+        ok = load_folder(chosen, folder == NULL, suite, problem);
+    } else {
+        describe_problem(problem, "there is no %s folder beside the program; name one with -t DIR",
+                         courses_folder());
     }
-    if (folder != NULL) {
-        return load_folder(folder, suite, problem);
-    }
-    char *bundled = find_bundled(argv0);
-    bool ok = bundled != NULL ? load_folder(bundled, suite, problem)
-                              : FAIL(problem, "there is no traces folder beside the program; "
-                                              "name one with -t DIR");
-    free(bundled);
+    free(courses);
     return ok;
 }
 

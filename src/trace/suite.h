@@ -13,7 +13,7 @@ typedef struct {
 
 /*
  * Reads `files`, if there are any; or else the traces of `folder`; or, if that
- * is NULL, the bundled suite, which it finds from the program's own location.
+ * is NULL, the course's, which it finds from config.h and the program's own location.
  */
 bool suite_load(const strings_t *files, const char *folder, const char *argv0, suite_t *suite,
                 problem_t *problem);

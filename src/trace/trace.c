@@ -4,7 +4,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "config.h"
+#include "base/settings.h"
 
 enum { MAX_CALLOC_COUNT = (1 << 30) - 1 };
 

@@ -1,11 +1,9 @@
-/* fence.c - Linux's Landlock. Its few constants are here, so old kernel headers will do. */
-#define _GNU_SOURCE
+/* fence.c - Linux's Landlock. Its few constants are here, so it needs no kernel headers. */
 #include "base/os/fence.h"
 
 #if defined(__linux__) && !defined(OS_PORTABLE)
 
 #include <fcntl.h>
-#include <linux/capability.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -68,10 +66,10 @@ bool os_fence_install(const strings_t *readable, const strings_t *writable)
 /* With no new privileges, exec cannot bring them back. */
 void os_drop_capabilities(void)
 {
-    struct __user_cap_header_struct header = {_LINUX_CAPABILITY_VERSION_3, 0};
-    struct __user_cap_data_struct none[_LINUX_CAPABILITY_U32S_3] = {{0}};
+    enum { CAPABILITY_VERSION_3 = 0x20080522 };
+    uint32_t header[2] = {CAPABILITY_VERSION_3, 0}, none[6] = {0};
     prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
-    syscall(SYS_capset, &header, none);
+    syscall(SYS_capset, header, none);
 }
 
 #else

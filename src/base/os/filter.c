@@ -1,5 +1,10 @@
-/* filter.c - Linux's seccomp. */
-#define _GNU_SOURCE
+/*
+ * filter.c - Linux's seccomp.
+ *
+ * Each filter lists the calls that it allows, and refuses every other, so a call
+ * that nobody thought of is refused too: x32's numbers, socketcall, io_uring.
+ * The kernel's few structures are spelled out here, so it needs no kernel headers.
+ */
 #include "base/os/filter.h"
 
 #include "base/base.h"
@@ -7,27 +12,39 @@
 #if defined(__linux__) && !defined(OS_PORTABLE) && \
     (defined(__x86_64__) || defined(__i386__) || defined(__aarch64__))
 
+#include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/audit.h>
-#include <linux/filter.h>
-#include <linux/seccomp.h>
 #include <sched.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #if defined(__x86_64__)
-#define ARCHITECTURE AUDIT_ARCH_X86_64
+#define ARCHITECTURE 0xc000003eU
+enum { CALL_SECCOMP = 317, CALL_GETRANDOM = 318, CALL_STATX = 332, CALL_RSEQ = 334 };
 #elif defined(__i386__)
-#define ARCHITECTURE AUDIT_ARCH_I386
+#define ARCHITECTURE 0x40000003U
+enum { CALL_SECCOMP = 354, CALL_GETRANDOM = 355, CALL_STATX = 383, CALL_RSEQ = 386 };
 #else
-#define ARCHITECTURE AUDIT_ARCH_AARCH64
+#define ARCHITECTURE 0xc00000b7U
+enum { CALL_SECCOMP = 277, CALL_GETRANDOM = 278, CALL_STATX = 291, CALL_RSEQ = 293 };
 #endif
 
-#define ALLOW SECCOMP_RET_ALLOW
-#define REFUSE (SECCOMP_RET_ERRNO | EPERM)
+/* Old C libraries have no names for these, but the compiler may run on a new one. */
+enum { CALL_CLONE3 = 435, CALL_CLOSE_RANGE = 436, CALL_FACCESSAT2 = 439 };
+
+/* The filter's instructions, what they can look at, and what they can answer. */
+enum { LOAD = 0x20, IF_EQUAL = 0x15, IF_ANY_BIT = 0x45, RETURN = 0x06 };
+enum { NUMBER_AT = 0, ARCHITECTURE_AT = 4, ARGUMENTS_AT = 16 };
+enum { MODE_FILTER = 2, SET_MODE_FILTER = 1 };
+#define ALLOW 0x7fff0000U
+#define FAIL_WITH(error) (0x00050000U | (error))
+#define REFUSE FAIL_WITH(EPERM)
+
 #define OPEN_TO_CHANGE (O_WRONLY | O_RDWR | O_CREAT | O_TRUNC)
+#define NEW_NAMESPACES 0x7e020000U
+enum { SET_OWNER = 8, SET_OWNER_EXTENDED = 15 }; /* with these, fcntl can signal any process */
 
 /* clang-format off */
 static const int harmless[] = {
@@ -39,10 +56,7 @@ static const int harmless[] = {
     SYS_nanosleep, SYS_clock_nanosleep, SYS_ppoll, SYS_pselect6, SYS_restart_syscall,
     SYS_futex, SYS_sched_yield, SYS_sched_getaffinity, SYS_set_tid_address, SYS_set_robust_list,
     SYS_getpid, SYS_gettid, SYS_getuid, SYS_geteuid, SYS_getgid, SYS_getegid,
-    SYS_getrlimit, SYS_setrlimit, SYS_getrandom, SYS_uname, SYS_sysinfo,
-#ifdef SYS_rseq
-    SYS_rseq, SYS_statx,
-#endif
+    SYS_getrlimit, SYS_setrlimit, SYS_uname, SYS_sysinfo, CALL_GETRANDOM, CALL_STATX, CALL_RSEQ,
 #ifdef SYS_newfstatat
     SYS_newfstatat,
 #endif
@@ -57,99 +71,141 @@ static const int harmless[] = {
 #endif
 };
 
-static const int not_for_tools[] = {
-    SYS_socket, SYS_connect, SYS_kill, SYS_tkill, SYS_tgkill, SYS_ptrace,
-    SYS_setsid, SYS_setpgid, SYS_process_vm_readv, SYS_process_vm_writev, SYS_unshare,
+/* Landlock keeps the ones that take a path inside the scratch folder. */
+static const int for_tools[] = {
+    SYS_openat, SYS_mkdirat, SYS_unlinkat, SYS_renameat, SYS_ftruncate, SYS_fallocate, SYS_fsync,
+    SYS_pwrite64, SYS_getdents64, SYS_chdir, SYS_fchdir, SYS_umask, SYS_statfs, SYS_fstatfs,
+    SYS_fadvise64, SYS_dup, SYS_dup3, SYS_pipe2, SYS_wait4, SYS_waitid, SYS_msync,
+    SYS_getppid, SYS_getpgid, SYS_getgroups, SYS_getresuid, SYS_getresgid, SYS_setitimer,
+    CALL_CLOSE_RANGE, CALL_FACCESSAT2,
+#ifdef SYS_renameat2
+    SYS_renameat2,
+#endif
+#ifdef SYS_access
+    SYS_open, SYS_creat, SYS_mkdir, SYS_rmdir, SYS_unlink, SYS_rename, SYS_lstat, SYS_getdents,
+    SYS_dup2, SYS_pipe, SYS_fork, SYS_vfork, SYS_getpgrp, SYS_alarm,
+#endif
+#ifdef __i386__
+    SYS_lstat64, SYS_ftruncate64, SYS_waitpid,
+#endif
 };
 /* clang-format on */
 
 typedef struct {
-    struct sock_filter steps[256];
+    uint16_t code;
+    uint8_t skip_if_true, skip_if_false;
+    uint32_t value;
+} step_t;
+
+typedef struct {
+    step_t steps[400];
     unsigned short count;
 } program_t;
 
 static void add(program_t *program, unsigned code, uint32_t value, int if_true, int if_false)
 {
+    assert(program->count < LENGTH(program->steps));
     program->steps[program->count++] =
-        (struct sock_filter){(uint16_t)code, (uint8_t)if_true, (uint8_t)if_false, value};
+        (step_t){(uint16_t)code, (uint8_t)if_true, (uint8_t)if_false, value};
 }
 
 static void load(program_t *program, size_t offset)
 {
-    add(program, BPF_LD | BPF_W | BPF_ABS, (uint32_t)offset, 0, 0);
+    add(program, LOAD, (uint32_t)offset, 0, 0);
 }
 
 static void answer(program_t *program, uint32_t verdict)
 {
-    add(program, BPF_RET | BPF_K, verdict, 0, 0);
+    add(program, RETURN, verdict, 0, 0);
 }
 
 static void decide(program_t *program, int call, uint32_t verdict)
 {
-    add(program, BPF_JMP | BPF_JEQ | BPF_K, (uint32_t)call, 0, 1);
+    add(program, IF_EQUAL, (uint32_t)call, 0, 1);
     answer(program, verdict);
 }
 
-/* Gives `verdict` if the test (BPF_JEQ or BPF_JSET) of an int argument holds, else the opposite. */
+/* Gives `verdict` if the test of an int argument holds, and otherwise the opposite. */
 static void decide_by(program_t *program, int call, size_t argument, unsigned test, uint32_t value,
                       uint32_t verdict)
 {
-    add(program, BPF_JMP | BPF_JEQ | BPF_K, (uint32_t)call, 0, 4);
-    load(program, offsetof(struct seccomp_data, args) + argument * sizeof(uint64_t));
-    add(program, BPF_JMP | test | BPF_K, value, 0, 1);
+    add(program, IF_EQUAL, (uint32_t)call, 0, 4);
+    load(program, ARGUMENTS_AT + argument * sizeof(uint64_t));
+    add(program, test, value, 0, 1);
     answer(program, verdict);
     answer(program, verdict == ALLOW ? REFUSE : ALLOW);
 }
 
+static void allow_fcntl(program_t *program, int call)
+{
+    add(program, IF_EQUAL, (uint32_t)call, 0, 6);
+    load(program, ARGUMENTS_AT + sizeof(uint64_t));
+    decide(program, SET_OWNER, REFUSE);
+    decide(program, SET_OWNER_EXTENDED, REFUSE);
+    answer(program, ALLOW);
+}
+
+static void add_tool_rules(program_t *program)
+{
+    for (size_t i = 0; i < LENGTH(for_tools); i++) {
+        decide(program, for_tools[i], ALLOW);
+    }
+    decide_by(program, SYS_clone, 0, IF_ANY_BIT, NEW_NAMESPACES, REFUSE);
+    allow_fcntl(program, SYS_fcntl);
+#ifdef SYS_fcntl64
+    allow_fcntl(program, SYS_fcntl64);
+#endif
+}
+
 static void add_program_rules(program_t *program, bool threads)
 {
-    for (size_t i = 0; i < LENGTH(harmless); i++) {
-        decide(program, harmless[i], ALLOW);
-    }
-    decide_by(program, SYS_openat, 2, BPF_JSET, OPEN_TO_CHANGE, REFUSE);
+    decide_by(program, SYS_openat, 2, IF_ANY_BIT, OPEN_TO_CHANGE, REFUSE);
 #ifdef SYS_open
-    decide_by(program, SYS_open, 1, BPF_JSET, OPEN_TO_CHANGE, REFUSE);
+    decide_by(program, SYS_open, 1, IF_ANY_BIT, OPEN_TO_CHANGE, REFUSE);
 #endif
     /* abort signals its own process. */
-    decide_by(program, SYS_kill, 0, BPF_JEQ, (uint32_t)getpid(), ALLOW);
-    decide_by(program, SYS_tgkill, 0, BPF_JEQ, (uint32_t)getpid(), ALLOW);
-    decide_by(program, SYS_prlimit64, 0, BPF_JEQ, 0, ALLOW);
+    decide_by(program, SYS_kill, 0, IF_EQUAL, (uint32_t)getpid(), ALLOW);
+    decide_by(program, SYS_tkill, 0, IF_EQUAL, (uint32_t)getpid(), ALLOW);
+    decide_by(program, SYS_tgkill, 0, IF_EQUAL, (uint32_t)getpid(), ALLOW);
     if (threads) {
-        decide_by(program, SYS_clone, 0, BPF_JSET, CLONE_THREAD, ALLOW);
+        decide_by(program, SYS_clone, 0, IF_ANY_BIT, CLONE_THREAD, ALLOW);
     }
-#ifdef SYS_clone3 /* its flags are out of a filter's sight; this makes libc fall back on clone */
-    decide(program, SYS_clone3, SECCOMP_RET_ERRNO | ENOSYS);
-#endif
-    answer(program, REFUSE);
 }
 
 bool os_filter_available(void)
 {
-    return prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, NULL) != 0 && errno == EFAULT;
+    return prctl(PR_SET_SECCOMP, MODE_FILTER, NULL) != 0 && errno == EFAULT;
 }
 
 bool os_filter_install(filter_t filter)
 {
     program_t program = {0};
-    load(&program, offsetof(struct seccomp_data, arch));
-    add(&program, BPF_JMP | BPF_JEQ | BPF_K, ARCHITECTURE, 1, 0);
+    load(&program, ARCHITECTURE_AT);
+    add(&program, IF_EQUAL, ARCHITECTURE, 1, 0);
     answer(&program, REFUSE);
-    load(&program, offsetof(struct seccomp_data, nr));
+    load(&program, NUMBER_AT);
+    for (size_t i = 0; i < LENGTH(harmless); i++) {
+        decide(&program, harmless[i], ALLOW);
+    }
+    decide_by(&program, SYS_prlimit64, 0, IF_EQUAL, 0, ALLOW);
+    /* Its flags are out of a filter's sight. This answer makes libc fall back on clone. */
+    decide(&program, CALL_CLONE3, FAIL_WITH(ENOSYS));
     if (filter == FILTER_TOOLS) {
-        for (size_t i = 0; i < LENGTH(not_for_tools); i++) {
-            decide(&program, not_for_tools[i], REFUSE);
-        }
-        answer(&program, ALLOW);
+        add_tool_rules(&program);
     } else {
         add_program_rules(&program, filter == FILTER_EMULATOR);
     }
+    answer(&program, REFUSE);
 
     /* Without the flag, older kernels slow a filtered process down, and so lower its score. */
     enum { KEEP_SPECULATION = 4 };
-    struct sock_fprog code = {program.count, program.steps};
+    struct {
+        unsigned short count;
+        const step_t *steps;
+    } code = {program.count, program.steps};
     return prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 &&
-           (syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, KEEP_SPECULATION, &code) == 0 ||
-            prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &code) == 0);
+           (syscall(CALL_SECCOMP, SET_MODE_FILTER, KEEP_SPECULATION, &code) == 0 ||
+            prctl(PR_SET_SECCOMP, MODE_FILTER, &code) == 0);
 }
 
 #else

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 typedef enum {
-    FILTER_TOOLS,    /* a compiler: no network, no signals, no leaving its process group */
+    FILTER_TOOLS,    /* a compiler: files and processes too, within its process group */
     FILTER_PROGRAM,  /* an allocator: little but memory, clocks and its open descriptors */
     FILTER_EMULATOR, /* the same, and threads, which qemu needs */
 } filter_t;

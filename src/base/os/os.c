@@ -1,5 +1,4 @@
 /* os.c - everything that goes beyond POSIX. Build with -DOS_PORTABLE to get the fallbacks. */
-#define _GNU_SOURCE
 #include "base/os/os.h"
 
 #include <signal.h>
@@ -7,22 +6,28 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <time.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #include "base/files.h"
 
-#if defined(__linux__) && defined(__GLIBC__) && !defined(OS_PORTABLE)
+#if defined(__linux__) && !defined(OS_PORTABLE)
 #define LINUX 1
-#include <execinfo.h>
 #include <link.h>
-#include <malloc.h>
 #include <sched.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <ucontext.h>
 #else
 #define LINUX 0
+#endif
+
+#if LINUX && defined(__GLIBC__)
+#define GLIBC 1
+#include <execinfo.h>
+#include <malloc.h>
+#else
+#define GLIBC 0
 #endif
 
 #ifndef MAP_NORESERVE
@@ -76,6 +81,25 @@ char *os_program_path(const char *argv0)
     return path;
 }
 
+void os_send_byte(int socket)
+{
+#ifdef MSG_NOSIGNAL
+    send(socket, "", 1, MSG_NOSIGNAL);
+#else
+    setsockopt(socket, SOL_SOCKET, SO_NOSIGPIPE, &(int){1}, sizeof(int));
+    send(socket, "", 1, 0);
+#endif
+}
+
+bool os_has_elf(void)
+{
+#ifdef __ELF__
+    return true;
+#else
+    return false;
+#endif
+}
+
 void os_close_from(int first)
 {
 #if LINUX && defined(SYS_close_range)
@@ -126,14 +150,18 @@ unsigned os_processors(void)
     return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? (unsigned)CPU_COUNT(&allowed) : 1;
 }
 
-double os_cpu_time_of(pid_t process)
+bool os_is_waiting_for_processor(pid_t process)
 {
-    clockid_t clock = 0;
-    struct timespec time;
-    if (clock_getcpuclockid(process, &clock) != 0 || clock_gettime(clock, &time) != 0) {
-        return -1;
-    }
-    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+    char *path = new_string("/proc/%ld/stat", (long)process);
+    text_t status = {0};
+    problem_t ignored;
+    read_file(path, 1 << 20, &status, &ignored);
+    const char *after_name = strrchr(text_string(&status), ')');
+    bool waiting =
+        after_name != NULL && (starts_with(after_name, ") R") || starts_with(after_name, ") D"));
+    text_free(&status);
+    free(path);
+    return waiting;
 }
 
 bool os_under_debugger(void)
@@ -160,8 +188,10 @@ bool os_under_debugger(void)
 
 void os_keep_malloc_pages(void)
 {
+#if GLIBC
     mallopt(M_TRIM_THRESHOLD, INT32_MAX);
     mallopt(M_MMAP_MAX, 0);
+#endif
 }
 
 static uintptr_t interrupted_at(const ucontext_t *context)
@@ -194,9 +224,10 @@ size_t os_backtrace(const void *context, volatile uint64_t *frames, size_t capac
     /* This much is saved first, because walking a smashed stack can crash. */
     uintptr_t innermost = context != NULL ? interrupted_at(context) : 0;
     size_t count = 0;
-    if (innermost != 0) {
+    if (innermost != 0 && capacity > 0) {
         frames[count++] = innermost - load_address;
     }
+#if GLIBC
     void *returns[32];
     int depth = backtrace(returns, (int)LENGTH(returns));
     for (int i = 0; i < depth && count < capacity; i++) {
@@ -204,6 +235,7 @@ size_t os_backtrace(const void *context, volatile uint64_t *frames, size_t capac
             frames[count++] = (uintptr_t)returns[i] - load_address - 1; /* inside the call */
         }
     }
+#endif
     return count;
 }
 
@@ -229,10 +261,10 @@ unsigned os_processors(void)
     return online > 1 ? (unsigned)online : 1;
 }
 
-double os_cpu_time_of(pid_t process)
+bool os_is_waiting_for_processor(pid_t process)
 {
     (void)process;
-    return -1;
+    return false;
 }
 
 bool os_under_debugger(void)

@@ -24,6 +24,12 @@ char *os_program_path(const char *argv0);
 /* In a new child: be killed when the parent ends, however it does. */
 void os_die_with_parent(void);
 
+/* Sends a byte, with no SIGPIPE if the other end has gone. */
+void os_send_byte(int socket);
+
+/* Whether programs here are ELF. The rule check, the watched replay and `mlab record` need that. */
+bool os_has_elf(void);
+
 /* Closes every descriptor from `first` up. */
 void os_close_from(int first);
 
@@ -37,8 +43,8 @@ void os_unpin(void);
 /* The processors that this process may use; at least 1. */
 unsigned os_processors(void);
 
-/* Another process's processor time in seconds, or a negative number. */
-double os_cpu_time_of(pid_t process);
+/* Whether a process would be running, if the machine were less busy. */
+bool os_is_waiting_for_processor(pid_t process);
 
 /* Whether gdb, lldb or valgrind is running this program. */
 bool os_under_debugger(void);

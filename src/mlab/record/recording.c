@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "config.h"
 #include "base/files.h"
+#include "base/settings.h"
 #include "mlab/record/shim.h"
 
 /* Returns the file, positioned at the first event; or NULL. */

@@ -2,7 +2,6 @@
  * shim.c - preloaded by `mlab record`: passes each call on to the real allocator,
  * and logs it. One lock spans both, so that the log's order is the heap's.
  */
-#define _GNU_SOURCE
 #include "mlab/record/shim.h"
 
 #include <dlfcn.h>

@@ -1,0 +1,26 @@
+/*
+ * detail.h - what the detailed build adds to the hooks: where in the code each access is,
+ * and what it met. It fills in the findings.
+ */
+#ifndef CHILD_DETAIL_H
+#define CHILD_DETAIL_H
+
+#include "child/replay.h"
+
+bool detail_open(const replay_t *replay, const struct mm_watched *watched);
+
+/* Around each call of the allocator. `op` is NO_OP for mm_init. */
+void detail_begin_call(uint32_t op, bool is_checker);
+void detail_end_call(const void *result);
+
+/* As the allocator's functions start and return. */
+void detail_enter(const void *return_address);
+void detail_leave(void);
+
+/* The site of the hook call that will return to this address. */
+uint32_t detail_site(const void *return_address);
+
+/* Before each access. The caller has filled in kind, region, offset, length and site. */
+void detail_access(access_t *access, const void *address);
+
+#endif

@@ -1,0 +1,222 @@
+/*
+ * hooked.c - the functions that touch memory on a watched allocator's behalf.
+ *
+ * compat/watch.sh sends its calls of memcpy and the like here. Each tells the hooks
+ * which bytes it uses, and then does its job. Nothing else calls them, so they are
+ * defined by macros that also declare them.
+ */
+#include <string.h>
+
+#include "child/hooks.h"
+#include "compat/memlib_2016.h"
+
+#define DEFINE(signature) \
+    signature;            \
+    signature
+
+/* An address of NULL must still be seen, but tells hook_bulk that there is no such range. */
+#define SEEN(address) ((address) != NULL ? (const void *)(address) : (const void *)1)
+#define USES(to, from, also_from, length) \
+    hook_bulk(to, from, also_from, length, __builtin_return_address(0))
+#define READS(from, length) USES(NULL, SEEN(from), NULL, length)
+#define WRITES(to, length) USES(SEEN(to), NULL, NULL, length)
+
+#define DEFINE_COPY(name)                                         \
+    DEFINE(void *name(void *to, const void *from, size_t length)) \
+    {                                                             \
+        USES(SEEN(to), SEEN(from), NULL, length);                 \
+        return memmove(to, from, length);                         \
+    }
+
+#define DEFINE_FILL(name)                                 \
+    DEFINE(void *name(void *to, int byte, size_t length)) \
+    {                                                     \
+        WRITES(to, length);                               \
+        return memset(to, byte, length);                  \
+    }
+
+#define DEFINE_COMPARE(name)                                      \
+    DEFINE(int name(const void *a, const void *b, size_t length)) \
+    {                                                             \
+        USES(NULL, SEEN(a), SEEN(b), length);                     \
+        return memcmp(a, b, length);                              \
+    }
+
+DEFINE_COPY(hooked_memcpy)
+DEFINE_COPY(hooked_memmove)
+DEFINE_COPY(hooked_mem_memcpy)
+DEFINE_COPY(hooked_mm_memcpy)
+DEFINE_COPY(mm_watched_memcpy)
+DEFINE_COPY(mm_watched_memmove)
+DEFINE_COPY(__tsan_memcpy)
+DEFINE_COPY(__tsan_memmove)
+DEFINE_FILL(hooked_memset)
+DEFINE_FILL(hooked_mem_memset)
+DEFINE_FILL(hooked_mm_memset)
+DEFINE_FILL(mm_watched_memset)
+DEFINE_FILL(__tsan_memset)
+DEFINE_COMPARE(hooked_memcmp)
+DEFINE_COMPARE(hooked_bcmp)
+DEFINE_COMPARE(mm_watched_memcmp)
+
+DEFINE(void hooked_bcopy(const void *from, void *to, size_t length))
+{
+    USES(SEEN(to), SEEN(from), NULL, length);
+    memmove(to, from, length);
+}
+
+DEFINE(void hooked_bzero(void *to, size_t length))
+{
+    WRITES(to, length);
+    memset(to, 0, length);
+}
+
+DEFINE(uint64_t hooked_mem_read(const void *address, size_t length))
+{
+    READS(address, (size_t)min_u64(length, sizeof(uint64_t)));
+    return mem_read(address, length);
+}
+
+DEFINE(void hooked_mem_write(void *address, uint64_t value, size_t length))
+{
+    WRITES(address, (size_t)min_u64(length, sizeof(uint64_t)));
+    mem_write(address, value, length);
+}
+
+/* ---- A search is charged for as far as it got, before the allocator learns the answer. ---- */
+
+static size_t string_size(const char *string, size_t most)
+{
+    return (size_t)min_u64(strnlen(string, most) + 1, most);
+}
+
+static size_t compared_size(const char *a, const char *b, size_t most)
+{
+    size_t same = 0;
+    while (same < most && a[same] == b[same] && a[same] != '\0') {
+        same++;
+    }
+    return (size_t)min_u64(same + 1, most);
+}
+
+DEFINE(void *hooked_memchr(const void *from, int byte, size_t length))
+{
+    char *found = memchr(from, byte, length);
+    READS(from, found != NULL ? (size_t)(found - (const char *)from) + 1 : length);
+    return found;
+}
+
+DEFINE(size_t hooked_strlen(const char *string))
+{
+    size_t length = strlen(string);
+    READS(string, length + 1);
+    return length;
+}
+
+DEFINE(char *hooked_strchr(const char *string, int byte))
+{
+    char *found = strchr(string, byte);
+    READS(string, (found != NULL ? (size_t)(found - string) : strlen(string)) + 1);
+    return found;
+}
+
+DEFINE(int hooked_strcmp(const char *a, const char *b))
+{
+    USES(NULL, a, b, compared_size(a, b, SIZE_MAX));
+    return strcmp(a, b);
+}
+
+DEFINE(int hooked_strncmp(const char *a, const char *b, size_t most))
+{
+    USES(NULL, a, b, compared_size(a, b, most));
+    return strncmp(a, b, most);
+}
+
+DEFINE(char *hooked_strcpy(char *to, const char *from))
+{
+    size_t size = strlen(from) + 1;
+    USES(SEEN(to), from, NULL, size);
+    return memmove(to, from, size);
+}
+
+DEFINE(char *hooked_strncpy(char *to, const char *from, size_t length))
+{
+    READS(from, string_size(from, length));
+    WRITES(to, length);
+    return strncpy(to, from, length);
+}
+
+/* ---- The compiler's rarer hooks ---- */
+
+DEFINE(void __tsan_init(void))
+{
+}
+
+DEFINE(void __tsan_read_range(const void *address, size_t length))
+{
+    READS(address, length);
+}
+
+DEFINE(void __tsan_write_range(const void *address, size_t length))
+{
+    WRITES(address, length);
+}
+
+/* There is one thread, so an atomic operation is a plain one, and its ordering is not read. */
+#define DEFINE_UPDATE(bits, name, result)                                                        \
+    DEFINE(                                                                                      \
+        uint##bits##_t __tsan_atomic##bits##_##name(uint##bits##_t *word, uint##bits##_t value)) \
+    {                                                                                            \
+        WRITES(word, sizeof *word);                                                              \
+        uint##bits##_t old = *word;                                                              \
+        *word = (uint##bits##_t)(result);                                                        \
+        return old;                                                                              \
+    }
+
+#define DEFINE_SWAP(bits, name)                                                             \
+    DEFINE(int __tsan_atomic##bits##_##name(uint##bits##_t *word, uint##bits##_t *expected, \
+                                            uint##bits##_t value))                          \
+    {                                                                                       \
+        USES(SEEN(expected), SEEN(word), NULL, sizeof *word);                               \
+        uint##bits##_t wanted = *expected;                                                  \
+        *expected = __tsan_atomic##bits##_compare_exchange_val(word, wanted, value);        \
+        return *expected == wanted;                                                         \
+    }
+
+#define DEFINE_ATOMICS(bits)                                                      \
+    DEFINE(uint##bits##_t __tsan_atomic##bits##_load(const uint##bits##_t *word)) \
+    {                                                                             \
+        READS(word, sizeof *word);                                                \
+        return *word;                                                             \
+    }                                                                             \
+    DEFINE(uint##bits##_t __tsan_atomic##bits##_compare_exchange_val(             \
+        uint##bits##_t *word, uint##bits##_t expected, uint##bits##_t value))     \
+    {                                                                             \
+        WRITES(word, sizeof *word);                                               \
+        uint##bits##_t old = *word;                                               \
+        *word = old == expected ? value : old;                                    \
+        return old;                                                               \
+    }                                                                             \
+    DEFINE_SWAP(bits, compare_exchange_strong)                                    \
+    DEFINE_SWAP(bits, compare_exchange_weak)                                      \
+    DEFINE_UPDATE(bits, store, value)                                             \
+    DEFINE_UPDATE(bits, exchange, value)                                          \
+    DEFINE_UPDATE(bits, fetch_add, old + value)                                   \
+    DEFINE_UPDATE(bits, fetch_sub, old - value)                                   \
+    DEFINE_UPDATE(bits, fetch_and, (old & value))                                 \
+    DEFINE_UPDATE(bits, fetch_or, old | value)                                    \
+    DEFINE_UPDATE(bits, fetch_xor, old ^ value)                                   \
+    DEFINE_UPDATE(bits, fetch_nand, ~(old & value))
+
+DEFINE_ATOMICS(8)
+DEFINE_ATOMICS(16)
+DEFINE_ATOMICS(32)
+DEFINE_ATOMICS(64)
+
+DEFINE(void __tsan_atomic_thread_fence(void))
+{
+}
+
+DEFINE(void __tsan_atomic_signal_fence(void))
+{
+}

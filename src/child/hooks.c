@@ -1,0 +1,322 @@
+/*
+ * hooks.c - counting an allocator's work, and keeping it to its own memory.
+ *
+ * Each 64-byte line has a stamp: the number of the last call that touched it. A
+ * list walk makes two hook calls for each node, so the usual case, one word of the
+ * heap in the counted build, is kept to a few instructions. All else is `examine`.
+ */
+#include "child/hooks.h"
+
+#include <errno.h>
+
+#include "base/os/os.h"
+#include "child/crash.h"
+#include "child/detail.h"
+#include "compat/extras.h"
+#include "memlib.h"
+
+/* Memory whose lines cost work, if `stamps` is not NULL. */
+typedef struct {
+    uintptr_t start, size;
+    uint32_t *stamps;
+} area_t;
+
+static struct {
+    area_t quick;   /* the arena; or nothing, while every access must be examined */
+    area_t ignored; /* likewise, the zeroed variables if they cost nothing */
+    uint32_t call;
+    uint64_t lines, bulk_bytes; /* in this call */
+
+    bool in_call, detailed;
+    uintptr_t stack_top;
+    area_t areas[REGION_ELSEWHERE];
+    const replay_t *replay;
+    const struct mm_watched *watched;
+    findings_t *findings;
+} hooks;
+
+static bool holds(uintptr_t start, uintptr_t size, const void *address, size_t length)
+{
+    uintptr_t offset = (uintptr_t)address - start;
+    return offset < size && length <= size - offset;
+}
+
+static void touch_line(uint32_t *stamps, uintptr_t offset)
+{
+    hooks.lines += stamps[offset / WORK_LINE] != hooks.call;
+    stamps[offset / WORK_LINE] = hooks.call;
+}
+
+/* What the allocator may use without its being data of the heap's: its stack, constants, errno. */
+static bool is_free_to_use(const void *address, size_t length, bool writes)
+{
+    uintptr_t stack = (uintptr_t)__builtin_frame_address(0);
+    if (holds(stack, hooks.stack_top - stack, address, length)) {
+        return true;
+    }
+    const struct mm_extent *constants = &hooks.watched->constants;
+    if (holds((uintptr_t)constants->start, (uintptr_t)(constants->end - constants->start), address,
+              length)) {
+        return !writes;
+    }
+    bool is_stream = address == &stdin || address == &stdout || address == &stderr;
+    bool is_int = address == &errno || address == &verbose;
+    return (is_stream && !writes && length == sizeof(FILE *)) || (is_int && length == sizeof(int));
+}
+
+static region_t region_of(const void *address, size_t length)
+{
+    int region = REGION_HEAP;
+    while (region >= 0 &&
+           !holds(hooks.areas[region].start, hooks.areas[region].size, address, length)) {
+        region--;
+    }
+    return region < 0 ? REGION_ELSEWHERE : (region_t)region;
+}
+
+/* Returns whether the memory is of a kind that costs work. */
+static bool count(region_t region, const void *address, size_t length)
+{
+    const area_t *area = &hooks.areas[region];
+    uintptr_t first = (uintptr_t)address - area->start;
+    if (area->stamps != NULL && length <= WORK_BULK) {
+        for (uintptr_t at = first; at < first + length; at += WORK_LINE - at % WORK_LINE) {
+            touch_line(area->stamps, at);
+        }
+    }
+    return area->stamps != NULL;
+}
+
+static uint64_t work_so_far(void)
+{
+    return hooks.lines * WORK_UNIT + hooks.bulk_bytes;
+}
+
+static void charge_site(const void *code, uint64_t work)
+{
+    uint32_t op = hooks.replay->shared->op;
+    if (work > 0 && hooks.replay->job.watch == WATCH_PROFILE) {
+        hooks.findings
+            ->site_work[detail_site(code)][op == NO_OP ? CALL_INIT : hooks.replay->ops[op].kind] +=
+            work;
+    }
+}
+
+static void follow(const void *address, size_t length, access_kind_t kind, const void *code)
+{
+    /* A copy that starts in the heap is about the heap, however far it runs. */
+    bool in_bulk = kind == ACCESS_BULK_READ || kind == ACCESS_BULK_WRITE;
+    region_t region = region_of(address, in_bulk ? 1 : length);
+    uint64_t start = 0;
+    if (region != REGION_ELSEWHERE) {
+        start = region == REGION_HEAP ? (uintptr_t)mem_heap_lo() : hooks.areas[region].start;
+    }
+    access_t access = {.offset = (uintptr_t)address - start,
+                       .length = length,
+                       .site = detail_site(code),
+                       .kind = (uint8_t)kind,
+                       .region = (uint8_t)region};
+    detail_access(&access, address);
+}
+
+/* Returns whether the memory is of a kind that costs work. */
+__attribute__((noinline)) static bool examine(const void *address, size_t length,
+                                              access_kind_t kind, const void *code)
+{
+    if (!hooks.in_call || length == 0) {
+        return false;
+    }
+    region_t region = region_of(address, length);
+    if (region == REGION_ELSEWHERE &&
+        is_free_to_use(address, length, kind == ACCESS_WRITE || kind == ACCESS_BULK_WRITE)) {
+        return false;
+    }
+    if (hooks.replay->job.watch >= WATCH_WORDS) {
+        follow(address, length, kind, code);
+        return false;
+    }
+    if (region != REGION_ELSEWHERE) {
+        uint64_t before = work_so_far();
+        bool costs = count(region, address, length);
+        charge_site(code, work_so_far() - before);
+        return costs;
+    }
+    if (hooks.replay->job.watch == WATCH_WORK) {
+        hooks.replay->shared->evidence.address = (uintptr_t)address;
+        crash_stop(EVENT_STRAY_ACCESS);
+    }
+    return false;
+}
+
+void hook_bulk(const void *to, const void *from, const void *also_from, size_t length,
+               const void *code)
+{
+    /* Compilers turn an assignment of a word or a small struct into such a call, and back. */
+    bool is_word = length <= sizeof(uint64_t);
+    bool costs =
+        from != NULL && examine(from, length, is_word ? ACCESS_READ : ACCESS_BULK_READ, code);
+    costs |= also_from != NULL && examine(also_from, length, ACCESS_BULK_READ, code);
+    costs |= to != NULL && examine(to, length, is_word ? ACCESS_WRITE : ACCESS_BULK_WRITE, code);
+    if (costs && length > WORK_BULK) {
+        hooks.bulk_bytes += length;
+        charge_site(code, length);
+    }
+}
+
+/* ---- What the compiler calls ---- */
+
+static inline __attribute__((always_inline)) void touch(const void *address, size_t length,
+                                                        access_kind_t kind)
+{
+    uintptr_t offset = (uintptr_t)address - hooks.quick.start;
+    if (__builtin_expect(offset < hooks.quick.size && offset % WORK_LINE <= WORK_LINE - length,
+                         1)) {
+        touch_line(hooks.quick.stamps, offset);
+    } else if ((uintptr_t)address - hooks.ignored.start >= hooks.ignored.size) {
+        examine(address, length, kind, __builtin_return_address(0));
+    }
+}
+
+#define DEFINE_HOOK(name, length, kind)              \
+    void __tsan_##name##length(const void *address); \
+    void __tsan_##name##length(const void *address)  \
+    {                                                \
+        touch(address, length, kind);                \
+    }
+
+#define DEFINE_HOOKS(length)                         \
+    DEFINE_HOOK(read, length, ACCESS_READ)           \
+    DEFINE_HOOK(write, length, ACCESS_WRITE)         \
+    DEFINE_HOOK(unaligned_read, length, ACCESS_READ) \
+    DEFINE_HOOK(unaligned_write, length, ACCESS_WRITE)
+
+DEFINE_HOOKS(1)
+DEFINE_HOOKS(2)
+DEFINE_HOOKS(4)
+DEFINE_HOOKS(8)
+DEFINE_HOOKS(16)
+
+void __tsan_func_entry(const void *return_address);
+void __tsan_func_entry(const void *return_address)
+{
+    if (hooks.detailed) {
+        detail_enter(return_address);
+    }
+}
+
+void __tsan_func_exit(void);
+void __tsan_func_exit(void)
+{
+    if (hooks.detailed) {
+        detail_leave();
+    }
+}
+
+/* ---- What the replay calls ---- */
+
+static void add_to_costliest(costly_op_t call)
+{
+    for (size_t i = 0; i < COSTLIEST_OPS; i++) {
+        if (call.work > hooks.findings->costliest[i].work) {
+            costly_op_t displaced = hooks.findings->costliest[i];
+            hooks.findings->costliest[i] = call;
+            call = displaced;
+        }
+    }
+}
+
+static void begin(bool is_checker, const volatile void *stack_top)
+{
+    hooks.call++;
+    hooks.lines = hooks.bulk_bytes = 0;
+    hooks.stack_top = (uintptr_t)stack_top;
+    hooks.in_call = true;
+    if (hooks.detailed) {
+        detail_begin_call(hooks.replay->shared->op, is_checker);
+    }
+}
+
+static void end(const void *result)
+{
+    uint32_t op = hooks.replay->shared->op;
+    hooks.in_call = false;
+    if (hooks.detailed) {
+        detail_end_call(result);
+    } else if (op == NO_OP) {
+        hooks.findings->work = work_so_far();
+    } else {
+        hooks.findings->work += WORK_UNIT + work_so_far();
+        add_to_costliest((costly_op_t){op, WORK_UNIT + work_so_far()});
+    }
+}
+
+static int watch_init(void)
+{
+    begin(false, __builtin_frame_address(0));
+    int status = hooks.watched->allocator->init();
+    end(NULL);
+    return status;
+}
+
+static int watch_check(int line)
+{
+    begin(true, __builtin_frame_address(0));
+    int verdict = hooks.watched->allocator->check(line);
+    end(NULL);
+    return verdict;
+}
+
+/* The stack moves from call to call, so a table cannot live on in a local array, out of sight. */
+static void *watch_op(void *block)
+{
+    enum { PLACES = 7, STEP = 48 };
+    volatile char shift[(hooks.call % PLACES + 1) * STEP];
+    shift[0] = 0;
+    begin(false, shift);
+    block =
+        replay_call(hooks.watched->allocator, hooks.replay->ops[hooks.replay->shared->op], block);
+    end(block);
+    return block;
+}
+
+static bool open_area(region_t region, const char *start, uint64_t size, bool costs)
+{
+    area_t *area = &hooks.areas[region];
+    *area = (area_t){(uintptr_t)start, (uintptr_t)size, NULL};
+    if (costs) {
+        area->stamps = os_map(0, (size_t)(size / WORK_LINE + 1) * sizeof(uint32_t));
+    }
+    return !costs || area->stamps != NULL;
+}
+
+const struct mm_allocator *hooks_open(const replay_t *replay)
+{
+    const job_t *job = &replay->job;
+    const struct mm_watched *watched = job->watch == WATCH_WORK ? &mm_counted : &mm_detailed;
+    hooks.replay = replay;
+    hooks.watched = watched;
+    hooks.findings = shared_findings(replay->shared, (size_t)job->op_count);
+    bool ready =
+        watched->allocator != NULL && open_area(REGION_HEAP, (char *)mem_heap_lo() - MEM_MARGIN,
+                                                job->heap_limit + 2 * MEM_MARGIN, true);
+    for (int region = 0; ready && region < REGION_HEAP; region++) {
+        struct mm_extent extent = watched->variables[region];
+        ready = open_area((region_t)region, extent.start, (uint64_t)(extent.end - extent.start),
+                          job->counts_variables);
+    }
+    if (!ready || (job->watch != WATCH_WORK && !detail_open(replay, watched))) {
+        return NULL;
+    }
+    hooks.detailed = job->watch != WATCH_WORK;
+    if (!hooks.detailed) {
+        hooks.quick = hooks.areas[REGION_HEAP];
+        hooks.ignored = job->counts_variables ? (area_t){0} : hooks.areas[REGION_ZEROS];
+    }
+
+    struct mm_allocator *table = replay_through(watched->allocator, watch_op);
+    table->init = watch_init;
+    if (table->check != NULL) {
+        table->check = watch_check;
+    }
+    return table;
+}

@@ -1,0 +1,52 @@
+#!/bin/sh
+# Links a program that holds an allocator.
+#
+#   link.sh PROGRAM COMPILER [FLAG-OR-OBJECT...]
+#
+# The exit status is 3, with one sentence, if the allocator needs functions that nothing defines.
+#
+# shellcheck disable=SC2086 # a compiler may be several words
+set -fu
+LC_ALL=C
+export LC_ALL
+
+program=$1
+cc=$2
+shift 2
+
+# At a fixed, low address, a global's address fits the 4-byte words of old allocators.
+case $($cc -dumpmachine) in
+*linux*) set -- -no-pie "$@" ;;
+esac
+
+# Students pick size classes with log2.
+if said=$($cc -o "$program" "$@" -lm 2>&1); then
+    [ -z "$said" ] || printf '%s\n' "$said" >&2
+    exit 0
+fi
+
+printf '%s\n' "$said" | awk '
+    function note(name) {
+        if (name in seen) return
+        seen[name] = 1
+        if (name ~ /^mm_(init|malloc|free)$/) {
+            absent = absent (absent == "" ? "" : ", ") name
+            return
+        }
+        place = match($0, /[^\/ ]+\.[ch]:[0-9]+/) ? " (" substr($0, RSTART, RLENGTH) ")" : ""
+        foreign = foreign (foreign == "" ? "" : ", ") name place
+    }
+    { all = all $0 "\n" }
+    match($0, /undefined reference to .[A-Za-z0-9_]+/) { note(substr($0, RSTART + 24, RLENGTH - 24)) }
+    match($0, /undefined symbol: [A-Za-z0-9_]+/) { note(substr($0, RSTART + 18, RLENGTH - 18)) }
+    END {
+        if (absent != "") {
+            print "The file does not define " absent ", which every allocator for this lab must."
+        } else if (foreign != "") {
+            print "The allocator uses " foreign ", which neither it nor this lab defines."
+        } else {
+            printf "%s", all
+            exit 1
+        }
+        exit 3
+    }' >&2

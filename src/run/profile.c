@@ -1,0 +1,120 @@
+/* profile.c - where in the source an allocator's work is done. */
+#include "run/profile.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "run/watch.h"
+
+/* An accessor has no more lines of code than this, braces included, and touches no more lines of
+ * the heap. */
+enum { ACCESSOR_SOURCE_LINES = 5, ACCESSOR_WORK = 2 };
+
+static void add_row(profile_t *profile, const profile_row_t *row)
+{
+    for (profile_row_t *known = profile->rows;
+         known != NULL && known < profile->rows + profile->count; known++) {
+        if (known->line == row->line && strcmp(known->function, row->function) == 0 &&
+            strcmp(known->file, row->file) == 0) {
+            for (size_t kind = 0; kind < CALL_KINDS; kind++) {
+                known->work[kind] += row->work[kind];
+            }
+            return;
+        }
+    }
+    profile->rows = grow_array(profile->rows, &profile->capacity, profile->count + 1, sizeof *row);
+    profile->rows[profile->count++] = *row;
+}
+
+static uint64_t work_at(const findings_t *findings, uint32_t site)
+{
+    uint64_t work = 0;
+    for (size_t kind = 0; kind < CALL_KINDS; kind++) {
+        work += findings->site_work[site][kind];
+    }
+    return work;
+}
+
+static bool is_short(const watched_t *watched, uint32_t site)
+{
+    const spans_t *lines = &watched->map.lines;
+    const span_t *function = span_at(&watched->map.functions, watched->findings->sites[site].code);
+    const span_t *span = function != NULL ? span_at(lines, function->start) : NULL;
+    uint32_t first = UINT32_MAX, last = 0;
+    for (; span != NULL && span < lines->items + lines->count && span->start < function->end;
+         span++) {
+        first = span->line != 0 && span->line < first ? span->line : first;
+        last = span->line > last ? span->line : last;
+    }
+    return last - first < ACCESSOR_SOURCE_LINES;
+}
+
+/* `beneath` has, for each site that is a call, all the work done inside that call. */
+static uint32_t site_to_charge(const watched_t *watched, uint32_t site, const uint64_t *beneath)
+{
+    for (uint32_t caller; (caller = caller_of(watched, site)) != 0; site = caller) {
+        bool is_light =
+            beneath[caller] <= watched->findings->site_calls[caller] * ACCESSOR_WORK * WORK_UNIT;
+        if (!is_light || !is_short(watched, site) || place_of(watched, caller).function == NULL) {
+            break;
+        }
+    }
+    return site;
+}
+
+static void add_sites(profile_t *profile, const watched_t *watched)
+{
+    const findings_t *findings = watched->findings;
+    uint32_t count = (uint32_t)min_u64(max_u64(findings->site_count, 1), MAX_SITES);
+    uint64_t *beneath = new_array(count, sizeof *beneath);
+    for (uint32_t site = count - 1; site > 0; site--) {
+        beneath[caller_of(watched, site)] += beneath[site] + work_at(findings, site);
+    }
+    for (uint32_t site = 0; site < count; site++) {
+        if (work_at(findings, site) == 0) {
+            continue;
+        }
+        place_t place = place_of(watched, site_to_charge(watched, site, beneath));
+        profile_row_t row = {.line = place.line};
+        copy_string(row.function, sizeof row.function,
+                    place.function != NULL ? place.function : "the driver's calloc");
+        copy_string(row.file, sizeof row.file, place.function != NULL ? place.file : "");
+        memcpy(row.work, findings->site_work[site], sizeof row.work);
+        add_row(profile, &row);
+    }
+    free(beneath);
+}
+
+void profile_trace(profile_t *profile, const subject_t *subject, const trace_t *trace,
+                   const terms_t *terms)
+{
+    terms_t patient = *terms; /* this build is slow, and the trace is known to end */
+    patient.time_limit = 0;
+    watched_t watched;
+    watch_trace(&watched, subject, trace, &patient,
+                (watch_plan_t){.watch = WATCH_PROFILE, .ops = (uint32_t)trace->op_count});
+    if (watched.result.status == TRACE_VALID) {
+        add_sites(profile, &watched);
+        profile->calls[CALL_INIT]++;
+        for (size_t op = 0; op < trace->op_count; op++) {
+            profile->calls[trace->ops[op].kind]++;
+        }
+    }
+    watched_free(&watched);
+}
+
+void profile_add(profile_t *total, const profile_t *part)
+{
+    for (size_t i = 0; i < part->count; i++) {
+        add_row(total, &part->rows[i]);
+    }
+    for (size_t kind = 0; kind < CALL_KINDS; kind++) {
+        total->calls[kind] += part->calls[kind];
+    }
+}
+
+void profile_free(profile_t *profile)
+{
+    free(profile->rows);
+    *profile = (profile_t){0};
+}

@@ -1,0 +1,149 @@
+/* watch.c - one replay of a watched build, and what it found. */
+#include "run/watch.h"
+
+#include <inttypes.h>
+
+#include "base/files.h"
+#include "run/check.h"
+#include "run/explain.h"
+#include "run/scene.h"
+
+/* No honest call of a hanging op's size makes this many, and a loop makes them in a blink. */
+enum { ENDLESS_ACCESSES = 3000000, MOST_CALLS_NAMED = 4 };
+
+static bool run_once(watched_t *watched, watch_plan_t plan, bool is_last)
+{
+    child_t *child = &watched->child;
+    child->ops_to_run = is_last ? plan.ops : (uint32_t)watched->trace->op_count;
+    if (plan.unfilled) {
+        return child_carry_out(child, COMMAND_WIPE) && child_carry_out(child, COMMAND_TIME);
+    }
+    return check_replay(child, is_last && plan.then_checker ? COMMAND_PLANT : COMMAND_CHECK, NULL,
+                        &watched->result);
+}
+
+bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *trace,
+                 const terms_t *terms, watch_plan_t plan)
+{
+    assert(plan.watch != WATCH_NOTHING && plan.ops <= trace->op_count);
+    *watched = (watched_t){.trace = trace, .result = {.status = TRACE_FAILED}};
+    launch_t launch;
+    if (terms->in_process ||
+        !subject_launch(subject, plan.watch == WATCH_WORK ? BUILD_COUNTED : BUILD_DETAILED,
+                        &launch)) {
+        watched->result.failure = explain_problem(
+            FAULT_DRIVER, "The compiler could not make the watched build that this needs.\n");
+        return false;
+    }
+    launch.program = NULL; /* a debugger's tools know only the plain build */
+    terms_t quiet = *terms;
+    quiet.output = NULL;
+    quiet.break_line = 0;
+
+    job_t job = child_job(&launch, trace, &quiet);
+    job.watch = plan.watch;
+    job.runs_checker = false;
+    job.deep &= plan.watch != WATCH_WORK && plan.watch != WATCH_PROFILE;
+    job.stops_at_bad_store = !plan.goes_past_bad_store;
+    job.access_limit = plan.may_hang ? ENDLESS_ACCESSES : 0;
+    job.sample_count = plan.sample_count;
+    job.seed = plan.seed;
+    problem_t problem;
+    if (!child_start(&watched->child, &launch, trace, &quiet, job,
+                     plan.unfilled ? COMMAND_WIPE : COMMAND_CHECK, &problem)) {
+        watched->result.failure = explain_problem(FAULT_DRIVER, problem.text);
+        return false;
+    }
+    bool passed = true;
+    for (uint32_t round = 1; passed && round <= max_u64(plan.rounds, 1); round++) {
+        passed = run_once(watched, plan, round >= plan.rounds);
+    }
+    child_kill(&watched->child);
+    watched->result.status = passed ? TRACE_VALID : TRACE_FAILED;
+    watched->findings = shared_findings(watched->child.shared, trace->op_count);
+    watched->heap_start = watched->child.shared->heap_start;
+    if (plan.watch != WATCH_WORK) {
+        watched->map = sourcemap_read(launch.object, launch.object_size);
+    }
+    return true;
+}
+
+watch_plan_t plan_to_reach(const failure_t *failure, const trace_t *trace, watch_t watch)
+{
+    assert(failure->op == NO_OP || failure->op < trace->op_count);
+    return (watch_plan_t){
+        .watch = watch,
+        .ops = failure->op == NO_OP ? 0 : failure->op + 1,
+        .rounds = failure->round,
+        .unfilled = failure->phase == PHASE_TIMED,
+        .then_checker = failure->in_checker,
+        .may_hang = failure->symptom == FAULT_HANG,
+    };
+}
+
+void watched_free(watched_t *watched)
+{
+    child_stop(&watched->child);
+    sourcemap_free(&watched->map);
+    *watched = (watched_t){0};
+}
+
+/* ---- Sites ---- */
+
+place_t place_of(const watched_t *watched, uint32_t site)
+{
+    if (site == 0 || site >= MAX_SITES) {
+        return (place_t){0};
+    }
+    uint32_t code = watched->findings->sites[site].code;
+    const span_t *function = span_at(&watched->map.functions, code),
+                 *line = span_at(&watched->map.lines, code);
+    if (function == NULL || line == NULL || starts_with(function->name, "mm_adapter_")) {
+        return (place_t){0};
+    }
+    return (place_t){function->name, base_name(line->name), line->line};
+}
+
+uint32_t caller_of(const watched_t *watched, uint32_t site)
+{
+    uint32_t caller = site < MAX_SITES ? watched->findings->sites[site].caller : 0;
+    return caller < site ? caller : 0;
+}
+
+void add_calls(text_t *text, const watched_t *watched, uint32_t site)
+{
+    static const char *const joints[MOST_CALLS_NAMED] = {"", ", called from ", ", from ",
+                                                         ", from "};
+    int named = 0;
+    for (; site != 0 && named < MOST_CALLS_NAMED; site = caller_of(watched, site)) {
+        place_t place = place_of(watched, site);
+        if (place.function != NULL) {
+            text_printf(text, "%s%.40s (%.40s:%" PRIu32 ")", joints[named++], place.function,
+                        place.file, place.line);
+        }
+    }
+    if (named == 0) {
+        text_add(text, "code that has no line");
+    }
+}
+
+void add_address(text_t *text, const watched_t *watched, const access_t *access)
+{
+    if (access->region == REGION_HEAP) {
+        add_heap_offset(text, access->offset);
+        return;
+    }
+    if (access->region > REGION_HEAP) {
+        text_printf(text, "address 0x%" PRIx64, access->offset);
+        return;
+    }
+    const span_t *variable = span_at(&watched->map.variables[access->region], access->offset);
+    if (variable == NULL) {
+        text_add(text, "memory just outside its variables");
+        return;
+    }
+    text_printf(text, "%.40s", variable->name);
+    if (access->offset > variable->start) {
+        text_printf(text, "+%" PRIu64, access->offset - variable->start);
+    }
+}
