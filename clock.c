@@ -2,14 +2,14 @@
 #include "clock.h"
 
 #include <stdbool.h>
+#include <sys/resource.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "config.h"
 
 #if USE_CYCLE_COUNTER && defined(__x86_64__)
 #include <cpuid.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 /* Older counters follow the core's changing frequency, so they measure no fixed unit. */
 static bool has_sound_cycle_counter(void)

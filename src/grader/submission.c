@@ -124,6 +124,11 @@ static bool run_tool(submission_t *submission, strings_t *command, text_t *log)
     }
     submission->host_failed |= end == COMMAND_KILLED || end == COMMAND_NOT_STARTED ||
                                (end == COMMAND_FAILED && blames_the_host(text_string(&output)));
+    bool says_it_all =
+        starts_with(text_string(&output), "The allocator uses "); /* link.sh's one sentence */
+    if (log != NULL && says_it_all) {
+        text_free(log);
+    }
     if (log != NULL) {
         add_to_log(submission, log, text_string(&output));
     }

@@ -10,7 +10,7 @@
 #include "run/words.h"
 
 /* With its heading and commands, a failure then fits in ten lines. */
-enum { MESSAGE_LINES = 6, CHECKER_LINES = 2 };
+enum { MESSAGE_LINES = 6, CHECKER_LINES = 2, CALLS_NAMED = 4 };
 
 #define SECONDS_FOR_THE_CHECKER 1.0
 #define LOCATION "It was in "
@@ -37,14 +37,17 @@ static const finding_t *finding_in(const watched_t *watched, found_t which, uint
 
 /* ---- Sentences about one access ---- */
 
-/* "During line 41 (a 3 100), place (mm.c:140) writes 8 bytes at heap+0x1f40". */
+/* "during line 41 (a 3 100), place (mm.c:140) writes 8 bytes at heap+0x1f40". */
 static void add_access(text_t *text, const watched_t *watched, const char *lead,
                        const access_t *access)
 {
     text_add(text, lead);
-    add_op_place(text, watched->trace, access->op);
-    text_add(text, ", ");
-    add_calls(text, watched, access->site);
+    if (access->op != NO_OP) {
+        text_add(text, "during ");
+        add_op_place(text, watched->trace, access->op);
+        text_add(text, ", ");
+    }
+    add_calls(text, watched, access->site, CALLS_NAMED);
     text_add(text, " ");
     add_action(text, watched, access);
 }
@@ -62,7 +65,7 @@ static void add_excess(text_t *text, const watched_t *watched, const access_t *c
 static void add_bad_store(text_t *text, const watched_t *watched, const finding_t *store)
 {
     const access_t *access = &store->access;
-    add_access(text, watched, "The first bad store: during ", access);
+    add_access(text, watched, "The first bad store: ", access);
     add_excess(text, watched, access);
     if (store->block_size > 0) {
         uint64_t first = max_u64(access->offset, store->block_offset) - store->block_offset;
@@ -81,7 +84,7 @@ static void add_bad_store(text_t *text, const watched_t *watched, const finding_
 
 static void add_long_read(text_t *text, const watched_t *watched, const finding_t *read)
 {
-    add_access(text, watched, "during ", &read->access);
+    add_access(text, watched, "", &read->access);
     text_printf(text, ": it reads %" PRIu64 " past the old block's %" PRIu64 ".\n",
                 read->access.length - read->block_size, read->block_size);
 }
@@ -97,8 +100,12 @@ static bool take_line(story_t *story)
     return true;
 }
 
+/* `read` may be NULL. */
 static void tell_word(story_t *story, const access_t *read, bool with_op)
 {
+    if (read == NULL) {
+        return;
+    }
     for (size_t i = 0; i < story->told_count; i++) {
         if (story->told[i]->region == read->region && story->told[i]->offset == read->offset) {
             return;
@@ -143,7 +150,19 @@ static void tell_latest(story_t *story, const trail_t *trail, uint64_t count)
 }
 
 /* A word that the allocator did not write comes first: all after it was built on sand. */
-static void tell_trusted(story_t *story, const access_t *access, const trail_t *trail)
+static void tell_first_odd(story_t *story, uint32_t op_in_hand)
+{
+    const finding_t *odd = finding_of(story->watched, FOUND_FIRST_ODD);
+    if (odd != NULL) {
+        tell_word(story, &odd->access, odd->access.op != op_in_hand);
+        tell_sources(story, &odd->access, &odd->before, 1);
+    }
+}
+
+/* A word that the allocator did not write comes first: all after it was built on sand. `header` may
+ * be NULL. */
+static void tell_trusted(story_t *story, const access_t *access, const trail_t *trail,
+                         const access_t *header)
 {
     const finding_t *odd = finding_in(story->watched, FOUND_ODD_IN_CALL, access->op);
     const finding_t *first_odd = finding_of(story->watched, FOUND_FIRST_ODD);
@@ -151,15 +170,15 @@ static void tell_trusted(story_t *story, const access_t *access, const trail_t *
     story->room -= began_earlier;
     if (odd != NULL) {
         tell_word(story, &odd->access, false);
-        tell_sources(story, &odd->access, &odd->before, 2);
+        tell_sources(story, &odd->access, &odd->before, 1);
     }
-    if (!tell_sources(story, access, trail, 2) && odd == NULL) {
+    tell_word(story, header, false);
+    if (!tell_sources(story, access, trail, odd != NULL ? 1 : 2) && odd == NULL) {
         tell_latest(story, trail, 2);
     }
     story->room += began_earlier;
     if (began_earlier) {
-        tell_word(story, &first_odd->access, true);
-        tell_sources(story, &first_odd->access, &first_odd->before, 1);
+        tell_first_odd(story, access->op);
     }
 }
 
@@ -171,14 +190,12 @@ static void tell_wrong_block(story_t *story, const failure_t *failure, const tra
         .offset = failure->involved[0].offset, .op = failure->op, .region = REGION_HEAP};
     const access_t *read = NULL, *header = NULL;
     for (uint64_t back = 1; (read = trail_read(trail, trail->count - back)) != NULL; back++) {
-        if (read->region == REGION_HEAP && block.offset - read->offset - 1 < HEADER_ROOM) {
+        bool is_near = read->region == REGION_HEAP && block.offset - read->offset - 1 < HEADER_ROOM;
+        if (is_near && (header == NULL || read->offset >= header->offset)) {
             header = read;
         }
     }
-    if (header != NULL) {
-        tell_word(story, header, false);
-    }
-    tell_trusted(story, &block, trail);
+    tell_trusted(story, &block, trail, header);
 }
 
 static void tell_copy(story_t *story, const failure_t *failure)
@@ -187,15 +204,16 @@ static void tell_copy(story_t *story, const failure_t *failure)
     const finding_t *own = finding_in(watched, FOUND_OWN_STORE, failure->op);
     const finding_t *copy = finding_in(watched, FOUND_LAST_COPY, failure->op);
     if (own != NULL && take_line(story)) {
-        add_access(&story->text, watched, "Before any copy, during ", &own->access);
+        add_access(&story->text, watched, "Before any copy: ", &own->access);
         text_add(&story->text, ", in the bytes that must be kept.\n");
     }
     if (copy != NULL && take_line(story)) {
-        add_access(&story->text, watched, "The copy: during ", &copy->access);
+        add_access(&story->text, watched, "The copy: ", &copy->access);
         text_printf(&story->text, ", where the old block had %" PRIu64 ".\n",
                     failure->involved[1].size);
-        tell_latest(story, &copy->before, 1);
+        tell_word(story, source_of_length(&copy->access, &copy->before), false);
     }
+    tell_first_odd(story, failure->op);
 }
 
 /* The checker has just read the word that it objects to; best of all, one that this op wrote. */
@@ -223,16 +241,16 @@ static void tell_last_access(story_t *story, const failure_t *failure)
     bool is_hang = failure->symptom == FAULT_HANG;
     bool is_the_cause = last->access.region == REGION_ELSEWHERE;
     text_add(&story->text, is_hang || is_the_cause ? LOCATION : "Its last access was in ");
-    add_calls(&story->text, story->watched, last->access.site);
+    add_calls(&story->text, story->watched, last->access.site, CALLS_NAMED);
     if (!is_hang) {
-        text_add(&story->text, ", which ");
+        text_add(&story->text, ": it ");
         add_action(&story->text, story->watched, &last->access);
     }
     text_add(&story->text, ".\n");
     if (is_hang) {
         tell_latest(story, &last->before, 2);
     }
-    tell_trusted(story, &last->access, &last->before);
+    tell_trusted(story, &last->access, &last->before, NULL);
 }
 
 static void tell_symptom(story_t *story, const failure_t *failure)
@@ -255,12 +273,8 @@ static void tell_symptom(story_t *story, const failure_t *failure)
     case FAULT_CHECKER:
         tell_checkers_words(story);
         break;
-    default: {
-        const finding_t *odd = finding_of(story->watched, FOUND_FIRST_ODD);
-        if (odd != NULL) {
-            tell_word(story, &odd->access, odd->access.op != failure->op);
-        }
-    }
+    default:
+        tell_first_odd(story, failure->op);
     }
 }
 
@@ -289,17 +303,17 @@ static void tell(story_t *story, const failure_t *failure)
     bool copy_is_the_store =
         store != NULL && copy != NULL && store->access.site == copy->access.site;
     if (copy != NULL && !copy_is_the_store && take_line(story)) {
-        add_access(&story->text, watched, "A copy is too long: during ", &copy->access);
+        add_access(&story->text, watched, "A copy is too long: ", &copy->access);
         add_excess(&story->text, watched, &copy->access);
         text_add(&story->text, ".\n");
     }
     if (store != NULL) {
         story->room--;
         add_bad_store(&story->text, watched, store);
-        if (store->access.kind == ACCESS_BULK_WRITE) {
-            tell_latest(story, &store->before, 1);
+        if (copy_is_the_store) {
+            tell_word(story, source_of_length(&store->access, &store->before), false);
         } else {
-            tell_trusted(story, &store->access, &store->before);
+            tell_trusted(story, &store->access, &store->before, NULL);
         }
     } else if (failed_alike(watched, failure)) {
         tell_symptom(story, failure);

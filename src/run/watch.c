@@ -9,7 +9,9 @@
 #include "run/scene.h"
 
 /* No honest call of a hanging op's size makes this many, and a loop makes them in a blink. */
-enum { ENDLESS_ACCESSES = 3000000, MOST_CALLS_NAMED = 4 };
+enum { ENDLESS_ACCESSES = 3000000 };
+
+#define FARTHEST_STEP (UINT64_C(1) << 33)
 
 static bool run_once(watched_t *watched, watch_plan_t plan, bool is_last)
 {
@@ -110,15 +112,15 @@ uint32_t caller_of(const watched_t *watched, uint32_t site)
     return caller < site ? caller : 0;
 }
 
-void add_calls(text_t *text, const watched_t *watched, uint32_t site)
+void add_calls(text_t *text, const watched_t *watched, uint32_t site, int most)
 {
-    static const char *const joints[MOST_CALLS_NAMED] = {"", ", called from ", ", from ",
-                                                         ", from "};
+    static const char *const joints[] = {"", ", called from ", ", from "};
     int named = 0;
-    for (; site != 0 && named < MOST_CALLS_NAMED; site = caller_of(watched, site)) {
+    for (; site != 0 && named < most; site = caller_of(watched, site)) {
         place_t place = place_of(watched, site);
         if (place.function != NULL) {
-            text_printf(text, "%s%.40s (%.40s:%" PRIu32 ")", joints[named++], place.function,
+            text_printf(text, "%s%.40s (%.40s:%" PRIu32 ")",
+                        joints[min_u64((size_t)named++, LENGTH(joints) - 1)], place.function,
                         place.file, place.line);
         }
     }
@@ -131,6 +133,12 @@ void add_address(text_t *text, const watched_t *watched, const access_t *access)
 {
     if (access->region == REGION_HEAP) {
         add_heap_offset(text, access->offset);
+        return;
+    }
+    uint64_t offset = access->offset - watched->heap_start;
+    bool is_a_step_away = offset + FARTHEST_STEP < 2 * FARTHEST_STEP && access->offset > UINT32_MAX;
+    if (access->region > REGION_HEAP && is_a_step_away) { /* the heap is elsewhere in each run */
+        add_heap_offset(text, offset);
         return;
     }
     if (access->region > REGION_HEAP) {

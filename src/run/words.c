@@ -8,6 +8,9 @@
 /* How far from where a link or a size leads the access may be: a header, or a few fields. */
 enum { NEAR_LINK = 32, NEAR_SIZE = 16, TAG_FLAGS = 7 };
 
+/* Of a chain of calls. The line at fault is more often among a writer's callers than a reader's. */
+enum { READERS_NAMED = 2, WRITERS_NAMED = 4 };
+
 const access_t *trail_read(const trail_t *trail, uint64_t number)
 {
     bool is_kept = number < trail->count && trail->count - number <= TRAIL_LENGTH;
@@ -53,6 +56,17 @@ const access_t *source_of_address(const watched_t *watched, const access_t *acce
     return read;
 }
 
+const access_t *source_of_length(const access_t *copy, const trail_t *trail)
+{
+    const access_t *read = NULL;
+    for (uint64_t back = 1; (read = trail_read(trail, trail->count - back)) != NULL; back++) {
+        if (read->region == REGION_HEAP && is_within(read->value, copy->length, NEAR_LINK)) {
+            break;
+        }
+    }
+    return read;
+}
+
 void add_action(text_t *text, const watched_t *watched, const access_t *access)
 {
     static const char *const verbs[][2] = {
@@ -92,7 +106,7 @@ void add_payload(text_t *text, const watched_t *watched, uint32_t op)
 static void add_deed(text_t *text, const watched_t *watched, uint32_t site, uint32_t op,
                      const access_t *read)
 {
-    add_calls(text, watched, site);
+    add_calls(text, watched, site, WRITERS_NAMED);
     if (op == read->op && read->state == WORD_WRITTEN) {
         text_add(text, ", in the same op");
     } else {
@@ -130,7 +144,7 @@ static void add_origin(text_t *text, const watched_t *watched, const access_t *r
         break;
     case WORD_LEFT_OVER:
         text_add(text, ", which mm_init has not reset: it was last written by ");
-        add_calls(text, watched, read->writer_site);
+        add_calls(text, watched, read->writer_site, WRITERS_NAMED);
         text_add(text, ", in the run before");
         break;
     default:
@@ -142,7 +156,7 @@ static void add_origin(text_t *text, const watched_t *watched, const access_t *r
 
 void add_word_history(text_t *text, const watched_t *watched, const access_t *read)
 {
-    add_calls(text, watched, read->site);
+    add_calls(text, watched, read->site, READERS_NAMED);
     text_add(text, " read ");
     add_value(text, watched, read);
     text_add(text, " from ");

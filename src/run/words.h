@@ -17,6 +17,9 @@
 const access_t *source_of_address(const watched_t *watched, const access_t *access,
                                   const trail_t *trail, uint64_t *before);
 
+/* Likewise, the read that a copy's length most likely came from. */
+const access_t *source_of_length(const access_t *copy, const trail_t *trail);
+
 /* Read number `number` of a trail, or NULL if the trail no longer has it. */
 const access_t *trail_read(const trail_t *trail, uint64_t number);
 
