@@ -7,13 +7,18 @@
  *
  *   | padding | prefix_t | the program's bytes |
  *   ^ from the allocator ^ aligned
+ *
+ * When the allocator cannot be entered, a block is mapped by itself instead.
  */
 #include <errno.h>
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <time.h>
 
 #include "allocators/lib/memlib_os.h"
 #include "compat/allocator.h"
@@ -23,37 +28,61 @@ void *memalign(size_t alignment, size_t size);
 void *pvalloc(size_t size);
 size_t malloc_usable_size(void *payload);
 
-enum { BASIC_ALIGNMENT = 16, LAB_ALIGNMENT = 8, RESERVE_SIZE = 1 << 20 };
+enum { BASIC_ALIGNMENT = 16, LAB_ALIGNMENT = 8, NANOSECONDS_TO_WAIT = 2000000 };
 
 /* Lab allocators often count in int. */
 #define MAX_SIZE ((size_t)INT32_MAX - 4096)
 
 typedef struct {
     uint32_t size;
-    uint32_t distance; /* from the allocator's block to the program's bytes */
+    unsigned distance : 31; /* from the start of the block to the program's bytes */
+    unsigned is_mapped : 1;
 } prefix_t;
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
-/* Above 1, this thread is calling malloc from inside the allocator: by printf, say. */
-static _Thread_local __attribute__((tls_model("initial-exec"))) int depth;
-
-/* Such calls are served from here, and never freed. */
-static _Alignas(BASIC_ALIGNMENT) char reserve[RESERVE_SIZE];
-static size_t reserve_used;
+/* The allocator may itself call malloc: by printf, say. */
+static _Thread_local __attribute__((tls_model("initial-exec"))) bool is_inside;
 
 static _Thread_local __attribute__((tls_model("initial-exec"))) bool holds_for_fork;
+static atomic_bool is_held_for_fork;
 
-static void enter(void)
+/*
+ * fork goes on to take other locks, such as stdio's, and a thread that holds one of
+ * those may be waiting here. So no thread waits for long on a fork.
+ */
+static bool take_lock(void)
 {
-    if (depth++ == 0 && !holds_for_fork) {
-        pthread_mutex_lock(&lock);
+    while (pthread_mutex_trylock(&lock) != 0) {
+        struct timespec until;
+        clock_gettime(CLOCK_REALTIME, &until);
+        until.tv_nsec += NANOSECONDS_TO_WAIT;
+        until.tv_sec += until.tv_nsec / 1000000000;
+        until.tv_nsec %= 1000000000;
+        if (pthread_mutex_timedlock(&lock, &until) == 0) {
+            break;
+        }
+        if (is_held_for_fork) {
+            return false;
+        }
     }
+    return true;
+}
+
+/* Returns whether the allocator may be called. If so, call `leave` afterwards. */
+static bool enter(void)
+{
+    if (is_inside || !(holds_for_fork || take_lock())) {
+        return false;
+    }
+    is_inside = true;
+    return true;
 }
 
 static void leave(void)
 {
-    if (--depth == 0 && !holds_for_fork) {
+    is_inside = false;
+    if (!holds_for_fork) {
         pthread_mutex_unlock(&lock);
     }
 }
@@ -62,12 +91,12 @@ static void leave(void)
 static void before_fork(void)
 {
     pthread_mutex_lock(&lock);
-    holds_for_fork = true;
+    is_held_for_fork = holds_for_fork = true;
 }
 
 static void after_fork(void)
 {
-    holds_for_fork = false;
+    is_held_for_fork = holds_for_fork = false;
     pthread_mutex_unlock(&lock);
 }
 
@@ -86,11 +115,6 @@ static char *block_of(void *payload)
     return (char *)payload - prefix_of(payload)->distance;
 }
 
-static bool is_reserved(const void *payload)
-{
-    return (uintptr_t)payload - (uintptr_t)reserve < RESERVE_SIZE;
-}
-
 static char *payload_in(char *block, size_t alignment)
 {
     char *earliest = block + sizeof(prefix_t);
@@ -99,7 +123,8 @@ static char *payload_in(char *block, size_t alignment)
 
 static void *label(char *block, char *payload, size_t size)
 {
-    *prefix_of(payload) = (prefix_t){(uint32_t)size, (uint32_t)(payload - block)};
+    *prefix_of(payload) =
+        (prefix_t){(uint32_t)size, (uint32_t)(payload - block) & INT32_MAX, false};
     return payload;
 }
 
@@ -116,14 +141,6 @@ static bool failed(const void *block)
 static char *take_block(size_t room)
 {
     static bool ready;
-    if (depth > 1) {
-        room = (room + BASIC_ALIGNMENT - 1) / BASIC_ALIGNMENT * BASIC_ALIGNMENT;
-        if (room > RESERVE_SIZE - reserve_used) {
-            return NULL;
-        }
-        reserve_used += room;
-        return reserve + reserve_used - room;
-    }
     if (!ready) {
         mem_suit_dialect(mm_linked_allocator.dialect);
         mem_init();
@@ -135,9 +152,13 @@ static char *take_block(size_t room)
 static void *allocate(size_t size, size_t alignment)
 {
     alignment = alignment < BASIC_ALIGNMENT ? BASIC_ALIGNMENT : alignment;
+    bool is_possible = alignment <= MAX_SIZE && size <= MAX_SIZE - alignment;
+    bool is_mapped = is_possible && !enter();
     char *block = NULL;
-    if (alignment <= MAX_SIZE && size <= MAX_SIZE - alignment) {
-        enter();
+    if (is_mapped) {
+        block = mmap(NULL, room_for(size, alignment), PROT_READ | PROT_WRITE,
+                     MAP_PRIVATE | MAP_ANON, -1, 0);
+    } else if (is_possible) {
         block = take_block(room_for(size, alignment));
         leave();
     }
@@ -145,7 +166,9 @@ static void *allocate(size_t size, size_t alignment)
         errno = ENOMEM;
         return NULL;
     }
-    return label(block, payload_in(block, alignment), size);
+    void *payload = label(block, payload_in(block, alignment), size);
+    prefix_of(payload)->is_mapped = is_mapped;
+    return payload;
 }
 
 void *malloc(size_t size)
@@ -153,15 +176,17 @@ void *malloc(size_t size)
     return allocate(size, BASIC_ALIGNMENT);
 }
 
+/* A block that cannot be given back just now is lost, which is better than a deadlock. */
 void free(void *payload)
 {
-    if (payload != NULL && !is_reserved(payload) && depth == 0) {
-        int error = errno;
-        enter();
+    int error = errno;
+    if (payload != NULL && prefix_of(payload)->is_mapped) {
+        munmap(block_of(payload), (size_t)prefix_of(payload)->distance + prefix_of(payload)->size);
+    } else if (payload != NULL && enter()) {
         mm_linked_allocator.release(block_of(payload));
         leave();
-        errno = error;
     }
+    errno = error;
 }
 
 static size_t product(size_t count, size_t size)
@@ -176,10 +201,9 @@ void *calloc(size_t count, size_t size)
 }
 
 /* The allocator's own realloc keeps the bytes, but may land them on the other 8 of 16. */
-static void *resize(void *payload, size_t kept, size_t size)
+static void *resize_and_leave(void *payload, size_t kept, size_t size)
 {
     size_t distance = prefix_of(payload)->distance;
-    enter();
     char *block = mm_linked_allocator.resize(block_of(payload), room_for(size, BASIC_ALIGNMENT));
     leave();
     if (failed(block)) {
@@ -204,9 +228,9 @@ void *realloc(void *payload, size_t size)
     }
     prefix_t old = *prefix_of(payload);
     size_t kept = size < old.size ? size : old.size;
-    bool is_ordinary = old.distance <= BASIC_ALIGNMENT && !is_reserved(payload) && depth == 0;
-    if (size <= MAX_SIZE && is_ordinary && mm_linked_allocator.resize != NULL) {
-        return resize(payload, kept, size);
+    bool is_ordinary = old.distance <= BASIC_ALIGNMENT && !old.is_mapped;
+    if (size <= MAX_SIZE && is_ordinary && mm_linked_allocator.resize != NULL && enter()) {
+        return resize_and_leave(payload, kept, size);
     }
     void *moved = malloc(size);
     if (moved != NULL) {

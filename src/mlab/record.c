@@ -11,11 +11,12 @@
 #include "base/elf.h"
 #include "base/embedded.h"
 #include "base/files.h"
+#include "base/os/os.h"
 #include "base/process.h"
-#include "mlab/commands.h"
-#include "mlab/record/shim.h"
-#include "mlab/record/recording.h"
 #include "base/scratch.h"
+#include "mlab/commands.h"
+#include "mlab/record/recording.h"
+#include "mlab/record/shim.h"
 
 enum { DEFAULT_MAX_OPS = 10000000, MOST_TO_LIST = 12 };
 
@@ -231,12 +232,16 @@ int command_record(call_t *call)
     int status = STATUS_USAGE, wait_status = 0;
     scratch_t scratch = {0};
     problem_t *problem = &call->problem;
-    bool recorded = read_command_line(call, &line, &status) &&
-                    check_settings(&settings, &line.operands, problem) &&
-                    scratch_open(&scratch, problem) &&
-                    run_program(line.operands.items, scratch.path, settings.conversion.max_ops,
-                                &wait_status, problem) &&
-                    save_recording(scratch.path, &settings, problem);
+    bool recorded =
+        read_command_line(call, &line, &status) &&
+        check_settings(&settings, &line.operands, problem) &&
+        (os_has_elf() ||
+         FAIL(problem,
+              "recording needs LD_PRELOAD and ELF programs, which this system does not have")) &&
+        scratch_open(&scratch, problem) &&
+        run_program(line.operands.items, scratch.path, settings.conversion.max_ops, &wait_status,
+                    problem) &&
+        save_recording(scratch.path, &settings, problem);
     scratch_close(&scratch);
     flags_free(&line);
     if (recorded) {

@@ -34,6 +34,8 @@ static struct {
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static _Thread_local __attribute__((tls_model("initial-exec"))) int depth;
+static _Thread_local __attribute__((tls_model("initial-exec")))
+pid_t forked_from; /* during a fork */
 
 static char folder[PATH_MAX];
 static shim_log_t *log_file;
@@ -122,12 +124,30 @@ static void open_log(void)
     }
 }
 
+/*
+ * A child starts a log of its own, so it needs nothing that the lock guards. Holding
+ * the lock across a fork would deadlock with any thread that allocates inside stdio.
+ */
+static void notice_fork(void)
+{
+    if (forked_from != 0 && forked_from != getpid()) {
+        lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+        if (log_file != NULL) {
+            munmap(log_file, log_size());
+        }
+        log_file = NULL;
+        tried_to_open = false;
+        forked_from = 0;
+    }
+}
+
 static void enter(void)
 {
     if (depth++ > 0) {
         return;
     }
     int error = errno;
+    notice_fork(); /* another library's fork handler may run before ours, and allocate */
     pthread_mutex_lock(&lock);
     if (real.malloc == NULL) {
         find_real_functions();
@@ -161,21 +181,22 @@ static void *log_and_leave(uintptr_t old_address, void *block, size_t size, size
     return block;
 }
 
-static void start_child_log(void)
+static void before_fork(void)
 {
-    if (log_file != NULL) {
-        munmap(log_file, log_size());
-    }
-    log_file = NULL;
-    tried_to_open = false;
-    leave();
+    forked_from = getpid();
+}
+
+static void after_fork(void)
+{
+    notice_fork();
+    forked_from = 0;
 }
 
 /* Entering opens the log, so even a program that never allocates shows that it was reached. */
 __attribute__((constructor)) static void start(void)
 {
     enter();
-    pthread_atfork(enter, leave, start_child_log);
+    pthread_atfork(before_fork, after_fork, after_fork);
     leave();
 }
 
