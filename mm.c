@@ -31,7 +31,8 @@
  *   6. heap_size and user_malloc_size agree with the heap.
  *
  * Costs: mm_free is O(1). mm_malloc is O(free blocks): first fit stops at the
- * first that is large enough, while best fit looks on for a tighter one.
+ * first that is large enough, while best fit looks on for a tighter one. mm_realloc
+ * is O(1) if the block can stay, and otherwise costs a copy and perhaps an mm_malloc.
  */
 #include "mm.h"
 
@@ -150,7 +151,12 @@ static inline block_t *epilogue(void)
     return block_of((char *)mem_heap_hi() + 1);
 }
 
-/* ---- Writing a block. Both functions also tell the next block what this one now is. ---- */
+/*
+ * ---- Writing a block ----
+ *
+ * Both functions keep the block's own PREV_ALLOCATED, and set the next block's. So
+ * when one block is cut in two, mark the lower part first.
+ */
 
 static inline void mark_allocated(block_t *block, size_t size)
 {
@@ -190,7 +196,10 @@ static inline void unlink_free(const block_t *block)
     }
 }
 
-/* Returns the first block on the free list with at least `size` bytes, or NULL. */
+/*
+ * Returns the first block on the free list whose block_size is at least `size`, or
+ * NULL if there is none. It changes nothing: the block stays on the list.
+ */
 static block_t *find_fit_first(size_t size)
 {
     for (block_t *block = free_list; block != NULL; block = block->next) {
@@ -201,7 +210,10 @@ static block_t *find_fit_first(size_t size)
     return NULL;
 }
 
-/* Returns the smallest block on the free list with at least `size` bytes, or NULL. */
+/*
+ * Returns the smallest block on the free list whose block_size is at least `size`, the
+ * first of equals, or NULL if there is none. It changes nothing: the block stays on the list.
+ */
 static block_t *find_fit_best(size_t size)
 {
     block_t *best = NULL;
@@ -219,8 +231,11 @@ static block_t *find_fit_best(size_t size)
 /* ---- Merging, splitting and growing ---- */
 
 /*
- * Merges a free block that is on no list with whichever of its neighbours are
- * free: neither, the next, the previous, or both. The result is on no list.
+ * Merges a block with whichever of its two neighbours are free, and returns the result.
+ *
+ * The block is already marked free, has at least MIN_BLOCK bytes, and is on no list.
+ * A free neighbour is on the free list, and must come off it. The result starts where
+ * the lowest of them did, is marked free with their whole size, and is on no list.
  */
 static block_t *coalesce(block_t *block)
 {
@@ -239,9 +254,13 @@ static block_t *coalesce(block_t *block)
 }
 
 /*
- * Marks the first `size` bytes of a block that is on no list as allocated. The
- * rest goes to the free list, unless it is too small to be a block of its own.
- * The block after this one is allocated, so the rest has nothing to merge with.
+ * Makes the first `size` bytes of a block an allocated block. If at least MIN_BLOCK
+ * bytes are left over, they become a free block on the free list; otherwise the
+ * allocated block keeps them.
+ *
+ * The block has at least `size` bytes, and is on no list. It is free for mm_malloc,
+ * but in use for mm_realloc, so nothing may be written where its links would be. The
+ * block after it is allocated, so what is left over has nothing to merge with.
  */
 static void place(block_t *block, size_t size)
 {
@@ -256,71 +275,94 @@ static void place(block_t *block, size_t size)
 }
 
 /*
- * Grows the heap until it ends in a free block of at least `size` bytes, and
+ * Grows the heap so that it ends in a free block of at least `size` bytes, and
  * returns that block, which is on the free list; or NULL if there is no room.
  * It asks only for what is missing: a byte never asked for is never wasted.
  */
 static block_t *extend_heap(size_t size)
 {
     block_t *block = epilogue(); /* its header becomes the new block's */
-    size_t missing = size - free_before(block);
-    if (free_before(block) == 0 && missing < MIN_BLOCK) {
-        missing = MIN_BLOCK; /* with nothing to merge into, it must be a block by itself */
+    size_t already_free = free_before(block);
+    if (size < MIN_BLOCK) {
+        size = MIN_BLOCK;
     }
-    if (mem_sbrk((intptr_t)missing) == (void *)-1) {
+    if (mem_sbrk((intptr_t)(size - already_free)) == (void *)-1) {
         return NULL;
     }
-    heap_size += missing;
+    heap_size += size - already_free;
+    if (already_free > 0) { /* then the last block grows instead */
+        block = prev_block(block);
+        unlink_free(block);
+    }
     epilogue()->header = ALLOCATED;
-    mark_free(block, missing);
-    block = coalesce(block);
+    mark_free(block, size);
     push_free(block);
     return block;
 }
 
-/*
- * Whether a block that lacks room should get it from mem_sbrk. Only the last in
- * use can. It slides down instead if that gains much: to gain little, it would
- * copy a lot and leave a scrap at the end, where a small block would wall it in.
- */
-static bool should_grow_at_end(block_t *block, size_t size)
+/* ---- Resizing an allocated block with the free space that touches it ---- */
+
+/* The largest that it can become where it stands. */
+static inline size_t room_in_place(block_t *block)
 {
-    size_t room = block_size(block) + free_after(block);
-    bool is_last = (char *)block + room == (char *)epilogue();
-    bool worth_sliding =
-        free_before(block) >= block_size(block) && free_before(block) + room >= size;
-    return room < size && is_last && !worth_sliding;
+    return block_size(block) + free_after(block);
 }
 
-/*
- * Resizes an allocated block with the free space that touches it, growing the
- * heap if the block is the last. Returns the block, which may have slid down
- * into its neighbour; or NULL, with nothing changed, if the space is not there.
- */
-static block_t *resize_in_place(block_t *block, size_t size)
+/* The largest that it can become if it also slides down into the block before. */
+static inline size_t room_by_sliding(block_t *block)
 {
-    size_t old_capacity = capacity(block);
-    if (should_grow_at_end(block, size)) {
-        extend_heap(size - block_size(block)); /* if it fails, the block before may still do */
-    }
-    size_t room = block_size(block) + free_after(block);
-    if (free_before(block) + room < size) {
-        return NULL;
-    }
+    return free_before(block) + room_in_place(block);
+}
 
+/* Whether no allocated block comes after it, so that a larger heap gives it more room. */
+static inline bool is_last_in_use(block_t *block)
+{
+    return (char *)block + room_in_place(block) == (char *)epilogue();
+}
+
+/* Sliding copies the whole payload, so it should win back at least as many bytes as it copies. */
+static inline bool is_worth_sliding(block_t *block, size_t size)
+{
+    return room_by_sliding(block) >= size && free_before(block) >= block_size(block);
+}
+
+/* Gives it `size` bytes, which must be at most room_in_place. The payload does not move. */
+static void resize_in_place(block_t *block, size_t size)
+{
+    size_t room = room_in_place(block);
     if (free_after(block) > 0) {
         unlink_free(next_block(block));
     }
-    if (room < size) { /* the last resort, because it costs a copy */
-        block_t *prev = prev_block(block);
-        room += block_size(prev);
-        unlink_free(prev);
-        memmove(payload_of(prev), payload_of(block), old_capacity);
-        block = prev;
-    }
     mark_allocated(block, room);
     place(block, size);
-    user_malloc_size = user_malloc_size - old_capacity + capacity(block);
+}
+
+/* Joins it to the free block before it, and moves the payload down. Returns the joined block. */
+static block_t *slide_down(block_t *block)
+{
+    block_t *prev = prev_block(block);
+    size_t size = block_size(prev) + block_size(block);
+    unlink_free(prev);
+    memmove(payload_of(prev), payload_of(block), capacity(block));
+    mark_allocated(prev, size);
+    return prev;
+}
+
+/* Returns the block with its new size; or NULL, with nothing changed, if the room is not there. */
+static block_t *resize(block_t *block, size_t size)
+{
+    if (room_in_place(block) < size && is_last_in_use(block) && !is_worth_sliding(block, size)) {
+        extend_heap(size - block_size(block)); /* if this fails, sliding may still do */
+    }
+    if (room_by_sliding(block) < size) {
+        return NULL;
+    }
+    user_malloc_size -= capacity(block);
+    if (room_in_place(block) < size) {
+        block = slide_down(block);
+    }
+    resize_in_place(block, size);
+    user_malloc_size += capacity(block);
     return block;
 }
 
@@ -384,7 +426,7 @@ void *mm_realloc(void *payload, size_t size)
     if (size > MAX_REQUEST) {
         return NULL;
     }
-    block_t *resized = resize_in_place(block_of(payload), block_size_for(size));
+    block_t *resized = resize(block_of(payload), block_size_for(size));
     if (resized != NULL) {
         return payload_of(resized);
     }

@@ -22,7 +22,10 @@ static inline bool fits(block_t block, uint32_t size)
     return !is_allocated(block) && block_size(block) >= size;
 }
 
-/* Returns the lowest free block with at least `size` bytes, or NO_BLOCK. */
+/*
+ * Returns the lowest free block whose block_size is at least `size`, or NO_BLOCK. The
+ * blocks run from first_block up to the epilogue, which is not one. It changes nothing.
+ */
 static block_t find_fit_first(uint32_t size)
 {
     for (block_t block = first_block; block != epilogue; block = next_block(block)) {
@@ -33,7 +36,10 @@ static block_t find_fit_first(uint32_t size)
     return NO_BLOCK;
 }
 
-/* Like first fit, but starts at `rover`, wraps around, and leaves `rover` on what it finds. */
+/*
+ * Like first fit, but starts at `rover`, which may be the epilogue, and goes on from
+ * first_block after that. It leaves `rover` on what it finds; if nothing, where it was.
+ */
 static block_t find_fit_next(uint32_t size)
 {
     block_t start = rover;
@@ -46,7 +52,7 @@ static block_t find_fit_next(uint32_t size)
     return rover;
 }
 
-/* Returns the smallest free block with at least `size` bytes, or NO_BLOCK. */
+/* Like first fit, but returns the smallest such block, the lowest of equals. */
 static block_t find_fit_best(uint32_t size)
 {
     block_t best = NO_BLOCK;
@@ -62,7 +68,8 @@ static block_t find_fit_best(uint32_t size)
 }
 
 /*
- * Merges a free block with whichever neighbours are free, and returns the result.
+ * Merges a block that is already tagged free with whichever of its two neighbours are
+ * free. Returns the result, which starts where the lowest did and has both its tags set.
  * If `rover` was on a block that is swallowed, it moves to the result.
  */
 static block_t coalesce(block_t block)
@@ -76,7 +83,11 @@ static block_t coalesce(block_t block)
     return start;
 }
 
-/* Allocates the first `size` bytes of a free block. The rest stays free if it can be a block. */
+/*
+ * Tags the first `size` bytes of a free block, which has at least so many, as allocated.
+ * If at least MIN_BLOCK bytes are left over, they are tagged as a free block; otherwise
+ * the allocated block keeps them.
+ */
 static void place(block_t block, uint32_t size)
 {
     uint32_t rest = block_size(block) - size;
