@@ -4,11 +4,12 @@ MM ?= mm.c
 BUILD ?= build
 BIN ?= .
 CFLAGS ?= -O2
+VERSION ?= 1
 
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: all clean help FORCE
+.PHONY: all clean handin help FORCE
 
 # ---- From the user's variables to compiler flags ----
 
@@ -74,34 +75,53 @@ endef
 layers = $(wildcard $(patsubst %,src/%/*.c,$(1)))
 objects = $(patsubst %.c,$(BUILD)/$(2)%.o,$(1))
 
-CHILD_SOURCES := memlib.c clock.c fcyc.c fsecs.c src/compat/extras.c src/compat/absent.c \
-	$(filter-out %/main.c,$(call layers,child))
-TRACE_SOURCES := $(filter-out %/patterns.c %/sibling.c,$(call layers,trace))
-BASE_SOURCES := $(filter-out %/csv.c %/scratch.c %/fence.c %/filter.c,$(call layers,base base/os))
-DRIVER_SOURCES := $(BASE_SOURCES) $(TRACE_SOURCES) $(CHILD_SOURCES) \
-	$(filter-out %/gprof.c,$(call layers,judge run report cli))
-DRIVER_OBJECTS := $(call objects,$(DRIVER_SOURCES)) $(BUILD)/embedded_web.o
+# Starting the compiler is most of a build's time, so sources are compiled together, in a few
+# units. Optimizing is most of the rest, so it is kept for the code that runs for every op.
+UNIT_replay := src/compat/extras.c $(addprefix src/child/,checked.c timed.c guard.c payload.c \
+	hooks.c shadow.c detail.c)
+UNIT_reader := $(addprefix src/,base/idmap.c base/decode.c trace/trace.c trace/read.c judge/judge.c \
+	judge/blockmap.c)
+HOT := memlib.c $(UNIT_replay) $(UNIT_reader)
+FOR_MLAB := %/main.c %/csv.c %/scratch.c %/fence.c %/filter.c %/patterns.c %/sibling.c
+the_rest_of = $(filter-out $(HOT) $(FOR_MLAB) %/gprof.c,$(call layers,$(1)))
 
-# Optimizing is most of a build's time, so it is kept for the code that runs for every op.
-HOT_SOURCES := memlib.c $(addprefix src/,compat/extras.c base/idmap.c base/decode.c trace/trace.c trace/read.c \
-	child/checked.c child/timed.c child/guard.c child/payload.c child/hooks.c child/shadow.c \
-	child/detail.c judge/judge.c judge/blockmap.c)
-optimized = $(if $(filter $(HOT_SOURCES),$<),-O2)
+UNIT_base := $(call the_rest_of,base base/os)
+UNIT_child := src/compat/absent.c $(call the_rest_of,child)
+UNIT_judge := $(call the_rest_of,trace judge)
+UNIT_run := $(call the_rest_of,run)
+UNIT_report := $(call the_rest_of,report cli)
+
+TOP_SOURCES := memlib.c clock.c fcyc.c fsecs.c
+UNITS := replay reader run report base judge child
+DRIVER_SOURCES := $(TOP_SOURCES) $(foreach unit,$(UNITS),$(UNIT_$(unit)))
+DRIVER_OBJECTS := $(call objects,$(UNITS:%=unit-%.c) $(TOP_SOURCES)) $(BUILD)/embedded_web.o
+
+optimized = $(if $(filter $(HOT),$(1)),-O2)
+compile_unit = $(CC) $(call optimized,$(UNIT_$*)) $(1) -MMD -MP -c $(firstword $(UNIT_$*)) -o $@ \
+	$(addprefix -include ,$(wordlist 2,99,$(UNIT_$*)))
 
 $(BUILD)/driver.flags: FORCE
-	$(call remember,echo $(call quote,$(CC) $(DRIVER_FLAGS) $(LINK_FLAGS) $(LDLIBS)))
+	$(call remember,echo $(call quote,$(CC) $(DRIVER_FLAGS) $(LINK_FLAGS) $(LDLIBS) $(DRIVER_SOURCES)))
 
 $(BUILD)/embedded_%.o: $(BUILD)/embedded_%.c $(BUILD)/driver.flags
 	$(Q)$(CC) -Isrc $(SHARED_FLAGS) -c $< -o $@
 
+$(BUILD)/unit-%.o: $(BUILD)/driver.flags Makefile
+	$(call say,cc,$*)
+	$(Q)$(call compile_unit,$(DRIVER_FLAGS))
+
+$(BUILD)/plain/unit-%.o: $(BUILD)/driver.flags Makefile
+	@mkdir -p $(@D)
+	$(Q)$(call compile_unit,$(PLAIN_FLAGS))
+
 $(BUILD)/plain/%.o: %.c $(BUILD)/driver.flags
 	@mkdir -p $(@D)
-	$(Q)$(CC) $(optimized) $(PLAIN_FLAGS) -MMD -MP -c $< -o $@
+	$(Q)$(CC) $(call optimized,$<) $(PLAIN_FLAGS) -MMD -MP -c $< -o $@
 
 $(BUILD)/%.o: %.c $(BUILD)/driver.flags
 	$(call say,cc,$<)
 	@[ -d $(@D) ] || mkdir -p $(@D)
-	$(Q)$(CC) $(optimized) $(DRIVER_FLAGS) -MMD -MP -c $< -o $@
+	$(Q)$(CC) $(call optimized,$<) $(DRIVER_FLAGS) -MMD -MP -c $< -o $@
 
 embed = @mkdir -p $(@D) && sh src/base/embed.sh $(basename $(@F)) $(1) >$@
 
@@ -156,7 +176,7 @@ $(BIN)/mdriver: $(BUILD)/mm.o $(BUILD)/mm.counted.o $(BUILD)/mm.detailed.o \
 
 # ---- mlab ----
 
-MLAB_SOURCES := $(filter-out $(DRIVER_SOURCES) %/shim.c,$(call layers,base base/os trace grader mlab mlab/record))
+MLAB_SOURCES := $(filter-out $(DRIVER_SOURCES) %/shim.c,$(call layers,base base/os trace mlab mlab/record))
 MLAB_OBJECTS := $(call objects,$(MLAB_SOURCES)) $(BUILD)/embedded_shim.o $(DRIVER_OBJECTS)
 
 # Other people's programs load this, so it is never sanitized.
@@ -184,6 +204,10 @@ endif
 clean:
 	rm -rf $(BUILD) $(BIN)/mdriver $(BIN)/libmem.so $(PROGRAMS)
 
+handin:
+	$(if $(and $(TEAM),$(HANDINDIR)),,$(error say whose and where: make handin TEAM=name HANDINDIR=folder))
+	cp $(call quote,$(MM)) $(call quote,$(HANDINDIR)/$(TEAM)-$(VERSION)-mm.c)
+
 ## make                 build ./mdriver, and in the full kit ./mlab
 ##   FIRST_FIT=0|1      best fit (default) or first fit
 ##   NEXT_FIT=1         next fit, for allocators that offer it
@@ -194,6 +218,7 @@ clean:
 ##   M32=1              a 32-bit build
 ##   CFLAGS="..."       the allocator's compiler flags (default -O2)
 ##   V=1                show the commands
+## make handin          copy mm.c to HANDINDIR/TEAM-VERSION-mm.c (VERSION is 1 unless you say)
 ## make clean           remove what make built
 help:
 	@sed -n 's/^## //p' $(filter-out %.d,$(MAKEFILE_LIST))

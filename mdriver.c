@@ -34,7 +34,7 @@ static void advise(void *program, facts_t *facts)
     (void)program;
     copy_string(facts->advice, sizeof facts->advice,
                 "It uses 8-byte words in 4-byte places. If it was written for -m32, `make M32=1` "
-                "or `mlab run` runs it so.");
+                "builds it so.");
 }
 
 /* A sanitizer adds constructors and globals of its own, which are not the student's doing. */

@@ -87,7 +87,7 @@ static uint64_t key_of(const batch_t *batch, const task_t *task)
 }
 
 /* Returns whether there is any work to do. */
-static bool prepare(const batch_t *batch, task_t *task, size_t number)
+static bool prepare_task(const batch_t *batch, task_t *task, size_t number)
 {
     entry_t *entry = task->entry;
     outcome_t *outcome = &entry->outcome;
@@ -182,7 +182,7 @@ static bool run_group(const batch_t *batch, entries_t *entries, size_t *next, ta
         if (ok && *next < entries->count && task < tasks + room && running < batch->workers) {
             *task = (task_t){.entry = &entries->items[*next]};
             progress_show("checking %zu of %zu: %s", *next + 1, entries->count, task->entry->name);
-            if (prepare(batch, task, (*next)++)) {
+            if (prepare_task(batch, task, (*next)++)) {
                 start_worker(batch, task);
                 running++;
             } else {

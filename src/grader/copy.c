@@ -24,9 +24,9 @@ typedef struct {
 typedef struct {
     const char *original, *copy;
     int depth;
-} place_t;
+} file_place_t;
 
-static bool copy_file(copier_t *copier, place_t place);
+static bool copy_file(copier_t *copier, file_place_t place);
 
 /* The depth of a file included from `depth`; negative if the name ever climbs out of the root. */
 static int depth_of(const char *name, int depth)
@@ -75,7 +75,7 @@ static char *find_include(const copier_t *copier, const char *from, const char *
 }
 
 /* What is not found is left for the compiler to find among the kit's headers, or to report. */
-static bool copy_include(copier_t *copier, place_t from, const char *name, bool is_helper)
+static bool copy_include(copier_t *copier, file_place_t from, const char *name, bool is_helper)
 {
     int depth = name[0] == '/' ? -1 : depth_of(name, from.depth);
     char *original = depth >= 0 ? find_include(copier, from.original, name, is_helper) : NULL;
@@ -83,7 +83,7 @@ static bool copy_include(copier_t *copier, place_t from, const char *name, bool 
     if (original != NULL && is_file(original)) {
         char *folder = folder_of(from.copy), *copy = join_path(folder, name);
         copier->hash = hash_bytes(copier->hash, name, strlen(name));
-        ok = is_file(copy) || copy_file(copier, (place_t){original, copy, depth});
+        ok = is_file(copy) || copy_file(copier, (file_place_t){original, copy, depth});
         free(copy);
         free(folder);
     }
@@ -92,7 +92,7 @@ static bool copy_include(copier_t *copier, place_t from, const char *name, bool 
 }
 
 /* A list.h may come with a list.c. The recipe decides whether it is needed. */
-static bool copy_helper(copier_t *copier, place_t from, const char *header)
+static bool copy_helper(copier_t *copier, file_place_t from, const char *header)
 {
     const char *name = base_name(header);
     if (!ends_with(name, ".h") || strcmp(name, "mm.h") == 0 || strcmp(name, "memlib.h") == 0) {
@@ -109,7 +109,7 @@ static const char *skip_blanks(const char *at)
     return at + strspn(at, " \t");
 }
 
-static bool copy_includes(copier_t *copier, place_t place, const char *text)
+static bool copy_includes(copier_t *copier, file_place_t place, const char *text)
 {
     bool ok = true;
     for (const char *at = text; ok && (at = strchr(at, '#')) != NULL;) {
@@ -124,7 +124,7 @@ static bool copy_includes(copier_t *copier, place_t place, const char *text)
     return ok;
 }
 
-static bool copy_file(copier_t *copier, place_t place)
+static bool copy_file(copier_t *copier, file_place_t place)
 {
     problem_t *problem = copier->problem;
     if (++copier->files > MAX_FILES) {
@@ -176,7 +176,7 @@ bool copy_source(const source_t *source, const char *destination, copy_t *copy, 
     }
     copy->folder = folder.data;
     copy->path = join_path(copy->folder, plain_name(source->path));
-    bool ok = copy_file(&copier, (place_t){source->path, copy->path, depth});
+    bool ok = copy_file(&copier, (file_place_t){source->path, copy->path, depth});
     copy->hash = copier.hash;
     copy->is_refused = copier.is_refused;
     free(copier.real_root);

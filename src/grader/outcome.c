@@ -7,7 +7,7 @@
 #include "base/files.h"
 #include "base/random.h"
 
-enum { MAX_FILE_BYTES = 1 << 28 };
+enum { MAX_OUTCOME_BYTES = 1 << 28 };
 
 const char *outcome_status(const outcome_t *outcome)
 {
@@ -111,7 +111,7 @@ bool outcome_load(outcome_t *outcome, uint64_t key, const char *path)
     uint64_t sum = 0;
     text_t file = {0};
     problem_t ignored;
-    bool whole = read_file(path, MAX_FILE_BYTES, &file, &ignored) && file.length > sizeof sum;
+    bool whole = read_file(path, MAX_OUTCOME_BYTES, &file, &ignored) && file.length > sizeof sum;
     if (whole) {
         file.length -= sizeof sum;
         memcpy(&sum, file.data + file.length, sizeof sum);

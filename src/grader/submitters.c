@@ -7,7 +7,7 @@
 #include "base/decode.h"
 #include "base/files.h"
 
-enum { MAX_FILE_BYTES = 256 << 20 };
+enum { MAX_METADATA_BYTES = 256 << 20 };
 
 /* `at` is just after a backslash. Returns the escape's last character. */
 static const char *add_escape(text_t *value, const char *at)
@@ -119,7 +119,7 @@ submitters_t submitters_read(const char *folder)
     char *path = join_path(folder, SUBMITTERS_FILE);
     text_t text = {0};
     problem_t ignored;
-    read_file(path, MAX_FILE_BYTES, &text, &ignored);
+    read_file(path, MAX_METADATA_BYTES, &text, &ignored);
     decode_text(&text);
     position_t position = {.submission = UINT64_MAX};
     for (char *line = text.data; line != NULL;) {

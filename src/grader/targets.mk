@@ -5,9 +5,11 @@ all: $(BIN)/mlab
 
 # The runner is the program that a submission is linked into. It is never sanitized. Its sources
 # travel too, for the 32-bit build.
-RUNNER_SOURCES := $(CHILD_SOURCES) src/child/main.c \
-	$(addprefix src/base/,base.c files.c text.c os/os.c os/filter.c)
-RUNNER_OBJECTS := $(call objects,$(RUNNER_SOURCES),$(if $(SANITIZERS)$(DRIVER_CFLAGS)$(filter -f%,$(SHARED_FLAGS)),plain/))
+RUNNER_OWN := src/child/main.c src/base/os/filter.c
+RUNNER_SOURCES := $(TOP_SOURCES) $(UNIT_replay) $(UNIT_child) $(RUNNER_OWN) \
+	$(addprefix src/base/,base.c files.c text.c os/os.c)
+IF_INSTRUMENTED := $(SANITIZERS)$(DRIVER_CFLAGS)$(filter -f%,$(SHARED_FLAGS))
+RUNNER_OBJECTS := $(call objects,$(RUNNER_OWN) unit-replay.c unit-child.c unit-base.c $(TOP_SOURCES),$(if $(IF_INSTRUMENTED),plain/))
 WORKSHOP_FILES := $(sort $(RUNNER_SOURCES) config.h mm.h memlib.h clock.h fcyc.h fsecs.h \
 	src/trace/trace.h $(wildcard src/compat/* src/child/*.h src/base/*.h src/base/os/*.h))
 
@@ -15,6 +17,8 @@ $(BUILD)/embedded_workshop.c: $(WORKSHOP_FILES) src/grader/canary/mm.c $(RUNNER_
 	$(call embed,$(WORKSHOP_FILES) canary/mm.c=src/grader/canary/mm.c \
 		$(foreach object,$(RUNNER_OBJECTS),runner/$(notdir $(object))=$(object)))
 
-$(BIN)/mlab: $(MLAB_OBJECTS) $(BUILD)/embedded_workshop.o
+UNIT_grader := $(call layers,grader)
+
+$(BIN)/mlab: $(MLAB_OBJECTS) $(BUILD)/unit-grader.o $(BUILD)/embedded_workshop.o
 	$(call say,link,$@)
 	$(Q)$(link)

@@ -40,7 +40,7 @@ static bool has_program(const char *command)
     return found;
 }
 
-static bool unpack(workshop_t *workshop, problem_t *problem)
+static bool unpack_embedded(workshop_t *workshop, problem_t *problem)
 {
     bool ok = true;
     mode_t mask = umask(WORKSHOP_UMASK);
@@ -77,7 +77,7 @@ bool workshop_open(workshop_t *workshop, bool sandboxed, const char *user, probl
         .compiler = new_string("%s" WORD_FLAG, native_compiler()),
         .link_flags = "",
     };
-    return unpack(workshop, problem);
+    return unpack_embedded(workshop, problem);
 }
 
 static void free_toolchain(toolchain_t *toolchain)

@@ -33,7 +33,7 @@ static void add_error(text_t *text, const trace_t *trace, const failure_t *failu
     text_add(text, "}");
 }
 
-static void add_notes(text_t *text, strings_t notes)
+static void add_notes_member(text_t *text, strings_t notes)
 {
     if (notes.count > 0) {
         text_add(text, ", \"notes\": ");
@@ -69,7 +69,7 @@ static void add_trace(const report_t *report, size_t index, text_t *text)
     } else if (result->status == TRACE_FAILED) {
         add_error(text, trace, &result->failure);
     }
-    add_notes(text, report_notes(report, index));
+    add_notes_member(text, report_notes(report, index));
     text_add(text, "}");
 }
 
@@ -111,7 +111,7 @@ void report_json(const report_t *report, text_t *text)
     text_printf(text, ", \"alignment\": %" PRIu64, report->terms->alignment);
     json_add_string(text, "suite", report->suite->hash);
     add_facts(&report->evaluation->facts, text);
-    add_notes(text, report_general_notes(report));
+    add_notes_member(text, report_general_notes(report));
     if (report->profiles != NULL) {
         json_add_profile(text, report, SIZE_MAX);
     }
