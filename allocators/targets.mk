@@ -1,8 +1,8 @@
 # The other designs: side by side, against production allocators, and as libraries.
 
-.PHONY: compare bench workload examples
+.PHONY: compare policies bench workload examples
 
-TRACES ?= traces
+IN_TRACES = $(if $(TRACES),-t $(call quote,$(TRACES)))
 DESIGNS := mm.c $(addprefix allocators/,naive.c implicit.c seglist.c tree.c tuned.c)
 
 ## make compare         every design under every policy: a table, and build/compare.html
@@ -12,7 +12,13 @@ DESIGNS := mm.c $(addprefix allocators/,naive.c implicit.c seglist.c tree.c tune
 ##   CSV=out.csv        also write the figures as CSV
 compare: $(BIN)/mlab
 	$(Q)$(BIN)/mlab compare $(DESIGNS) $(FILES) $(if $(filter-out $(DESIGNS),$(MM)),$(call quote,$(MM))) \
-		-t $(call quote,$(TRACES)) --html $(BUILD)/compare.html \
+		$(IN_TRACES) --html $(BUILD)/compare.html \
+		$(if $(call is_on,BY_TRACE),--by-trace) $(if $(CSV),--csv $(call quote,$(CSV)))
+
+## make policies        five fits over three orders of list: a table, and build/policies.html
+##   TRACES, BY_TRACE and CSV as above
+policies: $(BIN)/mlab
+	$(Q)$(BIN)/mlab compare allocators/policies.c --scale work $(IN_TRACES) --html $(BUILD)/policies.html \
 		$(if $(call is_on,BY_TRACE),--by-trace) $(if $(CSV),--csv $(call quote,$(CSV)))
 
 ## make bench           allocators/tuned.c (or MM) against libc, mimalloc, jemalloc and tcmalloc
@@ -28,7 +34,7 @@ $(BUILD)/bench: $(BUILD)/allocators/bench/bench.o $(BUILD)/bench-mm.o $(DRIVER_O
 	$(Q)$(link) -ldl
 
 bench: $(BUILD)/bench
-	$(Q)$< -t $(call quote,$(TRACES)) $(if $(REPEATS),--repeats $(REPEATS))
+	$(Q)$< $(IN_TRACES) $(if $(REPEATS),--repeats $(REPEATS))
 
 ## make libmem.so       the allocator as a library, for programs that call mm_malloc
 ## make preload         build/libmem-preload.so, which replaces malloc under LD_PRELOAD

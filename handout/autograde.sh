@@ -1,50 +1,92 @@
 #!/bin/sh
 # Grades one submission for a platform, and prints the result in that platform's form.
-# It always prints a result, and always exits 0.
+# It always prints a result, before the deadline, and always exits 0.
 #
 #   autograde.sh autolab FOLDER PROBLEM
 #   autograde.sh gradescope FOLDER
+started=$(date +%s)
 platform=$1
 kit=$(cd "$(dirname "$0")" && pwd)
-work=$(mktemp -d)
+work=$(mktemp -d) || work=$kit/work
 trap 'rm -rf "$work"' EXIT
 
-mkdir "$work/class"
+mkdir -p "$work/class"
 if [ -d "$2" ]; then
     ln -s "$(cd "$2" && pwd)" "$work/class/submission"
 else
     mkdir "$work/class/submission"
 fi
+problem=${3:-}
+
+seconds_left() {
+    echo $(($(cat "$kit/deadline") - ($(date +%s) - started)))
+}
+
+# in_time COMMAND...: a last resort, since mlab keeps to the deadline by itself.
+in_time() {
+    left=$(seconds_left)
+    if command -v timeout >/dev/null; then
+        timeout -s KILL $((left > 0 ? left + 5 : 5)) "$@"
+    else
+        "$@"
+    fi
+}
+
+# Root's files are closed to the user that students' code runs as, with Landlock or without.
+set -- grade "$work/class" --naming plain -o "$work/out"
+[ ! -f "$kit/seed" ] || set -- "$@" --seed-file "$kit/seed"
+if [ "$(id -u)" -eq 0 ] && id nobody >/dev/null 2>&1; then
+    chmod go= "$kit" "$work"
+    set -- "$@" --user nobody
+fi
+
+graded=no
+if MAKEFLAGS='' in_time make -s -j2 -C "$kit" mlab >"$work/log" 2>&1; then
+    left=$(seconds_left)
+    in_time "$kit/mlab" "$@" --deadline $((left > 1 ? left : 1)) >"$work/log" 2>&1 && graded=yes
+fi
 
 feedback=$work/out/feedback/submission.txt
-status=driver index=0 util='' kops=''
-if MAKEFLAGS='' make -s -C "$kit" mlab >"$work/log" 2>&1 &&
-    "$kit/mlab" grade "$work/class" -t "$kit/traces" -o "$work/out" >"$work/log" 2>&1; then
+status=driver index='' util='' kops=''
+if [ $graded = yes ]; then
     IFS=, read -r _ status index util kops _ <<ROW
 $(sed -n 2p "$work/out/grades.csv")
 ROW
-    grep 'warning' "$work/log" >&2
 else
-    feedback=$work/log
-    echo "The grader itself failed. Please tell the course staff." >>"$feedback"
+    feedback=$work/failure
+    {
+        grep -v 'mlab: warning' "$work/log"
+        echo "The grader itself failed, so this is not your grade. Please tell the course staff."
+    } >"$feedback"
 fi
 percent=$(LC_ALL=C awk -v util="${util:-0}" 'BEGIN { printf "%.1f", 100 * util }')
-kops=${kops:-0}
+index=${index:-0}
 
+# The third figure is speed: Kops, or on the work scale the work for each op.
+speed_name=Kops speed=${kops:-0} order=desc
+if grep -q '^#define SCALE "work"' "$kit/config.h"; then
+    speed=$(sed -n 's/^{"submission".*"work": \([0-9.e+]*\),.*/\1/p' "$work/out/grades.json" 2>/dev/null)
+    speed_name=Work speed=${speed:-1000000} order=asc
+fi
+
+# On Autolab the student sees stderr too, so only Gradescope's staff get the sandbox's warnings.
 if [ "$platform" = autolab ]; then
     cat "$feedback"
-    printf '\n{"scores": {"%s": %s}, "scoreboard": [%s, %s, %s]}\n' "$3" "$index" "$index" "$percent" "$kops"
+    printf '\n{"scores": {"%s": %s}, "scoreboard": [%s, %s, %s]}\n' "$problem" "$index" "$index" "$percent" "$speed"
     exit 0
 fi
+grep 'mlab: warning' "$work/log" >&2
 
 # mlab has already made the feedback valid UTF-8, with no control characters but tabs.
 output=$(LC_ALL=C tr '\t' ' ' <"$feedback" | LC_ALL=C sed 's/[\\"]/\\&/g; s/$/\\n/' | LC_ALL=C tr -d '\000-\037')
 verdict=failed
 [ "$status" != ok ] || verdict=passed
+traces=
+[ $graded = no ] || traces=$(LC_ALL=C awk -f "$kit/results.awk" "$work/out/grades.json")
 cat <<JSON
 {"score": $index,
  "tests": [{"name": "Performance index", "score": $index, "max_score": 100, "status": "$verdict",
-            "visibility": "visible", "output_format": "text", "output": "$output"}],
+            "visibility": "visible", "output_format": "text", "output": "$output"}$traces],
  "leaderboard": [{"name": "Index", "value": $index}, {"name": "Utilization", "value": $percent},
-                 {"name": "Kops", "value": $kops}]}
+                 {"name": "$speed_name", "value": $speed, "order": "$order"}]}
 JSON

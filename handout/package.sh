@@ -15,20 +15,50 @@ die() {
     exit 1
 }
 
+set_in_config() {
+    if grep -q "^#define $2 " "$1/config.h"; then
+        sed "s|^#define $2 .*|#define $2 $3|" "$1/config.h" >"$stage/config.h"
+        mv "$stage/config.h" "$1/config.h"
+    fi
+}
+
+# The folder that config.h names, unless the user named one.
+if [ -z "$TRACES" ]; then
+    TRACES=$(sed -n 's/^#define TRACEDIR "\(.*\)"/\1/p' config.h)
+    TRACES=${TRACES:-traces}
+fi
+
 # Everything but an allocator, listed by name so that no solution can slip in.
 copy_kit() {
     mkdir -p "$1/traces"
-    cp -R Makefile LICENSE config.h mm.h memlib.[ch] mdriver.c clock.[ch] fcyc.[ch] fsecs.[ch] \
-        src "$1"
-    if [ -n "$ALIGNMENT" ]; then
-        sed "s/^\(#define DEFAULT_ALIGNMENT\) .*/\1 $ALIGNMENT/" config.h >"$1/config.h"
-    fi
+    cp -R Makefile LICENSE .gitattributes config.h mm.h memlib.[ch] mdriver.c clock.[ch] fcyc.[ch] \
+        fsecs.[ch] src "$1"
     cp "$TRACES"/*.[rR][eE][pP] "$1/traces" || die "$TRACES holds no .rep files"
+    chmod -R u+w "$1"
+    set_in_config "$1" TRACEDIR '""'
+    [ -z "$ALIGNMENT" ] || set_in_config "$1" DEFAULT_ALIGNMENT "$ALIGNMENT"
+    case $SCALE in
+    '') ;;
+    classic | work | relative | ramp | ramp-relative) set_in_config "$1" SCALE "\"$SCALE\"" ;;
+    *) die "SCALE must be classic, work, relative, ramp or ramp-relative" ;;
+    esac
+}
+
+# What a student uses: the driver, the trace tools, and the pages about them.
+copy_students_kit() {
+    copy_kit "$1"
+    (cd "$1/src" && rm -r grader child/main.c mlab/run.c mlab/grade.c mlab/compare.c base/csv.[ch] \
+        base/os/fence.[ch] base/os/filter.[ch] report/web/class.* report/web/compare.* \
+        report/web/scatter.js)
     cp -R traces/short "$1/traces"
     if [ "$TRACES" = traces ]; then
-        cp traces/README.md "$1/traces"
+        sed '/^In the kit/,$d' traces/README.md >"$1/traces/README.md"
     fi
-    chmod -R u+w "$1"
+    cp handout/mlab.sh "$1/mlab"
+    chmod +x "$1/mlab"
+    printf '%s\n' /build/ /mdriver /gmon.out /bug.rep '/*.html' >"$1/.gitignore"
+    mkdir "$1/docs"
+    cp docs/debugging.md docs/mdriver.md docs/scoring.md docs/traces.md "$1/docs"
 }
 
 starter_source() {
@@ -70,25 +100,30 @@ write_starter() {
     awk -v names="$in_memlib" -f handout/blank.awk memlib.c >"$1/memlib.c"
 }
 
-# Each @NAME@ in the assignment becomes that setting's value.
+# Each @NAME@ in the assignment becomes that setting's value. A line that starts with @STARTER: is
+# kept only for that starter.
 write_assignment() {
-    sed -n 's/^#define \([A-Z_]*\) \(.*\)/s|@\1@|\2|g/p' "$1/config.h" | tr -d '"' >"$stage/settings.sed"
-    sed -f "$stage/settings.sed" handout/assignment.md >"$1/README.md"
+    sed -n 's/^#define \([A-Z_]*\) \([^|&\\]*\)$/s|@\1@|\2|g/p' "$1/config.h" | tr -d '"' >"$stage/settings.sed"
+    sed -f "$stage/settings.sed" -e "s/^@$STARTER: //" -e '/^@[a-z]*: /d' handout/assignment.md >"$1/README.md"
 }
 
+# copy_grader FOLDER DEFAULT-DEADLINE
 copy_grader() {
+    case $SEED$DEADLINE in
+    *[!0-9]*) die "SEED and DEADLINE must be whole numbers" ;;
+    esac
     copy_kit "$1/malloclab"
-    cp handout/autograde.sh "$1/malloclab"
+    cp handout/autograde.sh handout/gradescope/results.awk "$1/malloclab"
+    echo "${DEADLINE:-$2}" >"$1/malloclab/deadline"
+    [ -z "$SEED" ] || (umask 077 && echo "$SEED" >"$1/malloclab/seed")
 }
 
 case $target in
 handout)
     top=$stage/malloclab-handout
-    copy_kit "$top"
+    copy_students_kit "$top"
     write_starter "$top"
     write_assignment "$top"
-    mkdir "$top/docs"
-    cp docs/debugging.md docs/mdriver.md docs/scoring.md docs/traces.md "$top/docs"
     result=$build/malloclab-handout.tar.gz
     tar -czf "$result" -C "$stage" malloclab-handout
     ;;
@@ -96,7 +131,7 @@ autolab)
     case $PROBLEM in
     '' | *[!A-Za-z0-9_\ -]*) die "PROBLEM may hold only letters, digits, spaces, _ and -" ;;
     esac
-    copy_grader "$stage"
+    copy_grader "$stage" 160
     result=$build/autolab
     mkdir -p "$result"
     tar -cf "$result/autograde.tar" -C "$stage" malloclab
@@ -104,7 +139,7 @@ autolab)
     ;;
 gradescope)
     command -v zip >/dev/null || die "this needs the zip program"
-    copy_grader "$stage"
+    copy_grader "$stage" 540
     cp handout/gradescope/setup.sh handout/gradescope/run_autograder "$stage"
     chmod +x "$stage/setup.sh" "$stage/run_autograder"
     result=$build/gradescope.zip
@@ -113,8 +148,8 @@ gradescope)
 dist)
     top=$stage/malloclab-$VERSION
     mkdir "$top"
-    cp -R Makefile README.md LICENSE ./*.[ch] .ci .clang-format .clang-tidy .shellcheckrc .gitignore allocators \
-        docs examples handout src tests traces "$top"
+    cp -R Makefile README.md LICENSE ./*.[ch] .ci .clang-format .clang-tidy .shellcheckrc .gitignore \
+        .gitattributes allocators docs examples handout src tests traces "$top"
     result=$build/malloclab-$VERSION.tar.gz
     tar -czf "$result" -C "$stage" "malloclab-$VERSION"
     ;;
