@@ -121,5 +121,5 @@ bool comparison_page(const batch_t *batch, const entries_t *entries, const char 
     json_add_strings(&page, &names);
     page_end_data(&page);
     strings_free(&names);
-    return page_finish(&page, "compare", path, problem);
+    return page_finish(&page, "common heap timeline scatter compare", path, problem);
 }

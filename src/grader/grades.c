@@ -392,7 +392,7 @@ static bool write_page(const grades_t *book, const entries_t *entries, problem_t
     add_json(book, entries, false, &page);
     page_end_data(&page);
     char *path = join_path(book->folder, "index.html");
-    bool ok = page_finish(&page, "class", path, problem);
+    bool ok = page_finish(&page, "common scatter class", path, problem);
     free(path);
     return ok;
 }

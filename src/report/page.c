@@ -37,13 +37,15 @@ void page_end_data(text_t *page)
     text_add(page, "</script>\n");
 }
 
-bool page_finish(text_t *page, const char *name, const char *path, problem_t *problem)
+bool page_finish(text_t *page, const char *scripts, const char *path, problem_t *problem)
 {
-    const char *const scripts[] = {"common", "heap", "timeline", "heapmap", "scatter", name};
+    strings_t names = {0};
+    strings_add_words(&names, scripts);
     text_add(page, "<script>\n\"use strict\";\n");
-    for (size_t i = 0; i < LENGTH(scripts); i++) {
-        add_asset(page, scripts[i], "js");
+    for (size_t i = 0; i < names.count; i++) {
+        add_asset(page, names.items[i], "js");
     }
+    strings_free(&names);
     text_add(page, "</script>\n");
     return save_text(path, page, problem);
 }
@@ -85,7 +87,7 @@ static void add_failure(text_t *page, const trace_t *trace, const failure_t *fai
     if (failure->op != NO_OP) {
         trace_add_op_text(page, trace, failure->op);
     }
-    text_add(page, "\", \"message\": ");
+    text_printf(page, "\", \"symptom\": \"%s\", \"message\": ", fault_name(failure->symptom));
     text_add_json(page, failure->message);
     text_add(page, ", \"involved\": [");
     for (size_t i = 0; i < LENGTH(failure->involved) && failure->involved[i].size > 0; i++) {

@@ -1,4 +1,4 @@
-/* page.h - one self-contained HTML page, from the files in driver/web and some JSON. */
+/* page.h - one self-contained HTML page, from the files in web/ and some JSON. */
 #ifndef REPORT_PAGE_H
 #define REPORT_PAGE_H
 
@@ -21,7 +21,7 @@ void page_end_data(text_t *page);
 void page_add_heap(text_t *page, size_t number, const trace_t *trace, const result_t *result,
                    const history_t *history);
 
-/* Adds web/NAME.js, writes the page, and frees it. */
-bool page_finish(text_t *page, const char *name, const char *path, problem_t *problem);
+/* Adds web/NAME.js for each of the words in `scripts`, writes the page, and frees it. */
+bool page_finish(text_t *page, const char *scripts, const char *path, problem_t *problem);
 
 #endif

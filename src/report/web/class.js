@@ -2,7 +2,11 @@
 
 const grades = readData("grades");
 /** @type {any[]} */
-const ranked = [...grades.submissions].sort((a, b) => b.perf_index - a.perf_index);
+const everyone = [...grades.submissions].sort((a, b) => (b.perf_index ?? -1) - (a.perf_index ?? -1));
+const ranked = everyone.filter((row) => row.perf_index !== null);
+
+/** @type {Map<number, number>} from an index to its place; equals share one */
+const ranks = new Map(ranked.map((row, i) => /** @type {[number, number]} */ ([row.perf_index, i + 1])).reverse());
 
 /** @param {SVGElement} chart @returns {void} */
 function drawHistogram(chart) {
@@ -27,33 +31,34 @@ function drawHistogram(chart) {
 
 /** @param {any} row @returns {Element} */
 function leaderboardRow(row) {
-  const words = { class: "words" }, timed = row.kops !== null;
-  const rank = ranked.findIndex((other) => other.perf_index === row.perf_index) + 1;
+  const words = { class: "words" }, isScored = row.util !== null && row.perf_index !== null;
   const link = html("a", { href: row.feedback.split("/").map(encodeURIComponent).join("/") }, row.submission);
-  return html("tr", {}, html("td", words, timed ? String(rank) : ""), html("td", words, link),
-    html("td", {}, row.perf_index.toFixed(2)),
-    ...(timed ? [percent(row.util), count(row.kops), row.libc_ratio.toFixed(3)] : ["", "", ""]).map((text) => html("td", {}, text)),
+  return html("tr", {}, html("td", words, isScored ? String(ranks.get(row.perf_index)) : ""), html("td", words, link),
+    html("td", {}, row.perf_index?.toFixed(2) ?? "none"),
+    ...[isScored ? percent(row.util) : "", fixed(row.kops, 0), fixed(row.libc_ratio, 3), fixed(row.work, 1),
+      row.checker === null ? "" : percent(row.checker)].map((text) => html("td", {}, text)),
     html("td", { class: row.status === "ok" ? "words" : "words failed" }, row.status),
-    html("td", words, row.flags.join(", ")));
+    html("td", { ...words, title: row.notes.join("\n") }, row.flags.join(", ")));
 }
 
 /** @returns {void} */
 function drawCharts() {
   drawHistogram(byId("histogram"));
-  drawScatter(byId("scatter"), ranked.filter((row) => row.libc_ratio)
-    .map((row) => ({ name: row.submission, util: row.util, ratio: row.libc_ratio })), false);
+  drawScatter(byId("scatter"), ranked.filter((row) => row.libc_ratio || row.work)
+    .map((row) => ({ name: row.submission, util: row.util, ratio: row.libc_ratio, work: row.work })), false);
 }
 
 const half = (ranked.length - 1) / 2;
 document.title = "Malloc lab results";
 showFigures([
-  [count(ranked.length), "submissions"],
+  [count(everyone.length), "submissions"],
   [count(ranked.filter((row) => row.status === "ok").length), "valid on every trace"],
-  [((ranked[Math.floor(half)].perf_index + ranked[Math.ceil(half)].perf_index) / 2).toFixed(1), "median"],
-  [ranked[0].perf_index.toFixed(1), "best"],
+  [ranked.length > 0 ? fixed((ranked[Math.floor(half)].perf_index + ranked[Math.ceil(half)].perf_index) / 2, 1) : "none", "median"],
+  [ranked[0]?.perf_index.toFixed(1) ?? "none", "best"],
 ]);
 byId("terms").textContent = `${grades.trace_count} traces, suite ${grades.suite}, on the ${grades.scale} scale.` +
   (grades.sandbox === "complete" ? "" : ` Warning: ${grades.sandbox}.`);
-byId("rows").append(...ranked.map(leaderboardRow));
+byId("rows").append(...everyone.map(leaderboardRow));
+hideEmptyColumns(byId("table"));
 addEventListener("resize", drawCharts);
 drawCharts();

@@ -42,6 +42,17 @@ const count = (value) => Math.round(value).toLocaleString("en-US");
 /** @param {number} share @returns {string} */
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
 
+/** @param {number | null} value @param {number} decimals @returns {string} nothing for a figure that was not measured */
+const fixed = (value, decimals) => value?.toLocaleString("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals }) ?? "";
+
+/** Hides each column of a table that has nothing in it. @param {HTMLTableElement} table @returns {void} */
+function hideEmptyColumns(table) {
+  const [head, ...rows] = [...table.rows].filter((row) => row.cells.length === table.rows[0].cells.length);
+  [...head.cells].forEach((_, column) => {
+    if (rows.every((row) => row.cells[column].textContent === "")) for (const row of [head, ...rows]) row.cells[column].hidden = true;
+  });
+}
+
 /** @param {number} offset @returns {string} */
 const hex = (offset) => `${offset < 0 ? "-" : ""}0x${Math.abs(Math.round(offset)).toString(16)}`;
 

@@ -1,35 +1,62 @@
 // The page of mlab compare.
 
-const comparison = readData("designs"), pair = readData("pair");
+const comparison = readData("designs"), traceNames = readData("trace-names");
+/** @type {any[]} */
+const designs = comparison.designs, valid = designs.filter((it) => it.status === "ok");
 
-/** Both heaps get the same scale, so that the difference is the policy's. @returns {void} */
+/** The trace's ops, with one design's places for them. @param {number} trace @param {number} design @returns {Heap | undefined} */
+function heapOf(trace, design) {
+  if (!byId(`places${trace}-${design}`)) return undefined;
+  const data = readData(`heap${trace}`), places = readData(`places${trace}-${design}`);
+  data.initialBreak = places[0];
+  for (let op = 0; 2 * op + 2 < places.length; op++) {
+    data.ops[op * FIELDS + OFFSET] = places[2 * op + 1];
+    data.ops[op * FIELDS + GROWTH] = places[2 * op + 2];
+  }
+  return new Heap(data);
+}
+
+/** Both heaps get the same scale, so that the difference is the designs'. @returns {void} */
 function drawPair() {
-  const heaps = [0, 1].map((side) => new Heap(readData(`heap${2 * byId("traces").selectedIndex + side}`)));
-  const ceiling = Math.max(...heaps.map((heap) => heap.size));
+  const heaps = [0, 1].map((side) => heapOf(byId("traces").selectedIndex, byId(`design${side}`).selectedIndex));
+  const ceiling = Math.max(...heaps.map((heap) => heap?.size ?? 0));
   heaps.forEach((heap, side) => {
-    byId(`caption${side}`).replaceChildren(html("b", {}, pair.names[side]),
-      `: ${percent(heap.live[heap.peakStep] / heap.size)} utilization, in ${size(heap.size)}`);
-    new Timeline(byId(`side${side}`), heap, ceiling);
+    byId(`caption${side}`).textContent =
+      heap ? `${percent(heap.live[heap.peakStep] / heap.size)} utilization, in ${size(heap.size)}` : "fails on this trace";
+    if (heap) new Timeline(byId(`side${side}`), heap, ceiling);
+    else freshContext(byId(`side${side}`));
   });
 }
 
 /** @returns {void} */
 function drawComparison() {
-  drawScatter(byId("scatter"), comparison.designs.filter((/** @type {any} */ it) => it.status === "ok" && it.ratio), true);
-  if (pair.traces.length > 0) drawPair();
+  drawScatter(byId("scatter"), valid.filter((it) => it.ratio || it.work), true);
+  if (traceNames.length > 0) drawPair();
+}
+
+/** It opens on first fit beside best fit, if there are both. @returns {void} */
+function offerChoices() {
+  byId("policies").hidden = traceNames.length === 0;
+  byId("traces").append(...traceNames.map((/** @type {string} */ name) => html("option", {}, name)));
+  byId("traces").onchange = drawPair;
+  ["first fit", "best fit"].forEach((policy, side) => {
+    const select = byId(`design${side}`), chosen = valid.find((it) => it.name.includes(policy)) ?? valid.at(-side);
+    select.append(...designs.map((it) => html("option", {}, it.name)));
+    select.selectedIndex = Math.max(designs.indexOf(chosen), 0);
+    select.onchange = drawPair;
+  });
 }
 
 document.title = "Allocator designs, side by side";
 byId("suite").textContent = `${comparison.traceCount} traces, suite ${comparison.suite}`;
-for (const design of comparison.designs) {
-  const figures = design.status === "ok" && design.ratio
-    ? [percent(design.util), count(design.kops), design.ratio.toFixed(2), design.classic.toFixed(1),
-      design.relative.toFixed(1)].map((text) => html("td", {}, text))
-    : [html("td", { colspan: 5, class: "failed" }, `failed: ${design.status}`)];
+for (const design of designs) {
+  const figures = design.status === "ok"
+    ? [percent(design.util), fixed(design.kops, 0), fixed(design.ratio, 2), fixed(design.work, 1), fixed(design.classic, 1),
+      fixed(design.relative, 1), fixed(design.byWork, 1)].map((text) => html("td", {}, text))
+    : [html("td", { colspan: 7, class: "failed" }, `failed: ${design.status}`)];
   byId("rows").append(html("tr", {}, html("td", { class: "words" }, design.name), ...figures));
 }
-byId("policies").hidden = pair.traces.length === 0;
-byId("traces").append(...pair.traces.map((/** @type {string} */ name) => html("option", {}, name)));
-byId("traces").onchange = drawPair;
+hideEmptyColumns(byId("table"));
+offerChoices();
 addEventListener("resize", drawComparison);
 drawComparison();

@@ -15,6 +15,7 @@ const KINDS = {
 /** @type {Heap} */ let heap;
 /** @type {HeapMap} */ let map;
 /** @type {Timeline} */ let timeline;
+/** @type {Stepper | undefined} for a trace that is drawn word by word */ let stepper;
 let step = 0, framePending = false;
 
 /** @returns {void} */
@@ -39,7 +40,27 @@ function redraw() {
 /** @param {number} wanted @returns {void} */
 function goTo(wanted) {
   slider.value = step = clamp(wanted, 0, heap.steps);
+  stepper?.show(step - 1);
   redraw();
+}
+
+/** @param {number} op the one that the stepper has moved to @returns {void} */
+function follow(op) {
+  slider.value = step = Math.min(op + 1, heap.steps);
+  redraw();
+}
+
+/** On a failure it opens at the bad access, which is the last that was recorded.
+ * @param {number} number the trace's @returns {void} */
+function showWords(number) {
+  const memory = byId(`words${number}`) && new Memory(readData(`words${number}`), heap);
+  stepper = memory ? new Stepper(memory, index.allocator, index.source, follow) : undefined;
+  byId("words").hidden = !stepper;
+  byId("no-words").hidden = Boolean(stepper);
+  byId("no-words").textContent = heap.steps > index.mostWordOps
+    ? `The allocator's own words are drawn for a trace that ends, or fails, within ${index.mostWordOps} ops.`
+    : "The allocator's own words are not drawn: that needs a watched build, and no debugger.";
+  stepper?.show(heap.data.failure ? memory.lastOp : step - 1);
 }
 
 /** A failed replay has no breakdown from the driver, so its last step is measured. @returns {void} */
@@ -107,6 +128,7 @@ function openTrace(trace) {
   showFailure();
   showBreakdown();
   showGrowths();
+  showWords(trace.number);
   timeline = new Timeline(timelineCanvas, heap);
   draw();
 }
@@ -135,8 +157,11 @@ function showTip(event) {
 
 /** @type {Record<string, (shift: boolean) => void>} by key */
 const ACTIONS = {
-  arrowleft: (shift) => goTo(step - (shift ? 100 : 1)),
-  arrowright: (shift) => goTo(step + (shift ? 100 : 1)),
+  arrowleft: (shift) => (stepper && !shift ? stepper.moveOp(-1) : goTo(step - (shift ? 100 : 1))),
+  arrowright: (shift) => (stepper && !shift ? stepper.moveOp(1) : goTo(step + (shift ? 100 : 1))),
+  arrowup: () => stepper?.moveAccess(-1, () => true),
+  arrowdown: () => stepper?.moveAccess(1, () => true),
+  s: (shift) => stepper?.moveAccess(shift ? -1 : 1, (access) => access.writes),
   home: () => goTo(0),
   end: () => goTo(heap.steps),
   p: () => goTo(heap.peakStep),
@@ -151,14 +176,17 @@ const ACTIONS = {
 function listen() {
   addEventListener("keydown", (event) => {
     const action = ACTIONS[event.key.toLowerCase()];
-    if (action && !event.ctrlKey && !event.metaKey && !event.altKey) {
+    const scrolls = !stepper && ["ArrowUp", "ArrowDown"].includes(event.key);
+    if (action && !scrolls && !event.ctrlKey && !event.metaKey && !event.altKey) {
       event.preventDefault();
       action(event.shiftKey);
       redraw();
     }
   });
-  for (const [id, key] of Object.entries({ peak: "p", "zoom-in": "+", "zoom-out": "-", "zoom-all": "0" })) {
-    byId(id).onclick = () => (ACTIONS[key](false), redraw());
+  const buttons = { peak: "p", "zoom-in": "+", "zoom-out": "-", "zoom-all": "0", "op-back": "arrowleft", "op-on": "arrowright",
+    "access-back": "arrowup", "access-on": "arrowdown", "store-back": "s", "store-on": "s" };
+  for (const [id, key] of Object.entries(buttons)) {
+    byId(id).onclick = () => (ACTIONS[key](id === "store-back"), redraw());
   }
   slider.oninput = () => goTo(Number(slider.value));
   timelineCanvas.onpointerdown = timelineCanvas.onpointermove = (/** @type {PointerEvent} */ event) => {
@@ -184,6 +212,7 @@ function listen() {
   }, { passive: false });
   addEventListener("resize", () => {
     timeline = new Timeline(timelineCanvas, heap);
+    stepper?.draw();
     redraw();
   });
 }
