@@ -30,7 +30,9 @@ function drawPair() {
 
 /** @returns {void} */
 function drawComparison() {
-  drawScatter(byId("scatter"), valid.filter((it) => it.ratio || it.work), true);
+  const isOneFile = designs.length > 1 && new Set(designs.map((it) => it.name.split(", ")[0])).size === 1;
+  const points = valid.map((it) => ({ ...it, name: isOneFile ? it.name.replace(/^.*?, /, "") : it.name }));
+  drawScatter(byId("scatter"), points.filter((it) => it.ratio || it.work), true);
   if (traceNames.length > 0) drawPair();
 }
 

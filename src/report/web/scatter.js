@@ -19,24 +19,25 @@ function placeLabel(name, x, y, taken, width) {
 
 /** @param {SVGElement} chart @param {Point[]} points @param {boolean} labelled @returns {void} */
 function drawScatter(chart, points, labelled) {
-  const width = chart.clientWidth, height = 330, left = 54, right = width - 14, top = 10, bottom = height - 44;
+  const width = chart.clientWidth, height = labelled ? 440 : 330, left = 54, right = width - 14, top = 10, bottom = height - 44;
   const byWork = points.some((point) => !point.ratio); // less work is to the right, like more speed
   /** @param {Point} point */
   const speed = (point) => (byWork ? -Math.log10(point.work ?? 1) : Math.log10(point.ratio ?? 1));
-  const logs = [byWork ? -1 : 0, ...points.map(speed)];
+  const logs = [...(byWork && points.length > 0 ? [] : [0]), ...points.map(speed)];
   const [slowest, fastest] = [Math.min(...logs) - 0.3, Math.max(...logs) + 0.35];
   const lowest = Math.max(Math.floor(Math.min(0.8, ...points.map((point) => point.util - 0.02)) * 10) / 10, 0);
+  const highest = Math.min(Math.ceil(Math.max(lowest + 0.1, ...points.map((point) => point.util + 0.02)) * 10) / 10, 1);
   /** @param {number} log */
   const x = (log) => left + ((log - slowest) / (fastest - slowest)) * (right - left);
   /** @param {number} util */
-  const y = (util) => bottom - ((util - lowest) / (1 - lowest)) * (bottom - top);
+  const y = (util) => bottom - ((util - lowest) / (highest - lowest)) * (bottom - top);
   const middle = { class: "axis", "text-anchor": "middle" };
 
   chart.setAttribute("viewBox", `0 0 ${width} ${height}`);
   chart.replaceChildren(
     svg("text", { ...middle, x: (left + right) / 2, y: height - 6 }, byWork ? "work for each op" : "throughput, as a ratio to libc"),
     svg("text", { ...middle, transform: `translate(11 ${(top + bottom) / 2}) rotate(-90)` }, "utilization"));
-  for (let tenth = Math.round(lowest * 10); tenth <= 10; tenth++) {
+  for (let tenth = Math.round(lowest * 10); tenth <= Math.round(highest * 10); tenth++) {
     chart.append(svg("line", { class: "grid", x1: left, x2: right, y1: y(tenth / 10), y2: y(tenth / 10) }),
       svg("text", { class: "axis", x: left - 6, y: y(tenth / 10) + 4, "text-anchor": "end" }, `${tenth * 10}%`));
   }
