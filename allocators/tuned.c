@@ -8,7 +8,12 @@
  *   allocated   | header | payload ........................ |
  *   listed      | header | next | prev | (unused) | footer  |
  *
- * Free space is always fully coalesced, and is in one of three places:
+ * A freed block is only pushed on a quick list, still marked as allocated. Each small
+ * size has a list, so most calls are one push or one pop. The larger blocks share one,
+ * which is merged at the next call that needs space. The others are merged when the
+ * heap would otherwise grow, if enough frees have gone by to pay for it.
+ *
+ * Merged space is fully coalesced, and is in one of three places:
  *
  *   The top, at the heap's end. It is used last, so the heap grows only when
  *   nothing else will do, and then by little more than is missing.
@@ -19,24 +24,19 @@
  *   The bins, four to each power of two. A bitmap finds the next bin that has
  *   any blocks, and a short scan takes the tightest of its first few.
  *
- * On its way there, the block last freed waits for one more call, still marked as
- * allocated. Often that call asks for the same size, and both are spared the work.
- *
- * Once many blocks of one small size are live, that size gets slabs: blocks that
- * are cut into equal slots with no headers. That saves the header, makes both
- * calls a push or a pop, and keeps small blocks from pinning the gaps between
- * large ones. A map with an entry for each page tells mm_free whether an address
- * is in a slab, and where that slab's record is.
+ * An empty quick list is refilled with a run of blocks, which also keeps small blocks
+ * from pinning the gaps between large ones. Where a header would cost a whole unit of
+ * alignment, a popular size gets slabs instead: blocks cut into slots with no headers.
+ * A map with an entry for each page tells mm_free whether an address is in a slab.
  *
  *   slab        | header | slot | slot | ... | slot | slab_t |
  *
  * The tables and the map are themselves blocks, made when they are first worth
- * their size; until then there are only a few blocks, and a single bin. Unlike
- * the program's blocks they can move, and they do so to let two holes join.
+ * their size; until then there is one bin and one quick list. Unlike the program's
+ * blocks they can move, and they do so to let two holes join.
  *
- * Costs: no loop's length depends on the number of blocks. Apart from copying or
- * clearing payload, the one long step is moving the map, which is at most 1/200
- * of the heap's size. The heap's limit is 4 GB.
+ * Costs: O(1) for each call, amortized over the frees, apart from copying or clearing
+ * payload. One call may merge every block on the quick lists. The heap's limit is 4 GB.
  */
 #include "mm.h"
 
@@ -71,11 +71,30 @@ enum {
     CANDIDATES = 8,    /* the blocks of a bin that a search looks at, */
     CLOSE_ENOUGH = 32, /* unless it finds one with less than one part in this many to spare */
 
+    /* The quick lists: one for each size of slot, one for each small size of block, and one for the
+       rest. */
     MAX_SLOT = 128,
-    CLASSES = MAX_SLOT / ALIGNMENT,
-    POPULAR = 2 * ALIGNMENT - 4, /* the live blocks of one size that earn it a slab */
-    PAGE = 1024,                 /* no slab is shorter, so none lies strictly inside a page */
-    SLAB_STEP = 64,              /* how much larger a class's slabs get with each one that it has */
+    SLOT_LISTS = MAX_SLOT / ALIGNMENT,
+    MAX_QUICK = 32 * ALIGNMENT,
+    UNSORTED = SLOT_LISTS + MAX_QUICK / ALIGNMENT,
+
+    /* The frees that pay for a merge: so many, and so many more for each block or slot seen last
+       time. */
+    FREES_TO_MERGE = 32,
+    FREES_FOR_ONE = 4,
+
+    /* Each of these is one part in so many of the heap's size. */
+    MOST_FREES_SHARE = 1024, /* the most frees that a merge waits for */
+    LARGE_SHARE = 256,       /* a larger request does not wait at all, */
+    HUGE_SHARE = 16,         /* and for one this large they are merged before the search */
+    RUN_SHARE =
+        ALIGNMENT == 8 ? 64 : 512, /* the longest run; at 16, long ones cost more than they save */
+
+    MAX_RUN = 2048,
+    BLOCKS_FOR_RUN = ALIGNMENT / 2, /* a run has one block for so many that its size has already */
+    POPULAR = 24,                   /* the blocks of one size that earn it a slab */
+    PAGE = 1024,                    /* no slab is shorter, so none lies strictly inside a page */
+    SLAB_STEP = 64, /* how much larger a size's slabs get with each one that it has */
     MAX_SLAB = 4096,
     MAX_SLOTS = UINT8_MAX,
     GRAIN = 8, /* the unit of the map's entries */
@@ -83,8 +102,8 @@ enum {
 
 /*
  * The first block of a bin has HEAD_OF(bin) for its prev, which no offset equals.
- * The padding at offset 0 absorbs writes to the neighbours that the last block
- * of a bin and the last slab of a class do not have, which saves a test.
+ * The padding at offset 0 absorbs writes to the neighbour that the last block of a
+ * bin does not have, which saves a test.
  */
 typedef struct {
     uint32_t size; /* the header: no flag is set, since both neighbours are allocated */
@@ -95,52 +114,50 @@ typedef struct {
 
 /* A slab is named by the end of its slots, which is where this record is. */
 typedef struct {
-    offset_t next, prev; /* among its class's open slabs: those with a free slot */
-    uint16_t free_slot;  /* as a distance back from here; each holds the next one's; 0 ends */
-    uint8_t live;
-    uint8_t size_class;
+    uint8_t slots;
+    uint8_t idle;     /* Both are 0, */
+    uint8_t is_empty; /* except during a sweep. */
 } slab_t;
 
 /*
- * The slabs in one page, in grains from its start. The low one ends within the
- * page, and the high one reaches its end. All zeros means that there are none.
+ * The slabs in one page, in grains. The low one ends within the page, and the
+ * high one reaches its end. All zeros means that there are none.
  */
 typedef struct {
-    uint8_t low_end;
-    uint8_t high_length; /* within this page */
-    uint16_t high_end;
+    uint8_t low_length, high_length; /* within this page */
+    uint8_t low_list, high_list;
 } page_t;
 
 typedef struct {
     offset_t heads[BINS];
-    offset_t open_slabs[CLASSES];
-    uint8_t slab_counts[CLASSES];     /* Both counts are only hints, so they may saturate. */
-    uint8_t live_blocks[CLASSES + 2]; /* by block size */
+    offset_t quick[UNSORTED + 1]; /* each payload starts with the next one's offset */
+    uint8_t counts[UNSORTED]; /* of each list's slabs or blocks; only hints, so they may saturate */
 } tables_t;
 
 /* Its address is never taken, so the compiler knows that no store to the heap can change it. */
 static struct state {
     char *base;
-    offset_t *heads; /* &only_head, or those in the tables */
+    offset_t *heads, *quick; /* those in the tables; or until there are any, one of each */
     tables_t *tables;
     page_t *map;
     uint64_t occupied;       /* a bit for each bin that has blocks */
     offset_t top, end;       /* the top is [top, end), and `end` is a header short of the break */
     offset_t hole, hole_end; /* the current hole; both 0 if there is none */
     offset_t mapped;         /* the map covers [0, mapped) */
-    offset_t waiting;        /* the block last freed, */
-    uint32_t waiting_size;   /* or a size of 0 if it has gone on */
-    uint32_t last_bin, max_slot; /* both 0 until there are tables */
-    uint32_t kept_slabs;         /* a bit for each class that may have an empty slab */
-    uint32_t early_blocks;       /* the live blocks, counted until there are tables */
+    uint32_t no_fit;         /* no hole has had more than this since space was last merged; or 0 */
+    uint32_t frees;          /* of small blocks. It wraps, and so do the next three. */
+    uint32_t frees_when_merged, frees_to_merge, frees_to_sweep;
+    uint32_t last_bin, unsorted, max_quick_request; /* all 0 until there are tables */
+    uint32_t early_blocks;                          /* the blocks, until then */
 } heap;
 
-static offset_t only_head;
+static offset_t only_head, only_quick;
 
-static_assert(sizeof heap + sizeof only_head <= 128, "the lab allows 128 bytes of globals");
+static_assert(sizeof heap + sizeof only_head + sizeof only_quick <= 128,
+              "the lab allows 128 bytes of globals");
 static_assert((FIRST_BLOCK + HEADER) % ALIGNMENT == 0 && FIRST_BLOCK >= sizeof(listed_t),
               "the first payload must be aligned, and offset 0 must have room for links");
-static_assert((HEADER + sizeof(slab_t)) % ALIGNMENT == 0, "a slab's record fills its padding");
+static_assert(HEADER + sizeof(slab_t) <= ALIGNMENT, "a slab's record fits in its padding");
 
 /* ---- Vocabulary ---- */
 
@@ -182,6 +199,12 @@ FAST uint32_t aligned(uint32_t size)
 FAST uint32_t smaller(uint32_t a, uint32_t b)
 {
     return a < b ? a : b;
+}
+
+/* `?:` with no branch to mispredict. */
+FAST uint32_t either(bool condition, uint32_t if_so, uint32_t if_not)
+{
+    return if_not ^ ((if_so ^ if_not) & -(uint32_t)condition);
 }
 
 FAST uint32_t block_size_for(size_t request)
@@ -311,6 +334,7 @@ FAST offset_t cut_hole(uint32_t size, uint32_t flags)
 /* Frees [start, end), and merges it with what follows. What precedes it is allocated. */
 FAST void release_range(offset_t start, offset_t end)
 {
+    heap.no_fit = 0;
     if (end == heap.top) {
         heap.top = start;
     } else if (end == heap.hole) {
@@ -376,16 +400,101 @@ FAST offset_t cut_top(offset_t block, uint32_t size, uint32_t flags)
     return block;
 }
 
-FAST offset_t allocate_block(uint32_t size)
+FAST offset_t cut_room(bool is_in_hole, uint32_t size)
 {
-    return choose_hole(size) ? cut_hole(size, ALLOCATED) : cut_top(heap.top, size, ALLOCATED);
+    return is_in_hole ? cut_hole(size, ALLOCATED) : cut_top(heap.top, size, ALLOCATED);
+}
+
+/* ---- Quick lists ---- */
+
+/* A slot is worth having where a header would cost a whole unit of alignment. */
+#define SUITS_SLOT(size) \
+    ((size) <= MAX_SLOT && ((size) % ALIGNMENT == 0 || (size) + ALIGNMENT < MIN_BLOCK))
+#define UNITS(size) (((size) + ALIGNMENT - 1) / ALIGNMENT)
+#define LIST(size) (SUITS_SLOT(size) ? UNITS(size) - 1 : SLOT_LISTS - 1 + UNITS((size) + HEADER))
+#define LISTS_4(at) LIST((at) + 4), LIST((at) + 8), LIST((at) + 12), LIST((at) + 16)
+#define LISTS_16(at) LISTS_4(at), LISTS_4((at) + 16), LISTS_4((at) + 32), LISTS_4((at) + 48)
+#define LISTS_64(at) LISTS_16(at), LISTS_16((at) + 64), LISTS_16((at) + 128), LISTS_16((at) + 192)
+
+/* For each request, rounded up to 4 bytes. Sizes come in any order, so a test would be
+ * mispredicted. */
+static const uint8_t list_for_request[] = {LISTS_64(0), LISTS_64(256)};
+static_assert(MAX_QUICK <= 4 * sizeof list_for_request, "every quick request has an entry");
+
+FAST uint32_t list_for_block(uint32_t header)
+{
+    return smaller(SLOT_LISTS - 1 + header / ALIGNMENT, heap.unsorted);
+}
+
+FAST uint32_t slot_size(uint32_t list)
+{
+    return (list + 1) * ALIGNMENT;
+}
+
+FAST void *pop(offset_t *head)
+{
+    offset_t *payload = word_at(*head);
+    *head = *payload;
+    return payload;
+}
+
+FAST void change_count(uint32_t list, int by)
+{
+    int count = heap.tables->counts[list] + by;
+    heap.tables->counts[list] = (uint8_t)(count < 0 ? 0 : smaller((uint32_t)count, UINT8_MAX));
+}
+
+/* Frees a list's blocks for good. Returns how many there were. */
+FAST int merge_list(uint32_t list)
+{
+    int count = 0;
+    for (offset_t payload = heap.quick[list]; payload != 0; count++) {
+        offset_t block = payload - HEADER;
+        payload = *word_at(payload);
+        release_block(block);
+    }
+    heap.quick[list] = 0;
+    return count;
+}
+
+FAST void merge_unsorted(void)
+{
+    if (heap.quick[heap.unsorted] != 0) {
+        uint32_t count = (uint32_t)merge_list(heap.unsorted);
+        heap.early_blocks -= count;
+        heap.frees -= count;
+    }
+}
+
+/* Returns how many blocks there were on them. */
+APART uint32_t merge_quick_lists(void)
+{
+    uint32_t merged = 0;
+    for (uint32_t list = SLOT_LISTS; list < heap.unsorted; list++) {
+        if (heap.quick[list] != 0) {
+            int count = merge_list(list);
+            change_count(list, -count);
+            merged += (uint32_t)count;
+        }
+    }
+    heap.frees_when_merged = heap.frees;
+    return merged;
+}
+
+/* One unmerged block in the middle of a hole would send a huge request to the wrong place. */
+FAST void merge_if_huge(uint32_t size)
+{
+    if (unlikely(size > heap.end / HUGE_SHARE && heap.frees != heap.frees_when_merged)) {
+        merge_quick_lists();
+    }
 }
 
 /* ---- Tables, made on demand ---- */
 
 APART void *allocate_table(size_t bytes)
 {
-    offset_t block = allocate_block(block_size_for(bytes));
+    uint32_t size = block_size_for(bytes);
+    offset_t block = cut_room(choose_hole(size), size);
     return block == 0 ? NULL : memset(at(block + HEADER), 0, bytes);
 }
 
@@ -394,16 +503,24 @@ APART void release_table(const void *table)
     release_block(offset_of(table) - HEADER);
 }
 
+FAST void use_tables(tables_t *tables)
+{
+    heap.tables = tables;
+    heap.heads = tables->heads;
+    heap.quick = tables->quick;
+}
+
 APART void make_tables(void)
 {
-    heap.tables = allocate_table(sizeof(tables_t));
-    if (heap.tables == NULL) {
+    tables_t *tables = allocate_table(sizeof(tables_t));
+    if (tables == NULL) {
         return;
     }
-    heap.heads = heap.tables->heads;
+    use_tables(tables);
     heap.occupied = 0;
     heap.last_bin = BINS - 1;
-    heap.max_slot = MAX_SLOT;
+    heap.unsorted = UNSORTED;
+    heap.max_quick_request = MAX_QUICK - HEADER;
     for (offset_t block = only_head, next = 0; block != 0; block = next) {
         next = listed(block)->next;
         list_block(block, listed(block)->size);
@@ -430,178 +547,83 @@ static bool map_reaches(offset_t offset)
     return true;
 }
 
+/* ---- Slabs ---- */
+
 /* Enters the slots [start, slab) in the map, or takes them out. */
-static void map_slab(offset_t start, offset_t slab, bool present)
+static void map_slab(offset_t start, offset_t slab, uint32_t list, bool is_present)
 {
     offset_t page = start / PAGE * PAGE;
     for (; page + PAGE <= slab; page += PAGE) {
         page_t *entry = &heap.map[page / PAGE];
-        entry->high_length = (uint8_t)(present ? smaller(page + PAGE - start, PAGE) / GRAIN : 0);
-        entry->high_end = (uint16_t)(present ? (slab - page) / GRAIN : 0);
+        entry->high_length = (uint8_t)(is_present ? smaller(page + PAGE - start, PAGE) / GRAIN : 0);
+        entry->high_list = (uint8_t)list;
     }
-    heap.map[page / PAGE].low_end = (uint8_t)(present ? (slab - page) / GRAIN : 0);
+    heap.map[page / PAGE].low_length = (uint8_t)(is_present ? (slab - page) / GRAIN : 0);
+    heap.map[page / PAGE].low_list = (uint8_t)list;
 }
 
-/* The slab that holds an address, or 0. */
-FAST offset_t slab_of(offset_t address)
+/* The list of the slot at an address; or `otherwise`, if it is in no slab. */
+FAST uint32_t list_at(offset_t address, uint32_t otherwise)
 {
     if (address >= heap.mapped) {
-        return 0;
+        return otherwise;
     }
-    page_t entry = heap.map[address / PAGE];
+    const page_t *entry = &heap.map[address / PAGE];
     uint32_t grain = address % PAGE / GRAIN;
-    uint32_t end = grain + entry.high_length >= PAGE / GRAIN ? entry.high_end : entry.low_end;
-    return grain < end ? address / PAGE * PAGE + end * GRAIN : 0;
+    uint32_t list = either(grain < entry->low_length, entry->low_list, otherwise);
+    return either(grain + entry->high_length >= PAGE / GRAIN, entry->high_list, list);
 }
 
-/* A slab's first slot, found by walking back through the map. */
-static offset_t slab_start(offset_t slab)
+FAST bool is_slot(offset_t address)
 {
-    uint32_t page = slab / PAGE;
-    while (page > 0 && (page - 1) * PAGE + heap.map[page - 1].high_end * GRAIN == slab) {
-        page--;
+    return list_at(address, UNSORTED) != UNSORTED;
+}
+
+FAST offset_t slab_of(offset_t slot)
+{
+    uint32_t page = slot / PAGE;
+    if (slot % PAGE / GRAIN >= heap.map[page].low_length) {
+        do {
+            page++;
+        } while (heap.map[page].high_length == PAGE / GRAIN);
     }
-    return (page + 1) * PAGE - heap.map[page].high_length * GRAIN;
+    return page * PAGE + heap.map[page].low_length * GRAIN;
 }
 
-/* ---- Slabs ---- */
-
-/*
- * A slot is worth having where a header would cost a whole unit of alignment. At
- * alignment 8 that is half of all sizes, and taking the other half too costs
- * less than it gains; at 16 it is a quarter, and the rest pack better as blocks.
- */
-FAST bool suits_slab(size_t request)
+static void release_slab(offset_t slab, uint32_t list)
 {
-    return request - 1 < heap.max_slot &&
-           (ALIGNMENT == 8 || (request - 1) % ALIGNMENT >= ALIGNMENT - HEADER);
-}
-
-FAST uint32_t class_of(size_t request)
-{
-    return (uint32_t)(request - 1) / ALIGNMENT;
-}
-
-FAST uint32_t slot_size(uint32_t size_class)
-{
-    return (size_class + 1) * ALIGNMENT;
-}
-
-FAST uint16_t *slot_link(offset_t slot)
-{
-    return at(slot);
-}
-
-FAST void open_slab(offset_t slab)
-{
-    offset_t *head = &heap.tables->open_slabs[slab_at(slab)->size_class];
-    slab_at(slab)->next = *head;
-    slab_at(slab)->prev = 0;
-    slab_at(*head)->prev = slab;
-    *head = slab;
-}
-
-FAST void close_slab(offset_t slab)
-{
-    slab_t record = *slab_at(slab);
-    slab_at(record.next)->prev = record.prev;
-    if (record.prev != 0) {
-        slab_at(record.prev)->next = record.next;
-    } else {
-        heap.tables->open_slabs[record.size_class] = record.next;
-    }
-}
-
-/*
- * A larger slab has less overhead but leaves more unused while it fills, so a
- * class's slabs grow with their number. A hole that can hold a slab at all is
- * used up whole, if what would be left could not hold another.
- */
-static offset_t allocate_slab_block(uint32_t size_class, uint32_t *slots)
-{
-    const uint32_t slot = slot_size(size_class), overhead = HEADER + sizeof(slab_t);
-    uint32_t least = (PAGE + slot - 1) / slot;
-    uint32_t extra = smaller(heap.tables->slab_counts[size_class] * SLAB_STEP, MAX_SLAB - PAGE);
-    uint32_t wanted = least + extra / slot;
-    if (!choose_hole(least * slot + overhead)) {
-        *slots = smaller(wanted, MAX_SLOTS);
-        return cut_top(heap.top, *slots * slot + overhead, ALLOCATED);
-    }
-    uint32_t most = (hole_size() - overhead) / slot;
-    *slots = smaller(most <= wanted + least ? most : wanted, MAX_SLOTS);
-    return cut_hole(*slots * slot + overhead, ALLOCATED);
-}
-
-static offset_t make_slab(uint32_t size_class)
-{
-    uint32_t slots = 0, slot = slot_size(size_class);
-    offset_t block = allocate_slab_block(size_class, &slots);
-    if (block == 0) {
-        return 0;
-    }
-    offset_t start = block + HEADER, slab = start + slots * slot;
-    if (!map_reaches(slab)) {
-        release_table(at(start));
-        return 0;
-    }
-    map_slab(start, slab, true);
-    for (uint32_t distance = slots * slot; distance > 0; distance -= slot) {
-        *slot_link(slab - distance) = (uint16_t)(distance - slot);
-    }
-    *slab_at(slab) = (slab_t){0, 0, (uint16_t)(slots * slot), 0, (uint8_t)size_class};
-    open_slab(slab);
-    uint8_t *count = &heap.tables->slab_counts[size_class];
-    *count = (uint8_t)(*count + (*count < UINT8_MAX));
-    return slab;
-}
-
-static void release_slab(offset_t slab)
-{
-    close_slab(slab);
-    uint8_t *count = &heap.tables->slab_counts[slab_at(slab)->size_class];
-    *count = (uint8_t)(*count - (*count > 0));
-    offset_t start = slab_start(slab);
-    map_slab(start, slab, false);
+    offset_t start = slab - slab_at(slab)->slots * slot_size(list);
+    change_count(list, -1);
+    map_slab(start, slab, list, false);
     release_table(at(start));
 }
 
-/* A class keeps its only open slab, or a block that came and went would cost a slab each time. */
-APART void retire_slab(offset_t slab)
+/* Frees each slab whose slots are all on the list. Returns how many slots stay there. */
+static uint32_t sweep(uint32_t list)
 {
-    if (slab_at(slab)->next == 0 && slab_at(slab)->prev == 0) {
-        heap.kept_slabs |= 1U << slab_at(slab)->size_class;
-    } else {
-        release_slab(slab);
+    for (offset_t slot = heap.quick[list]; slot != 0; slot = *word_at(slot)) {
+        slab_t *record = slab_at(slab_of(slot));
+        record->is_empty = ++record->idle == record->slots;
     }
+    uint32_t staying = 0;
+    for (offset_t *link = &heap.quick[list]; *link != 0;) {
+        offset_t slab = slab_of(*link);
+        slab_t *record = slab_at(slab);
+        record->idle--;
+        if (!record->is_empty) {
+            link = word_at(*link);
+            staying++;
+            continue;
+        }
+        pop(link);
+        if (record->idle == 0) {
+            release_slab(slab, list);
+        }
+    }
+    return staying;
 }
 
-FAST void *take_slot(offset_t slab)
-{
-    slab_t *record = slab_at(slab);
-    uint16_t *slot = slot_link(slab - record->free_slot);
-    uint16_t next_free = *slot;
-    record->free_slot = next_free;
-    record->live++;
-    if (unlikely(next_free == 0)) {
-        close_slab(slab);
-    }
-    return slot;
-}
-
-FAST void release_slot(offset_t slab, offset_t slot)
-{
-    slab_t *record = slab_at(slab);
-    uint16_t next_free = record->free_slot;
-    *slot_link(slot) = next_free;
-    record->free_slot = (uint16_t)(slab - slot);
-    if (unlikely(--record->live == 0)) {
-        retire_slab(slab);
-    } else if (unlikely(next_free == 0)) {
-        open_slab(slab);
-    }
-}
-
-/* ---- Keeping out of the way ---- */
+/* ---- Making room ---- */
 
 /* Slides a table to the start of the hole before it, so that the hole joins what follows. */
 static void *sink_table(void *table)
@@ -619,8 +641,7 @@ static void *sink_table(void *table)
     *word_at(block - distance) = size | ALLOCATED;
     void *moved = memcpy(at(block - distance + HEADER), table, size - HEADER);
     if (table == heap.tables) {
-        heap.tables = moved;
-        heap.heads = heap.tables->heads;
+        use_tables(moved);
     }
     release_range(block - distance + size, block + size);
     return moved;
@@ -631,30 +652,49 @@ FAST bool follows_hole(const void *table)
     return table != NULL && (*word_at(offset_of(table) - HEADER) & PREV_FREE) != 0;
 }
 
-/*
- * The allocator's own blocks must not be the reason that the heap grows. Frees
- * the empty slabs and sinks the tables; returns whether that may have helped.
- */
-APART bool step_aside(void)
+FAST bool is_paid_for(uint32_t frees_needed)
 {
-    if (heap.tables == NULL ||
-        (heap.kept_slabs == 0 && !follows_hole(heap.tables) && !follows_hole(heap.map))) {
-        return false;
-    }
-    for (; heap.kept_slabs != 0; heap.kept_slabs &= heap.kept_slabs - 1) {
-        offset_t slab = heap.tables->open_slabs[__builtin_ctz(heap.kept_slabs)];
-        if (slab != 0 && slab_at(slab)->live == 0) {
-            release_slab(slab);
-        }
-    }
-    sink_table(heap.tables);
-    heap.map = heap.map != NULL ? sink_table(heap.map) : NULL;
-    return true;
+    return (int32_t)(heap.frees - frees_needed) > 0;
 }
 
-APART bool choose_hole_apart(uint32_t size)
+FAST bool may_fit(uint32_t size)
 {
-    return choose_hole(size);
+    return size <= heap.no_fit - 1; /* 0 wraps round to no limit */
+}
+
+/* What the allocator holds back must not be why the heap grows. Returns whether a hole now fits. */
+APART bool step_aside(uint32_t size, bool is_last_chance)
+{
+    uint32_t merged =
+        is_last_chance || heap.frees != heap.frees_when_merged ? merge_quick_lists() : 0;
+    heap.frees_to_merge =
+        heap.frees + smaller(FREES_TO_MERGE + FREES_FOR_ONE * merged, heap.end / MOST_FREES_SHARE);
+    bool must_sweep = is_last_chance || size > heap.end / HUGE_SHARE;
+    if (heap.map != NULL && (must_sweep || is_paid_for(heap.frees_to_sweep))) {
+        heap.frees_to_sweep = heap.frees + SLOT_LISTS;
+        for (uint32_t list = 0; list < SLOT_LISTS; list++) {
+            heap.frees_to_sweep += FREES_FOR_ONE * sweep(list);
+        }
+    }
+    if (size > MAX_SLOT && (follows_hole(heap.tables) || follows_hole(heap.map))) {
+        sink_table(heap.tables);
+        heap.map = heap.map != NULL ? sink_table(heap.map) : NULL;
+    }
+    return may_fit(size) && choose_hole(size);
+}
+
+/* Returns whether the current hole now fits; if not, it is for the top. */
+FAST bool find_room(uint32_t size)
+{
+    if (may_fit(size)) {
+        if (choose_hole(size)) {
+            return true;
+        }
+        heap.no_fit = size;
+    }
+    bool is_large = size > heap.end / LARGE_SHARE && size > MAX_QUICK;
+    return unlikely(size > heap.end - heap.top && (is_large || is_paid_for(heap.frees_to_merge))) &&
+           step_aside(size, false);
 }
 
 /* ---- Allocating and freeing ---- */
@@ -662,102 +702,140 @@ APART bool choose_hole_apart(uint32_t size)
 int mm_init(void)
 {
     char *base = mem_sbrk(FIRST_BLOCK + HEADER);
-    only_head = 0;
-    heap =
-        (struct state){.base = base, .heads = &only_head, .top = FIRST_BLOCK, .end = FIRST_BLOCK};
+    only_head = only_quick = 0;
+    heap = (struct state){.base = base,
+                          .heads = &only_head,
+                          .quick = &only_quick,
+                          .top = FIRST_BLOCK,
+                          .end = FIRST_BLOCK};
     return base == (void *)-1 ? -1 : 0;
 }
 
-APART void free_block(offset_t block)
+/* The heap cannot grow, so no merge is too dear. */
+APART void *malloc_at_limit(uint32_t size)
 {
-    if (heap.tables == NULL) {
-        heap.early_blocks--;
-    } else if (block_size(block) <= MAX_SLOT + ALIGNMENT) {
-        uint8_t *live = &heap.tables->live_blocks[block_size(block) / ALIGNMENT];
-        *live = (uint8_t)(*live - (*live > 0));
-    }
-    release_block(block);
-}
-
-FAST void free_waiting(void)
-{
-    if (heap.waiting_size != 0) {
-        heap.waiting_size = 0;
-        free_block(heap.waiting);
-    }
+    offset_t block = cut_room(step_aside(size, true), size);
+    return block == 0 ? NULL : at(block + HEADER);
 }
 
 APART void *malloc_block(uint32_t size)
 {
-    free_waiting();
+    offset_t *unsorted = &heap.quick[heap.unsorted];
+    if (*unsorted != 0 && block_size(*unsorted - HEADER) == size) {
+        heap.frees--;
+        return pop(unsorted);
+    }
+    merge_unsorted();
     /* There are never more holes than blocks, so until now one search could see them all. */
     if (heap.tables == NULL && unlikely(++heap.early_blocks > CANDIDATES)) {
         make_tables();
     }
-    /* At alignment 16 most small sizes have no slab, but a bin to themselves. */
-    offset_t exact = ALIGNMENT > 8 && size <= MAX_SLOT ? heap.heads[bin_of(size)] : 0;
-    if (exact != 0 && listed(exact)->size == size) {
-        unlist_block(exact);
-        *word_at(exact) = size | ALLOCATED;
-        *word_at(exact + size) &= ~(uint32_t)PREV_FREE;
-        return at(exact + HEADER);
-    }
-    bool found = choose_hole(size);
-    if (unlikely(!found && size > heap.end - heap.top && size > MAX_SLOT) && step_aside()) {
-        found = choose_hole_apart(size);
-    }
-    offset_t block = found ? cut_hole(size, ALLOCATED) : cut_top(heap.top, size, ALLOCATED);
-    return block == 0 ? NULL : at(block + HEADER);
+    merge_if_huge(size);
+    offset_t block = cut_room(find_room(size), size);
+    return unlikely(block == 0) ? malloc_at_limit(size) : at(block + HEADER);
 }
 
-FAST void *take_waiting(void)
+/* Threads `count` payloads from `first` onto an empty list. */
+FAST void thread_onto(uint32_t list, offset_t first, uint32_t count, uint32_t size)
 {
-    heap.waiting_size = 0;
-    return at(heap.waiting + HEADER);
+    offset_t *link = &heap.quick[list];
+    for (offset_t payload = first; count > 0; count--, payload += size) {
+        *link = payload;
+        link = word_at(payload);
+    }
+    *link = 0;
 }
 
-APART void *malloc_without_open_slab(size_t size)
+/* Cuts a run of blocks for an empty list, and takes the last, which may have bytes to spare. */
+APART void *malloc_run(uint32_t list)
 {
-    free_waiting();
-    uint8_t *live = &heap.tables->live_blocks[block_size_for(size) / ALIGNMENT];
-    if (*live < POPULAR && heap.tables->slab_counts[class_of(size)] == 0) {
-        ++*live;
-        return malloc_block(block_size_for(size));
+    uint32_t size = (list - SLOT_LISTS + 1) * ALIGNMENT;
+    merge_unsorted();
+    bool is_in_hole = find_room(size);
+    uint32_t length = size + smaller(heap.tables->counts[list] / BLOCKS_FOR_RUN * size,
+                                     smaller(MAX_RUN, heap.end / RUN_SHARE));
+    length = is_in_hole ? smaller(length, hole_size()) : length;
+    uint32_t more = length < 2 * size ? 0 : length / size - 1;
+    offset_t block = cut_room(is_in_hole, size + more * size);
+    if (block == 0) {
+        return malloc_block(size);
     }
-    offset_t slab = make_slab(class_of(size));
-    return slab != 0 ? take_slot(slab) : malloc_block(block_size_for(size));
+    change_count(list, (int)more + 1);
+    offset_t last = block + more * size;
+    if (more > 0) {
+        *word_at(last) = *word_at(block) - more * size;
+        for (offset_t other = block; other < last; other += size) {
+            *word_at(other) = size | ALLOCATED;
+        }
+        thread_onto(list, block + HEADER, more, size);
+    }
+    return at(last + HEADER);
+}
+
+/*
+ * A larger slab has less overhead but leaves more unused while it fills, so a
+ * size's slabs grow with their number. A hole that can hold a slab at all is
+ * used up whole, if what would be left could not hold another.
+ */
+APART bool make_slab(uint32_t list)
+{
+    merge_unsorted();
+    uint32_t slot = slot_size(list), least = (PAGE + slot - 1) / slot;
+    bool is_in_hole = find_room(least * slot + ALIGNMENT);
+    uint32_t slots = least + smaller(heap.tables->counts[list] * SLAB_STEP, MAX_SLAB - PAGE) / slot;
+    if (is_in_hole && (hole_size() - ALIGNMENT) / slot <= slots + least) {
+        slots = (hole_size() - ALIGNMENT) / slot;
+    }
+    slots = smaller(slots, MAX_SLOTS);
+    offset_t block = cut_room(is_in_hole, slots * slot + ALIGNMENT);
+    offset_t start = block + HEADER, slab = start + slots * slot;
+    if (block == 0 || !map_reaches(slab)) {
+        if (block != 0) {
+            release_table(at(start));
+        }
+        return false;
+    }
+    *slab_at(slab) = (slab_t){.slots = (uint8_t)slots};
+    map_slab(start, slab, list, true);
+    thread_onto(list, start, slots, slot);
+    change_count(list, 1);
+    return true;
+}
+
+/* Until its size is popular, a slot's request is served by a block. */
+APART void *malloc_slot(uint32_t list)
+{
+    uint32_t blocks = list_for_block(block_size_for(slot_size(list)));
+    bool is_popular = heap.tables->counts[list] > 0 || heap.tables->counts[blocks] >= POPULAR;
+    if (heap.quick[blocks] != 0) {
+        return pop(&heap.quick[blocks]);
+    }
+    return is_popular && make_slab(list) ? pop(&heap.quick[list]) : malloc_run(blocks);
 }
 
 void *mm_malloc(size_t size)
 {
-    if (suits_slab(size)) {
-        offset_t slab = heap.tables->open_slabs[class_of(size)];
-        return slab != 0 ? take_slot(slab) : malloc_without_open_slab(size);
+    if (size - 1 >= heap.max_quick_request) {
+        return size - 1 < MAX_REQUEST ? malloc_block(block_size_for(size)) : NULL;
     }
-    if (unlikely(size - 1 >= MAX_REQUEST)) {
-        return NULL;
+    uint32_t list = list_for_request[(size - 1) / 4];
+    if (unlikely(heap.quick[list] == 0)) {
+        return list < SLOT_LISTS ? malloc_slot(list) : malloc_run(list);
     }
-    uint32_t needed = block_size_for(size);
-    return needed == heap.waiting_size ? take_waiting() : malloc_block(needed);
+    return pop(&heap.quick[list]);
 }
 
+/* The word before a slot is no header, but reading it anyway costs less than a test. */
 void mm_free(void *payload)
 {
     if (unlikely(payload == NULL)) {
         return;
     }
-    offset_t address = offset_of(payload), slab = slab_of(address);
-    if (slab != 0) {
-        release_slot(slab, address);
-        return;
-    }
-    offset_t earlier = heap.waiting;
-    bool was_waiting = heap.waiting_size != 0;
-    heap.waiting = address - HEADER;
-    heap.waiting_size = block_size(heap.waiting);
-    if (was_waiting) {
-        free_block(earlier);
-    }
+    offset_t *link = payload, address = offset_of(payload);
+    offset_t *head = &heap.quick[list_at(address, list_for_block(link[-1]))];
+    heap.frees++;
+    *link = *head;
+    *head = address;
 }
 
 void *mm_calloc(size_t count, size_t size)
@@ -771,65 +849,62 @@ void *mm_calloc(size_t count, size_t size)
 
 /* ---- Resizing ---- */
 
-FAST bool is_waiting_before(offset_t block)
+/* The size of the free space at `offset`, which is not the top. */
+FAST uint32_t free_at(offset_t offset)
 {
-    return heap.waiting + heap.waiting_size == block;
-}
-
-/* The size of the free space at the end of an allocated block, unless that is the top. */
-static uint32_t free_after(offset_t block)
-{
-    offset_t next = block + block_size(block);
-    if (next == heap.hole) {
+    if (offset == heap.hole) {
         return hole_size();
     }
-    return next == heap.top || (*word_at(next) & ALLOCATED) != 0 ? 0 : listed(next)->size;
+    return (*word_at(offset) & ALLOCATED) != 0 ? 0 : listed(offset)->size;
 }
 
 /*
- * What a block would gain by sliding down into the hole before it; 0 unless that
- * is worth the copy. A little of the hole stays, so that the next small block
- * lands there, and not in the way of further growth.
+ * Resizes the last block, which first slides down into the hole before it if that is
+ * worth the copy. A little of the hole stays, so that the next small block lands
+ * there, and not in the way of further growth.
  */
-FAST uint32_t slide_distance(offset_t block)
+FAST offset_t resize_last(offset_t block, uint32_t size)
 {
-    uint32_t hole = free_before(block);
-    bool worth_it = hole >= PAGE / 2 && hole >= block_size(block) / 4;
-    return worth_it ? hole - aligned(hole / 16) - 4 * MIN_BLOCK : 0;
-}
-
-static offset_t slide_down(offset_t block, uint32_t distance)
-{
-    uint32_t hole = free_before(block), size = block_size(block);
+    uint32_t hole = size > heap.end - block ? free_before(block) : 0, old_size = block_size(block);
+    if (hole < PAGE / 2 || hole < old_size / 4) {
+        return cut_top(block, size, *word_at(block) & FLAGS);
+    }
+    offset_t lower = block - (hole - aligned(hole / 16) - 4 * MIN_BLOCK);
+    if (!heap_reaches((uint64_t)lower + size)) {
+        return 0;
+    }
     if (block != heap.hole_end) {
         unlist_block(block - hole);
         change_hole(block - hole, block);
     }
-    heap.hole_end -= distance;
-    memmove(at(block - distance + HEADER), at(block + HEADER), size - HEADER);
-    *word_at(block - distance) = (size + distance) | ALLOCATED | PREV_FREE;
-    return block - distance;
+    heap.hole_end = lower;
+    memmove(at(lower + HEADER), at(block + HEADER), old_size - HEADER);
+    return cut_top(lower, size, ALLOCATED | PREV_FREE);
 }
 
-/* Returns the block, which may have slid down; or 0, with nothing changed. */
-static offset_t resize_block(offset_t block, uint32_t size)
+/* Returns the block, which may have slid down; or 0 if it must move. */
+FAST offset_t resize_block(offset_t block, uint32_t size)
 {
-    bool is_last = block + block_size(block) == heap.top;
-    uint32_t room = is_last ? heap.end - block : block_size(block) + free_after(block);
-    if (room < size) {
-        uint32_t distance = slide_distance(block);
-        if (is_last ? !heap_reaches((uint64_t)block - distance + size) : room + distance < size) {
-            return 0;
-        }
-        block = distance > 0 ? slide_down(block, distance) : block;
+    offset_t end = block + block_size(block);
+    if (end != heap.top && end - block + free_at(end) < size) {
+        merge_if_huge(size);
     }
-    uint32_t flags = *word_at(block) & FLAGS;
-    if (is_last) {
-        return cut_top(block, size, flags);
+    if (end == heap.top) {
+        return resize_last(block, size);
+    }
+    if (end - block + free_at(end) < size) {
+        return 0;
     }
     /* For a moment the block and the space after it are the current hole, to be cut afresh. */
-    release_range(block, block + block_size(block));
+    uint32_t flags = *word_at(block) & FLAGS;
+    release_range(block, end);
     return cut_hole(size, flags);
+}
+
+FAST bool follows_latest_freed(offset_t block)
+{
+    offset_t latest = heap.quick[heap.unsorted];
+    return latest != 0 && latest - HEADER + block_size(latest - HEADER) == block;
 }
 
 APART void *realloc_slowly(void *payload, size_t size)
@@ -841,17 +916,18 @@ APART void *realloc_slowly(void *payload, size_t size)
         mm_free(size == 0 ? payload : NULL);
         return NULL;
     }
-    offset_t slab = slab_of(offset_of(payload)), block = offset_of(payload) - HEADER;
-    uint32_t capacity =
-        slab != 0 ? slot_size(slab_at(slab)->size_class) : block_size(block) - HEADER;
-    if (slab != 0 && class_of(size) == slab_at(slab)->size_class) {
+    offset_t block = offset_of(payload) - HEADER;
+    uint32_t list = list_at(block + HEADER, UNSORTED);
+    uint32_t capacity = list != UNSORTED ? slot_size(list) : block_size(block) - HEADER;
+    /* Only a neighbour is in the way of a block at the heap's end. */
+    if (list == UNSORTED &&
+        (block + capacity + HEADER != heap.top || follows_latest_freed(block))) {
+        merge_unsorted();
+    }
+    if (size <= capacity && capacity - size < ALIGNMENT) {
         return payload;
     }
-    /* Only a neighbour is in the way of a block at the heap's end. */
-    if (slab == 0 && (block + block_size(block) != heap.top || is_waiting_before(block))) {
-        free_waiting();
-    }
-    if (slab == 0 && (block = resize_block(block, block_size_for(size))) != 0) {
+    if (list == UNSORTED && (block = resize_block(block, block_size_for(size))) != 0) {
         return at(block + HEADER);
     }
     void *moved = mm_malloc(size);
@@ -863,14 +939,15 @@ APART void *realloc_slowly(void *payload, size_t size)
     return moved;
 }
 
-/* The fast path is a buffer that grows at the heap's end. */
+/* The fast path is a buffer that grows at the heap's end, unless a hole may be opening before it.
+ */
 void *mm_realloc(void *payload, size_t size)
 {
-    if (payload != NULL && size - 1 < MAX_REQUEST && slab_of(offset_of(payload)) == 0) {
+    if (payload != NULL && size - 1 < MAX_REQUEST && !is_slot(offset_of(payload))) {
         offset_t block = offset_of(payload) - HEADER;
         uint32_t needed = block_size_for(size);
         if (block + block_size(block) == heap.top && needed <= heap.end - block &&
-            !is_waiting_before(block)) {
+            !follows_latest_freed(block)) {
             cut_top(block, needed, *word_at(block) & FLAGS);
             return payload;
         }
@@ -880,7 +957,7 @@ void *mm_realloc(void *payload, size_t size)
 
 /* ---- The checker ---- */
 
-/* Blocks or slabs, counted once in the heap and once on their lists. */
+/* Free blocks, counted once in the heap and once on their lists. */
 typedef struct {
     uint32_t count;
     uint64_t sum;
@@ -888,10 +965,10 @@ typedef struct {
 
 typedef struct {
     int line;
-    census_t listed, open_slabs;
+    census_t listed;
     uint64_t mapped_grains; /* that lie in slabs */
     size_t capacity_in_use;
-    bool met_hole, met_waiting;
+    bool met_hole;
 } audit_t;
 
 static bool broken(const audit_t *audit, offset_t where, const char *invariant)
@@ -907,47 +984,33 @@ static void count_in(census_t *census, offset_t offset)
     census->sum += (uint64_t)offset * offset;
 }
 
-static bool check_slab(audit_t *audit, offset_t block, offset_t slab)
+static bool check_slab(audit_t *audit, offset_t block, uint32_t list)
 {
-    offset_t start = block + HEADER;
-    uint64_t end = (uint64_t)slab + sizeof(slab_t), block_end = block + block_size(block);
-    if (end > block_end || block_end - end >= MIN_BLOCK || slab >= heap.mapped) {
+    offset_t start = block + HEADER, slab = start;
+    while (slab < block + block_size(block) && list_at(slab, UNSORTED) == list) {
+        slab += GRAIN;
+    }
+    if (list >= SLOT_LISTS || slab >= heap.mapped ||
+        block + block_size(block) - slab > MIN_BLOCK + HEADER || slab_of(start) != slab) {
         return broken(audit, block, "the map puts a slab's record away from its block's end");
     }
     const slab_t *record = slab_at(slab);
-    uint32_t slot = slot_size(record->size_class), length = slab - start, free_slots = 0;
-    if (record->size_class >= CLASSES || length < PAGE || length % slot != 0) {
-        return broken(audit, slab, "a slab's class does not suit its length");
-    }
-    for (offset_t address = start; address < slab; address += slot) {
-        if (slab_of(address) != slab || slab_start(slab) != start) {
-            return broken(audit, address, "the map does not lead from a slot to its slab");
-        }
-    }
-    for (uint32_t link = record->free_slot; link != 0; link = *slot_link(slab - link)) {
-        if (link > length || link % slot != 0 || ++free_slots > length / slot) {
-            return broken(audit, slab, "a slab's free slots leave the slab, or form a cycle");
-        }
-    }
-    if (free_slots > 0) {
-        count_in(&audit->open_slabs, slab);
-    }
-    audit->mapped_grains += length / GRAIN;
-    audit->capacity_in_use += (size_t)record->live * slot;
-    return free_slots + record->live == length / slot ||
-           broken(audit, slab, "a slab's free and live slots do not add up");
+    audit->mapped_grains += (slab - start) / GRAIN;
+    audit->capacity_in_use += slab - start;
+    return (record->slots * slot_size(list) == slab - start && record->idle == 0 &&
+            !record->is_empty) ||
+           broken(audit, slab, "a slab's record does not suit its length");
 }
 
 static bool check_allocated(audit_t *audit, offset_t block)
 {
-    offset_t slab = slab_of(block + HEADER);
-    bool is_waiting = block == heap.waiting && block_size(block) == heap.waiting_size;
-    audit->met_waiting |= is_waiting;
-    if (slab == 0 && !is_waiting && at(block + HEADER) != heap.tables &&
-        at(block + HEADER) != heap.map) {
+    if (is_slot(block + HEADER)) {
+        return check_slab(audit, block, list_at(block + HEADER, UNSORTED));
+    }
+    if (at(block + HEADER) != heap.tables && at(block + HEADER) != heap.map) {
         audit->capacity_in_use += block_size(block) - HEADER;
     }
-    return slab == 0 || check_slab(audit, block, slab);
+    return true;
 }
 
 static bool check_blocks(audit_t *audit)
@@ -978,16 +1041,13 @@ static bool check_blocks(audit_t *audit)
         audit->met_hole |= is_hole;
         prev_free = is_free;
     }
-    if (heap.waiting_size != 0 && !audit->met_waiting) {
-        return broken(audit, heap.waiting, "the waiting block is not a block of that size");
-    }
     return audit->met_hole || (heap.hole == 0 && heap.hole_end == 0) ||
            broken(audit, heap.hole, "the current hole does not start where a block ends");
 }
 
 static bool can_follow(offset_t link, uint32_t misalignment)
 {
-    return link < heap.top && heap.top - link >= sizeof(slab_t) && link % ALIGNMENT == misalignment;
+    return link < heap.top && heap.top - link >= GRAIN && link % ALIGNMENT == misalignment;
 }
 
 static bool check_bins(const audit_t *audit)
@@ -1010,28 +1070,45 @@ static bool check_bins(const audit_t *audit)
            broken(audit, 0, "the bins do not hold exactly the heap's free blocks");
 }
 
-static bool check_slab_lists(const audit_t *audit)
+/* The capacity of a slot or a block that belongs on this list; or 0 if there is none there. */
+static uint32_t capacity_on(uint32_t list, offset_t payload)
 {
-    census_t found = {0};
-    for (uint32_t size_class = 0; heap.tables != NULL && size_class < CLASSES; size_class++) {
-        for (offset_t prev = 0, slab = heap.tables->open_slabs[size_class]; slab != 0;
-             prev = slab, slab = slab_at(slab)->next) {
-            if (!can_follow(slab, 0) || slab_at(slab)->prev != prev ||
-                slab_at(slab)->size_class != size_class) {
-                return broken(audit, slab, "a class has a bad link, or a slab of another class");
+    if (!can_follow(payload, 0)) {
+        return 0;
+    }
+    if (is_slot(payload)) {
+        return list_at(payload, UNSORTED) == list &&
+                       (slab_of(payload) - payload) % slot_size(list) == 0
+                   ? slot_size(list)
+                   : 0;
+    }
+    offset_t block = payload - HEADER;
+    bool is_block = (*word_at(block) & ALLOCATED) != 0 && block_size(block) >= MIN_BLOCK &&
+                    block_size(block) <= heap.top - block;
+    return is_block && list_for_block(block_size(block)) == list ? block_size(block) - HEADER : 0;
+}
+
+/* A cycle ends by counting more idle bytes than there are. */
+static bool check_quick_lists(audit_t *audit)
+{
+    for (uint32_t list = 0; list <= heap.unsorted; list++) {
+        for (offset_t payload = heap.quick[list]; payload != 0; payload = *word_at(payload)) {
+            uint32_t capacity = capacity_on(list, payload);
+            if (capacity == 0 || capacity > audit->capacity_in_use) {
+                return broken(audit, payload,
+                              "a quick list has a cycle, or what is not a block of its size");
             }
-            count_in(&found, slab);
+            audit->capacity_in_use -= capacity;
         }
     }
-    return (found.count == audit->open_slabs.count && found.sum == audit->open_slabs.sum) ||
-           broken(audit, 0, "the classes do not list exactly the slabs that have a free slot");
+    return true;
 }
 
 static bool check_map(const audit_t *audit)
 {
     uint64_t grains = 0;
     for (uint32_t page = 0; page < heap.mapped / PAGE; page++) {
-        grains += (uint64_t)heap.map[page].low_end + heap.map[page].high_length;
+        grains += (uint64_t)heap.map[page].low_length + heap.map[page].high_length;
     }
     return grains == audit->mapped_grains || broken(audit, 0, "the map has a slab that is gone");
 }
@@ -1042,14 +1119,16 @@ bool mm_checkheap(int line)
     if (heap.top > heap.end || (size_t)heap.end + HEADER != mem_heapsize()) {
         return broken(&audit, heap.end, "the top does not end at the break");
     }
-    return check_blocks(&audit) && check_bins(&audit) && check_slab_lists(&audit) &&
-           check_map(&audit);
+    return check_blocks(&audit) && check_bins(&audit) && check_map(&audit) &&
+           check_quick_lists(&audit);
 }
 
 /* Walks the heap, so it costs O(blocks). */
 double get_utilization(void)
 {
     audit_t audit = {0};
-    check_blocks(&audit);
-    return audit.capacity_in_use == 0 ? 0 : (double)audit.capacity_in_use / (double)mem_heapsize();
+    bool is_sound = check_blocks(&audit) && check_quick_lists(&audit);
+    return !is_sound || audit.capacity_in_use == 0
+               ? 0
+               : (double)audit.capacity_in_use / (double)mem_heapsize();
 }

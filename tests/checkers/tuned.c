@@ -6,8 +6,10 @@
 static const char *plant(int which)
 {
     offset_t used = offset_of(large[4]) - HEADER, unused = offset_of(large[5]) - HEADER;
-    offset_t slab = slab_of(offset_of(small[SMALL - 1]));
-    EXPECT(slab != 0);
+    offset_t slot = offset_of(small[SMALL - 2]), slab = slab_of(slot);
+    merge_unsorted();
+    merge_quick_lists();
+    EXPECT(is_slot(slot) && mm_checkheap(__LINE__));
     switch (which) {
     case 0:
         heap.end += ALIGNMENT;
@@ -34,25 +36,22 @@ static const char *plant(int which)
         heap.occupied ^= UINT64_C(1) << 62;
         return "bitmap";
     case 8:
-        heap.waiting_size += ALIGNMENT;
-        return "waiting";
+        heap.quick[SLOT_LISTS + 4] = used + HEADER;
+        return "not a block of its size";
     case 9:
-        slab_at(slab)->live++;
-        return "do not add up";
+        slab_at(slab)->slots++;
+        return "does not suit";
     case 10:
-        *slot_link(slab - slab_at(slab)->free_slot) = slab_at(slab)->free_slot;
+        *word_at(slot) = slot;
         return "cycle";
     case 11:
-        slab_at(slab)->size_class = CLASSES;
-        return "class";
+        *word_at(slot) = slot + GRAIN;
+        return "not a block of its size";
     case 12:
-        close_slab(slab);
-        return "exactly the slabs";
-    case 13:
-        heap.map[slab / PAGE].low_end = 0;
+        heap.map[slab / PAGE].low_length = 0;
         return "map";
-    case 14:
-        heap.map[heap.mapped / PAGE - 1].low_end = 1;
+    case 13:
+        heap.map[heap.mapped / PAGE - 1].low_length = 1;
         return "slab that is gone";
     default:
         return NULL;
