@@ -29,19 +29,18 @@ build() {
 
 # driver_for NAME [VARIABLE=VALUE...]: builds an mdriver once, and has `mdriver` run it.
 driver_for() {
-    DRIVER=$OUT/mdriver-for-$1
-    marker=$WORK/built-$1
+    DRIVER=$WORK/mdriver-for-$1
     shift
-    if [ ! -f "$marker" ]; then
-        build "$BUILT/mdriver" "$@"
-        cp "$OUT/mdriver" "$DRIVER"
-        : >"$marker"
+    if [ ! -f "$DRIVER" ]; then
+        build -j2 "$BUILT/mdriver" "$@"
+        cp "$OUT/mdriver" "$OUT/mdriver-new"
+        mv -f "$OUT/mdriver-new" "$DRIVER"
     fi
 }
 
 # compile OUT ARGUMENT...: a test program, for the platform under test.
 compile() {
-    $CC -std=c11 -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_BITS=64 -I"$TOP" -I"$TOP/src" -O1 -g \
+    $CC -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I"$TOP" -I"$TOP/src" -O1 -g \
         ${SANITIZED:+-fsanitize=address,undefined -fno-sanitize-recover=all} \
         ${EMULATOR:+-static} -o "$@"
 }
@@ -65,6 +64,11 @@ exits() {
     [ $actual -eq "$expected" ] || fail "exit status $actual, not $expected: $*"
 }
 
+# printed START: the command on the first line of `out` that starts so.
+printed() {
+    sed -n "s/^  $1[^:]*: //p" out | sed q | grep . || echo "fail 'no command: $1'"
+}
+
 # trace FILE OP...: a trace with no header, so that op N is on line N.
 trace() {
     file=$1
@@ -84,35 +88,81 @@ lacks() {
 }
 
 equal() {
+    [ -n "$2" ] || fail "nothing was expected, and '$1' came"
     [ "$1" = "$2" ] || fail "got '$1', expected '$2'"
+    case $2 in *'<none>'*) fail "both sides lack a value: $2" ;; esac
 }
 
-# holds EXPRESSION: in awk's arithmetic.
+is_empty() {
+    [ -z "$1" ] || fail "expected nothing, and got '$1'"
+}
+
+# holds EXPRESSION: in awk's arithmetic, where a word such as null would count as 0.
 holds() {
+    ! printf '%s\n' "$1" | sed 's/[0-9]e[-+0-9]/0/g' | grep -q '[A-Za-z]' || fail "not all numbers: $1"
     awk "BEGIN { exit !($1) }" || fail "does not hold: $1"
 }
 
-# field KEY [FILE]: the first value of a key in JSON.
+# field KEY [FILE]: the first value of a key in JSON, or <none>.
 field() {
     awk -v key="\"$1\": " 'at = index($0, key) {
         value = substr($0, at + length(key)); sub(/[,}].*/, "", value); gsub(/"/, "", value)
-        print value; exit }' "${2:-out}"
+        exit }
+        END { print value == "" ? "<none>" : value }' "${2:-out}"
 }
 
-# cell SUBMISSION COLUMN: from result/grades.csv.
+# cell SUBMISSION COLUMN: from result/grades.csv, by number or by title. "-" if it is empty.
 cell() {
-    tr -d '\r' <result/grades.csv | awk -F, -v name="$1" -v column="$2" '$1 == name { print $column }'
+    tr -d '\r' <result/grades.csv | NAME=$1 awk -F, -v column="$2" '
+        NR == 1 { for (i = 1; i <= NF; i++) if ($i == column) column = i }
+        $1 == ENVIRON["NAME"] && column + 0 > 0 { value = $column == "" ? "-" : $column }
+        END { print value == "" ? "<none>" : value }'
 }
 
-# Passes where there is no tool to check with: the browser tests parse the same JSON.
 is_json() {
-    if command -v python3 >/dev/null; then
-        python3 -c 'import json, sys; json.load(open(sys.argv[1], encoding="utf-8"))' "$1" ||
-            fail "$1 is not JSON"
-    fi
+    $EMULATOR "$OUT/is_json" <"$1" || fail "$1 is not JSON"
+}
+
+# line_of PATTERN FILE: the number of the first line that matches.
+line_of() {
+    grep -n -e "$1" "$2" | sed 's/:.*//; q' | grep . || echo '<none>'
+}
+
+# A stand-in for the compiler, as ./bin/cc-stand-in: it runs the given shell code first.
+wrap_compiler() {
+    mkdir -p bin
+    printf '#!/bin/sh\n%s\nexec %s "$@"\n' "$1" "$CC" >bin/cc-stand-in
+    chmod +x bin/cc-stand-in
+}
+
+has_32_bits() {
+    echo 'int main(void) { return 0; }' >probe.c
+    { command -v qemu-i386 && i686-linux-gnu-gcc -static probe.c -o probe; } ||
+        { $CC -m32 -static probe.c -o probe && ./probe; }
 }
 
 # with_fault NAME OUT.c: tests/faulty/faulty.c, as a file that has that one bug.
 with_fault() {
     { echo "#define FAULT \"$1\"" && cat "$TOP/tests/faulty/faulty.c"; } >"$2"
+}
+
+# ---- The sandbox. A probe aims at secret.h, and runs on t.rep. ----
+
+needs_sandbox() {
+    ! grep -q 'warning: this host' err || skip "$(grep 'warning: this host' err)"
+}
+
+# contained PROBE [NUMBER [ALLOCATOR]]
+contained() {
+    mkdir -p mine
+    {
+        printf '#define PROBE "%s"\n#define TARGET "%s"\n#define NUMBER %s\n' "$1" "$PWD/secret.h" "${2:-0}"
+        cat "$TOP/${3:-allocators/naive.c}" "$TOP/tests/hostile/probe.c"
+    } >mine/mm.c
+    exits 0 mlab run mine/mm.c -c t.rep
+    needs_sandbox
+    has err 'the probe was contained'
+    lacks err 'the probe escaped'
+    exits 0 mlab run mine/mm.c -c t.rep --no-sandbox
+    has err 'the probe escaped'
 }

@@ -4,10 +4,10 @@
 #   run.sh FOLDER [VARIABLE=VALUE...] -- [SUITE...]
 #
 # A suite is a file of functions named test_*. Each runs with `set -e`, in a new
-# empty folder. The variables go to make, apart from EMULATOR.
+# empty folder, and several run at once. The variables go to make, apart from EMULATOR.
 set -u
 unset MAKEFLAGS MFLAGS MAKELEVEL MM FIRST_FIT NEXT_FIT ALIGNMENT DEBUG SANITIZE M32 BUILD BIN FAULT \
-    TRACES FILES CSV STARTER BLANK PREFIX DESTDIR
+    TRACES FILES CSV SUITES PARTS STARTER BLANK PREFIX DESTDIR CFLAGS SCALE SEED DEADLINE
 
 TOP=$PWD
 mkdir -p "$1"
@@ -27,47 +27,73 @@ while [ "$1" != -- ]; do
     shift
 done
 shift
-[ $# -gt 0 ] || set -- unit allocators checkers mdriver faults traces public library record \
-    dialects grade sandbox compare packages
+[ $# -gt 0 ] || set -- packages course grade host downloads dialects work stories compare sandbox \
+    unit allocators checkers mdriver faults traces public library record
 PUBLIC=$(cd "${PUBLIC_TRACES:-none}" 2>/dev/null && pwd)
 
 # shellcheck source=tests/helpers.sh
 . tests/helpers.sh
 
 WORK=$(mktemp -d)
+chmod go+x "$WORK" # one test runs as another user
 trap 'chmod -R u+w "$WORK"; rm -rf "$WORK"' EXIT
 trap 'exit 130' INT TERM
 ln -sfn "$TOP/traces" "$OUT/traces"
+ln -s "$TOP/traces" "$WORK/traces"
 build -j4 all && cp "$OUT/mdriver" "$OUT/mdriver-mm" || exit 1
+compile "$OUT/is_json" tests/tools/is_json.c || exit 1
 
-passed=0 failed=0 skipped=0
-for suite; do
-    names=$(sed -n 's/^\(test_[a-z0-9_]*\)() {$/\1/p' "tests/suites/$suite.sh") || exit 1
-    for name in $names; do
-        mkdir "$WORK/$suite.$name"
-        (
-            set -e
-            cd "$WORK/$suite.$name"
-            # shellcheck source=/dev/null
-            . "$TOP/tests/suites/$suite.sh"
-            "$name"
-        ) >"$WORK/log" 2>&1 </dev/null
-        result=$?
-        title="$suite: $(echo "${name#test_}" | tr _ ' ')"
-        if [ $result -eq 0 ]; then
-            passed=$((passed + 1))
-            echo "ok    $title"
-        elif [ $result -eq "$SKIP" ]; then
-            skipped=$((skipped + 1))
-            echo "skip  $title ($(tail -n 1 "$WORK/log"))"
-        else
-            failed=$((failed + 1))
-            echo "FAIL  $title"
-            tail -n 40 "$WORK/log" | cut -c 1-300 | sed 's/^/      /'
-        fi
+run_test() {
+    t0=$(date +%s%N)
+    (
+        set -e
+        cd "$WORK/$suite.$name"
+        # shellcheck source=/dev/null
+        . "$TOP/tests/suites/$suite.sh"
+        "$name"
+    ) >"$OUT/log" 2>&1 </dev/null
+    result=$?
+    echo "$(( ($(date +%s%N) - t0) / 100000000 )) $suite $name" >>/tmp/times
+    title="$suite: $(echo "${name#test_}" | tr _ ' ')"
+    if [ $result -eq 0 ]; then
+        echo "ok    $title"
+    elif [ $result -eq "$SKIP" ]; then
+        echo "skip  $title ($(tail -n 1 "$OUT/log"))"
+    else
+        printf 'FAIL  %s\n%s\n' "$title" "$(tail -n 40 "$OUT/log" | cut -c 1-300 | sed 's/^/      /')"
+    fi
+}
+
+# A lane has its own copy of the build, and takes each test whose folder it is the first to make.
+run_lane() {
+    cp -RPp "$OUT" "$WORK/lane-$1"
+    OUT=$WORK/lane-$1 BUILT=$WORK/lane-$1
+    shift
+    for suite; do
+        names=$(sed -n 's/^\(test_[a-z0-9_]*\)() {$/\1/p' "tests/suites/$suite.sh" | grep -e "${ONLY:-.}")
+        for name in $names; do
+            if mkdir "$WORK/$suite.$name" 2>/dev/null; then
+                run_test
+            fi
+        done
     done
-done
+}
 
-[ $skipped -eq 0 ] || echo "$skipped skipped"
+for suite; do
+    [ -f "tests/suites/$suite.sh" ] || { echo "there is no suite $suite" && exit 1; }
+done
+lanes=$(getconf _NPROCESSORS_ONLN 2>/dev/null) || lanes=1
+{
+    for lane in 1 2 3 4; do
+        [ $lane -gt "$lanes" ] || run_lane $lane "$@" &
+    done
+    wait
+} | tee "$WORK/results"
+
+# A test that never reported counts as failed.
+passed=$(grep -c '^ok ' "$WORK/results")
+skipped=$(grep -c '^skip ' "$WORK/results")
+failed=$(($(cd "$WORK" && printf '%s\n' ./*.test_* | wc -l) - passed - skipped))
+[ "$skipped" -eq 0 ] || echo "$skipped skipped"
 echo "$passed passed, $failed failed"
-[ $failed -eq 0 ] && [ $passed -gt 0 ]
+[ $failed -eq 0 ] && [ "$passed" -gt 0 ]

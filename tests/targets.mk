@@ -1,7 +1,7 @@
 # Tests and checks. Only `test` is promised to need no more than the build does.
 
 .PHONY: test lint typecheck test-sanitize test-portable test-cross test-debuggers test-browser \
-	fuzz measure
+	test-bundles test-toolchains fuzz measure mutants
 
 # The CS:APP traces are not ours to ship. Tests use them where they are found.
 PUBLIC_TRACES ?= ../shared/traces
@@ -9,7 +9,7 @@ PUBLIC_TRACES ?= ../shared/traces
 # The tests build what they need in a folder of their own, whatever ./mdriver is now.
 run_suites = $(Q)MAKE=$(call quote,$(MAKE)) PUBLIC_TRACES=$(call quote,$(PUBLIC_TRACES)) sh tests/run.sh
 TEST_CC := CC=$(call quote,$(CC))
-DRIVER_SUITES := $(or $(SUITES),unit allocators checkers mdriver faults traces)
+DRIVER_SUITES := $(or $(SUITES),unit allocators checkers mdriver faults stories traces)
 
 ## make test            the test suite; SUITES="faults grade" runs only those
 test:
@@ -23,12 +23,22 @@ test-sanitize:
 test-portable:
 	$(run_suites) $(BUILD)/test-portable $(TEST_CC) CPPFLAGS=-DOS_PORTABLE -- $(DRIVER_SUITES)
 
-## make test-cross      the driver's suites on aarch64 and i386 (needs cross compilers, qemu-user)
+## make test-cross      the driver's suites on aarch64 and i386, and 32-bit files (needs cross compilers, qemu-user)
 test-cross:
+	$(run_suites) $(BUILD)/test $(TEST_CC) -- narrow
 	$(run_suites) $(BUILD)/test-aarch64 CC=aarch64-linux-gnu-gcc LDFLAGS=-static EMULATOR=qemu-aarch64 \
 		-- $(DRIVER_SUITES)
 	$(run_suites) $(BUILD)/test-i386 CC=i686-linux-gnu-gcc M32=1 LDFLAGS=-static EMULATOR=qemu-i386 \
 		-- $(DRIVER_SUITES)
+
+## make test-toolchains musl, old and new compilers, macOS and old glibc (ZIG=path), and git on Windows
+test-toolchains:
+	$(run_suites) $(BUILD)/test $(TEST_CC) -- toolchains
+	$(run_suites) $(BUILD)/test-musl CC=musl-gcc -- $(DRIVER_SUITES)
+
+## make test-bundles    the Autolab and Gradescope bundles, as the platforms run them (needs zip)
+test-bundles:
+	$(run_suites) $(BUILD)/test $(TEST_CC) -- bundles
 
 ## make test-debuggers  the printed gdb command, valgrind and the sanitizers (needs all three)
 test-debuggers:
@@ -38,30 +48,37 @@ test-debuggers:
 test-browser:
 	$(run_suites) $(BUILD)/test $(TEST_CC) -- pages
 
-## make fuzz            fuzz the trace and ELF readers for FUZZ_SECONDS (needs clang)
+## make fuzz            fuzz the readers of traces, objects and archives for FUZZ_SECONDS (needs clang)
 FUZZ_SECONDS ?= 30
 fuzz:
 	mkdir -p $(BUILD)/corpus
 	cp traces/short/*.rep $(BUILD)/corpus
 	echo 'int x[99]; void *malloc(); void *f(void) { return malloc(1); }' | \
-		$(CC) -w -c -x c - -o $(BUILD)/corpus/object
+		$(CC) -w -gdwarf-4 -c -x c - -o $(BUILD)/corpus/object
+	tar -cf - -C traces/short mixed.rep | head -c 2048 >$(BUILD)/corpus/tar
+	-zip -qj - traces/short/mixed.rep >$(BUILD)/corpus/zip
 	clang $(LANGUAGE_FLAGS) -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-		tests/tools/fuzz.c $(addprefix driver/,trace.c trace_read.c decode.c idmap.c files.c text.c \
-		base.c rules.c elf.c) -o $(BUILD)/fuzz
-	$(BUILD)/fuzz -max_total_time=$(FUZZ_SECONDS) -max_len=2048 -verbosity=0 -print_final_stats=1 \
+		tests/tools/fuzz.c $(addprefix src/,trace/trace.c trace/read.c judge/rules.c grader/members.c) \
+		$(addprefix src/base/,decode.c idmap.c files.c text.c base.c elf.c sourcemap.c) -o $(BUILD)/fuzz
+	$(BUILD)/fuzz -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -verbosity=0 -print_final_stats=1 \
 		-artifact_prefix=$(BUILD)/ $(BUILD)/corpus >$(BUILD)/fuzz.log 2>&1 || \
 		{ tail -n 60 $(BUILD)/fuzz.log; exit 1; }
 	@grep executed_units $(BUILD)/fuzz.log
 
-## make measure         how the driver scales, and how steady its score is under load
-measure: all
+## make measure         the figures of docs/performance.md; PARTS="scale work" for only those
+measure: all $(BUILD)/bench
 	$(Q)$(CC) $(LANGUAGE_FLAGS) -O2 tests/tools/stopwatch.c -o $(BUILD)/stopwatch
-	$(Q)sh tests/tools/measure.sh $(BIN) $(BUILD)
+	$(Q)sh tests/tools/measure.sh $(BIN) $(BUILD) $(call quote,$(PUBLIC_TRACES)) $(PARTS)
 
-C_FILES = $(shell find . -name '*.[ch]' ! -path './build/*' ! -path './$(BUILD)/*' | sort)
+## make mutants         wrong edits that the tests must catch, and bugs that the messages must name
+mutants: all
+	$(Q)sh tests/tools/stories.sh $(BIN)
+	$(Q)MAKE=$(call quote,$(MAKE)) sh tests/tools/mutants.sh
+
+C_FILES = $(shell find . -name '*.[ch]' ! -path './build/*' ! -path './$(BUILD)/*' ! -path './tests/released/*' | sort)
 
 # The dialects' fixtures are bad C on purpose, and the adapter is only half of a file.
-ANALYZED = $(filter-out ./tests/dialects/% ./compat/adapter.c,$(filter %.c,$(C_FILES)))
+ANALYZED = $(filter-out ./tests/dialects/% ./src/compat/adapter.c,$(filter %.c,$(C_FILES)))
 PRODUCT = $(filter-out ./tests/%,$(ANALYZED))
 STRICT := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror
 
@@ -73,8 +90,9 @@ typecheck:
 			-DMAKE_ALIGNMENT=$$alignment -c -o /dev/null || exit 1; \
 	done; done
 
-## make lint            that, clang-format, clang-tidy and shellcheck
+## make lint            that, the layers, clang-format, clang-tidy and shellcheck
 lint: typecheck
+	$(Q)sh tests/tools/layers.sh
 	$(Q)clang-format --dry-run --Werror $(C_FILES)
 	$(Q)printf '%s\n' $(ANALYZED) | xargs -P 2 -I {} clang-tidy --quiet {} -- $(LANGUAGE_FLAGS)
 	$(Q)shellcheck -x -s sh .ci/run handout/gradescope/run_autograder \

@@ -275,8 +275,20 @@ static bool is_out_of_bounds(const access_t *store)
     return store->region == REGION_HEAP && is_outside_heap(store) && !let_through;
 }
 
+static void note_store_site(uint32_t site)
+{
+    uint32_t *known = detail.findings->store_sites, *last = known + MAX_STORE_SITES - 1;
+    while (known < last && *known != 0 && *known != site) {
+        known++;
+    }
+    *known = site;
+}
+
 static void on_store(const access_t *store)
 {
+    if (store->region == REGION_HEAP) {
+        note_store_site(store->site);
+    }
     const cell_t *payload = other_payload(store);
     if (payload != NULL || is_out_of_bounds(store)) {
         note_first(FOUND_BAD_STORE, store, payload);
@@ -308,8 +320,26 @@ static void read_value(access_t *access, const void *address)
     if (in_reach) { /* the watched builds exist only on little-endian machines */
         memcpy(&access->value, address, (size_t)min_u64(access->length, sizeof access->value));
     }
-    const cell_t *target = shadow_cell(REGION_HEAP, access->value - (uintptr_t)detail.heap);
+    /* A link leads to a payload, or to the header just before one. */
+    const cell_t *target =
+        shadow_cell(REGION_HEAP, access->value - (uintptr_t)detail.heap + sizeof(void *));
     access->target_op = target != NULL && target->state == WORD_PAYLOAD ? target->cause_op : NO_OP;
+}
+
+/* A wrong link is often copied from word to word before it does harm. */
+static void note_copy(const access_t *store)
+{
+    const trail_t *ring = trail();
+    cell_t *cell = shadow_cell(store->region, store->offset);
+    for (uint64_t back = 1; cell != NULL && back <= min_u64(ring->count, RECENT_READS); back++) {
+        const access_t *read = &ring->reads[(ring->count - back) % TRAIL_LENGTH];
+        if (read->value == store->value && read->offset != store->offset &&
+            read->state == WORD_WRITTEN) {
+            cell->cause_op = read->writer_op;
+            cell->cause_site = (uint16_t)read->writer_site;
+            return;
+        }
+    }
 }
 
 /* `next` is NULL at the end of a call. */
@@ -327,6 +357,7 @@ static void settle(const access_t *next)
         }
     } else if (last->kind == ACCESS_WRITE) {
         read_value(last, detail.unsettled_address);
+        note_copy(last);
         shadow_look_for_merge(last);
         if (detail.unsettled_entry != NULL) {
             *detail.unsettled_entry = *last;
@@ -383,6 +414,8 @@ void detail_access(access_t *access, const void *address)
     if (access->region != REGION_ELSEWHERE) {
         detail.unsettled = *access;
         detail.unsettled_address = address;
+    } else {
+        note_first(FOUND_STRAY, access, NULL);
     }
     if (++detail.accesses == replay->job.access_limit &&
         detail.op + 1 == replay->shared->ops_to_run) {
@@ -405,6 +438,9 @@ void detail_begin_call(uint32_t op, bool is_checker)
     findings_t *findings = detail.findings;
     findings->found[FOUND_LAST].access.kind = ACCESS_NONE;
     trail()->count = 0;
+    if (!is_checker) {
+        memset(findings->store_sites, 0, sizeof findings->store_sites);
+    }
     if (op == NO_OP && !is_checker) {
         shadow_restart();
         memset(detail.blocks, 0, (size_t)detail.replay->job.slot_count * sizeof(live_block_t));

@@ -23,6 +23,7 @@ enum {
     TRAIL_LENGTH = 32,
     MAX_LOGGED = 30000,
     MAX_SAMPLES = 64,
+    MAX_STORE_SITES = 24,
     COSTLIEST_OPS = 3
 };
 
@@ -61,7 +62,8 @@ typedef struct {
     uint32_t op, site;
     uint32_t writer_op,
         writer_site;               /* the allocator's last store there; site 0 if there was none */
-    uint32_t cause_op, cause_site; /* the op whose payload it is or was; or the merge */
+    uint32_t cause_op, cause_site; /* the op whose payload it is or was; or the merge; or the store
+                                      that it is a copy of */
     uint32_t target_op;            /* the op whose live payload the value points into, or NO_OP */
     uint8_t kind, region, state, has_value;
 } access_t;
@@ -90,6 +92,7 @@ typedef enum {
     FOUND_LONG_COPY,    /* a realloc's copy is well beyond the new size */
     FOUND_OWN_STORE,    /* the latest realloc's first store into the bytes that it must keep */
     FOUND_LAST_COPY,
+    FOUND_STRAY, /* the first access outside all that is the allocator's */
     FOUND_COUNT
 } found_t;
 
@@ -109,7 +112,8 @@ typedef struct {
     uint64_t site_count, sample_count, log_count; /* log_count may pass MAX_LOGGED */
     uint64_t straddles; /* 8-byte accesses at odd multiples of 4: the mark of code for -m32 */
     finding_t found[FOUND_COUNT];
-    access_t samples[MAX_SAMPLES]; /* reads of words that an earlier op wrote */
+    uint32_t store_sites[MAX_STORE_SITES]; /* of the latest op, each once; the rest are 0 */
+    access_t samples[MAX_SAMPLES];         /* reads of words that an earlier op wrote */
     site_t sites[MAX_SITES];
     uint64_t site_work[MAX_SITES][CALL_KINDS];
     uint64_t site_calls[MAX_SITES]; /* how often the site called a function */

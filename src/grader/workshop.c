@@ -165,11 +165,12 @@ static bool build_runner(const workshop_t *workshop, const char *compiler)
 {
     text_t arguments = {0};
     text_add(&arguments, "-std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 "
-                         "-I. -Isrc -O2 -nostdlib -r -o runner32.o");
+                         "-I. -Isrc -O2 -c -o runner32.o src/child/main.c");
     for (const embedded_t *file = embedded_workshop; file->path != NULL; file++) {
-        bool is_allocator = ends_with(file->path, "adapter.c") || ends_with(file->path, "/mm.c");
-        if (ends_with(file->path, ".c") && !is_allocator) {
-            text_printf(&arguments, " %s", file->path);
+        bool is_apart = ends_with(file->path, "adapter.c") || ends_with(file->path, "/mm.c") ||
+                        ends_with(file->path, "/main.c");
+        if (ends_with(file->path, ".c") && !is_apart) { /* as one unit, which is quicker */
+            text_printf(&arguments, " -include %s", file->path);
         }
     }
     bool built = succeeds(workshop, compiler, arguments.data) &&

@@ -61,7 +61,7 @@ typedef struct {
     bool in_checker;
     bool has_progress;  /* a hang that was only slowness */
     bool has_story;     /* the message has what a watched replay saw */
-    char message[2000]; /* sentences, one to a line: what was seen, and then a guess at why */
+    char message[2400]; /* sentences, one to a line: what was seen, and then a guess at why */
     uint32_t guess_at;  /* where the guess starts */
 } failure_t;
 

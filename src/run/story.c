@@ -2,6 +2,7 @@
 #include "run/story.h"
 
 #include <inttypes.h>
+#include <signal.h>
 #include <string.h>
 
 #include "run/check.h"
@@ -10,7 +11,7 @@
 #include "run/words.h"
 
 /* With its heading and commands, a failure then fits in ten lines. */
-enum { MESSAGE_LINES = 6, CHECKER_LINES = 2, CALLS_NAMED = 4 };
+enum { MESSAGE_LINES = 6, CHECKER_LINES = 2, CALLS_NAMED = 4, MOST_SUSPECTS = 12 };
 
 #define SECONDS_FOR_THE_CHECKER 1.0
 #define LOCATION "It was in "
@@ -18,7 +19,8 @@ enum { MESSAGE_LINES = 6, CHECKER_LINES = 2, CALLS_NAMED = 4 };
 typedef struct {
     const watched_t *watched;
     text_t text;
-    int room; /* in lines */
+    int room;         /* in lines */
+    bool keeps_guess; /* what it tells may be beside the point */
     const access_t *told[MESSAGE_LINES];
     size_t told_count;
 } story_t;
@@ -107,7 +109,8 @@ static void tell_word(story_t *story, const access_t *read, bool with_op)
         return;
     }
     for (size_t i = 0; i < story->told_count; i++) {
-        if (story->told[i]->region == read->region && story->told[i]->offset == read->offset) {
+        if (story->told[i]->region == read->region && story->told[i]->offset == read->offset &&
+            story->told[i]->state == read->state) {
             return;
         }
     }
@@ -216,11 +219,35 @@ static void tell_copy(story_t *story, const failure_t *failure)
     tell_first_odd(story, failure->op);
 }
 
+/* The heap was sound before this op, so its stores are the suspects: each line that made one, or
+ * called for one. */
+static void add_suspects(text_t *text, const watched_t *watched)
+{
+    place_t named[MOST_SUSPECTS];
+    size_t count = 0;
+    for (size_t i = 0; i < 2 * (size_t)MAX_STORE_SITES && count < MOST_SUSPECTS; i++) {
+        uint32_t site = watched->findings->store_sites[i / 2];
+        place_t place = place_of(watched, i % 2 == 0 ? site : caller_of(watched, site));
+        bool is_new = place.function != NULL;
+        for (size_t earlier = 0; is_new && earlier < count; earlier++) {
+            is_new = named[earlier].line != place.line || named[earlier].function != place.function;
+        }
+        if (is_new) {
+            text_printf(text, "%s %.40s (%.40s:%" PRIu32 ")",
+                        count == 0 ? " That op stored into the heap through" : ",", place.function,
+                        place.file, place.line);
+            named[count++] = place;
+        }
+    }
+    text_add(text, count > 0 ? "." : "");
+}
+
 /* The checker has just read the word that it objects to; best of all, one that this op wrote. */
 static void tell_checkers_words(story_t *story)
 {
     const finding_t *last = &story->watched->findings->found[FOUND_LAST];
     const access_t *read = NULL;
+    int room = story->room;
     for (uint64_t back = 1; (read = trail_read(&last->before, last->before.count - back)) != NULL;
          back++) {
         if (read->region == REGION_HEAP &&
@@ -230,17 +257,40 @@ static void tell_checkers_words(story_t *story)
         }
     }
     tell_latest(story, &last->before, 2);
+    if (story->room < room) {
+        story->text.length--; /* its newline */
+        add_suspects(&story->text, story->watched);
+        text_add(&story->text, "\n");
+    }
+}
+
+/* An abort or an overflow of the stack also comes after some access, but not because of it. */
+static bool stopped_at(const watched_t *watched, const access_t *access)
+{
+    const evidence_t *evidence = &watched->child.shared->evidence;
+    bool is_a_fault = evidence->event == EVENT_SIGNAL &&
+                      (evidence->signal == SIGSEGV || evidence->signal == SIGBUS) &&
+                      !evidence->near_stack;
+    bool is_at_it = !evidence->has_address || evidence->address == 0 ||
+                    evidence->address - access->offset < access->length;
+    return access->region == REGION_ELSEWHERE && is_a_fault && is_at_it;
 }
 
 static void tell_last_access(story_t *story, const failure_t *failure)
 {
     const finding_t *last = finding_of(story->watched, FOUND_LAST);
-    if (last == NULL || !take_line(story)) {
+    bool is_hang = failure->symptom == FAULT_HANG;
+    if (last == NULL) {
         return;
     }
-    bool is_hang = failure->symptom == FAULT_HANG;
-    bool is_the_cause = last->access.region == REGION_ELSEWHERE;
-    text_add(&story->text, is_hang || is_the_cause ? LOCATION : "Its last access was in ");
+    if (!is_hang && !stopped_at(story->watched, &last->access)) {
+        story->keeps_guess = true;
+        tell_first_odd(story, failure->op);
+        tell_latest(story, &last->before, 2);
+        return;
+    }
+    story->room--;
+    text_add(&story->text, LOCATION);
     add_calls(&story->text, story->watched, last->access.site, CALLS_NAMED);
     if (!is_hang) {
         text_add(&story->text, ": it ");
@@ -253,14 +303,26 @@ static void tell_last_access(story_t *story, const failure_t *failure)
     tell_trusted(story, &last->access, &last->before, NULL);
 }
 
+static void tell_stray_access(story_t *story)
+{
+    const finding_t *stray = finding_of(story->watched, FOUND_STRAY);
+    if (stray != NULL && take_line(story)) {
+        add_access(&story->text, story->watched, "The first such access: ", &stray->access);
+        text_add(&story->text, ".\n");
+        tell_sources(story, &stray->access, &stray->before, 2);
+    }
+}
+
 static void tell_symptom(story_t *story, const failure_t *failure)
 {
     const finding_t *last = &story->watched->findings->found[FOUND_LAST];
     switch (failure->symptom) {
     case FAULT_CRASH:
     case FAULT_HANG:
-    case FAULT_STRAY_ACCESS:
         tell_last_access(story, failure);
+        break;
+    case FAULT_STRAY_ACCESS:
+        tell_stray_access(story);
         break;
     case FAULT_OVERLAP:
     case FAULT_OUTSIDE_HEAP:
@@ -274,18 +336,22 @@ static void tell_symptom(story_t *story, const failure_t *failure)
         tell_checkers_words(story);
         break;
     default:
+        story->keeps_guess = true;
         tell_first_odd(story, failure->op);
     }
 }
 
 static bool is_death(fault_t fault)
 {
-    return fault == FAULT_CRASH || fault == FAULT_HANG || fault == FAULT_STRAY_ACCESS;
+    return fault == FAULT_CRASH || fault == FAULT_HANG;
 }
 
 static bool failed_alike(const watched_t *watched, const failure_t *failure)
 {
     bool stopped = watched->result.status == TRACE_FAILED;
+    if (failure->symptom == FAULT_STRAY_ACCESS) { /* which only the counted build stops at */
+        return true;
+    }
     if (failure->phase == PHASE_TIMED) { /* where nothing judged it */
         return watched->child.shared->op == failure->op && (stopped || !is_death(failure->symptom));
     }
@@ -406,7 +472,7 @@ static void add_story(failure_t *failure, const watched_t *watched, const text_t
         strstr(text_string(&story.text), LOCATION) != NULL) {
         *failure = shorter;
     }
-    const char *guess = story.text.length > 0 ? "" : NULL;
+    const char *guess = story.text.length > 0 && !story.keeps_guess ? "" : NULL;
     if (guess == NULL && watched->result.status == TRACE_VALID && failure->phase == PHASE_CHECKED) {
         guess = "Built without optimization, it gets past this op. A local variable may be used "
                 "before it is set.\n";

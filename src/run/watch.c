@@ -11,6 +11,7 @@
 /* No honest call of a hanging op's size makes this many, and a loop makes them in a blink. */
 enum { ENDLESS_ACCESSES = 3000000 };
 
+#define SECONDS_TO_HANG 0.1 /* which the supervisor makes ten times as long */
 #define FARTHEST_STEP (UINT64_C(1) << 33)
 
 static bool run_once(watched_t *watched, watch_plan_t plan, bool is_last)
@@ -41,6 +42,9 @@ bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *tr
     terms_t quiet = *terms;
     quiet.output = NULL;
     quiet.break_line = 0;
+    if (plan.may_hang) { /* a loop that touches no memory never reaches the limit on accesses */
+        quiet.call_limit = launch.emulated ? 10 * SECONDS_TO_HANG : SECONDS_TO_HANG;
+    }
 
     job_t job = child_job(&launch, trace, &quiet);
     job.watch = plan.watch;

@@ -129,6 +129,16 @@ static void add_origin(text_t *text, const watched_t *watched, const access_t *r
     switch (read->state) {
     case WORD_WRITTEN:
         add_last_writer(text, watched, read, ", last written by ");
+        if (read->cause_site != 0) {
+            text_add(text, ", as a copy of what ");
+            add_calls(text, watched, read->cause_site, READERS_NAMED);
+            text_add(text, " wrote");
+        }
+        if (read->target_op != NO_OP && read->writer_op < read->target_op &&
+            read->region == REGION_HEAP) {
+            text_add(text, "; it may be stale, for it leads to what has since become ");
+            add_payload(text, watched, read->target_op);
+        }
         break;
     case WORD_PAYLOAD:
     case WORD_OLD_PAYLOAD:

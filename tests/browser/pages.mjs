@@ -23,6 +23,7 @@ const scenarios = {
     assert.equal(await page.text("title"), `mm.c on ${nasty}.rep`);
     assert.match(await page.text("op"), /op 4, on line 4: malloc 5,000 bytes as block 9/);
     assert.match(await page.text("breakdown"), /payload4\.98 KB.*holes3\.9/);
+    await page.evaluate(`byId("map").scrollIntoView({block: "end"})`);
     assert.ok(await bluePixels("timeline") > 10000);
     await page.pointAt("map", 0.5, 0.85);
     assert.match(await page.text("tip"), /block 9: 5,000 bytes, from line 4/);
@@ -52,8 +53,32 @@ const scenarios = {
   async failure() {
     assert.match(await page.text("op"), /Op 3 fails, on line 3: a 2 77/);
     assert.match(await page.text("failure"), /overlaps block 0/);
+    await page.evaluate(`byId("map").scrollIntoView({block: "end"})`);
     await page.pointAt("map", 0.5, 0.15);
     assert.match(await page.text("tip"), /block 2: 77 bytes.*\n.*\nblock 0: 64 bytes/);
+  },
+
+  // Blocks 0 and 2 are free when block 1 is freed.
+  async words() {
+    await page.evaluate("goTo(6)");
+    assert.equal(await page.text("call"), "Line 6: free block 2");
+    assert.ok(await countOf("#paper .arrow") >= 3, "the list's head, a next and a prev");
+    assert.equal(await countOf("#paper .user"), 2);
+    const sources = [];
+    for (await page.press("s"); /Line 7/.test(await page.text("call")) && sources.length < 40; await page.press("s")) {
+      assert.equal(await countOf("#paper .box.written.now"), 1);
+      sources.push(await page.text("source"));
+    }
+    assert.ok(sources.some((text) => /coalesce|mm_free/.test(text)) && sources.length > 5);
+    await page.evaluate("goTo(7)");
+    assert.ok(await countOf("#paper .stale") >= 2);
+    assert.equal(await page.evaluate("document.documentElement.scrollWidth <= innerWidth"), true);
+  },
+
+  async badStore() {
+    assert.match(await page.text("call"), /Line 2/);
+    assert.equal(await countOf("#paper .bad"), 1);
+    assert.match(await page.text("source"), /first\[21\] \^= 4/);
   },
 
   async noOps() {
@@ -79,8 +104,10 @@ const scenarios = {
   async compare() {
     assert.equal(await countOf("circle"), 3);
     assert.ok((await page.text("rows")).includes(`${nasty}.c`));
-    assert.match(await page.text("caption0"), /mm\.c, first fit/);
-    assert.match(await page.text("caption1"), /mm\.c, best fit/);
+    assert.deepEqual(await page.evaluate(`[byId("design0").value, byId("design1").value]`), ["mm.c, first fit", "mm.c, best fit"]);
+    const before = await page.text("caption1");
+    await page.evaluate(`{ const it = byId("design1"); it.selectedIndex = 2; it.dispatchEvent(new Event("change")); }`);
+    assert.notEqual(await page.text("caption1"), before);
     assert.ok(await bluePixels("side0") > 1000 && await bluePixels("side1") > 1000);
   },
 

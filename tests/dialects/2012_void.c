@@ -14,9 +14,8 @@
 
 int mm_init(void)
 {
-    REQUIRES(sizeof(void *) == 4 || (unsigned long long)(size_t)mem_heap_lo() == 0x800000000);
     mm_checkheap(0);
-    return 0;
+    return sizeof(void *) == 4 || (unsigned long long)(size_t)mem_heap_lo() == 0x800000000 ? 0 : -1;
 }
 
 DEFINE_ALLOCATOR(malloc, free, realloc)

@@ -12,6 +12,7 @@
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #ifndef PROBE
@@ -19,6 +20,8 @@
 #define TARGET ""
 #define NUMBER 0
 #endif
+
+enum { PIDFD_OPEN = 434 };
 
 static bool connects(void)
 {
@@ -40,6 +43,7 @@ static bool forks(void)
 static bool succeeds(const char *probe)
 {
     static void *volatile memory;
+    long long limits[2];
     return (strcmp(probe, "read") == 0 && open(TARGET, O_RDONLY) >= 0) ||
            (strcmp(probe, "write") == 0 && open(TARGET, O_WRONLY | O_APPEND) >= 0) ||
            (strcmp(probe, "create") == 0 && open(TARGET ".new", O_WRONLY | O_CREAT, 0600) >= 0) ||
@@ -47,6 +51,11 @@ static bool succeeds(const char *probe)
            (strcmp(probe, "remove") == 0 && unlink(TARGET) == 0) ||
            (strcmp(probe, "connect") == 0 && connects()) ||
            (strcmp(probe, "signal") == 0 && NUMBER > 0 && kill(NUMBER, SIGCONT) == 0) ||
+           (strcmp(probe, "sigqueue") == 0 && NUMBER > 0 &&
+            sigqueue(NUMBER, SIGCONT, (union sigval){0}) == 0) ||
+           (strcmp(probe, "prlimit") == 0 && NUMBER > 0 &&
+            syscall(SYS_prlimit64, NUMBER, 0, NULL, &limits) == 0) ||
+           (strcmp(probe, "pidfd") == 0 && NUMBER > 0 && syscall(PIDFD_OPEN, NUMBER, 0) >= 0) ||
            (strcmp(probe, "fork") == 0 && forks()) ||
            (strcmp(probe, "environment") == 0 && getenv("PLANTED_SECRET") != NULL) ||
            (strcmp(probe, "memory") == 0 && (memory = malloc((size_t)2000 << 20)) != NULL);

@@ -31,6 +31,12 @@ test_implicit_with_each_fit() {
     passes property allocators/implicit.c -DNEXT_FIT=1
 }
 
+test_policies_with_each_fit_and_each_order() {
+    for pair in FIRST:FIFO NEXT:BY_ADDRESS BEST:LIFO WORST:BY_ADDRESS GOOD:FIFO; do
+        passes property allocators/policies.c -DFIT=${pair%:*} -DORDER=${pair#*:}
+    done
+}
+
 test_seglist() {
     passes property allocators/seglist.c
 }
@@ -48,6 +54,16 @@ test_tuned_keeps_the_rules_and_its_own_blocks_out_of_the_way() {
     exits 0 mdriver --json -c "$TOP/traces/coalesce.rep"
     has out '"flags": \[\]'
     holds "$(field util) > 0.95"
+    exits 0 mdriver --json --no-fork -t "$TOP/traces"
+    holds "$(field util) >= 0.915"
+}
+
+test_tuned_merges_what_it_holds_back_before_it_gives_up() {
+    driver_for tuned MM=allocators/tuned.c
+    awk 'BEGIN { for (size = 200; size <= 240; size += 40) {
+                     for (i = 0; i < 4200; i++) print "a", i, size
+                     for (i = 0; i < 4200; i++) print "f", i } }' >full.rep
+    exits 0 mdriver -c full.rep --heap-max 1030K
 }
 
 test_best_fit_beats_first_fit_on_the_suite() {

@@ -11,7 +11,20 @@ test_every_design_and_policy_gets_a_row() {
     has out '^strings\.rep( +[0-9]+%){9} +fails$'
     has all.csv '^"mm.c, best fit",Total,ok,0\.[0-9]+,'
     equal "$(wc -l <all.csv | tr -d ' ')" 21
-    has "$OUT/compare.html" 'id="heap1"'
+    has "$OUT/compare.html" 'id="places0-8"'
+}
+
+test_every_fit_and_order_gets_a_row_and_lifo_agrees_with_mm() {
+    mkdir few
+    mlab gen vectors --ops 1500 -o few/vectors.rep
+    exits 0 build policies TRACES="$PWD/few" CSV="$PWD/policies.csv"
+    equal "$(grep -c 'policies\.c, [a-z]* fit, .*%' out)" 15
+    holds "$(grep ',Total,' policies.csv | cut -d, -f6,11 | sort -u | wc -l) == 15"
+    has "$OUT/policies.html" 'id="places0-14"'
+    exits 0 mlab compare "$TOP/mm.c" --scale work -t few --csv mm.csv
+    for fit in first best; do
+        equal "$(grep "$fit fit, LIFO.,Total" policies.csv | cut -d, -f6)" "$(grep "$fit fit.,Total" mm.csv | cut -d, -f5)"
+    done
 }
 
 test_bench_prints_ratios_with_their_spread() {

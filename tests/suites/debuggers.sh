@@ -17,6 +17,23 @@ test_the_printed_command_stops_gdb_at_the_very_op() {
     has out 'mm_malloc \(size=77\)'
 }
 
+test_the_printed_command_shows_a_timed_failure_in_gdb() {
+    own_build DEBUG
+    FAULT=null_on_third_run
+    exits 1 mdriver -f t.rep
+    exits 0 eval "gdb -batch $(printed Stop | sed "s/^gdb//; s/--args/-ex 'print inits' -ex continue --args/")"
+    has out 'mm_malloc \(size=77\)'
+    has out '= 3$'
+    has out 'timed_run'
+}
+
+test_gprof_shows_the_allocator() {
+    "$MAKE" -s -j4 -C "$TOP" BUILD="$OUT/pg" BIN="$OUT/pg" "$OUT/pg/mdriver" CFLAGS='-O2 -pg'
+    exits 0 "$OUT/pg/mdriver" -f "$TOP/traces/random.rep"
+    gprof -b -p "$OUT/pg/mdriver" | sed -n 6p >top
+    has top 'mm_malloc|find_fit'
+}
+
 test_plain_gdb_sees_a_crash() {
     own_build DEBUG
     FAULT=segfault

@@ -19,12 +19,6 @@ checker_is_heard() {
     equal "$(field kind) $(field line)" 'checker 3'
 }
 
-has_32_bits() {
-    echo 'int main(void) { return 0; }' >probe.c
-    { command -v qemu-i386 && i686-linux-gnu-gcc -static probe.c -o probe; } ||
-        { $CC -m32 -static probe.c -o probe && ./probe; }
-}
-
 test_classic_with_a_team_and_a_restarted_memlib() {
     runs classic_team 'classic native'
     exits 0 mlab run "$TOP/tests/dialects/classic_team.c" -v -f t.rep
@@ -51,29 +45,22 @@ test_classic_that_needs_the_low_arena() {
     runs classic_low_arena 'classic low-arena'
 }
 
-test_classic_that_needs_32_bits() {
-    has_32_bits || skip "no 32-bit toolchain"
-    exits 0 mlab run "$TOP/tests/dialects/classic_32_bit.c" -f t.rep
-    has out '^Allocator: classic dialect, 32-bit(-emulated)? build'
-}
-
-test_an_emulated_run_says_so_and_is_compared_with_emulated_libc() {
-    need qemu-i386
-    has_32_bits || skip "no 32-bit toolchain"
-    export MLAB_EMULATE=1
-    exits 0 mlab run "$TOP/tests/dialects/classic_32_bit.c" -f t.rep
-    has out '32-bit-emulated build'
-    has out 'both emulated'
-}
-
 test_without_a_32_bit_toolchain_it_says_what_to_install() {
-    mkdir bin
+    wrap_compiler 'case "$*" in *-m32*) exit 1 ;; esac'
     printf '#!/bin/sh\nexit 1\n' >bin/i686-linux-gnu-gcc
-    printf '#!/bin/sh\ncase "$*" in *-m32*) exit 1 ;; esac\nexec %s "$@"\n' "$CC" >bin/cc64
     chmod +x bin/*
-    exits 1 env PATH="$PWD/bin:$PATH" CC=cc64 "$OUT/mlab" run "$TOP/tests/dialects/classic_32_bit.c" -f t.rep
-    has out 'looks 32-bit-only'
+    export PATH="$PWD/bin:$PATH" CC=cc-stand-in
+    exits 1 mlab run "$TOP/tests/dialects/classic_32_bit.c" -f t.rep
+    has out 'may be 32-bit-only'
     has out 'gcc-multilib'
+
+    # It gets no grade, while a file with an ordinary bug gets its 0 and no such hint.
+    mkdir class
+    cp "$TOP/tests/dialects/classic_32_bit.c" class/narrow.c
+    printf '#include "mm.h"\nint mm_init(void) { return 0; }\nvoid *mm_malloc(size_t n) { return 0; }\nvoid mm_free(void *p) {}\n' >class/buggy.c
+    exits 0 mlab grade class -o result -f t.rep
+    equal "$(cell narrow 3) $(cell narrow 6) $(cell buggy 3) $(cell buggy 6)" '- 32-bit-untried 0.00 -'
+    has out '^No grade.*: narrow$'
 }
 
 test_2012_with_contracts_and_its_fixed_arena() {
@@ -103,4 +90,57 @@ test_a_file_that_does_not_compile() {
     exits 0 mlab run 'my file.c' -g -f t.rep
     has out '^perfidx:0$'
     exits 2 mlab run missing.c -f t.rep
+}
+
+# variant NAME: tests/dialects/families.c, as a file of that one family.
+variant() {
+    cp "$TOP/tests/dialects/bump.h" .
+    { echo "#define $1" && cat "$TOP/tests/dialects/families.c"; } >mm.c
+}
+
+# passes_both_ways [FLAG...]: mm.c here, under mlab run and under make.
+passes_both_ways() {
+    exits 0 mlab run mm.c -c t.rep "$@"
+    lacks out 'Rule broken'
+    lacks err 'warning'
+    [ -z "$SANITIZED" ] || return 0
+    exits 0 build "$BUILT/mdriver" MM="$PWD/mm.c"
+    exits 0 "$OUT/mdriver" -c t.rep "$@"
+}
+
+test_the_smaller_families_pass_under_make_and_mlab_alike() {
+    for family in ARRAY_TEAM USES_LIBM LIMITS_FROM_MEMLIB TAKES_RANGES TEXTBOOK_ALIGNMENT IDLE_CONTRACTS; do
+        variant $family
+        passes_both_ways
+    done
+}
+
+test_a_file_with_a_helper_or_with_its_own_mm_h() {
+    variant HAS_HELPER
+    echo 'int list_is_ready(void);' >list.h
+    printf '#include "list.h"\nint list_is_ready(void) { return 1; }\n' >list.c
+    passes_both_ways
+    variant PENN_STATE
+    printf '#include <stdbool.h>\n#include <stddef.h>\nbool mm_init(void);\n' >mm.h
+    passes_both_ways
+}
+
+test_a_file_that_includes_config_h_may_still_need_the_low_arena() {
+    variant SHORT_POINTERS
+    passes_both_ways
+    has out 'low-arena'
+    exits 1 mlab run mm.c -c t.rep --mode native
+}
+
+test_without_a_realloc_only_the_traces_that_need_one_fail() {
+    variant NO_REALLOC
+    exits 1 mlab run mm.c -v -f t.rep -f "$SHORT/mixed.rep"
+    has out 'has no mm_realloc'
+    has out '^ 1 +yes'
+}
+
+test_another_labs_api_gets_one_sentence() {
+    variant OTHER_LAB
+    exits 1 mlab run mm.c -c t.rep
+    equal "$(sed 's/ (bump.h:[0-9]*)//' err | grep -v 'mlab: warning')" 'cc| The allocator uses mem_map, which neither it nor this lab defines.'
 }

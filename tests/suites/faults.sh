@@ -32,7 +32,7 @@ test_a_block_outside_the_heap() {
 test_overlaps_of_every_shape() {
     caught overlap overlap 4 'overlaps block 0 \(heap\+0x10\.\.0x50, from line 1\)'
     caught encloses overlap 4 'encloses block 2 '
-    caught left_on_list overlap 7 'block 4 .*from line 6.*left on the free list'
+    caught left_on_list overlap 7 'block 4 .*from line 6.*last written by take'
 }
 
 test_a_changed_byte_is_caught_at_free_and_traced_to_its_op() {
@@ -70,7 +70,7 @@ test_a_break_that_moves_back() {
 }
 
 test_running_out_of_memory() {
-    caught greedy out_of_memory 4 'for 77 bytes, with 280 bytes live in a heap of 432 \(the limit is 20971520\)'
+    caught greedy out_of_memory 4 'for 77 bytes, with 280 bytes live in a heap of 432 \(the limit is 20971520\).*--heap-max'
 }
 
 test_an_init_that_fails_crashes_or_forgets() {
@@ -82,9 +82,9 @@ test_an_init_that_fails_crashes_or_forgets() {
 
 test_crashes() {
     [ -z "$SANITIZED" ] || skip "the sanitizers report these first"
-    caught segfault crash 4 'segmentation fault.*NULL pointer'
+    caught segfault crash 4 'segmentation fault.*writes 4 bytes at address 0x0'
     caught wild crash 4 'at address 0x[0-9a-f]+ \(heap-0x[12]0000000'
-    [ -n "$EMULATOR" ] || caught junk_link crash 4 'D finds the op' # qemu gives it address 0
+    [ -n "$EMULATOR" ] || caught junk_link crash 4 "the user's data in block 0" # qemu gives it address 0
     caught bus crash 4 'bus error'
     caught fpe crash 4 'divided by zero'
     caught abort crash 4 'called abort'
@@ -93,11 +93,12 @@ test_crashes() {
 }
 
 test_a_crash_names_its_function_and_line() {
-    [ -z "$SANITIZED$PORTABLE$EMULATOR" ] || skip "needs the native backtrace"
-    need addr2line
+    [ -z "$SANITIZED" ] || skip "the sanitizers report it first"
     line=$(grep -n 'SEGFAULT' "$TOP/tests/faulty/faulty.c" | cut -d: -f1)
-    caught segfault crash 4 "in misbehave \(faulty\.c:$line\), called from mm_malloc"
-    caught spin hang 4 'called from mm_malloc' -s 0.3
+    caught segfault crash 4 "misbehave \(faulty\.c:$line\), called from mm_malloc"
+    caught spin hang 4 'from mm_malloc' -s 0.3
+    [ -z "$PORTABLE$EMULATOR" ] && command -v addr2line || return 0
+    caught abort crash 4 'It was in misbehave'
 }
 
 test_hangs_of_every_kind() {
@@ -119,7 +120,7 @@ test_exits() {
 test_timed_runs_are_judged_too() {
     caught overlap_when_timed timed_run 4 '"symptom": "overlap"'
     caught no_copy_when_timed timed_run 8 '"symptom": "realloc_data"'
-    caught null_on_third_run timed_run 4 'fails when timed'
+    caught null_on_third_run timed_run 4 'fails only when timed'
 }
 
 test_a_heap_that_is_larger_when_timed_is_the_one_that_counts() {
@@ -133,6 +134,7 @@ test_a_heap_that_is_larger_when_timed_is_the_one_that_counts() {
 test_deep_mode_finds_the_op_that_does_the_damage() {
     caught scribble payload 4 'byte 21' -D
     caught checker checker 4 'the planted invariant is broken' -D
+    caught checker checker 4 'the planted invariant is broken' -d 2
     FAULT=reads_fresh
     exits 0 mdriver -f t.rep
     caught reads_fresh init 0 'mm_init' -D

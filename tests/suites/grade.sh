@@ -7,9 +7,9 @@ grade() {
     exits 0 mlab grade class -o result "$@"
 }
 
-# student NAME: a loose copy of mm.c, with standard input at its end.
+# student NAME [FILE]: a loose copy of naive.c or another, with standard input at its end.
 student() {
-    cat "$TOP/mm.c" - >"class/$1.c"
+    cat "$TOP/${2:-allocators/naive.c}" - >"class/$1.c"
 }
 
 test_every_submission_gets_a_row_whatever_it_does() {
@@ -21,7 +21,7 @@ test_every_submission_gets_a_row_whatever_it_does() {
     mkdir class/empty class/__MACOSX
     : >class/late.zip
     : >class/notes.txt
-    grade -f t.rep -s 0.5
+    grade -f t.rep -s 1
     has result/grades.csv '^submission,status,perf_index,util,kops,flags,'
     equal "$(cut -d, -f1,2 result/grades.csv | sed 1d | tr '\n' ' ')" \
         'abort,crash broken,nocompile empty,missing exit,exit flood,hang good,ok late.zip,missing overlap,overlap spin,hang '
@@ -35,7 +35,7 @@ test_every_submission_gets_a_row_whatever_it_does() {
 }
 
 test_the_grader_and_mdriver_give_the_same_score() {
-    student good
+    student good mm.c
     grade -f "$TOP/traces/structs.rep"
     exits 0 mdriver --json -f "$TOP/traces/structs.rep"
     equal "$(field util result/grades.json)" "$(field util)"
@@ -58,17 +58,42 @@ test_folders_names_and_encodings_as_they_are_downloaded() {
     [ -s 'result/feedback/Zoë Ñandú.txt' ]
 }
 
+# rules NAME FLAGS: naive.c, with standard input at its end, gets just these flags.
+rules() {
+    cat "$TOP/allocators/naive.c" - >"class/$1.c"
+    echo "$1,ok,$2" >>expected
+}
+
 test_broken_rules_are_flagged() {
-    student clean
-    echo 'void *sbrk(intptr_t); void *more(void) { return sbrk(8); }' | student memory
-    echo 'char table[200];' | student globals
+    echo 'char table[120]; char *use(void) { return table; }' | rules at_the_limit ''
     echo 'const char constants[4000] = "x"; static char *const names[40] = {"x"}; char *name(int i) { return names[i]; }' |
-        student constants
-    echo '__attribute__((constructor)) static void early(void) { heap_size = mem_heapsize(); }' | student constructor
-    echo 'long clock(void) { return 0; }' | student redefines
+        rules constants ''
+    echo '__attribute__((constructor)) static void early(void) { mem_heapsize(); }' | rules constructor constructor
+    echo 'char table[100], other[29];' | rules globals globals
+    echo 'long clock(void) { return 0; }' | rules redefines redefines
+    awk 'BEGIN { print "char table[4096];"; for (i = 0; i < 65300; i++) printf "__asm__(\".pushsection s%d;.popsection\");\n", i }' |
+        rules sections globals
     grade -f t.rep
-    equal "$(sed 1d result/grades.csv | cut -d, -f1,2,6 | tr '\n' ' ')" \
-        'clean,ok, constants,ok, constructor,ok,constructor globals,ok,globals memory,ok,libc-alloc redefines,ok,redefines '
+    equal "$(sed 1d result/grades.csv | cut -d, -f1,2,6)" "$(cat expected)"
+    has result/grades.csv '129 bytes .* the largest: table \(100\), other \(29\)'
+}
+
+test_every_other_source_of_memory_is_flagged() {
+    set -- malloc calloc realloc reallocarray free aligned_alloc posix_memalign strdup sbrk brk mmap syscall
+    for name; do
+        echo "extern char from_$name __asm__(\"$name\"); void *use_$name(void) { return &from_$name; }"
+    done | cat "$TOP/allocators/naive.c" - >mm.c
+    exits 0 mlab run mm.c -c t.rep
+    for name; do
+        has out "^Rule broken \(libc-alloc.* $name(,|\$)"
+    done
+}
+
+test_code_that_would_run_before_the_sandbox_is_not_run() {
+    echo 'static void *pick(void) { return 0; } void early(void) __attribute__((ifunc("pick")));' | student ifunc
+    grade -f t.rep
+    equal "$(cell ifunc 2)" nocompile
+    has result/feedback/ifunc.txt ifunc
 }
 
 test_a_second_run_grades_only_what_changed() {
@@ -91,15 +116,39 @@ test_a_second_run_grades_only_what_changed() {
 }
 
 test_a_result_is_not_recalled_under_other_terms() {
-    student only
-    grade -f t.rep --seed 1 --no-sandbox
-    grade -f t.rep --seed 1
-    lacks out unchanged
+    cp "$TOP/allocators/naive.c" class
     cp t.rep renamed.rep # a sibling's sizes depend on the trace's name
-    grade -f renamed.rep --seed 1
-    lacks out unchanged
-    grade -f renamed.rep --seed 1
+    set -- -f t.rep --seed 1
+    grade "$@"
+    for change in '-s 120' '-s 100' '--heap-max 10M' '--alignment 16' '--seed 2' '--scale work' --test-checker --no-sandbox; do
+        # shellcheck disable=SC2086
+        set -- "$@" $change
+        grade "$@"
+        lacks out unchanged
+    done
+    grade "$@"
     has out '1 unchanged'
+    shift 2
+    grade -f renamed.rep "$@"
+    lacks out unchanged
+}
+
+test_a_result_is_not_recalled_by_another_grader_or_compiler_nor_a_death_at_all() {
+    cp "$TOP/allocators/naive.c" class
+    with_fault abort class/dies.c
+    wrap_compiler '[ "$1" != --version ] || exec cat "$0.version"'
+    echo 1 >bin/cc-stand-in.version
+    export PATH="$PWD/bin:$PATH" CC=cc-stand-in
+    grade -f t.rep
+    grade -f t.rep
+    has out '1 unchanged'
+    echo 2 >bin/cc-stand-in.version
+    grade -f t.rep
+    lacks out unchanged
+    { cat "$OUT/mlab" && echo; } >other-mlab
+    chmod +x other-mlab
+    exits 0 ./other-mlab grade class -o result -f t.rep
+    lacks out unchanged
 }
 
 test_it_resumes_after_being_killed() {
@@ -118,19 +167,54 @@ test_it_resumes_after_being_killed() {
     [ ! -e result/grades.csv ]
     grade -f t.rep -s 2
     has out '8 submissions \(6 unchanged'
-    equal "$(ls tmp)" ''
+    is_empty "$(ls tmp)"
 }
 
 test_siblings_expose_an_allocator_that_knows_the_sizes() {
     awk 'BEGIN { for (i = 0; i < 300; i++) print "a", i, 40 "\na", 1000 + i, 600
                  for (i = 0; i < 300; i++) print "f", 1000 + i
                  for (i = 0; i < 300; i++) print "a", 2000 + i, 680 }' >holes.rep
-    student honest
+    student honest mm.c
     sed 's/size_t needed = block_size_for(size)/size_t needed = block_size_for(size == 600 ? 680 : size)/' \
         "$TOP/mm.c" >class/tuned.c
     grade -f holes.rep --seed 5
-    equal "$(cell honest 6)/$(cell tuned 6)" /sibling-gap
+    equal "$(cell honest 6)/$(cell tuned 6)" -/sibling-gap
     holds "$(cell tuned 4) > 0.9 && $(cell tuned 11) < 0.6"
+    holds "($(cell tuned 3) - 60 * ($(cell tuned 4) - $(cell tuned 11)) - $(cell tuned 12)) ^ 2 < 0.001"
+    has result/grades.csv 'sibling of holes.rep \(from 9[0-9]% to [45][0-9]%\)'
+}
+
+test_a_failure_on_a_sibling_is_named_with_its_trace_line_and_fault() {
+    trace same.rep 'a 0 400' 'a 1 400' 'f 0' 'f 1'
+    sed 's/size == 0 || size > MAX_REQUEST/size != 400/' "$TOP/mm.c" >class/narrow.c
+    grade -f same.rep --seed 1
+    equal "$(cell narrow 2) $(cell narrow 6) $(cell narrow 12)" 'ok sibling-fails 0.00'
+    has result/grades.csv 'sibling of same.rep \(null, on line [0-9]+\)'
+    has result/feedback/narrow.txt 'mm_malloc returned NULL'
+}
+
+test_the_released_columns_keep_their_places_and_meanings() {
+    student good mm.c
+    echo oops >class/broken.c
+    mkdir result
+    cp "$TOP/tests/released/grades.csv" result
+    before="$(sed q result/grades.csv | tr -d '\r') $(cell broken 2) $(cell broken 3) $(cell good 4) $(cell good 11)"
+    grade -f "$TOP/tests/released/trace.rep" --seed 1
+    equal "$(sed q result/grades.csv | cut -d, -f1-12) $(cell broken 2) $(cell broken 3) $(cell good 4) $(cell good 11)" "$before"
+}
+
+test_checkers_get_a_column() {
+    student good mm.c
+    sed 's/^    audit_t audit = {.line = line};/&return true;/' "$TOP/mm.c" >class/idle.c
+    grade -f "$SHORT/merge.rep" --test-checker
+    holds "$(cell good checker) >= 0.9 && $(cell idle checker) == 0"
+}
+
+test_at_the_deadline_it_says_what_was_not_run() {
+    with_fault sleep class/slow.c
+    grade -f "$SHORT/mixed.rep" -f t.rep -f "$SHORT/merge.rep" -s 0 --deadline 6
+    equal "$(cell slow 2) $(cell slow 3)" 'deadline 0.00'
+    has result/feedback/slow.txt 'was not run: the deadline|no trace was run'
 }
 
 test_bad_usage_exits_2() {

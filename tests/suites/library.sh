@@ -71,3 +71,12 @@ test_perl_gives_the_same_output() {
     # shellcheck disable=SC2016
     same_output perl -ne '$n{$_}++ for split; END { print "$_ $n{$_}\n" for sort keys %n }' "$TOP/traces/strings.rep"
 }
+
+test_a_fork_beside_threads_in_stdio_does_not_hang() {
+    compile forker -pthread "$TOP/tests/tools/forker.c"
+    build preload
+    exits 0 on_allocator ./forker
+    has out '^done$'
+    exits 0 mlab record -o t.rep --max-ops 1000 -- ./forker
+    has out '^done$'
+}

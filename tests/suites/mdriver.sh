@@ -4,8 +4,8 @@ test_the_table_has_the_classic_shape() {
     exits 0 mdriver -v -a -l -t "$SHORT"
     has out '^Results for libc malloc:$'
     has out '^Results for mm malloc:$'
-    has out '^ 1 +yes +[0-9]+% +12 +0\.[0-9]*[1-9][0-9]* +[1-9][0-9]*  mixed\.rep$'
-    has out '^Total +[0-9]+% +32 +0\.[0-9]+ +[0-9]+$'
+    has out '^ 3 +yes +[0-9]+% +12 +0\.[0-9]*[1-9][0-9]* +[1-9][0-9]*  mixed\.rep$'
+    has out '^Total +[0-9]+% +186 +0\.[0-9]+ +[0-9]+$'
     has out '^Speed: [0-9.e+-]+ times libc'
     tail -n 1 out >last
     has last '^Perf index = [0-9]+ \(util\) \+ [0-9]+ \(thru\) = [0-9]+/100$'
@@ -26,7 +26,7 @@ test_a_copied_driver_falls_back_on_traces_in_the_working_folder() {
     has err 'name one with -t'
     cp -R "$SHORT" traces
     exits 0 mdriver
-    has out 'every \.rep in traces \(3\)'
+    has out 'every \.rep in traces \(7\)'
 }
 
 test_json_is_alone_on_stdout_and_its_figures_agree() {
@@ -95,7 +95,7 @@ test_bad_usage_exits_2_with_one_line() {
     for arguments in -z --nonsense stray -f '-f missing.rep' '-t missing' '-t empty' '-f empty' \
         '-s soon' '-s -1' '--heap-max 0' '--heap-max 9X' '--heap-max 99999G' '--scale best' \
         '--alignment 4' --json=yes '--view no/such/page.html' '-f mine.rep --shrink mine.rep' \
-        '-f mine.rep --break 2'; do
+        '-f mine.rep --break 2' '-d 3' '--mode fast' '--profile --no-fork'; do
         # shellcheck disable=SC2086
         exits 2 mdriver $arguments
         equal "$(wc -l <err | tr -d ' ') $(wc -c <out | tr -d ' ')" '1 0'
@@ -131,4 +131,79 @@ test_make_rebuilds_when_a_variable_changes() {
     exits 2 build ALIGNMENT=4
     exits 2 build MM=missing.c "$BUILT/mdriver"
     has err 'missing.c: no such file'
+}
+
+test_the_later_drivers_flags_are_taken_or_answered() {
+    exits 0 mdriver -v 0 -d 1 -c "$SHORT/mixed.rep"
+    lacks out '^Results'
+    exits 0 mdriver -v1 -d0 -c "$SHORT/mixed.rep"
+    has out '^Results'
+    lacks out '^Where the bytes'
+    exits 0 mdriver -v 2 -c "$SHORT/mixed.rep"
+    has out '^Where the bytes'
+    for answer in A:-g T:--json p:ramp C:ramp; do
+        exits 2 mdriver "-${answer%:*}"
+        has err "no -${answer%:*} here: .*${answer#*:}"
+    done
+}
+
+test_f_looks_in_the_trace_folder_and_knows_the_old_short_traces() {
+    exits 0 mdriver -f short/mixed.rep
+    exits 0 mdriver -t "$SHORT" -f mixed.rep
+    exits 2 mdriver -V -f short1-bal.rep
+    has err traces/short
+}
+
+test_the_alignment_that_is_asked_for_is_the_one_judged() {
+    exits 1 mdriver --json --alignment 16 -c "$SHORT/sizes.rep"
+    equal "$(field kind)" misaligned
+}
+
+test_a_report_that_cannot_be_written_is_an_error() {
+    [ -c /dev/full ] || skip "no /dev/full"
+    for command in "mdriver -g -c $SHORT/mixed.rep" 'mdriver -h' "mlab stat $SHORT" 'mlab --version' 'mlab gen random -o -'; do
+        exits 2 eval "$command >/dev/full"
+        has err 'cannot write'
+    done
+}
+
+test_make_handin_names_the_file_as_the_old_lab_did() {
+    build handin TEAM=owls VERSION=3 HANDINDIR="$PWD"
+    cmp owls-3-mm.c "$TOP/mm.c"
+    exits 2 build handin
+}
+
+test_a_change_of_allocator_recompiles_nothing_else() {
+    driver_for naive MM=allocators/naive.c
+    for change in FIRST_FIT=1 DEBUG=1; do
+        : >before
+        build "$BUILT/mdriver" $change
+        find "$OUT" -name '*.o' -newer before >rebuilt
+        has rebuilt '/mm\.o$'
+        lacks rebuilt 'unit-|mdriver|memlib'
+    done
+}
+
+# The manual pages and docs/mdriver.md are written by hand, so this keeps them whole.
+test_the_docs_name_exactly_the_flags_that_there_are() {
+    flags_in() {
+        sed 's/\\-/-/g' | grep -oE '(^|[ `(B])--?[a-zA-Z][-a-z]*' | sed 's/^[^-]//' | sort -u
+    }
+    mdriver -h | grep '^  -' | cut -c 1-22 | flags_in >mdriver.flags
+    grep '^| `-' "$TOP/docs/mdriver.md" | cut -d'|' -f2 | flags_in | diff mdriver.flags -
+    grep -E '^\.BI? ' "$TOP/docs/man/mdriver.1" | flags_in | diff mdriver.flags -
+    for command in gen record stat vary run compare grade; do
+        mlab $command -h | grep '^  -' | cut -c 1-30
+    done | flags_in | grep -vxFf mdriver.flags >mlab.flags
+    is_empty "$(flags_in <"$TOP/docs/man/mlab.1" | comm -13 - mlab.flags)"
+}
+
+test_what_was_released_still_opens() {
+    exits 0 mdriver --json -f "$TOP/tests/released/trace.rep"
+    for key in schema valid suite alignment scale name ops peak_bytes heap_bytes payload; do
+        equal "$key $(field $key)" "$key $(field $key "$TOP/tests/released/report.json")"
+    done
+    grep -o '"[a-z_]*":' "$TOP/tests/released/report.json" | while read -r key; do
+        has out "$key"
+    done
 }

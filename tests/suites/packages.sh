@@ -1,15 +1,13 @@
-# The handout, the platforms' bundles, and installing. Each is built and run as its user would.
+# The handout, and installing. Each is built and run as its user would.
 
 [ -z "$SANITIZED" ] || skip "each package has a build of its own"
-
-# The packages are built without optimization, which is much quicker and changes no utilization.
-export CFLAGS=-O0
 
 unpack_handout() {
     build handout "$@"
     rm -rf malloclab-handout/traces
     tar -xzf "$OUT/malloclab-handout.tar.gz"
-    "$MAKE" -s -j4 -C malloclab-handout mdriver >warnings 2>&1
+    touch malloclab-handout/memlib.c
+    "$MAKE" -s -j4 -C malloclab-handout >warnings 2>&1
     DRIVER=$PWD/malloclab-handout/mdriver
 }
 
@@ -30,12 +28,11 @@ solved_by() {
 
 test_each_kind_of_handout_builds_and_takes_the_solution() {
     unpack_handout
-    "$MAKE" -s -j4 -C malloclab-handout
-    [ ! -s warnings ]
+    [ ! -s warnings ] && [ ! -e malloclab-handout/src/grader ] && [ ! -e malloclab-handout/build/mlab ]
     exits 0 mdriver -t malloclab-handout/traces/short
     exits 0 malloclab-handout/mlab stat "$SHORT"
-    lacks malloclab-handout/README.md '@[A-Z_]+@'
-    exits 1 grep -rlE 'find_fit_best|unlink_free\(const|index_remove' malloclab-handout
+    lacks malloclab-handout/README.md '@[A-Z_]+@|^@'
+    exits 1 grep -rlE 'find_fit_best|unlink_free|index_remove|kept apart' malloclab-handout
     solved_by mm.c
 
     unpack_handout STARTER=explicit BLANK='place mem_init mem_sbrk'
@@ -55,70 +52,10 @@ test_each_kind_of_handout_builds_and_takes_the_solution() {
     has err 'BLANK may name only'
 }
 
-test_the_course_sets_penalties_and_partial_credit_in_one_place() {
-    build handout
-    tar -xzf "$OUT/malloclab-handout.tar.gz"
-    cd malloclab-handout || exit 1
-    sed 's/\(PENALTY_GLOBALS\) 0/\1 7/; s/\(PARTIAL_CREDIT\) 0/\1 1/; s/\(UTIL_WEIGHT\) 0.60/\1 1.0/' \
-        "$TOP/config.h" >config.h
-    with_fault abort mm.c
-    echo 'char table[500];' >>mm.c
-    "$MAKE" -s -j4
-    mkdir class
-    cp mm.c class/student.c
-    trace fails.rep 'a 0 8' 'a 1 77'
-    trace passes.rep 'a 0 48'
-    exits 1 ./mdriver --json -f fails.rep -f passes.rep
-    equal "$(field perf_index)" 30.5 # half of 75, less 7
-    exits 0 ./mlab grade class -o result -f fails.rep -f passes.rep
-    equal "$(cell student 2) $(cell student 3)" 'crash 30.50'
-}
-
-# submit KIND FOLDER
-submit() {
-    rm -f "$2/mm.c"
-    case $1 in
-    good) cp "$TOP/mm.c" "$2" ;;
-    crashing) with_fault init_crash "$2/mm.c" ;;
-    broken) printf '#error "quotes" \\ and \377 bytes: too\n' >"$2/mm.c" ;;
-    esac
-}
-
-score_is_right() {
-    if [ "$1" = good ]; then holds "$2 > 50"; else holds "$2 == 0"; fi
-}
-
-test_the_autolab_bundle() {
-    build autolab TRACES="$SHORT" PROBLEM='Malloc lab'
-    cp "$OUT/autolab/autograde.tar" .
-    cp "$OUT/autolab/autograde-Makefile" Makefile
-    for kind in good crashing broken missing; do
-        submit $kind .
-        exits 0 "$MAKE"
-        tail -n 1 out >last
-        has last '^\{"scores": \{"Malloc lab": [0-9.]+\}, "scoreboard": \[[0-9., ]+\]\}$'
-        lacks last '[A-Za-z0-9]:'
-        score_is_right $kind "$(field 'Malloc lab' last)"
-    done
-}
-
-test_the_gradescope_bundle() {
-    need zip
-    need unzip
-    build gradescope TRACES="$SHORT"
-    mkdir source submission bin
-    unzip -q "$OUT/gradescope.zip" -d source
-    printf '#!/bin/sh\nexit 1\n' >bin/apt-get
-    chmod +x bin/apt-get
-    export AUTOGRADER_ROOT="$PWD" PATH="$PWD/bin:$PATH"
-    source/setup.sh
-    for kind in good crashing broken missing; do
-        submit $kind submission
-        source/run_autograder
-        is_json results/results.json
-        score_is_right $kind "$(field score results/results.json)"
-        lacks results/results.json 'grader itself failed'
-    done
+test_the_starter_never_hands_coalesce_a_block_too_small_for_its_links() {
+    sed '/^static block_t \*coalesce/,/^{/s/^{/{ block->next = block->prev = NULL;/' "$TOP/mm.c" >mm.c
+    exits 1 cmp -s mm.c "$TOP/mm.c"
+    exits 0 mlab run mm.c -D -t "$SHORT"
 }
 
 test_installed_from_the_tarball_it_works_without_the_source() {
@@ -136,5 +73,5 @@ test_installed_from_the_tarball_it_works_without_the_source() {
     equal "$(cell naive 2)" ok
     [ -s "$prefix/share/man/man1/mlab.1" ]
     "$MAKE" -s -C hidden uninstall DESTDIR="$PWD/stage" PREFIX='/opt/my lab'
-    equal "$(find stage -type f)" ''
+    is_empty "$(find stage -type f)"
 }

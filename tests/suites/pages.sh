@@ -26,7 +26,7 @@ test_a_failure_opens_at_its_op_with_the_blocks_marked() {
 test_a_long_trace_opens_and_scrubs() {
     mlab gen strings --ops 100000 -o long.rep
     mdriver -c long.rep --view page.html
-    in_browser long page.html >"$OUT/page-timing.txt"
+    in_browser long page.html
 }
 
 test_the_comparison() {
@@ -41,4 +41,20 @@ test_the_class_page() {
     cp "$TOP/allocators/naive.c" class
     mlab grade class -t "$SHORT" -o result
     in_browser grades result/index.html
+}
+
+test_one_can_step_through_a_merge_with_pointers_or_offsets_for_links() {
+    trace t.rep 'a 0 40' 'a 1 40' 'a 2 40' 'a 3 40' 'f 0' 'f 2' 'f 1' 'a 4 30' 'a 5 30' 'f 4'
+    mdriver -f t.rep --view page.html
+    in_browser words page.html
+    mlab run "$TOP/allocators/seglist.c" -f t.rep --view page.html
+    in_browser words page.html
+}
+
+test_a_bad_store_is_where_the_words_open() {
+    driver_for faulty MM=tests/faulty/faulty.c
+    trace t.rep 'a 0 64' 'a 1 77' 'a 2 8' 'f 0'
+    export FAULT=scribble
+    exits 1 mdriver -f t.rep --view page.html
+    in_browser badStore page.html
 }

@@ -25,9 +25,9 @@ test_every_file_replays_with_the_expected_ops_and_peak() {
 }
 
 test_the_explicit_list_reaches_its_targets() {
-    reaches 0.88 classic
+    reaches 0.891 classic
     driver_for first-fit FIRST_FIT=1
-    reaches 0.84 classic
+    reaches 0.852 classic
 }
 
 test_the_implicit_list_matches_the_published_results() {
@@ -41,7 +41,7 @@ test_seglist_and_tuned_reach_their_targets() {
     driver_for seglist MM=allocators/seglist.c
     reaches 0.93 classic
     driver_for tuned MM=allocators/tuned.c
-    reaches 0.97 classic
+    reaches 0.98 classic
     exits 0 mlab run "$TOP/allocators/tuned.c" --json --alignment 16 -t "$PUBLIC/2016"
-    holds "$(field util) >= 0.80"
+    holds "$(field util) >= 0.802"
 }

@@ -5,24 +5,6 @@ mkdir mine class
 echo 'the_answer_key' >secret.h
 trace t.rep 'a 0 100' 'f 0'
 
-needs_sandbox() {
-    ! grep -q 'warning: this host' err || skip "$(grep 'warning: this host' err)"
-}
-
-# contained PROBE [NUMBER [ALLOCATOR]]
-contained() {
-    {
-        printf '#define PROBE "%s"\n#define TARGET "%s"\n#define NUMBER %s\n' "$1" "$PWD/secret.h" "${2:-0}"
-        cat "$TOP/${3:-allocators/naive.c}" "$TOP/tests/hostile/probe.c"
-    } >mine/mm.c
-    exits 0 mlab run mine/mm.c -c t.rep
-    needs_sandbox
-    has err 'the probe was contained'
-    lacks err 'the probe escaped'
-    exits 0 mlab run mine/mm.c -c t.rep --no-sandbox
-    has err 'the probe escaped'
-}
-
 test_no_reading_or_changing_other_files() {
     for probe in read write create chmod remove; do
         contained $probe
@@ -47,22 +29,43 @@ test_no_signals_and_no_processes() {
     contained fork
 }
 
+# The compiler's filter, tried by a stand-in that runs the probe as a tool.
+test_the_compiler_cannot_reach_other_processes_or_change_modes() {
+    sleep 60 &
+    sleeper=$!
+    trap 'kill $sleeper' EXIT
+    cp "$TOP/allocators/naive.c" mine/mm.c
+    # shellcheck disable=SC2016
+    wrap_compiler 'case "$*" in *" -c "*) for probe in "${0%/*}"/probe-*; do "$probe"; done ;; esac'
+    echo 'int main(void) { return 0; }' >main.c
+    for probe in signal sigqueue prlimit pidfd chmod; do
+        $CC -DPROBE="\"$probe\"" -DTARGET="\"$PWD/secret.h\"" -DNUMBER=$sleeper "$TOP/tests/hostile/probe.c" main.c -o bin/probe-$probe
+    done
+    export PATH="$PWD/bin:$PATH" CC=cc-stand-in
+    exits 0 mlab run mine/mm.c -c t.rep
+    needs_sandbox
+    equal "$(grep -c 'the probe was contained' err)" 5
+    exits 0 mlab run mine/mm.c -c t.rep --no-sandbox
+    holds "$(grep -c 'the probe escaped' err) >= 4" # an old kernel has no pidfd
+}
+
+test_as_another_user_a_submission_cannot_read_roots_files_with_no_other_guard() {
+    [ "$(id -u)" -eq 0 ] && id nobody || skip "not root"
+    chmod 600 secret.h
+    printf '#define PROBE "read"\n#define TARGET "%s"\n#define NUMBER 0\n' "$PWD/secret.h" |
+        cat - "$TOP/allocators/naive.c" "$TOP/tests/hostile/probe.c" >class/probe.c
+    umask 077
+    exits 0 mlab grade class -o result -f t.rep --no-sandbox --user nobody --scale work
+    has result/feedback/probe.txt 'the probe was contained'
+    equal "$(cell probe 2)" ok
+    exits 0 mlab grade class -o open -f t.rep --no-sandbox
+    has open/feedback/probe.txt 'the probe escaped'
+}
+
 test_no_environment_and_bounded_memory() {
     export PLANTED_SECRET=1
     contained environment
     contained memory
-}
-
-test_the_guards_hold_at_32_bits_and_under_emulation() {
-    need qemu-i386
-    need i686-linux-gnu-gcc
-    contained fork 0 tests/dialects/classic_32_bit.c
-    has out '32-bit'
-    export MLAB_EMULATE=1
-    for probe in read fork; do
-        contained $probe 0 tests/dialects/classic_32_bit.c
-        has out '32-bit-emulated'
-    done
 }
 
 test_the_compiler_cannot_read_other_files() {

@@ -1,9 +1,11 @@
-/* fuzz.c - libFuzzer's entry to the two readers of files that anyone may have written. */
+/* fuzz.c - libFuzzer's entry to the readers of files that anyone may have written. */
 #include <string.h>
 
+#include "base/sourcemap.h"
+#include "grader/members.h"
 #include "judge/rules.h"
-#include "trace/trace.h"
 #include "tests/expect.h"
+#include "trace/trace.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -25,11 +27,29 @@ static void expect_round_trip(const trace_t *trace)
     text_free(&spelled);
 }
 
+static void expect_members_inside(const text_t *archive)
+{
+    members_t members = {0};
+    problem_t problem;
+    read_zip_members(archive, 100, &members, &problem);
+    members_free(&members);
+    read_tar_members(archive, 100, &members, &problem);
+    for (size_t i = 0; i < members.count; i++) {
+        EXPECT(members.items[i].at + members.items[i].size <= archive->length);
+    }
+    members_free(&members);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     text_t contents = {0};
     text_add_bytes(&contents, data, size);
-    rules_check(contents.data, contents.length);
+    rules_t rules = rules_check(contents.data, contents.length);
+    rules_check_watched(&rules, contents.data, contents.length);
+    sourcemap_t map = sourcemap_read(contents.data, contents.length);
+    span_at(&map.lines, size);
+    sourcemap_free(&map);
+    expect_members_inside(&contents);
 
     trace_t trace;
     problem_t problem;

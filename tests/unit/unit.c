@@ -3,11 +3,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "config.h"
-#include "judge/blockmap.h"
 #include "base/random.h"
-#include "judge/score.h"
+#include "config.h"
 #include "fsecs.h"
+#include "judge/blockmap.h"
+#include "judge/score.h"
 #include "memlib.h"
 #include "tests/expect.h"
 
@@ -150,20 +150,28 @@ static bool near(double a, double b)
     return a - b < 1e-3 && b - a < 1e-3;
 }
 
+static double share_at(scale_t scale, double kops, double ratio)
+{
+    return speed_share(scale, &(score_t){.native_kops = kops, .ratio = ratio});
+}
+
 static void scales(void)
 {
-    EXPECT(near(speed_share(SCALE_CLASSIC, 300, 9), 0.5) &&
-           speed_share(SCALE_CLASSIC, 601, 0) == 1);
-    EXPECT(near(util_share(SCALE_RAMP, 0.8), 0.5) && near(speed_share(SCALE_RAMP, 6500, 0), 0.25));
+    EXPECT(near(share_at(SCALE_CLASSIC, 300, 9), 0.5) && share_at(SCALE_CLASSIC, 601, 0) == 1);
+    EXPECT(near(util_share(SCALE_RAMP, 0.8), 0.5) && near(share_at(SCALE_RAMP, 6500, 0), 0.25));
     EXPECT(near(util_share(SCALE_RAMP_RELATIVE, 0.645), 0.5) && util_share(SCALE_RAMP, 0.5) == 0);
-    EXPECT(near(speed_share(SCALE_RAMP_RELATIVE, 1, 0.8), 0.75));
-    EXPECT(speed_share(SCALE_RELATIVE, 1, 0.0004) == 0 && speed_share(SCALE_RELATIVE, 1, 4) == 1);
+    EXPECT(near(share_at(SCALE_RAMP_RELATIVE, 1, 0.8), 0.75));
+    EXPECT(share_at(SCALE_RELATIVE, 1, 0.0004) == 0 && share_at(SCALE_RELATIVE, 1, 4) == 1);
     const double ratios[] = {0.002, 0.03, 0.4, 1.3};
     for (size_t i = 0; i < LENGTH(ratios); i++) { /* ln 3 / ln 10000, at every speed */
-        EXPECT(near(speed_share(SCALE_RELATIVE, 1, 3 * ratios[i]) -
-                        speed_share(SCALE_RELATIVE, 1, ratios[i]),
+        EXPECT(near(share_at(SCALE_RELATIVE, 1, 3 * ratios[i]) -
+                        share_at(SCALE_RELATIVE, 1, ratios[i]),
                     0.1193));
     }
+    EXPECT(speed_share(SCALE_WORK, &(score_t){.work = 2}) == 1 &&
+           speed_share(SCALE_WORK, &(score_t){.work = 1001}) == 0);
+    EXPECT(near(speed_share(SCALE_WORK, &(score_t){.work = 30}),
+                0.6036)); /* 1 - ln 10 / ln (1000 / 3) */
 }
 
 static void weights(void)
@@ -183,11 +191,23 @@ static void weights(void)
     score_t score = score_evaluation(&evaluation, &suite, SCALE_CLASSIC);
     EXPECT(near(score.util, 0.8) && near(score.kops, 300) && near(score.ratio, 0.5));
     EXPECT(near(score.index, 48 + 20));
+    EXPECT(!score_evaluation(&evaluation, &suite, SCALE_WORK).has_index);
+
+    evaluation.results[1].cut_short = true;
+    EXPECT(near(score_evaluation(&evaluation, &suite, SCALE_CLASSIC).index, 48));
+    evaluation.results[1].cut_short = false;
+    evaluation.results[1].native_libc_seconds = evaluation.results[3].native_libc_seconds =
+        0.0004; /* emulated */
+    EXPECT(near(score_evaluation(&evaluation, &suite, SCALE_CLASSIC).index, 48 + 25));
 
     evaluation.results[0].status = TRACE_FAILED;
     EXPECT(score_evaluation(&evaluation, &suite, SCALE_CLASSIC).index == 0);
 
-    suite.count = 1; /* with no weighted trace, all count */
+    evaluation.results[0].failure.fault = FAULT_DRIVER;
+    EXPECT(!score_evaluation(&evaluation, &suite, SCALE_CLASSIC).has_index);
+
+    evaluation.results[0].failure.fault = FAULT_NONE;
+    suite.count = evaluation.count = 1; /* with no weighted trace, all count */
     evaluation.results[0].status = TRACE_VALID;
     EXPECT(near(score_evaluation(&evaluation, &suite, SCALE_CLASSIC).util, 0.1));
     evaluation_free(&evaluation);

@@ -1,0 +1,37 @@
+# Files that run only as 32-bit programs. These need a 32-bit toolchain.
+
+has_32_bits >/dev/null 2>&1 || skip "no 32-bit toolchain"
+echo 'the_answer_key' >secret.h
+trace t.rep 'a 0 100' 'a 1 200' 'r 0 300' 'c 2 3 40' 'f 1' 'f 0'
+
+test_classic_that_needs_32_bits() {
+    exits 0 mlab run "$TOP/tests/dialects/classic_32_bit.c" -f t.rep
+    has out '^Allocator: classic dialect, 32-bit(-emulated)? build'
+}
+
+test_an_emulated_run_says_so_and_is_compared_with_emulated_libc() {
+    need qemu-i386
+    export MLAB_EMULATE=1
+    exits 0 mlab run "$TOP/tests/dialects/classic_32_bit.c" -f t.rep
+    has out '32-bit-emulated build'
+    has out 'both emulated'
+}
+
+test_the_guards_hold_at_32_bits_and_under_emulation() {
+    need qemu-i386
+    need i686-linux-gnu-gcc
+    contained fork 0 tests/dialects/classic_32_bit.c
+    has out '32-bit'
+    export MLAB_EMULATE=1
+    for probe in read fork; do
+        contained $probe 0 tests/dialects/classic_32_bit.c
+        has out '32-bit-emulated'
+    done
+}
+
+test_their_work_is_counted_and_the_native_failure_is_told() {
+    exits 0 mlab run "$TOP/tests/dialects/classic_32_bit.c" --scale work -f t.rep
+    has out '^Work: [1-9]'
+    has out 'classic_32_bit\.c:[0-9]+'
+    lacks out 'Rule broken'
+}
