@@ -44,7 +44,6 @@ build -j4 all && cp "$OUT/mdriver" "$OUT/mdriver-mm" || exit 1
 compile "$OUT/is_json" tests/tools/is_json.c || exit 1
 
 run_test() {
-    t0=$(date +%s%N)
     (
         set -e
         cd "$WORK/$suite.$name"
@@ -53,7 +52,6 @@ run_test() {
         "$name"
     ) >"$OUT/log" 2>&1 </dev/null
     result=$?
-    echo "$(( ($(date +%s%N) - t0) / 100000000 )) $suite $name" >>/tmp/times
     title="$suite: $(echo "${name#test_}" | tr _ ' ')"
     if [ $result -eq 0 ]; then
         echo "ok    $title"
