@@ -14,6 +14,7 @@
 #include "base/files.h"
 #include "base/os/os.h"
 #include "base/progress.h"
+#include "base/settings.h"
 #include "child/crash.h"
 #include "child/server.h"
 #include "clock.h"
@@ -243,15 +244,20 @@ static child_state_t check_the_time(child_t *child)
 {
     double charge = seconds_to_charge(child);
     uint32_t op = child->shared->op;
+    bool is_setting_up = child->shared->stage == STAGE_SETUP;
     child->command_seconds += charge;
-    child->op_seconds = op == child->last_op ? child->op_seconds + charge : 0;
+    bool is_same_call = op == child->last_op && is_setting_up == child->was_setting_up;
+    child->op_seconds = is_same_call ? child->op_seconds + charge : 0;
     child->last_op = op;
+    child->was_setting_up = is_setting_up;
 
     if (child->terms.show_progress && child->command_seconds > SECONDS_BEFORE_PROGRESS) {
         progress_show("%s %s: op %u of %zu, %.0f s", activity(child), base_name(child->trace->path),
                       op + 1, child->trace->op_count, child->command_seconds);
     }
-    if (child->op_limit > 0 && child->op_seconds > child->op_limit) {
+    /* Setting up is the driver's own work, which a short limit for calls must not cut off. */
+    bool is_excused = is_setting_up && child->op_seconds <= CALL_TIME_LIMIT;
+    if (child->op_limit > 0 && child->op_seconds > child->op_limit && !is_excused) {
         return CHILD_STUCK;
     }
     if (child->command_limit > 0 && child->command_seconds > child->command_limit) {

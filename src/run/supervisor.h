@@ -44,6 +44,7 @@ typedef struct {
     double command_seconds, op_seconds, command_limit, op_limit;
     double last_poll, last_cpu_time;
     uint32_t last_op;
+    bool was_setting_up;
 } child_t;
 
 /* The job that these terms imply. */
