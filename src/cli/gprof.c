@@ -15,9 +15,7 @@ static void replay(void *argument)
 {
     child_t *child = argument;
     if (child->state == CHILD_DONE && child->shared->evidence.event == EVENT_NONE) {
-        moncontrol(false);
         child_carry_out(child, COMMAND_WIPE);
-        moncontrol(true);
         child_carry_out(child, COMMAND_TIME);
     }
 }
@@ -29,6 +27,7 @@ static void replay_here(const launch_t *launch, const trace_t *trace, const term
     problem_t ignored;
     if (child_start(&child, launch, trace, terms, child_job(launch, trace, terms), COMMAND_WIPE,
                     &ignored)) {
+        moncontrol(true); /* once, since each call puts off the next sample */
         for (double end = clock_now() + seconds; clock_now() < end;) {
             fsecs(replay, &child);
         }

@@ -47,6 +47,10 @@ for flag in $(setting ALLOCATOR_CFLAGS '"\([^"]*\)"'); do
 done
 for flag; do
     case $flag in
+    -pg) # gprof takes a part that gcc split off a function for the function before it
+        $cc -fno-partial-inlining -fno-ipa-sra -Werror -E -x c /dev/null >/dev/null 2>&1 &&
+            set -- "$@" -fno-partial-inlining -fno-ipa-sra
+        ;;
     -flto*) set -- "$@" -fno-lto ;;
     -std=*[89][09] | -ansi) set -- "$@" -Dstatic_assert=_Static_assert ;;
     esac
