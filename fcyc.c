@@ -3,7 +3,7 @@
 
 #include "clock.h"
 
-enum { MAX_SAMPLES = 20 };
+enum { MOST_TRIES = 20 };
 
 void kbest_add(kbest_t *sampler, double sample)
 {
@@ -41,7 +41,7 @@ double fcyc_once(test_funct function, void *argument)
 double fcyc(test_funct function, void *argument)
 {
     kbest_t sampler = {0};
-    while (sampler.samples < MAX_SAMPLES && !kbest_converged(&sampler)) {
+    while (sampler.samples < MOST_TRIES && !kbest_converged(&sampler)) {
         kbest_add(&sampler, fcyc_once(function, argument));
     }
     return kbest_value(&sampler);
