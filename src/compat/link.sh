@@ -15,7 +15,7 @@ cc=$2
 shift 2
 
 # At a fixed, low address, a global's address fits the 4-byte words of old allocators.
-case $($cc -dumpmachine) in
+case $($cc -dumpmachine 2>/dev/null) in
 *linux*) set -- -no-pie "$@" ;;
 esac
 

@@ -68,7 +68,9 @@ static bool find_column(const gradebook_t *book, const char *title, size_t *colu
         bool is_shown = count > 1 ? has_title(book, i, title, false)
                                   : column_count(book) - i <= MOST_TITLES_SHOWN ||
                                         strncasecmp(cell, title, 3) == 0;
-        text_printf(&titles, is_shown ? "%s\"%.60s\"" : "", titles.length > 0 ? ", " : "", cell);
+        if (is_shown) {
+            text_printf(&titles, "%s\"%.60s\"", titles.length > 0 ? ", " : "", cell);
+        }
         free(cell);
     }
     bool ok = count == 1 ||

@@ -41,7 +41,9 @@ static size_t add_variants(entries_t *entries, const char *path, const char *nam
              *policy = new_string(", %.*s", (int)(rest - title), title);
         strings_add_words(&words, line);
         for (size_t i = 0; i < words.count; i++) {
-            text_printf(&defines, starts_with(words.items[i], "-D") ? " %s" : "", words.items[i]);
+            if (starts_with(words.items[i], "-D")) {
+                text_printf(&defines, " %s", words.items[i]);
+            }
         }
         add_entry(entries, path, name, policy, text_string(&defines));
         count++;

@@ -3,7 +3,7 @@
 # builds_with VARIABLE=VALUE...: both programs, with no warning, in this test's folder.
 builds_with() {
     "$MAKE" -s -j2 -C "$TOP" BUILD="$PWD/build" BIN="$PWD" "$@" >warnings 2>&1 || fail "$(cat warnings)"
-    is_empty "$(grep -v '^note: the object is not ELF' warnings)"
+    is_empty "$(grep -v -e '^note: the object is not ELF' -e '^zig: warning: argument unused' warnings)"
 }
 
 # A file of another dialect, by the work scale, and a story.
