@@ -50,7 +50,7 @@ test_a_changed_byte_is_caught_at_realloc_and_at_the_end() {
 }
 
 test_a_realloc_that_loses_or_shifts_data() {
-    caught realloc_loses realloc_data 8 'byte 8 .*too short'
+    caught realloc_loses realloc_data 8 'byte 8 .*sets 8 bytes .*old block had 16'
     caught realloc_shifts realloc_data 8 'shifted by \+8'
     caught realloc_zero realloc_zero 12 'return NULL'
 }

@@ -174,7 +174,7 @@ test_make_handin_names_the_file_as_the_old_lab_did() {
 }
 
 test_a_change_of_allocator_recompiles_nothing_else() {
-    driver_for naive MM=allocators/naive.c
+    build "$BUILT/mdriver" MM=allocators/naive.c
     for change in FIRST_FIT=1 DEBUG=1; do
         : >before
         build "$BUILT/mdriver" $change
