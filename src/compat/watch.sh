@@ -69,7 +69,10 @@ add_part() {
     if sed 's/"[^"]*"//g' "$1" | grep -Eq '__builtin_(ia32|neon|sve|masked)_[a-z0-9_]*(load|store|gather|scatter|movnt|maskmov|ldd|ld[1-4]|st[1-4])'; then
         mark vector_builtins
     fi
-    $cc $word_size -c "$out.s" -o "$out.part.o" || return 1
+    # clang's assembler chooses the version of the line table anew.
+    lines=$(sed -n 's/.*\.ident.*clang.*/-fdebug-default-version=4/p' "$out.s")
+    $cc $word_size $lines -c "$out.s" -o "$out.part.o" ||
+        $cc $word_size -c "$out.s" -o "$out.part.o" || return 1
     if [ -f "$out.all.o" ]; then
         $cc $word_size -nostdlib -r "$out.all.o" "$out.part.o" -o "$out.both.o" &&
             mv "$out.both.o" "$out.all.o"
