@@ -23,11 +23,13 @@ static size_t column_count(const gradebook_t *book)
 static bool has_title(const gradebook_t *book, size_t column, const char *title, bool exactly)
 {
     char *cell = csv_get(&book->csv, 0, column);
-    bool starts_so = strncasecmp(cell, title, strlen(title)) == 0;
-    const char *rest = starts_so ? cell + strlen(title) : "?";
-    bool has_id = starts_with(rest, " (") && strspn(rest + 2, DIGITS) > 0;
-    bool has = *rest == '\0' || (!exactly && (has_id || starts_with(rest, " [") ||
-                                              starts_with(rest, " |") || *rest == '|'));
+    bool has = strncasecmp(cell, title, strlen(title)) == 0;
+    if (has) {
+        const char *rest = cell + strlen(title);
+        bool has_id = starts_with(rest, " (") && strspn(rest + 2, DIGITS) > 0;
+        bool has_details = starts_with(rest, " [") || starts_with(rest, " |") || *rest == '|';
+        has = *rest == '\0' || (!exactly && (has_id || has_details));
+    }
     free(cell);
     return has;
 }

@@ -30,8 +30,9 @@ test_the_guards_hold_at_32_bits_and_under_emulation() {
 }
 
 test_their_work_is_counted_and_the_native_failure_is_told() {
-    exits 0 mlab run "$TOP/tests/dialects/classic_32_bit.c" --scale work -f t.rep
+    exits 0 mlab run "$TOP/tests/dialects/classic_32_bit.c" --scale work --profile -f t.rep
     has out '^Work: [1-9]'
+    has out 'as a native 64-bit program it fails \(misaligned\)'
     has out 'classic_32_bit\.c:[0-9]+'
     lacks out 'Rule broken'
 }
