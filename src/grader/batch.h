@@ -8,27 +8,7 @@
 #ifndef GRADER_BATCH_H
 #define GRADER_BATCH_H
 
-#include "grader/entry.h"
-#include "grader/submission.h"
-
-typedef struct {
-    workshop_t *workshop;
-    const suite_t *suite;
-    const suite_t *siblings; /* NULL for none */
-    uint64_t seed;           /* of the siblings */
-    terms_t terms;
-    bool counts_work; /* even if it is not scored */
-    bool tests_checker;
-    size_t history_ops; /* a history is kept for each trace of at most so many ops */
-    unsigned workers;
-    const char *cache; /* a folder, or NULL */
-    bool ignore_cache;
-    uint64_t fingerprint; /* the workshop's, for the cache */
-
-    /* Called as each entry is finished. Returning false stops the batch. */
-    bool (*on_finish)(void *context, const entry_t *entry, problem_t *problem);
-    void *context;
-} batch_t;
+#include "grader/batch_settings.h"
 
 /* Fails if the machine cannot be trusted to grade, at the start or later. */
 bool batch_run(const batch_t *batch, entries_t *entries, problem_t *problem);

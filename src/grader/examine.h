@@ -6,7 +6,7 @@
 #ifndef GRADER_EXAMINE_H
 #define GRADER_EXAMINE_H
 
-#include "grader/batch.h"
+#include "grader/batch_settings.h"
 
 /* The build that the batch needs besides the plain one; BUILD_PLAIN if there is none. */
 build_t build_needed(const batch_t *batch);

@@ -76,7 +76,7 @@ static bool fence(const sandbox_t *sandbox)
     return ok;
 }
 
-static void limit(int resource, uint64_t most)
+static void limit(unsigned resource, uint64_t most)
 {
     struct rlimit current;
     if (getrlimit(resource, &current) == 0) {
