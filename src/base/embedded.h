@@ -28,6 +28,6 @@ const embedded_t *embedded_find(const embedded_t *table, const char *path);
 /* Defines `name` as a file's bytes and a NUL. */
 #define EMBED(name, path)                                                  \
     __asm__(EMBED_SECTION #name ": .incbin \"" path "\"\n.byte 0\n.text"); \
-    extern const char name[] __asm__(#name)
+    extern const char(name)[] __asm__(#name)
 
 #endif

@@ -173,6 +173,7 @@ flags_result_t flags_read(command_line_t *line, int argc, char **argv, problem_t
     bool only_operands = false;
     for (char **next = argv + 1; next < argv + argc && result == FLAGS_READ;) {
         const char *word = *next++;
+        assert(word != NULL);
         if (only_operands || word[0] != '-' || word[1] == '\0') {
             strings_add(&line->operands, word);
             only_operands |= line->stop_at_operand;

@@ -71,8 +71,8 @@ typedef struct {
 static command_end_t collect(int pipe, allowance_t allowance, text_t *output)
 {
     size_t kept = 0;
-    for (double spent = 0, then = clock_now(); spent < allowance.seconds;
-         spent += seconds_since(&then)) {
+    double spent = 0, then = clock_now();
+    while ((spent += seconds_since(&then)) < allowance.seconds) {
         struct pollfd waiting = {.fd = pipe, .events = POLLIN};
         if (poll(&waiting, 1, POLL_MILLISECONDS) <= 0) {
             continue;

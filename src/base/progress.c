@@ -4,8 +4,8 @@
 #include <stdarg.h>
 #include <unistd.h>
 
-#include "clock.h"
 #include "base/text.h"
+#include "clock.h"
 
 #define ERASE_LINE "\r\033[K"
 #define SECONDS_BETWEEN_UPDATES 0.1

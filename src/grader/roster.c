@@ -114,6 +114,7 @@ static void pass_over(entry_t *entry, const item_t *item, const char *why)
 
 static void gather_file(entry_t *entry, const item_t *item)
 {
+    assert(item->file != NULL);
     char *copy = join_path(entry->source.root, item->file);
     bool matters =
         is_source_name(item->file) || has_extension(item->file, "h") || is_archive(item->file);

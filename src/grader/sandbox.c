@@ -11,7 +11,7 @@
 #include "base/os/fence.h"
 #include "base/os/os.h"
 
-extern char **environ;
+extern char **environ; /* NOLINT(readability-redundant-declaration): only some libcs declare it */
 
 enum { MAX_FILE_BYTES = 64 << 20, MAX_OPEN_FILES = 256, TOOL_CPU_SECONDS = 60 };
 

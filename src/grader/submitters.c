@@ -31,7 +31,10 @@ static char *read_scalar(const char *at)
 {
     text_t value = {0};
     at += strspn(at, " ");
-    char quote = *at == '"' || *at == '\'' ? *at++ : '\0';
+    char quote = '\0';
+    if (*at == '"' || *at == '\'') {
+        quote = *at++;
+    }
     for (; *at != '\0'; at++) {
         if (quote == '"' && at[0] == '\\' && at[1] != '\0') {
             at = add_escape(&value, at + 1);

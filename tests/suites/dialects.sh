@@ -98,14 +98,14 @@ variant() {
     { echo "#define $1" && cat "$TOP/tests/dialects/families.c"; } >mm.c
 }
 
-# passes_both_ways [FLAG...]: mm.c here, under mlab run and under make.
+# mm.c here, under mlab run and under make.
 passes_both_ways() {
-    exits 0 mlab run mm.c -c t.rep "$@"
+    exits 0 mlab run mm.c -c t.rep
     lacks out 'Rule broken'
     lacks err 'warning'
     [ -z "$SANITIZED" ] || return 0
     exits 0 build "$BUILT/mdriver" MM="$PWD/mm.c"
-    exits 0 "$OUT/mdriver" -c t.rep "$@"
+    exits 0 "$OUT/mdriver" -c t.rep
 }
 
 test_the_smaller_families_pass_under_make_and_mlab_alike() {

@@ -136,6 +136,7 @@ test_a_result_is_not_recalled_under_other_terms() {
 test_a_result_is_not_recalled_by_another_grader_or_compiler_nor_a_death_at_all() {
     cp "$TOP/allocators/naive.c" class
     with_fault abort class/dies.c
+    # shellcheck disable=SC2016
     wrap_compiler '[ "$1" != --version ] || exec cat "$0.version"'
     echo 1 >bin/cc-stand-in.version
     export PATH="$PWD/bin:$PATH" CC=cc-stand-in

@@ -1,4 +1,5 @@
 # Faults of the machine, which must never become a student's grade.
+# shellcheck disable=SC2016 # the stand-in compilers expand their own variables
 
 mkdir class
 cp "$TOP/allocators/naive.c" class

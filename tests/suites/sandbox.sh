@@ -50,7 +50,7 @@ test_the_compiler_cannot_reach_other_processes_or_change_modes() {
 }
 
 test_as_another_user_a_submission_cannot_read_roots_files_with_no_other_guard() {
-    [ "$(id -u)" -eq 0 ] && id nobody || skip "not root"
+    { [ "$(id -u)" -eq 0 ] && id nobody; } || skip "not root"
     chmod 600 secret.h
     printf '#define PROBE "read"\n#define TARGET "%s"\n#define NUMBER 0\n' "$PWD/secret.h" |
         cat - "$TOP/allocators/naive.c" "$TOP/tests/hostile/probe.c" >class/probe.c

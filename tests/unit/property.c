@@ -4,8 +4,8 @@
  */
 #include <string.h>
 
-#include "config.h"
 #include "base/random.h"
+#include "config.h"
 #include "memlib.h"
 #include "mm.h"
 #include "tests/expect.h"
