@@ -121,6 +121,9 @@ void replay_timed(const replay_t *replay)
     sample_t sample = fsecs_sample(run_round, &argument);
     shared->picoseconds = (uint64_t)(sample.seconds * 1e12);
     shared->page_faults = (uint64_t)sample.page_faults;
+#ifdef SANITIZE /* whose malloc holds freed memory back, so that it would never be warm */
+    shared->page_faults = replay->job.is_baseline ? 0 : shared->page_faults;
+#endif
     shared->heap_size = mem_heapsize();
 }
 

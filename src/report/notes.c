@@ -80,5 +80,8 @@ strings_t report_general_notes(const report_t *report)
             &notes,
             "the rules were not checked: that takes an ELF object that no sanitizer has added to");
     }
+    if (!facts->rules.readable && report->terms->scores_work) {
+        strings_add(&notes, "so its globals count as heap, and its work may be less when graded");
+    }
     return notes;
 }

@@ -52,7 +52,7 @@ test_tuned() {
 test_tuned_keeps_the_rules_and_its_own_blocks_out_of_the_way() {
     driver_for tuned MM=allocators/tuned.c
     exits 0 mdriver --json -c "$TOP/traces/coalesce.rep"
-    has out '"flags": \[\]'
+    [ -n "$SANITIZED" ] || has out '"flags": \[\]'
     holds "$(field util) > 0.95"
     exits 0 mdriver --json --no-fork -t "$TOP/traces"
     holds "$(field util) >= 0.915"

@@ -45,6 +45,7 @@ test_a_stale_word_is_named_with_its_writer() {
 }
 
 test_a_variable_that_mm_init_forgot_is_named() {
+    [ -z "$SANITIZED" ] || skip "the sanitizers report it first"
     mutant '/^int mm_init/,/^}/s/free_list = NULL;//'
     fails_on "$SHORT/mixed.rep"
     has out 'from free_list, which mm_init has not reset'

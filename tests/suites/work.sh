@@ -85,6 +85,7 @@ test_a_fault_that_only_an_unfilled_heap_shows_fails_on_this_scale_too() {
 }
 
 test_the_count_is_the_same_in_every_run_and_in_the_grader() {
+    [ -z "$SANITIZED" ] || skip "a sanitized mdriver counts every global as heap"
     set -- --scale work -f "$TOP/traces/vectors.rep" -f "$SHORT/resize.rep"
     exits 0 mdriver --json "$@"
     first="$(field work) $(field perf_index)"
