@@ -42,6 +42,8 @@ endif
 SANITIZERS := $(if $(call is_on,SANITIZE),-fsanitize=address -fsanitize=undefined \
 	-fno-sanitize-recover=all -fno-omit-frame-pointer -DSANITIZE -g)
 PROFILED := $(filter -pg,$(CFLAGS))
+INSTRUMENTED := $(filter -fsanitize=% --coverage -fprofile-%,$(SANITIZERS) $(CFLAGS))
+MAIN_FLAGS := $(if $(PROFILED),-DPROFILED) $(if $(INSTRUMENTED),-DINSTRUMENTED)
 ALIGN_FLAG := $(if $(ALIGNMENT),-DMAKE_ALIGNMENT=$(ALIGNMENT))
 LANGUAGE_FLAGS := -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. -Isrc
 
@@ -161,12 +163,12 @@ $(BUILD)/embedded_allocator.c: $(BUILD)/mm.counted.o
 
 all: $(BIN)/mdriver
 
-$(BUILD)/mdriver.o: mdriver.c $(BUILD)/driver.flags $(BUILD)/profiled.flag
+$(BUILD)/mdriver.o: mdriver.c $(BUILD)/driver.flags $(BUILD)/main.flags
 	$(call say,cc,$<)
-	$(Q)$(CC) $(DRIVER_FLAGS) $(if $(PROFILED),-DPROFILED) -MMD -MP -c $< -o $@
+	$(Q)$(CC) $(DRIVER_FLAGS) $(MAIN_FLAGS) -MMD -MP -c $< -o $@
 
-$(BUILD)/profiled.flag: FORCE
-	$(call remember,echo $(PROFILED))
+$(BUILD)/main.flags: FORCE
+	$(call remember,echo $(MAIN_FLAGS))
 
 $(BIN)/mdriver: $(BUILD)/mm.o $(BUILD)/mm.counted.o $(BUILD)/mm.detailed.o \
 		$(BUILD)/embedded_allocator.o $(BUILD)/mdriver.o $(DRIVER_OBJECTS) \

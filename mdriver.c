@@ -37,12 +37,13 @@ static void advise(void *program, facts_t *facts)
                 "builds it so.");
 }
 
-/* A sanitizer adds constructors and globals of its own, which are not the student's doing. */
+/* A sanitizer or a coverage tool adds constructors and globals, which are not the student's doing.
+ */
 static rules_t check_rules(void)
 {
     const embedded_t *object = embedded_find(embedded_allocator, "plain");
     rules_t rules = rules_check(object->data, object->size);
-#ifdef SANITIZE
+#ifdef INSTRUMENTED
     rules = (rules_t){.dialect = rules.dialect, .may_be_32_bit = rules.may_be_32_bit};
 #endif
     return rules;

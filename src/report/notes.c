@@ -76,9 +76,8 @@ strings_t report_general_notes(const report_t *report)
                     "the allocator has no mm_checkheap, so -D checks only payloads and stores");
     }
     if (!facts->rules.readable) {
-        strings_add(
-            &notes,
-            "the rules were not checked: that takes an ELF object that no sanitizer has added to");
+        strings_add(&notes,
+                    "the rules were not checked: that takes an ELF object with no instrumentation");
     }
     if (!facts->rules.readable && report->terms->scores_work) {
         strings_add(&notes, "so its globals count as heap, and its work may be less when graded");

@@ -179,7 +179,7 @@ test_shrink_cuts_thousands_of_ops_to_a_few() {
         exits 1 mdriver --json -c small.rep
         equal "$(field kind)" "$kind"
         holds "$(field ops) < 6"
-        lacks out '"notes"'
+        lacks out '"name".*"notes"'
     done
 }
 

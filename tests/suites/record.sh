@@ -4,7 +4,7 @@
 
 replays() {
     exits 0 mdriver --json -c t.rep
-    lacks out '"notes"'
+    lacks out '"name".*"notes"'
 }
 
 test_every_function_is_recorded_and_the_program_is_unchanged() {

@@ -30,7 +30,7 @@ test_files_as_editors_save_them() {
         # shellcheck disable=SC2059
         printf "$format" >t.rep
         reads_as '3 30' t.rep
-        lacks out '"notes"'
+        lacks out '"name".*"notes"'
     done
 }
 
