@@ -29,6 +29,7 @@ static struct {
 
     bool in_call, detailed;
     uintptr_t stack_top;
+    const void *resized; /* the block of a realloc in progress, or NULL */
     area_t areas[REGION_ELSEWHERE];
     const replay_t *replay;
     const struct mm_watched *watched;
@@ -152,7 +153,7 @@ void hook_bulk(const void *to, const void *from, const void *also_from, size_t l
                const void *code)
 {
     /* Compilers turn an assignment of a word or a small struct into such a call, and back. */
-    bool is_word = length <= sizeof(uint64_t);
+    bool is_word = length <= sizeof(uint64_t) && (from == NULL || from != hooks.resized);
     bool costs =
         from != NULL && examine(from, length, is_word ? ACCESS_READ : ACCESS_BULK_READ, code);
     costs |= also_from != NULL && examine(also_from, length, ACCESS_BULK_READ, code);
@@ -272,9 +273,11 @@ static void *watch_op(void *block)
     enum { PLACES = 7, STEP = 48 };
     volatile char shift[(hooks.call % PLACES + 1) * STEP];
     shift[0] = 0;
+    op_t op = hooks.replay->ops[hooks.replay->shared->op];
+    hooks.resized = op.kind == OP_REALLOC ? block : NULL;
     begin(false, shift);
-    block =
-        replay_call(hooks.watched->allocator, hooks.replay->ops[hooks.replay->shared->op], block);
+    block = replay_call(hooks.watched->allocator, op, block);
+    hooks.resized = NULL;
     end(block);
     return block;
 }
