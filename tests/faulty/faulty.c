@@ -148,6 +148,7 @@ static void *misplace(char *payload)
         {"outside", (char *)elsewhere},
         {"too_short", payload + 32},
         {"overlap", first + 16},
+        {"inside", first + 96},
         {"encloses", latest - HEADER},
         {"overlap_when_timed", is_timed() ? first : payload},
         {"null_on_third_run", inits >= 3 ? NULL : payload},

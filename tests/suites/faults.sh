@@ -31,6 +31,7 @@ test_a_block_outside_the_heap() {
 
 test_overlaps_of_every_shape() {
     caught overlap overlap 4 'overlaps block 0 \(heap\+0x10\.\.0x50, from line 1\)'
+    caught inside overlap 4 ' block 1 '
     caught encloses overlap 4 'encloses block 2 '
     caught left_on_list overlap 7 'block 4 .*from line 6.*last written by take'
 }

@@ -1,0 +1,78 @@
+#!/bin/sh
+# Makes one wrong edit at a time to code that decides a grade, in a copy of the kit, and runs the
+# tests that must notice. Run it from the top. Each line below is: file, suite, a word of the test's
+# name, the text to change, and what it becomes.
+set -u
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+tar -cf - Makefile ./*.[ch] allocators handout src tests traces | tar -xf - -C "$work"
+cd "$work" || exit 2
+tried=0 survived=0
+
+run_tests() {
+    ONLY=$word sh tests/run.sh build CC=cc -- "$suite" >log 2>&1 </dev/null
+}
+
+while IFS='~' read -r file suite word from to; do
+    grep -qF -e "$from" "src/$file" || { echo "no such text in $file: $from" && exit 2; }
+    if mkdir "$suite.$word.sound" 2>/dev/null && ! run_tests; then
+        cat log
+        echo "these tests fail with no edit at all"
+        exit 2
+    fi
+    cp "src/$file" original
+    FROM=$from TO=$to awk '!done && (at = index($0, ENVIRON["FROM"])) {
+        $0 = substr($0, 1, at - 1) ENVIRON["TO"] substr($0, at + length(ENVIRON["FROM"])); done = 1 } 1' original >"src/$file"
+    run_tests
+    tried=$((tried + 1))
+    if grep -q '^FAIL' log; then
+        echo "caught    $file: $from"
+    else
+        survived=$((survived + 1))
+        echo "SURVIVED  $file: $from ($(tail -n 1 log))"
+    fi
+    cp original "src/$file"
+done <<'EDITS'
+child/timed.c~unit~clock_says~sample.seconds * 1e12~sample.seconds * 1e13
+child/timed.c~unit~zeros~memset(heap + dirty.offsets[i], 0, LINE);~(void)heap;
+run/evaluate.c~unit~shortest~contender->seconds < *best~contender->seconds > *best
+run/evaluate.c~unit~clock_says~&contenders[LIBC]);~&contenders[ALLOCATOR]);
+run/sampler.c~unit~stopwatch~floor = (witnessed - HANDOVER_SECONDS) / 2;~
+judge/judge.c~mdriver~alignment~seen.address % judge->alignment~seen.address % 8
+judge/rules.c~grade~other_source~" malloc calloc realloc reallocarray free aligned_alloc~" aligned_alloc
+judge/rules.c~grade~other_source~brk mmap mmap64~brk mmap64
+judge/rules.c~grade~rules_are~rules->global_bytes > MAX_GLOBAL_BYTES~rules->global_bytes > MAX_GLOBAL_BYTES + 64
+judge/score.c~unit~no_failure~score.index = index > 0 ? index : 0;~score.index = index;
+grader/grades.c~grade~on_a_sibling~grade->siblings_valid = score.failed == 0;~grade->siblings_valid = true;
+grader/grades.c~grade~knows_the_sizes~score.index + 100 * UTIL_WEIGHT~score.index - 100 * UTIL_WEIGHT
+grader/batch.c~grade~another_grader~hash_bytes(batch->fingerprint,~hash_bytes(0,
+grader/batch.c~grade~other_terms~terms->heap_limit, terms->alignment);~(uint64_t)0, terms->alignment);
+grader/batch.c~grade~other_terms~terms->heap_limit, terms->alignment);~terms->heap_limit, (uint64_t)0);
+grader/batch.c~grade~other_terms~terms->time_limit, terms->call_limit~0.0, terms->call_limit
+grader/batch.c~grade~another_grader~outcome_is_lasting(&entry->outcome)~true
+grader/submission.c~grade~before_the_sandbox~if (rules->has_resolver) {~if (false) {
+grader/batch.c~grade~other_terms~terms->time_limit, terms->call_limit~terms->time_limit, 0.0
+grader/batch.c~grade~other_terms~terms->scores_work, batch->tests_checker~terms->scores_work, 0
+grader/batch.c~grade~second_run~task->submission.copy.hash~(uint64_t)0
+grader/outcome.c~grade~second_run~whole = sum == hash_bytes(key, file.data, file.length);~(void)key;
+grader/workshop.c~grade~another_grader~"--version"~"-dumpmachine"
+judge/judge.c~faults~overlaps~end_of(before) > block.offset || (after~(after
+judge/judge.c~faults~overlaps~after.size > 0 && after.offset < end_of(block)~false
+judge/judge.c~faults~outside_the~op.size > seen.heap_size - offset~op.size > seen.heap_size
+judge/judge.c~faults~loses~op.size == 0 && judge->previous.size > 0~false
+judge/rules.c~grade~rules_are~section.runs_by_itself && section.size > 0~false
+judge/rules.c~grade~rules_are~" clock clock_gettime~" clock_gettime
+judge/rules.c~work~escapes~return is_known ? NULL : symbol.name;~return NULL;
+judge/rules.c~work~escapes~return is_hook ? symbol.name : NULL;~return NULL;
+judge/rules.c~unit~no_failure~points += is_broken~points -= is_broken
+judge/score.c~unit~no_failure~score.failed > 0 || was_cut_short~score.failed > 9 || was_cut_short
+judge/score.c~unit~no_failure~other_failures += result->status == TRACE_FAILED;~
+judge/score.c~unit~weights~&& first_host_fault(evaluation) == NULL~
+judge/score.c~unit~weights~score->ratio * ops / 1000 / native_libc_seconds~score->kops
+judge/score.c~unit~scales~1 - log_ramp(score->work, WORK_BOUNDS)~1 - ramp(score->work, WORK_BOUNDS)
+judge/score.c~unit~no_failure~1 / (double)op_count : 1~1 : 1
+run/sampler.c~unit~fresh_page~page_faults == 0 && !is_first~!is_first
+run/evaluate.c~faults~larger_when_timed~terms->scores_work ? 0 : contenders[ALLOCATOR].heap_bytes~0
+EDITS
+echo "$((tried - survived)) passed, $survived failed"
+[ $survived -eq 0 ]
