@@ -2,7 +2,8 @@
 
 # builds_with VARIABLE=VALUE...: both programs, with no warning, in this test's folder.
 builds_with() {
-    "$MAKE" -s -j2 -C "$TOP" BUILD="$PWD/build" BIN="$PWD" "$@" >warnings 2>&1 || fail "$(cat warnings)"
+    (cd "$TOP" && tar -cf - Makefile ./*.[ch] src) | tar -xf - # zig litters the folder that it runs in
+    "$MAKE" -s -j2 "$@" >warnings 2>&1 || fail "$(cat warnings)"
     is_empty "$(grep -v -e '^note: the object is not ELF' -e '^zig: warning: argument unused' warnings)"
 }
 
