@@ -121,17 +121,25 @@ static bool points_in_cell(gradebook_t *book, size_t row, size_t column)
     return found;
 }
 
+static bool says_points_possible(const gradebook_t *book, size_t row)
+{
+    bool says_so = false;
+    for (size_t column = 0; column < column_count(book) && !says_so; column++) {
+        char *cell = csv_get(&book->csv, row, column);
+        says_so = strcasecmp(cell, "Points Possible") == 0;
+        free(cell);
+    }
+    return says_so;
+}
+
 /* Canvas's "Points Possible" row, in any language, is one near the top that has no student's id. */
 static bool points_in_row(gradebook_t *book)
 {
     for (size_t row = 1;
          book->first_row > 0 && row < min_u64(book->csv.row_count, ROWS_BEFORE_STUDENTS); row++) {
-        char *key = csv_get(&book->csv, row, book->key_column),
-             *first = csv_get(&book->csv, row, 0);
-        bool is_named_so = strcasecmp(first, "Points Possible") == 0;
-        bool may_be = is_named_so ||
+        char *key = csv_get(&book->csv, row, book->key_column);
+        bool may_be = says_points_possible(book, row) ||
                       (key[0] == '\0' && book->key_column == 1 && has_title(book, 1, "ID", true));
-        free(first);
         free(key);
         if (may_be && points_in_cell(book, row, book->column)) {
             return true;
@@ -380,7 +388,7 @@ static void list_row(const gradebook_t *book, size_t row, const char *why, text_
 {
     char *first = csv_get(&book->csv, row, 0), *key = csv_get(&book->csv, row, book->key_column),
          *second = csv_get(&book->csv, row, 1);
-    bool is_a_student = key[0] != '\0' && strcasecmp(first, "Points Possible") != 0;
+    bool is_a_student = key[0] != '\0' && !says_points_possible(book, row);
     if (is_a_student) {
         text_printf(said, "  %s: ", why);
         text_add_visible(said, key);

@@ -65,6 +65,9 @@ test_canvas_from_its_zip_to_its_gradebook() {
     book "$(mark 20)" 0.00 | cmp - result/gradebook.csv
     has out 'Handed in nothing.*104 \(Absent, Al\)'
     has out 'Matches no row: stranger_999'
+    printf '%s\n' Lab,ID,Student '20,,Points Possible' ,101,Ada >reordered.csv
+    grade submissions.zip --gradebook reordered.csv --column Lab
+    has out 'out of 20 as the file says'
 
     exits 2 mlab grade submissions.zip -o unused -f t.rep --gradebook export.csv --column Malloc
     has err 'no column titled "Malloc".*"Malloc Lab \(42\)"'
