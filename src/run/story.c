@@ -5,6 +5,7 @@
 #include <signal.h>
 #include <string.h>
 
+#include "base/settings.h"
 #include "run/check.h"
 #include "run/explain.h"
 #include "run/scene.h"
@@ -54,13 +55,22 @@ static void add_access(text_t *text, const watched_t *watched, const char *lead,
     add_action(text, watched, access);
 }
 
+/* The bytes by which a copy is longer than its op's request; 0 for any other access. */
+static uint64_t excess_of(const watched_t *watched, const access_t *copy)
+{
+    if (copy->op >= watched->trace->op_count || copy->kind != ACCESS_BULK_WRITE) {
+        return 0;
+    }
+    op_t op = watched->trace->ops[copy->op];
+    return op.kind != OP_FREE && copy->length > op.size ? copy->length - op.size : 0;
+}
+
 static void add_excess(text_t *text, const watched_t *watched, const access_t *copy)
 {
-    const op_t *op = copy->op < watched->trace->op_count ? &watched->trace->ops[copy->op] : NULL;
-    if (op != NULL && copy->kind == ACCESS_BULK_WRITE && op->kind != OP_FREE &&
-        copy->length > op->size) {
-        text_printf(text, ", which is %" PRIu64 " too many for the %" PRIu64 " asked for",
-                    copy->length - op->size, op->size);
+    uint64_t excess = excess_of(watched, copy);
+    if (excess > 0) {
+        text_printf(text, ", which is %" PRIu64 " too many for the %" PRIu64 " asked for", excess,
+                    copy->length - excess);
     }
 }
 
@@ -376,7 +386,7 @@ static void tell(story_t *story, const failure_t *failure)
     if (store != NULL) {
         story->room--;
         add_bad_store(&story->text, watched, store);
-        if (copy_is_the_store) {
+        if (copy_is_the_store || excess_of(watched, &store->access) > ALIGNMENT) {
             tell_word(story, source_of_length(&store->access, &store->before), false);
         } else {
             tell_trusted(story, &store->access, &store->before, NULL);
