@@ -18,8 +18,7 @@
 /* The limit for traces in the 2012 and 2016 layouts, whose courses had a larger heap. */
 #define MAX_HEAP_LATER_LAYOUTS (100 * (1 << 20))
 
-/* 1: a store past the break fails the trace. 0: it only breaks a rule; the 2002 driver let it pass.
- */
+/* 1: a store past the break fails the trace. 0: it is only flagged; the 2002 driver passed it. */
 #define PAST_BREAK_FAILS 1
 
 /* ---- The traces ---- */

@@ -37,7 +37,8 @@ static void advise(void *program, facts_t *facts)
                 "builds it so.");
 }
 
-/* A sanitizer or a coverage tool adds constructors and globals, which are not the student's doing.
+/*
+ * A sanitizer or a coverage tool adds constructors and globals, which are not the student's doing.
  */
 static rules_t check_rules(void)
 {

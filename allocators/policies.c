@@ -224,7 +224,8 @@ static block_t *find_fit(size_t size)
 
 /* ---- What every policy shares ---- */
 
-/* Takes the free block before this one off the list, if there is one. Returns where the two start.
+/*
+ * Takes the free block before this one off the list, if there is one. Returns where the two start.
  */
 static block_t *take_before(block_t *block)
 {
@@ -251,7 +252,8 @@ static size_t distance(const block_t *from, const block_t *to)
     return (size_t)((const char *)to - (const char *)from);
 }
 
-/* Allocates `size` of the `room` bytes at a block that is on no list, and frees the rest if it can.
+/*
+ * Allocates `size` of the `room` bytes at a block that is on no list, and frees the rest if it can.
  */
 static void *place(block_t *block, size_t room, size_t size)
 {

@@ -416,8 +416,10 @@ FAST offset_t cut_room(bool is_in_hole, uint32_t size)
 #define LISTS_16(at) LISTS_4(at), LISTS_4((at) + 16), LISTS_4((at) + 32), LISTS_4((at) + 48)
 #define LISTS_64(at) LISTS_16(at), LISTS_16((at) + 64), LISTS_16((at) + 128), LISTS_16((at) + 192)
 
-/* For each request, rounded up to 4 bytes. Sizes come in any order, so a test would be
- * mispredicted. */
+/*
+ * For each request, rounded up to 4 bytes. Sizes come in any order, so a test would be
+ * mispredicted.
+ */
 static const uint8_t list_for_request[] = {LISTS_64(0), LISTS_64(256)};
 static_assert(MAX_QUICK <= 4 * sizeof list_for_request, "every quick request has an entry");
 
@@ -939,7 +941,8 @@ APART void *realloc_slowly(void *payload, size_t size)
     return moved;
 }
 
-/* The fast path is a buffer that grows at the heap's end, unless a hole may be opening before it.
+/*
+ * The fast path is a buffer that grows at the heap's end, unless a hole may be opening before it.
  */
 void *mm_realloc(void *payload, size_t size)
 {

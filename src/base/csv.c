@@ -12,8 +12,7 @@
 
 enum { LAST_CODE_POINT = 0x10ffff, MAX_CELLS = 5000000 };
 
-/* ---- Encodings. Each code unit becomes a character of its own, so even a broken pair survives.
- * ---- */
+/* ---- Encodings. Each code unit is a character of its own, so a broken pair survives. ---- */
 
 static bool is_utf8(const text_t *text)
 {
@@ -178,8 +177,10 @@ void csv_set(csv_t *csv, size_t row, size_t column, const char *value)
     csv->rows[row].changed_column = column;
 }
 
-/* Copies the text from `from` up to a row's changed cell, adds the change, and returns where to go
- * on. */
+/*
+ * Copies the text from `from` up to a row's changed cell, adds the change, and returns where to go
+ * on.
+ */
 static size_t add_change(const csv_t *csv, const csv_row_t *row, size_t from, text_t *out)
 {
     bool exists = row->changed_column < row->cell_count;

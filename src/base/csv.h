@@ -34,8 +34,10 @@ typedef struct {
 /* Call csv_free whether this succeeds or not. */
 bool csv_read(csv_t *csv, const char *path, problem_t *problem);
 
-/* A cell's text, without quotes or surrounding blanks; "" if the row is shorter. The caller frees
- * it. */
+/*
+ * A cell's text, without quotes or surrounding blanks; "" if the row is shorter. The caller frees
+ * it.
+ */
 char *csv_get(const csv_t *csv, size_t row, size_t column);
 
 /* Changes one cell of a row. The value must hold no quote. */

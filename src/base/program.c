@@ -15,7 +15,8 @@ void program_start(void)
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
 
-    /* The next file opened would take a closed one's place. Read-only, so that writes still fail.
+    /*
+     * The next file opened would take a closed one's place. Read-only, so that writes still fail.
      */
     for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++) {
         if (fcntl(descriptor, F_GETFD) < 0) {

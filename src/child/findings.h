@@ -11,8 +11,10 @@
 #include <assert.h>
 #include <stdint.h>
 
-/* The cost of a call: 1, plus the distinct lines that it touches, plus 1 for each 128 bytes in
- * bulk. */
+/*
+ * The cost of a call: 1, plus the distinct lines that it touches, plus 1 for each 128 bytes in
+ * bulk.
+ */
 enum { WORK_LINE = 64, WORK_BULK = 128 };
 
 /* Work is kept in units of one byte in bulk, so that it is always a whole number. */

@@ -10,11 +10,14 @@
 
 #include "child/replay.h"
 
-/* The table to replay through, once the arena is there; NULL if there is no memory or no such
- * build. */
+/*
+ * The table to replay through, once the arena is there; NULL if there is no memory or no such
+ * build.
+ */
 const struct mm_allocator *hooks_open(const replay_t *replay);
 
-/* For hooked.c: a call at `code` is about to use `length` bytes at each address that is not NULL.
+/*
+ * For hooked.c: a call at `code` is about to use `length` bytes at each address that is not NULL.
  */
 void hook_bulk(const void *to, const void *from, const void *also_from, size_t length,
                const void *code);

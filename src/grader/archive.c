@@ -49,7 +49,8 @@ static bool may_matter(const char *name)
     return is_archive(name) || has_one_of(name, extensions, LENGTH(extensions));
 }
 
-/* The command that writes it out unpacked; or NULL if it is not compressed in a way that we know.
+/*
+ * The command that writes it out unpacked; or NULL if it is not compressed in a way that we know.
  */
 static const char *unpacker_for(const text_t *data)
 {

@@ -24,8 +24,10 @@ typedef enum { ARCHIVE_OPENED, ARCHIVE_REFUSED, ARCHIVE_HOST_FAILED } archive_en
 bool has_extension(const char *name, const char *extension);
 bool is_archive(const char *name);
 
-/* `destination` is a new folder in the scratch folder. A sentence on each member left out is added
- * to `notes`. */
+/*
+ * `destination` is a new folder in the scratch folder. A sentence on each member left out is added
+ * to `notes`.
+ */
 archive_end_t archive_unpack(const workshop_t *workshop, const char *path, const char *destination,
                              archive_limits_t limits, strings_t *notes, problem_t *problem);
 

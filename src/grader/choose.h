@@ -26,7 +26,8 @@ void choose_source(entry_t *entry, const workshop_t *workshop, const char *spare
 void choose_in_archive(entry_t *entry, const workshop_t *workshop, const char *archive,
                        const char *spare);
 
-/* Tells both the student and the instructor why there is nothing to grade. Takes over the sentence.
+/*
+ * Tells both the student and the instructor why there is nothing to grade. Takes over the sentence.
  */
 void note_nothing_to_grade(entry_t *entry, char *why);
 

@@ -56,7 +56,8 @@ static double spread_on(const batch_t *batch, const entries_t *entries, size_t t
     return most - least;
 }
 
-/* The ops are written once for a trace, as "heapN", and where each design put them as "placesN-D".
+/*
+ * The ops are written once for a trace, as "heapN", and where each design put them as "placesN-D".
  */
 static void add_heaps(const batch_t *batch, const entries_t *entries, size_t trace, size_t number,
                       text_t *page)

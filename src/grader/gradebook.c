@@ -183,8 +183,10 @@ static bool find_points(gradebook_t *book, const char *given, naming_t naming, p
     return true;
 }
 
-/* As the file's own numbers have it. With none, a spreadsheet that parts cells by semicolons wants
- * commas. */
+/*
+ * As the file's own numbers have it. With none, a spreadsheet that parts cells by semicolons wants
+ * commas.
+ */
 static bool has_decimal_commas(const csv_t *csv)
 {
     size_t commas = 0, points = 0;
@@ -270,8 +272,10 @@ static size_t owner_of(const gradebook_t *book, const claims_t *claims, size_t r
     return owner;
 }
 
-/* A number matches a score as easily as an id, so it counts only under a title such as "ID" or
- * "SID". */
+/*
+ * A number matches a score as easily as an id, so it counts only under a title such as "ID" or
+ * "SID".
+ */
 static bool holds_ids(const gradebook_t *book, size_t column)
 {
     char *title = csv_get(&book->csv, 0, column);
@@ -301,8 +305,10 @@ static bool columns_disagree(const gradebook_t *book, const claims_t *claims, si
     return false;
 }
 
-/* Where the platform keeps the id that is in its files' names; or else the column that matches
- * most. */
+/*
+ * Where the platform keeps the id that is in its files' names; or else the column that matches
+ * most.
+ */
 static bool find_key_column(gradebook_t *book, const claims_t *claims, problem_t *problem)
 {
     book->key_column = 0;

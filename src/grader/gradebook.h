@@ -33,8 +33,10 @@ typedef struct {
 bool gradebook_open(gradebook_t *book, gradebook_request_t request, const roster_t *roster,
                     problem_t *problem);
 
-/* `indexes` are by entry, and negative for no grade. It adds to `said` what it did and did not
- * fill. */
+/*
+ * `indexes` are by entry, and negative for no grade. It adds to `said` what it did and did not
+ * fill.
+ */
 bool gradebook_write(gradebook_t *book, const roster_t *roster, const double *indexes,
                      const char *path, text_t *said, problem_t *problem);
 

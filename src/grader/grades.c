@@ -163,8 +163,10 @@ static bool save_in(const grades_t *book, const char *name, text_t *text, proble
     return ok;
 }
 
-/* The first sibling that fails, in full. The student does not have that trace, so there are no
- * commands. */
+/*
+ * The first sibling that fails, in full. The student does not have that trace, so there are no
+ * commands.
+ */
 static void add_sibling_failure(const grades_t *book, const evaluation_t *siblings, text_t *text)
 {
     const result_t *failed = first_failure(siblings);

@@ -2,7 +2,7 @@
  * grades.h - what `mlab grade` writes.
  *
  * A grade is worked out from an entry's outcome each time that it is needed, so the
- * CSV, the JSON, the page and the feedback agree. docs/instructors.md describes them.
+ * CSV, the JSON, the page and the feedback agree. docs/grader.md describes them.
  */
 #ifndef GRADER_GRADES_H
 #define GRADER_GRADES_H
@@ -31,8 +31,10 @@ grade_t grade_of(const grades_t *book, const entry_t *entry);
 
 void grade_free(grade_t *grade);
 
-/* autolab.csv, in the form that Autolab imports: no header, and an email, a score and a type of
- * grade. */
+/*
+ * autolab.csv, in the form that Autolab imports: no header, and an email, a score and a type of
+ * grade.
+ */
 bool grades_write_autolab(const grades_t *book, const entries_t *entries, problem_t *problem);
 
 /* feedback/NAME.txt */

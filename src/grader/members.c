@@ -104,8 +104,7 @@ bool read_zip_members(const text_t *zip, size_t most, members_t *members, proble
     return ok;
 }
 
-/* ---- tar, as in POSIX's ustar and pax, and GNU's long names: a header block before each member
- * ---- */
+/* ---- tar (ustar, pax and GNU's long names): a header block before each member ---- */
 
 enum {
     BLOCK = 512,

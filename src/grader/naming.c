@@ -87,8 +87,10 @@ static bool read_moodle(const char *folder, const char *name, item_t *item)
     return true;
 }
 
-/* Assignment_USER_attempt_YYYY-MM-DD-HH-MM-SS_mm.c, or ...-SS.txt. The row is still all before
- * "_attempt". */
+/*
+ * Assignment_USER_attempt_YYYY-MM-DD-HH-MM-SS_mm.c, or ...-SS.txt. The row is still all before
+ * "_attempt".
+ */
 static bool read_blackboard(const char *folder, const char *name, item_t *item)
 {
     (void)folder;
@@ -271,8 +273,10 @@ static item_t *add_item(items_t *items, item_t item)
 
 /* ---- What the names alone do not say ---- */
 
-/* A receipt starts "Name: Ada Byron (abyron)". Returns where that user starts in the row, or
- * SIZE_MAX. */
+/*
+ * A receipt starts "Name: Ada Byron (abyron)". Returns where that user starts in the row, or
+ * SIZE_MAX.
+ */
 static size_t read_receipt(item_t *item)
 {
     text_t text = {0};
@@ -295,8 +299,10 @@ static size_t read_receipt(item_t *item)
     return start;
 }
 
-/* Both the assignment and the user may hold underscores. A receipt says where they part; or else
- * what all have in common does. */
+/*
+ * Both the assignment and the user may hold underscores. A receipt says where they part; or else
+ * what all have in common does.
+ */
 static void settle_blackboard(items_t *items)
 {
     const char *first = items->items[0].row;

@@ -2,7 +2,7 @@
  * naming.h - whose a file is, from the name that a platform gave it.
  *
  * Each platform has one function that takes a name apart, and a download has the
- * naming that fits most of its names. docs/instructors.md lists them.
+ * naming that fits most of its names. docs/grader.md lists them.
  */
 #ifndef GRADER_NAMING_H
 #define GRADER_NAMING_H

@@ -49,8 +49,7 @@ bool outcome_is_lasting(const outcome_t *outcome)
     return lasts;
 }
 
-/* ---- The file: the parts in the order of `transfer`, the log, and a checksum that starts from the
- * key ---- */
+/* ---- The file: the parts in the order of `transfer`, the log, and a keyed checksum ---- */
 
 typedef struct {
     text_t *file;

@@ -32,8 +32,10 @@ const char *outcome_status(const outcome_t *outcome);
 /* Whether there is a grade: not if the machine may be why it failed. */
 bool outcome_has_grade(const outcome_t *outcome);
 
-/* Whether any machine, however busy or short of memory, would have found the same. Only such an
- * outcome is cached. */
+/*
+ * Whether any machine, however busy or short of memory, would have found the same. Only such an
+ * outcome is cached.
+ */
 bool outcome_is_lasting(const outcome_t *outcome);
 
 /* `key` stands for everything that the outcome depends on. */

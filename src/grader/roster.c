@@ -245,8 +245,10 @@ static bool list_students_folder(reader_t *reader, const char *folder, problem_t
     return ok;
 }
 
-/* A lone folder is a wrapper, and not a student, if a platform named what is in it; or if it is all
- * that an archive holds. */
+/*
+ * A lone folder is a wrapper, and not a student, if a platform named what is in it; or if it is all
+ * that an archive holds.
+ */
 static bool is_wrapper(const reader_t *reader, const char *path, bool in_archive)
 {
     strings_t inside = {0};

@@ -10,7 +10,8 @@
 #include "base/scratch.h"
 #include "grader/sandbox.h"
 
-/* Another user must be able to read what is put here. The scratch folder itself keeps the rest out.
+/*
+ * Another user must be able to read what is put here. The scratch folder itself keeps the rest out.
  */
 #define WORKSHOP_UMASK 022
 
@@ -45,8 +46,10 @@ bool workshop_make_folder(const workshop_t *workshop, const char *folder, proble
 sandbox_t workshop_sandbox(const workshop_t *workshop, const char *folder, filter_t filter,
                            uint64_t memory);
 
-/* Stands for all that decides a verdict besides the terms: this very program, and the compiler's
- * version. */
+/*
+ * Stands for all that decides a verdict besides the terms: this very program, and the compiler's
+ * version.
+ */
 uint64_t workshop_fingerprint(const workshop_t *workshop, const char *argv0);
 
 /* The 32-bit toolchain, or NULL. The first call in any of mlab's processes takes a few seconds. */

@@ -26,8 +26,10 @@ static void add_entry(entries_t *entries, const char *path, const char *name, co
     copy_string(entry->defines, sizeof entry->defines, defines);
 }
 
-/* A file names its own variants in lines such as: mlab compare: "best fit, FIFO" -DFIT=BEST
- * -DORDER=FIFO */
+/*
+ * A file names its own variants in lines such as: mlab compare: "best fit, FIFO" -DFIT=BEST
+ * -DORDER=FIFO
+ */
 static size_t add_variants(entries_t *entries, const char *path, const char *name, const char *code)
 {
     static const char mark[] = "mlab compare: \"";

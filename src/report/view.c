@@ -35,8 +35,10 @@ static void add_sites(text_t *page, const watched_t *watched)
     text_add(page, "]");
 }
 
-/* [op, kind, site, where, length, value]. `where` is an offset in the heap, or else a name; `value`
- * is an offset if it points into the heap, or else hex digits. */
+/*
+ * [op, kind, site, where, length, value]. `where` is an offset in the heap, or else a name; `value`
+ * is an offset if it points into the heap, or else hex digits.
+ */
 static void add_access(text_t *page, const watched_t *watched, const access_t *access)
 {
     text_printf(page, "[%ld,%d,%" PRIu32 ",", access->op == NO_OP ? -1L : (long)access->op,

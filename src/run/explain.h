@@ -15,8 +15,10 @@ failure_t explain(const child_t *child, const judge_t *judge, uint32_t damage_op
 /* Adds lines to what was seen, and replaces the guess, unless `guess` is NULL. */
 void explain_more(failure_t *failure, const char *seen, const char *guess);
 
-/* Makes a failure the symptom of a deeper one, which `why` describes; but not a lack of time or of
- * a host. */
+/*
+ * Makes a failure the symptom of a deeper one, which `why` describes; but not a lack of time or of
+ * a host.
+ */
 void explain_as(failure_t *failure, fault_t fault, const char *why);
 
 /* A failure with no replay behind it. */

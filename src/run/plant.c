@@ -34,7 +34,8 @@ typedef struct {
     size_t kind_count, kind_capacity;
 } tester_t;
 
-/* A checker with no verdict to return says "broken" by printing. Any may say so by assert or exit.
+/*
+ * A checker with no verdict to return says "broken" by printing. Any may say so by assert or exit.
  */
 static answer_t answer_of(const tester_t *tester, const child_t *child)
 {

@@ -6,8 +6,10 @@
 
 #include "run/watch.h"
 
-/* An accessor has no more lines of code than this, braces included, and touches no more lines of
- * the heap. */
+/*
+ * An accessor has no more lines of code than this, braces included, and touches no more lines of
+ * the heap.
+ */
 enum { ACCESSOR_SOURCE_LINES = 5, ACCESSOR_WORK = 2 };
 
 static void add_row(profile_t *profile, const profile_row_t *row)

@@ -162,7 +162,7 @@ static void tell_latest(story_t *story, const trail_t *trail, uint64_t count)
     }
 }
 
-/* A word that the allocator did not write comes first: all after it was built on sand. */
+/* The replay's first read of a word that was not the allocator's own. */
 static void tell_first_odd(story_t *story, uint32_t op_in_hand)
 {
     const finding_t *odd = finding_of(story->watched, FOUND_FIRST_ODD);
@@ -172,8 +172,10 @@ static void tell_first_odd(story_t *story, uint32_t op_in_hand)
     }
 }
 
-/* A word that the allocator did not write comes first: all after it was built on sand. `header` may
- * be NULL. */
+/*
+ * A word that the allocator did not write comes first: all after it was built on sand. `header` may
+ * be NULL.
+ */
 static void tell_trusted(story_t *story, const access_t *access, const trail_t *trail,
                          const access_t *header)
 {
@@ -229,8 +231,10 @@ static void tell_copy(story_t *story, const failure_t *failure)
     tell_first_odd(story, failure->op);
 }
 
-/* The heap was sound before this op, so its stores are the suspects: each line that made one, or
- * called for one. */
+/*
+ * The heap was sound before this op, so its stores are the suspects: each line that made one, or
+ * called for one.
+ */
 static void add_suspects(text_t *text, const watched_t *watched)
 {
     place_t named[MOST_SUSPECTS];

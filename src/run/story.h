@@ -10,8 +10,10 @@
 
 #include "run/subject.h"
 
-/* Adds what can be learnt by `terms->deadline`. Returns whether the code may have been written for
- * 32 bits. */
+/*
+ * Adds what can be learnt by `terms->deadline`. Returns whether the code may have been written for
+ * 32 bits.
+ */
 bool tell_story(failure_t *failure, const subject_t *subject, const trace_t *trace,
                 const terms_t *terms);
 

@@ -221,7 +221,8 @@ static bool has_ended(const child_t *child)
            info.si_pid != 0;
 }
 
-/* A child that wants a processor is charged for what it got of one; a sleeping child, for it all.
+/*
+ * A child that wants a processor is charged for what it got of one; a sleeping child, for it all.
  */
 static double seconds_to_charge(child_t *child)
 {

@@ -29,7 +29,8 @@ typedef struct {
     shared_t *shared;
     relay_t relay;
 
-    /* For the next command: the whole trace and the terms' --break, unless the caller changes them.
+    /*
+     * For the next command: the whole trace and the terms' --break, unless the caller changes them.
      */
     uint32_t ops_to_run, break_op;
 

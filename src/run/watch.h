@@ -52,8 +52,10 @@ place_t place_of(const watched_t *watched, uint32_t site);
 /* The site that called this one's function; 0 if there is none. */
 uint32_t caller_of(const watched_t *watched, uint32_t site);
 
-/* "mark_free (mm.c:160), called from coalesce (mm.c:228), from mm_free (mm.c:361)": at most `most`
- * of them. */
+/*
+ * "mark_free (mm.c:160), called from coalesce (mm.c:228), from mm_free (mm.c:361)": at most `most`
+ * of them.
+ */
 void add_calls(text_t *text, const watched_t *watched, uint32_t site, int most);
 
 /* "heap+0x1f40", "free_list", "bins+16", "address 0x10". */

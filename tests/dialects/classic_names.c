@@ -1,5 +1,7 @@
-/* Globals with everyday names, some of them the driver's; and a static checker that counts 0 as
- * good. */
+/*
+ * Globals with everyday names, some of them the driver's; and a static checker that counts 0 as
+ * good.
+ */
 #include "memlib.h"
 #include "mm.h"
 

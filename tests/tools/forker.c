@@ -1,5 +1,7 @@
-/* forker.c - forks again and again while one thread allocates inside stdio and another waits on
- * stdio's locks. */
+/*
+ * forker.c - forks again and again while one thread allocates inside stdio and another waits on
+ * stdio's locks.
+ */
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -149,8 +149,10 @@ static void warm(void)
     EXPECT(costs(result.seconds, 100) && result.page_faults == 1 && result.libc_page_faults == 0);
 }
 
-/* Half of what the kernel saw, less 100 microseconds. Unpinned, a child may still be running when
- * that is read. */
+/*
+ * Half of what the kernel saw, less 100 microseconds. Unpinned, a child may still be running when
+ * that is read.
+ */
 static void witness(void)
 {
     bool can_pin = os_pin(0);

@@ -96,7 +96,8 @@ static void add_free(converter_t *converter, uint32_t id)
     }
 }
 
-/* A child knows nothing of the blocks that it inherited: a realloc of one is new, a free nothing.
+/*
+ * A child knows nothing of the blocks that it inherited: a realloc of one is new, a free nothing.
  */
 static void convert(converter_t *converter, shim_event_t event)
 {
