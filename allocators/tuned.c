@@ -81,10 +81,10 @@ enum {
     /* The frees that pay for a merge: so many, and so many more for each block or slot seen last
        time. */
     FREES_TO_MERGE = 32,
-    FREES_FOR_ONE = 4,
+    FREES_FOR_ONE = 2,
 
     /* Each of these is one part in so many of the heap's size. */
-    MOST_FREES_SHARE = 1024, /* the most frees that a merge waits for */
+    MOST_FREES_SHARE = 4096, /* the most frees that a merge waits for */
     LARGE_SHARE = 256,       /* a larger request does not wait at all, */
     HUGE_SHARE = 16,         /* and for one this large they are merged before the search */
     RUN_SHARE =
@@ -685,8 +685,8 @@ APART bool step_aside(uint32_t size, bool is_last_chance)
     return may_fit(size) && choose_hole(size);
 }
 
-/* Returns whether the current hole now fits; if not, it is for the top. */
-FAST bool find_room(uint32_t size)
+/* Returns whether the current hole now fits `size`. If not, `wanted` is to be cut from the top. */
+FAST bool find_room(uint32_t size, uint32_t wanted)
 {
     if (may_fit(size)) {
         if (choose_hole(size)) {
@@ -695,7 +695,8 @@ FAST bool find_room(uint32_t size)
         heap.no_fit = size;
     }
     bool is_large = size > heap.end / LARGE_SHARE && size > MAX_QUICK;
-    return unlikely(size > heap.end - heap.top && (is_large || is_paid_for(heap.frees_to_merge))) &&
+    bool would_grow = wanted > heap.end - heap.top;
+    return unlikely(would_grow && (is_large || is_paid_for(heap.frees_to_merge))) &&
            step_aside(size, false);
 }
 
@@ -733,7 +734,7 @@ APART void *malloc_block(uint32_t size)
         make_tables();
     }
     merge_if_huge(size);
-    offset_t block = cut_room(find_room(size), size);
+    offset_t block = cut_room(find_room(size, size), size);
     return unlikely(block == 0) ? malloc_at_limit(size) : at(block + HEADER);
 }
 
@@ -753,9 +754,9 @@ APART void *malloc_run(uint32_t list)
 {
     uint32_t size = (list - SLOT_LISTS + 1) * ALIGNMENT;
     merge_unsorted();
-    bool is_in_hole = find_room(size);
     uint32_t length = size + smaller(heap.tables->counts[list] / BLOCKS_FOR_RUN * size,
                                      smaller(MAX_RUN, heap.end / RUN_SHARE));
+    bool is_in_hole = find_room(size, length);
     length = is_in_hole ? smaller(length, hole_size()) : length;
     uint32_t more = length < 2 * size ? 0 : length / size - 1;
     offset_t block = cut_room(is_in_hole, size + more * size);
@@ -783,8 +784,8 @@ APART bool make_slab(uint32_t list)
 {
     merge_unsorted();
     uint32_t slot = slot_size(list), least = (PAGE + slot - 1) / slot;
-    bool is_in_hole = find_room(least * slot + ALIGNMENT);
     uint32_t slots = least + smaller(heap.tables->counts[list] * SLAB_STEP, MAX_SLAB - PAGE) / slot;
+    bool is_in_hole = find_room(least * slot + ALIGNMENT, slots * slot + ALIGNMENT);
     if (is_in_hole && (hole_size() - ALIGNMENT) / slot <= slots + least) {
         slots = (hole_size() - ALIGNMENT) / slot;
     }

@@ -66,6 +66,18 @@ test_tuned_merges_what_it_holds_back_before_it_gives_up() {
     exits 0 mdriver -c full.rep --heap-max 1030K
 }
 
+# In a large heap the top often has room for one block, but not for the run or slab that is cut.
+test_tuned_reuses_freed_slabs_for_any_size() {
+    driver_for tuned MM=allocators/tuned.c
+    for size in 112 136 200; do
+        awk -v size=$size 'BEGIN { for (i = 0; i < 40000; i++) print "a", i, i % 2 ? 104 : 16
+                                   for (i = 1; i < 40000; i += 2) print "f", i
+                                   for (i = 1; i < 40000; i += 2) print "a", i, size }' >swap.rep
+        exits 0 mdriver --json -c swap.rep
+        holds "$(field util) > 0.85"
+    done
+}
+
 test_best_fit_beats_first_fit_on_the_suite() {
     set -- --json -c "$TOP/traces/random.rep" -c "$TOP/traces/strings.rep"
     exits 0 mdriver "$@"
