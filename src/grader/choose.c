@@ -68,17 +68,32 @@ static bool is_named_mm_c(const char *path)
     return strcasecmp(base_name(path), "mm.c") == 0;
 }
 
+/* The driver's own files, in a whole handout, only speak of mm_init or call it. */
+static bool defines_mm_init(const char *code)
+{
+    static const char name[] = "mm_init", blanks[] = " \t\r\n";
+    for (const char *at = strstr(code, name); at != NULL; at = strstr(at, name)) {
+        at += strlen(name);
+        at += strspn(at, blanks);
+        if (*at == '(') {
+            at += strcspn(at, ")");
+            at += strspn(at, ")") == 1;
+            at += strspn(at, blanks);
+            if (*at == '{' || *at == '/') { /* its body, or a comment before that */
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 static bool looks_like_allocator(const char *path)
 {
     text_t text = {0};
     problem_t ignored;
     read_file(path, MAX_SOURCE_BYTES, &text, &ignored);
     decode_text(&text);
-    const char *code = text_string(&text), *name = base_name(path);
-    bool is_the_drivers = starts_with(name, "mdriver") || starts_with(name, "memlib") ||
-                          strstr(code, "#include \"child/") != NULL;
-    bool likely =
-        strstr(code, "mm_init") != NULL && strstr(code, "_sbrk") != NULL && !is_the_drivers;
+    bool likely = defines_mm_init(text_string(&text));
     text_free(&text);
     return likely;
 }

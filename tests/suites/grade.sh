@@ -50,11 +50,13 @@ test_folders_names_and_encodings_as_they_are_downloaded() {
     echo broken >"$deep/old/mm.c"
     cp "$TOP/mm.c" 'class/renamed/mm (1).c'
     cp "$TOP"/tests/dialects/own_header/* class/own
+    cp -R "$TOP/mdriver.c" "$TOP/memlib.c" "$TOP/src/run" "$TOP/src/child" class/own
     student '=cmd|calc'
     iconv -f UTF-8 -t UTF-16 "$TOP/mm.c" >class/wide.c || student wide
     grade -f t.rep
     equal "$(grep -c ',ok,' result/grades.csv)" 5
     equal "$(cell 'Zoë Ñandú' 6) $(cell renamed 6) $(cell "'=cmd|calc" 2)" 'several-sources renamed ok'
+    equal "$(cell own flags)" -
     [ -s 'result/feedback/Zoë Ñandú.txt' ]
 }
 
