@@ -6,8 +6,8 @@
 #
 # OUT.raw.o is the object as compiled, for the rule check. OUT.o is for linking: every name
 # in it but mm_linked_allocator (and those in $MM_EXPORT) is local, so that the allocator's
-# globals can neither collide with nor replace the driver's. OUT.cc, OUT.flags and OUT.N.i
-# are the compiler, its flags and the preprocessed sources, for watch.sh.
+# globals can neither collide with nor replace the driver's. OUT.cc, OUT.flags and OUT.sources
+# list the compiler, its flags and the files that it compiled, for watch.sh.
 #
 # shellcheck disable=SC2086 # a compiler may be several words, and so may a list of flags
 set -fu
@@ -56,16 +56,20 @@ for flag; do
     esac
 done
 
-# __FILE__ is the same wherever the file lies, if the compiler has this flag. gcc 7 has not.
-short_names="-fmacro-prefix-map=${source%/*}/="
-if $cc "$short_names" -Werror -E -x c /dev/null >/dev/null 2>&1; then
-    set -- "$@" "$short_names"
-fi
-
 # ---- Read the file, without its comments and dead #if branches ----
 
 trap 'rm -f "$out.i" "$out.log" "$out.part.o" "$out.both.o"' EXIT
-$cc "$@" -DMM_DIALECT=0 -w -E -x c "$source" >"$out.i" 2>/dev/null
+preprocess() {
+    $cc "$@" -DMM_DIALECT=0 -w -E -x c "$source" >"$out.i" 2>/dev/null
+}
+
+# __FILE__ is the same wherever the file lies, if the compiler has this flag. gcc 7 has not.
+short_names="-fmacro-prefix-map=${source%/*}/="
+if preprocess "$@" "$short_names"; then
+    set -- "$@" "$short_names"
+else
+    preprocess "$@"
+fi
 TESTS_DRIVER=$(grep -E '^[[:space:]]*#[[:space:]]*if.*[ (]DRIVER' "$source" | head -n 1 | tr -cd '[:upper:]') \
     MAX_HEAP=$(setting MAX_HEAP '\([-+*<() 0-9a-fA-FxLU]\{2,\}\)') \
     awk -f "$compat/dialect.awk" "$compat/memlib_2016.h" "$out.i" >"$out.dialect.h" || exit 1
@@ -99,20 +103,17 @@ else
 fi
 echo "$cc" >"$out.cc"
 printf '%s\n' "$@" >"$out.flags"
-$cc "$@" -w -E "$compat/adapter.c" >"$out.0.i" || exit 1
+printf '%s\n' "$compat/adapter.c" >"$out.sources"
 
 # ---- Add the helper files that it needs, such as a list.c beside its list.h ----
 
-word_size=$(grep -E '^-m(32|64)$' "$out.flags")
-part=1
-rm -f "$out.1.i"
 sed -n 's|^// helper: ||p' "$out.dialect.h" | sort | while IFS= read -r helper; do
     [ -f "$helper" ] || continue
-    $cc "$@" -c "$helper" -o "$out.part.o" && $cc "$@" -w -E "$helper" >"$out.$part.i" &&
+    word_size=$(grep -E '^-m(32|64)$' "$out.flags")
+    $cc "$@" -c "$helper" -o "$out.part.o" &&
         $cc $word_size -nostdlib -r "$out.raw.o" "$out.part.o" -o "$out.both.o" &&
         mv "$out.both.o" "$out.raw.o" || exit 1
-    part=$((part + 1))
-    rm -f "$out.$part.i"
+    printf '%s\n' "$helper" >>"$out.sources"
 done || exit 1
 
 # ---- Hide its names. 32-bit x86 code shares its thunks with the rest of the program. ----

@@ -5,7 +5,7 @@
 #
 # OUT is as for compile.sh, which must have run. The counted build is optimized, for speed. The
 # detailed build is not, so that every access has its own line and every function its own frame.
-# Both start from the text that compile.sh preprocessed, so no macro can tell them from the plain one.
+# Both are preprocessed with the plain build's flags, so no macro can tell them from it.
 #
 # OUT.KIND.o is for linking, and offers only the table mm_KIND. OUT.KIND.raw.o keeps its symbols
 # and lines, for the driver to read. The exit status is 1 if the toolchain cannot do this.
@@ -21,7 +21,7 @@ from=$1
 out=$1.$2
 cc=$(cat "$from.cc")
 rm -f "$out.o" "$out.raw.o"
-trap 'rm -f "$out.i" "$out.s" "$out.part.o" "$out.both.o" "$out.all.o"' EXIT
+trap 'rm -f "$out.plain.i" "$out.i" "$out.s" "$out.part.o" "$out.both.o" "$out.all.o"' EXIT
 
 # Of the user's flags, only those that change what the code means.
 flags=$(grep -E '^(-m[a-z0-9=_.+-]*|-std=.*|-ansi|-f(no-)?(strict-aliasing|common|permissive|gnu89-inline|wrapv|(un)?signed-char|short-enums|pack-struct|ms-extensions))$' "$from.flags")
@@ -35,6 +35,14 @@ esac
 # The driver charges for these, which the compiler would otherwise expand out of its sight.
 charged="memcpy memmove memset memcmp memchr bcopy bzero bcmp strlen strcmp strncmp strcpy strncpy
     strchr mem_memcpy mem_memset mem_read mem_write mm_memcpy mm_memset"
+
+preprocess() {
+    set -- -w -E "$1"
+    while IFS= read -r flag; do
+        set -- "$@" "$flag"
+    done <"$from.flags"
+    $cc "$@"
+}
 
 # There is one thread, so a thread's variables may as well be where the driver can find them.
 rewrite() {
@@ -81,13 +89,12 @@ add_part() {
     fi
 }
 
-part=0
-while [ -f "$from.$part.i" ]; do
-    rewrite "$from.$part.i" >"$out.i" || exit 1
-    [ $part -gt 0 ] || cat "$compat/watched_after.h" >>"$out.i"
-    add_part "$from.$part.i" || exit 1
-    part=$((part + 1))
-done
+rm -f "$out.all.o"
+while IFS= read -r source; do
+    preprocess "$source" >"$out.plain.i" && rewrite "$out.plain.i" >"$out.i" || exit 1
+    [ -f "$out.all.o" ] || cat "$compat/watched_after.h" >>"$out.i"
+    add_part "$out.plain.i" || exit 1
+done <"$from.sources"
 $cc $word_size -nostdlib -r -T "$compat/watched.ld" "$out.all.o" -o "$out.raw.o" || exit 1
 
 # A debugger should find only the plain build's functions and variables, so these lose their names.
