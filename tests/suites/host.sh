@@ -36,7 +36,8 @@ test_a_host_that_fails_halfway_stops_the_run_and_is_not_remembered() {
     with_stand_in 'case "$PWD $*" in */1" "*" -c "* | */1-canary" "*" -c "*) [ ! -f "$0.broken" ] || exit 1 ;; esac'
     : >bin/cc-stand-in.broken
     exits 2 mlab grade class -o result -f t.rep -j 1
-    [ ! -e result/grades.csv ] && [ ! -e result/feedback/second.txt ]
+    [ ! -e result/grades.csv ]
+    [ ! -e result/feedback/second.txt ]
     rm bin/cc-stand-in.broken
     exits 0 mlab grade class -o result -f t.rep
     equal "$(cell second 2)" ok

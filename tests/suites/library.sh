@@ -9,7 +9,8 @@ on_allocator() {
 same_output() {
     "$@" >normal
     exits 0 on_allocator "$@"
-    [ -s normal ] && [ ! -s err ]
+    [ -s normal ]
+    [ ! -s err ]
     cmp normal out
 }
 
