@@ -27,8 +27,8 @@ while [ "$1" != -- ]; do
     shift
 done
 shift
-[ $# -gt 0 ] || set -- packages course grade host downloads dialects work stories compare sandbox \
-    unit allocators checkers mdriver faults traces public library record
+[ $# -gt 0 ] || set -- packages grade sandbox host downloads dialects work stories faults \
+    public library allocators mdriver unit checkers traces record
 PUBLIC=$(cd "${PUBLIC_TRACES:-none}" 2>/dev/null && pwd)
 
 # shellcheck source=tests/helpers.sh

@@ -1,7 +1,7 @@
 # Tests and checks. Only `test` is promised to need no more than the build does.
 
 .PHONY: test lint typecheck test-sanitize test-portable test-cross test-debuggers test-browser \
-	test-bundles test-toolchains fuzz measure mutants
+	test-long test-toolchains fuzz measure mutants
 
 # The CS:APP traces are not ours to ship. Tests use them where they are found.
 PUBLIC_TRACES ?= ../shared/traces
@@ -18,6 +18,7 @@ test:
 ## make test-sanitize   the suite under ASan and UBSan
 test-sanitize:
 	$(run_suites) $(BUILD)/test-sanitize $(TEST_CC) SANITIZE=1 -- $(SUITES)
+	$(if $(SUITES),,$(run_suites) $(BUILD)/test-sanitize $(TEST_CC) SANITIZE=1 -- compare)
 
 ## make test-portable   the driver's suites, with the fallbacks for all that is Linux-only
 test-portable:
@@ -36,9 +37,9 @@ test-toolchains:
 	$(run_suites) $(BUILD)/test $(TEST_CC) -- toolchains
 	$(run_suites) $(BUILD)/test-musl CC=musl-gcc -- $(DRIVER_SUITES)
 
-## make test-bundles    the Autolab and Gradescope bundles, as the platforms run them (needs zip)
-test-bundles:
-	$(run_suites) $(BUILD)/test $(TEST_CC) -- bundles
+## make test-long       what takes many builds: a course's settings, the bundles, installing, comparing
+test-long:
+	$(run_suites) $(BUILD)/test $(TEST_CC) -- course bundles compare
 
 ## make test-debuggers  the printed gdb command, valgrind and the sanitizers (needs all three)
 test-debuggers:

@@ -1,4 +1,4 @@
-# The bundles for Autolab and Gradescope, run as those platforms run them.
+# The bundles for Autolab and Gradescope, run as those platforms run them; and the tarball, installed.
 
 # submit KIND FOLDER
 submit() {
@@ -59,4 +59,22 @@ test_the_gradescope_bundle() {
         crashing) has results/results.json '"name": "mixed.rep", "status": "failed".*mm_init crashed' ;;
         esac
     done
+}
+
+test_installed_from_the_tarball_it_works_without_the_source() {
+    build dist
+    tar -xzf "$OUT"/malloclab-[0-9]*.tar.gz
+    mv malloclab-* source
+    "$MAKE" -s -j4 -C source install DESTDIR="$PWD/stage" PREFIX='/opt/my lab'
+    mkdir class
+    cp source/allocators/naive.c class
+    mv source hidden
+    prefix="$PWD/stage/opt/my lab"
+    exits 0 "$prefix/bin/mlab" run "$TOP/allocators/seglist.c" -g
+    has out '^correct:12$'
+    exits 0 "$prefix/bin/mlab" grade class -o result -t "$prefix/share/malloclab/traces/short"
+    equal "$(cell naive 2)" ok
+    [ -s "$prefix/share/man/man1/mlab.1" ]
+    "$MAKE" -s -C hidden uninstall DESTDIR="$PWD/stage" PREFIX='/opt/my lab'
+    is_empty "$(find stage -type f)"
 }

@@ -1,12 +1,12 @@
-# The handout, and installing. Each is built and run as its user would.
+# The handout, built and run as a student would.
 
 [ -z "$SANITIZED" ] || skip "each package has a build of its own"
 
+# Handouts differ only in two files, so the rest is unpacked, and built, just once.
 unpack_handout() {
     build handout "$@"
-    rm -rf malloclab-handout/traces
-    tar -xzf "$OUT/malloclab-handout.tar.gz"
-    touch malloclab-handout/memlib.c
+    [ -d malloclab-handout ] || tar -xzf "$OUT/malloclab-handout.tar.gz"
+    tar -xmzf "$OUT/malloclab-handout.tar.gz" malloclab-handout/mm.c malloclab-handout/memlib.c
     "$MAKE" -s -j4 -C malloclab-handout >warnings 2>&1
     DRIVER=$PWD/malloclab-handout/mdriver
 }
@@ -28,7 +28,8 @@ solved_by() {
 
 test_each_kind_of_handout_builds_and_takes_the_solution() {
     unpack_handout
-    [ ! -s warnings ] && [ ! -e malloclab-handout/src/grader ] && [ ! -e malloclab-handout/build/mlab ]
+    is_empty "$(cat warnings)"
+    is_empty "$(find malloclab-handout -name grader -o -path '*/build/mlab')"
     exits 0 mdriver -t malloclab-handout/traces/short
     exits 0 malloclab-handout/mlab stat "$SHORT"
     lacks malloclab-handout/README.md '@[A-Z_]+@|^@'
@@ -56,22 +57,4 @@ test_the_starter_never_hands_coalesce_a_block_too_small_for_its_links() {
     sed '/^static block_t \*coalesce/,/^{/s/^{/{ block->next = block->prev = NULL;/' "$TOP/mm.c" >mm.c
     exits 1 cmp -s mm.c "$TOP/mm.c"
     exits 0 mlab run mm.c -D -t "$SHORT"
-}
-
-test_installed_from_the_tarball_it_works_without_the_source() {
-    build dist
-    tar -xzf "$OUT"/malloclab-[0-9]*.tar.gz
-    mv malloclab-* source
-    "$MAKE" -s -j4 -C source install DESTDIR="$PWD/stage" PREFIX='/opt/my lab'
-    mkdir class
-    cp source/allocators/naive.c class
-    mv source hidden
-    prefix="$PWD/stage/opt/my lab"
-    exits 0 "$prefix/bin/mlab" run "$TOP/allocators/seglist.c" -g
-    has out '^correct:12$'
-    exits 0 "$prefix/bin/mlab" grade class -o result -t "$prefix/share/malloclab/traces/short"
-    equal "$(cell naive 2)" ok
-    [ -s "$prefix/share/man/man1/mlab.1" ]
-    "$MAKE" -s -C hidden uninstall DESTDIR="$PWD/stage" PREFIX='/opt/my lab'
-    is_empty "$(find stage -type f)"
 }
