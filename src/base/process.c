@@ -149,8 +149,13 @@ command_end_t run_for_data(char *const argv[], confinement_t confinement, double
     return run(argv, confinement, (allowance_t){time_limit, limit, true}, data);
 }
 
+#ifndef DEFAULT_COMPILER
+#define DEFAULT_COMPILER "cc"
+#endif
+
 const char *native_compiler(void)
 {
     const char *compiler = getenv("CC");
-    return compiler != NULL && compiler[strspn(compiler, " ")] != '\0' ? compiler : "cc";
+    return compiler != NULL && compiler[strspn(compiler, " ")] != '\0' ? compiler
+                                                                       : DEFAULT_COMPILER;
 }

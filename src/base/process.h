@@ -50,7 +50,7 @@ void arrange_descriptors(const int *descriptors, int count);
 /* Waits for a child, through any signals, and returns its wait status. */
 int wait_for(pid_t child);
 
-/* $CC, or "cc". */
+/* $CC, or else "cc". In a kit that was built by a wrapper such as musl-gcc, that wrapper. */
 const char *native_compiler(void);
 
 #endif

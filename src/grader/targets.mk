@@ -10,6 +10,12 @@ RUNNER_SOURCES := $(TOP_SOURCES) $(UNIT_replay) $(UNIT_child) $(RUNNER_OWN) \
 	$(addprefix src/base/,base.c files.c text.c os/os.c)
 IF_INSTRUMENTED := $(SANITIZERS)$(DRIVER_CFLAGS)$(filter -f%,$(SHARED_FLAGS))
 RUNNER_OBJECTS := $(call objects,$(RUNNER_OWN) unit-replay.c unit-child.c unit-base.c $(TOP_SOURCES),$(if $(IF_INSTRUMENTED),plain/))
+
+# The runner's objects link only against the C library that they were compiled for.
+ifneq ($(findstring musl,$(CC)),)
+$(BUILD)/unit-base.o: DRIVER_FLAGS += -DDEFAULT_COMPILER=$(call quote,"$(CC)")
+endif
+
 WORKSHOP_FILES := $(sort $(RUNNER_SOURCES) config.h mm.h memlib.h clock.h fcyc.h fsecs.h \
 	src/trace/trace.h $(wildcard src/compat/* src/child/*.h src/base/*.h src/base/os/*.h))
 
