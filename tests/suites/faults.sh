@@ -99,6 +99,7 @@ test_a_crash_names_its_function_and_line() {
     caught segfault crash 4 "misbehave \(faulty\.c:$line\), called from mm_malloc"
     caught spin hang 4 'from mm_malloc' -s 0.3
     [ -z "$PORTABLE$EMULATOR" ] && command -v addr2line || return 0
+    echo '#include <stdio.h>' | $CC -dM -E - | grep -q __GLIBC__ || return 0 # others have no backtrace()
     caught abort crash 4 'It was in misbehave'
 }
 
