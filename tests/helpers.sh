@@ -135,6 +135,11 @@ wrap_compiler() {
     chmod +x bin/cc-stand-in
 }
 
+# is_32_bit PROGRAM: by the class in its ELF header.
+is_32_bit() {
+    [ "$(od -An -tx1 -j4 -N1 "$1" | tr -d ' ')" = 01 ]
+}
+
 has_32_bits() {
     echo 'int main(void) { return 0; }' >probe.c
     { command -v qemu-i386 && i686-linux-gnu-gcc -static probe.c -o probe; } ||

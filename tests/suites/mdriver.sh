@@ -200,9 +200,12 @@ test_the_docs_name_exactly_the_flags_that_there_are() {
 
 test_what_was_released_still_opens() {
     exits 0 mdriver --json -f "$TOP/tests/released/trace.rep"
-    for key in schema valid suite alignment scale name ops peak_bytes heap_bytes payload; do
+    for key in schema valid suite alignment scale name ops peak_bytes payload; do
         equal "$key $(field $key)" "$key $(field $key "$TOP/tests/released/report.json")"
     done
+    heap=$(field heap_bytes "$TOP/tests/released/report.json")
+    ! is_32_bit "$OUT/mdriver-mm" || heap=624 # what that release gives with pointers of 4 bytes
+    equal "$(field heap_bytes)" "$heap"
     grep -o '"[a-z_]*":' "$TOP/tests/released/report.json" | while read -r key; do
         has out "$key"
     done

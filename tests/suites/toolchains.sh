@@ -76,6 +76,6 @@ test_a_handout_survives_git_on_windows_and_a_courses_cflags() {
 
 test_the_old_labs_cflags_give_a_32_bit_build() {
     has_32_bits || skip "no 32-bit toolchain"
-    (unset CC && builds_with CFLAGS='-Wall -O2 -m32' "$PWD/mdriver")
-    equal "$(od -An -tx1 -j4 -N1 mdriver | tr -d ' ')" 01
+    (unset CC && builds_with CFLAGS='-Wall -O2 -m32' mdriver)
+    is_32_bit mdriver || fail "mdriver is not a 32-bit program"
 }
