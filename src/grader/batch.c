@@ -11,7 +11,6 @@
 #include "base/os/os.h"
 #include "base/progress.h"
 #include "base/random.h"
-#include "base/settings.h"
 #include "grader/canary.h"
 #include "grader/examine.h"
 #include "run/evaluate.h"
@@ -117,8 +116,8 @@ static bool prepare_task(const batch_t *batch, task_t *task, size_t number)
 
 static bool needs_timing(const batch_t *batch, const outcome_t *outcome)
 {
-    bool can_score = PARTIAL_CREDIT || first_failure(&outcome->evaluation) == NULL;
-    return outcome->kind == OUTCOME_EVALUATED && can_score && !batch->terms.scores_work;
+    return outcome->kind == OUTCOME_EVALUATED && can_earn_points(&outcome->evaluation) &&
+           !batch->terms.scores_work;
 }
 
 static void time_alone(const batch_t *batch, task_t *task)

@@ -94,8 +94,7 @@ static void evaluate(const batch_t *batch, submission_t *submission, outcome_t *
     subject_set_mode(&subject, submission->is_only_32_bit ? MODE_32_BIT : MODE_NATIVE);
 
     check(batch, &subject, outcome);
-    bool can_score = PARTIAL_CREDIT || first_failure(evaluation) == NULL;
-    if (can_score && (batch->counts_work || batch->terms.scores_work)) {
+    if (can_earn_points(evaluation) && (batch->counts_work || batch->terms.scores_work)) {
         evaluate_work(evaluation, &subject, batch->suite, &batch->terms);
     }
     if (batch->tests_checker) {

@@ -86,13 +86,12 @@ static void add_all(strings_t *list, const strings_t *more)
 static void flag_results(const evaluation_t *evaluation, grade_t *grade)
 {
     const facts_t *facts = &evaluation->facts;
-    bool was_cold = false, was_cut_short = false;
+    bool was_cold = false;
     for (size_t i = 0; i < evaluation->count; i++) {
-        was_cold |=
-            evaluation->results[i].page_faults > 0 || evaluation->results[i].libc_page_faults > 0;
-        was_cut_short |= evaluation->results[i].cut_short;
+        was_cold |= was_timed_cold(&evaluation->results[i]);
     }
-    const bool applies[] = {facts->emulated, facts->looks_32_bit, was_cold, was_cut_short};
+    const bool applies[] = {facts->emulated, facts->looks_32_bit, was_cold,
+                            was_cut_short(evaluation)};
     const char *const flags[] = {"emulated", "32-bit-untried", "timed-cold", "deadline"};
     for (size_t i = 0; i < LENGTH(flags); i++) {
         if (applies[i]) {

@@ -33,8 +33,7 @@ static bool is_lasting(const result_t *result)
     bool is_a_death = symptom == FAULT_CRASH || symptom == FAULT_HANG || symptom == FAULT_EXIT;
     bool lacked_something =
         symptom == FAULT_DRIVER || symptom == FAULT_DEADLINE || result->cut_short;
-    bool was_cold = result->page_faults > 0 || result->libc_page_faults > 0;
-    return !is_a_death && !lacked_something && !was_cold;
+    return !is_a_death && !lacked_something && !was_timed_cold(result);
 }
 
 bool outcome_is_lasting(const outcome_t *outcome)

@@ -3,6 +3,8 @@
 
 #include <stdlib.h>
 
+#include "base/settings.h"
+
 evaluation_t evaluation_new(const suite_t *suite, rules_t rules, bool with_histories)
 {
     return (evaluation_t){
@@ -41,4 +43,18 @@ const result_t *first_host_fault(const evaluation_t *evaluation)
         }
     }
     return NULL;
+}
+
+bool was_cut_short(const evaluation_t *evaluation)
+{
+    bool cut_short = false;
+    for (size_t i = 0; i < evaluation->count; i++) {
+        cut_short |= evaluation->results[i].cut_short;
+    }
+    return cut_short;
+}
+
+bool can_earn_points(const evaluation_t *evaluation)
+{
+    return PARTIAL_CREDIT || first_failure(evaluation) == NULL;
 }

@@ -55,4 +55,10 @@ const result_t *first_failure(const evaluation_t *evaluation);
 /* The first result that the host spoiled, or NULL. With one, there is no grade. */
 const result_t *first_host_fault(const evaluation_t *evaluation);
 
+/* Whether the deadline came before some valid trace's speed was known. */
+bool was_cut_short(const evaluation_t *evaluation);
+
+/* False once a failure has made the index 0. */
+bool can_earn_points(const evaluation_t *evaluation);
+
 #endif

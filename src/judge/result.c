@@ -36,6 +36,11 @@ const char *fault_name(fault_t fault)
     return (size_t)fault < LENGTH(names) ? names[fault] : "unknown";
 }
 
+bool was_timed_cold(const result_t *result)
+{
+    return result->page_faults > 0 || result->libc_page_faults > 0;
+}
+
 void result_add_note(result_t *result, const char *note)
 {
     size_t used = strlen(result->notes), room = sizeof result->notes - used;

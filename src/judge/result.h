@@ -99,6 +99,9 @@ typedef struct {
     failure_t failure;
 } result_t;
 
+/* Whether its time, or libc's, includes page faults. */
+bool was_timed_cold(const result_t *result);
+
 /* Appends a line to the notes, if there is room for all of it. */
 void result_add_note(result_t *result, const char *note);
 

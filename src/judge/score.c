@@ -175,15 +175,6 @@ static void add_up_speed(score_t *score, const evaluation_t *evaluation, const s
     }
 }
 
-static bool was_cut_short(const evaluation_t *evaluation)
-{
-    bool cut_short = false;
-    for (size_t i = 0; i < evaluation->count; i++) {
-        cut_short |= evaluation->results[i].cut_short;
-    }
-    return cut_short;
-}
-
 /*
  * A trace that failed might have been as slow as you like, so any points for speed
  * could be more than passing it would have left. Failing must never pay.

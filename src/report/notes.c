@@ -33,7 +33,7 @@ strings_t report_notes(const report_t *report, size_t index)
         strings_add(&notes,
                     "its speed was not measured before the deadline, so speed earns nothing");
     }
-    if (result->page_faults > 0 || result->libc_page_faults > 0) {
+    if (was_timed_cold(result)) {
         strings_take(
             &notes,
             new_string(
