@@ -217,7 +217,7 @@ static void read_symbols(const elf_t *elf, const char *section_name, spans_t *sp
 static int compare_spans(const void *a, const void *b)
 {
     const span_t *first = a, *second = b;
-    return (first->start > second->start) - (first->start < second->start);
+    return compare_u64(first->start, second->start);
 }
 
 sourcemap_t sourcemap_read(const void *object, size_t size)

@@ -89,20 +89,15 @@ static void add_plain(const reader_t *reader, const char *name)
 
 /* ---- A platform's names: a row for each student ---- */
 
-static int later_first(uint64_t a, uint64_t b)
-{
-    return (a < b) - (a > b);
-}
-
 static int by_student(const void *a, const void *b)
 {
     const item_t *first = a, *second = b;
     int order = strcmp(first->row, second->row);
     if (order == 0) {
-        order = later_first(first->attempt, second->attempt);
+        order = compare_u64(second->attempt, first->attempt);
     }
     if (order == 0) {
-        order = later_first(first->upload, second->upload);
+        order = compare_u64(second->upload, first->upload);
     }
     return order != 0 ? order : strcmp(first->path, second->path);
 }

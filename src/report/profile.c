@@ -27,23 +27,18 @@ static uint64_t work_of(const profile_row_t *row)
     return work;
 }
 
-static int descending(uint64_t a, uint64_t b)
-{
-    return (a < b) - (a > b);
-}
-
 static int by_function(const void *a, const void *b)
 {
     const profile_row_t *first = a, *second = b;
     int order = strcmp(first->function, second->function);
-    order = order != 0 ? order : descending(work_of(first), work_of(second));
-    return order != 0 ? order : descending(second->line, first->line);
+    order = order != 0 ? order : compare_u64(work_of(second), work_of(first));
+    return order != 0 ? order : compare_u64(first->line, second->line);
 }
 
 static int by_work(const void *a, const void *b)
 {
     const function_t *first = a, *second = b;
-    int order = descending(first->work, second->work);
+    int order = compare_u64(second->work, first->work);
     return order != 0 ? order : strcmp(first->rows->function, second->rows->function);
 }
 

@@ -23,7 +23,7 @@ static int compare_starts(const void *a, const void *b)
 {
     uint64_t first = ((const process_log_t *)a)->started,
              second = ((const process_log_t *)b)->started;
-    return (first > second) - (first < second);
+    return compare_u64(first, second);
 }
 
 recording_t recording_open(const char *folder)
