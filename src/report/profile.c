@@ -18,20 +18,11 @@ typedef struct {
     uint64_t work, by_kind[CALL_KINDS];
 } function_t;
 
-static uint64_t work_of(const profile_row_t *row)
-{
-    uint64_t work = 0;
-    for (size_t kind = 0; kind < CALL_KINDS; kind++) {
-        work += row->work[kind];
-    }
-    return work;
-}
-
 static int by_function(const void *a, const void *b)
 {
     const profile_row_t *first = a, *second = b;
     int order = strcmp(first->function, second->function);
-    order = order != 0 ? order : compare_u64(work_of(second), work_of(first));
+    order = order != 0 ? order : compare_u64(total_work(second->work), total_work(first->work));
     return order != 0 ? order : compare_u64(first->line, second->line);
 }
 
@@ -75,8 +66,8 @@ static summary_t summarize(const report_t *report, size_t index)
         }
         function_t *function = &summary.functions[summary.count - 1];
         function->count++;
-        function->work += work_of(row);
-        summary.work += work_of(row);
+        function->work += total_work(row->work);
+        summary.work += total_work(row->work);
         for (size_t kind = 0; kind < CALL_KINDS; kind++) {
             function->by_kind[kind] += row->work[kind];
         }
@@ -123,13 +114,13 @@ static void add_function(text_t *text, const summary_t *summary, const function_
 
     size_t lines = 0;
     while (lines < min_u64(function->count, LINES_IN_FUNCTION) &&
-           share(summary, work_of(&function->rows[lines])) >= LEAST_SHARE) {
+           share(summary, total_work(function->rows[lines].work)) >= LEAST_SHARE) {
         lines++;
     }
     for (size_t i = 0; lines > 1 && i < lines; i++) {
         text_add(text, i == 0 ? "    by line: " : ", ");
         add_line_name(text, &function->rows[i]);
-        text_printf(text, " %.0f%%%s", 100 * share(summary, work_of(&function->rows[i])),
+        text_printf(text, " %.0f%%%s", 100 * share(summary, total_work(function->rows[i].work)),
                     i + 1 == lines ? "\n" : "");
     }
 }
@@ -198,7 +189,7 @@ void json_add_profile(text_t *text, const report_t *report, size_t index)
             text_printf(text, "%s{\"line\": %" PRIu32, joint, row->line);
             json_add_string(text, "file", row->file);
             json_add_string(text, "function", row->function);
-            json_add_number(text, "share", true, share(&summary, work_of(row)));
+            json_add_number(text, "share", true, share(&summary, total_work(row->work)));
             text_add(text, "}");
             joint = ", ";
         }

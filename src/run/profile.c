@@ -28,11 +28,11 @@ static void add_row(profile_t *profile, const profile_row_t *row)
     profile->rows[profile->count++] = *row;
 }
 
-static uint64_t work_at(const findings_t *findings, uint32_t site)
+uint64_t total_work(const uint64_t by_kind[CALL_KINDS])
 {
     uint64_t work = 0;
     for (size_t kind = 0; kind < CALL_KINDS; kind++) {
-        work += findings->site_work[site][kind];
+        work += by_kind[kind];
     }
     return work;
 }
@@ -70,10 +70,10 @@ static void add_sites(profile_t *profile, const watched_t *watched)
     uint32_t count = (uint32_t)min_u64(max_u64(findings->site_count, 1), MAX_SITES);
     uint64_t *beneath = new_array(count, sizeof *beneath);
     for (uint32_t site = count - 1; site > 0; site--) {
-        beneath[caller_of(watched, site)] += beneath[site] + work_at(findings, site);
+        beneath[caller_of(watched, site)] += beneath[site] + total_work(findings->site_work[site]);
     }
     for (uint32_t site = 0; site < count; site++) {
-        if (work_at(findings, site) == 0) {
+        if (total_work(findings->site_work[site]) == 0) {
             continue;
         }
         place_t place = place_of(watched, site_to_charge(watched, site, beneath));

@@ -23,6 +23,8 @@ typedef struct {
     uint64_t calls[CALL_KINDS];
 } profile_t;
 
+uint64_t total_work(const uint64_t by_kind[CALL_KINDS]);
+
 /* Leaves the profile empty if the trace cannot be replayed watched. */
 void profile_trace(profile_t *profile, const subject_t *subject, const trace_t *trace,
                    const terms_t *terms);
