@@ -16,8 +16,7 @@
 /* `program` is this program's path. */
 static bool prepare_linked(void *program, bool is_32_bit, build_t build, launch_t *launch)
 {
-    static const char *const objects[BUILD_COUNT] = {"plain", "counted", "detailed"};
-    const embedded_t *object = embedded_find(embedded_allocator, objects[build]);
+    const embedded_t *object = embedded_find(embedded_allocator, build_name(build));
     *launch = (launch_t){
         .allocator = &mm_linked_allocator,
         .program = program,
@@ -42,7 +41,7 @@ static void advise(void *program, facts_t *facts)
  */
 static rules_t check_rules(void)
 {
-    const embedded_t *object = embedded_find(embedded_allocator, "plain");
+    const embedded_t *object = embedded_find(embedded_allocator, build_name(BUILD_PLAIN));
     rules_t rules = rules_check(object->data, object->size);
 #ifdef INSTRUMENTED
     rules = (rules_t){.dialect = rules.dialect, .may_be_32_bit = rules.may_be_32_bit};

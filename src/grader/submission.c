@@ -137,8 +137,6 @@ static bool run_tool(submission_t *submission, strings_t *command, text_t *log)
     return end == COMMAND_SUCCEEDED;
 }
 
-static const char *const build_names[BUILD_COUNT] = {"plain", "counted", "detailed"};
-
 /* `stem` is the recipe's OUT. */
 static bool compile(submission_t *submission, const toolchain_t *toolchain, const char *stem,
                     build_t build, text_t *log)
@@ -146,7 +144,7 @@ static bool compile(submission_t *submission, const toolchain_t *toolchain, cons
     strings_t command = recipe_step(submission, build == BUILD_PLAIN ? "compile.sh" : "watch.sh");
     if (build != BUILD_PLAIN) {
         strings_add(&command, stem);
-        strings_add(&command, build_names[build]);
+        strings_add(&command, build_name(build));
         return run_tool(submission, &command, log);
     }
     strings_add(&command, submission->copy.path);
@@ -236,10 +234,9 @@ static bool build_program(submission_t *submission, product_t *product,
            *log = build == BUILD_PLAIN ? plain_log : &submission->watch_log;
     char *stem = join_path(submission->folder, is_native ? "native" : "narrow");
     char *object_stem = build == BUILD_PLAIN ? new_string("%s", stem)
-                                             : new_string("%s.%s", stem, build_names[build]);
+                                             : new_string("%s.%s", stem, build_name(build));
     char *object_path = new_string("%s.raw.o", object_stem);
-    *program =
-        (program_t){.was_tried = true, .path = new_string("%s-%s", stem, build_names[build])};
+    *program = (program_t){.was_tried = true, .path = new_string("%s-%s", stem, build_name(build))};
 
     problem_t ignored;
     bool built = is_file(program->path) ||

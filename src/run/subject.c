@@ -38,6 +38,13 @@ const char *mode_name(run_mode_t mode)
     return modes[mode].name;
 }
 
+const char *build_name(build_t build)
+{
+    static const char *const names[BUILD_COUNT] = {"plain", "counted", "detailed"};
+    assert(build < BUILD_COUNT);
+    return names[build];
+}
+
 bool has_other_modes(const facts_t *facts)
 {
     return is_64_bit() && facts->rules.may_be_32_bit;

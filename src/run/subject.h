@@ -26,6 +26,9 @@ typedef struct {
 bool mode_parse(const char *name, run_mode_t *mode, problem_t *problem);
 const char *mode_name(run_mode_t mode);
 
+/* As the recipe and the Makefile spell it. */
+const char *build_name(build_t build);
+
 /* Whether a failure in the native mode is a reason to try the others. */
 bool has_other_modes(const facts_t *facts);
 
