@@ -83,10 +83,9 @@ static uint64_t choose_mask(tester_t *tester, const watched_t *watched, const ac
 
 static word_kind_t *kind_of(tester_t *tester, const watched_t *watched, const access_t *word)
 {
-    place_t place = place_of(watched, word->writer_site);
-    char *writer = place.function != NULL ? new_string("%.40s (%.40s:%" PRIu32 ")", place.function,
-                                                       place.file, place.line)
-                                          : new_string("code that has no line");
+    text_t name = {0};
+    add_place(&name, place_of(watched, word->writer_site));
+    char *writer = name.data;
     for (size_t i = 0; i < tester->kind_count; i++) {
         if (strcmp(tester->kinds[i].writer, writer) == 0) {
             free(writer);

@@ -247,9 +247,8 @@ static void add_suspects(text_t *text, const watched_t *watched)
             is_new = named[earlier].line != place.line || named[earlier].function != place.function;
         }
         if (is_new) {
-            text_printf(text, "%s %.40s (%.40s:%" PRIu32 ")",
-                        count == 0 ? " That op stored into the heap through" : ",", place.function,
-                        place.file, place.line);
+            text_add(text, count == 0 ? " That op stored into the heap through " : ", ");
+            add_place(text, place);
             named[count++] = place;
         }
     }

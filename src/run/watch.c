@@ -110,6 +110,15 @@ place_t place_of(const watched_t *watched, uint32_t site)
     return (place_t){function->name, base_name(line->name), line->line};
 }
 
+void add_place(text_t *text, place_t place)
+{
+    if (place.function != NULL) {
+        text_printf(text, "%.40s (%.40s:%" PRIu32 ")", place.function, place.file, place.line);
+    } else {
+        text_add(text, "code that has no line");
+    }
+}
+
 uint32_t caller_of(const watched_t *watched, uint32_t site)
 {
     uint32_t caller = site < MAX_SITES ? watched->findings->sites[site].caller : 0;
@@ -123,13 +132,12 @@ void add_calls(text_t *text, const watched_t *watched, uint32_t site, int most)
     for (; site != 0 && named < most; site = caller_of(watched, site)) {
         place_t place = place_of(watched, site);
         if (place.function != NULL) {
-            text_printf(text, "%s%.40s (%.40s:%" PRIu32 ")",
-                        joints[min_u64((size_t)named++, LENGTH(joints) - 1)], place.function,
-                        place.file, place.line);
+            text_add(text, joints[min_u64((size_t)named++, LENGTH(joints) - 1)]);
+            add_place(text, place);
         }
     }
     if (named == 0) {
-        text_add(text, "code that has no line");
+        add_place(text, (place_t){0});
     }
 }
 

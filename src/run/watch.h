@@ -49,6 +49,9 @@ typedef struct {
 
 place_t place_of(const watched_t *watched, uint32_t site);
 
+/* "coalesce (mm.c:228)", or that the code has no line. */
+void add_place(text_t *text, place_t place);
+
 /* The site that called this one's function; 0 if there is none. */
 uint32_t caller_of(const watched_t *watched, uint32_t site);
 
