@@ -34,7 +34,7 @@ typedef struct {
     strings_t sources, archives;
 } contents_t;
 
-/* A folder that cannot be read may hold the very file, so then there is no grade. */
+/* A folder that cannot be read may hold the very file, so unless one is found there is no grade. */
 static contents_t look_under(entry_t *entry)
 {
     strings_t folders = {0};

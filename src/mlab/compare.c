@@ -27,8 +27,9 @@ static void add_entry(entries_t *entries, const char *path, const char *name, co
 }
 
 /*
- * A file names its own variants in lines such as: mlab compare: "best fit, FIFO" -DFIT=BEST
- * -DORDER=FIFO
+ * A file names its own variants in lines such as this:
+ *
+ *   mlab compare: "best fit, FIFO" -DFIT=BEST -DORDER=FIFO
  */
 static size_t add_variants(entries_t *entries, const char *path, const char *name, const char *code)
 {

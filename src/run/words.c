@@ -82,7 +82,8 @@ void add_action(text_t *text, const watched_t *watched, const access_t *access)
     add_address(text, watched, access);
 }
 
-void add_value(text_t *text, const watched_t *watched, const access_t *access)
+/* "0x41", or "heap+0x1f40" for a pointer into the heap. */
+static void add_value(text_t *text, const watched_t *watched, const access_t *access)
 {
     uint64_t offset = access->value - watched->heap_start;
     if (offset <= access->heap_size) {

@@ -26,9 +26,6 @@ const access_t *trail_read(const trail_t *trail, uint64_t number);
 /* "writes 8 bytes at heap+0x1f40", "copies 100 bytes from ...". */
 void add_action(text_t *text, const watched_t *watched, const access_t *access);
 
-/* "0x41", or "heap+0x1f40" for a pointer into the heap. */
-void add_value(text_t *text, const watched_t *watched, const access_t *access);
-
 /* "block 7's payload (from line 12)", for the block of an op. */
 void add_payload(text_t *text, const watched_t *watched, uint32_t op);
 
