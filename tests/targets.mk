@@ -59,7 +59,7 @@ fuzz:
 	tar -cf - -C traces/short mixed.rep | head -c 2048 >$(BUILD)/corpus/tar
 	-zip -qj - traces/short/mixed.rep >$(BUILD)/corpus/zip
 	clang $(LANGUAGE_FLAGS) -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-		tests/tools/fuzz.c $(addprefix src/,trace/trace.c trace/read.c judge/rules.c grader/members.c) \
+		tests/tools/fuzz.c $(addprefix src/,trace/trace.c trace/read.c judge/rules.c grader/download/members.c) \
 		$(addprefix src/base/,decode.c idmap.c files.c text.c base.c elf.c sourcemap.c) -o $(BUILD)/fuzz
 	$(BUILD)/fuzz -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -verbosity=0 -print_final_stats=1 \
 		-artifact_prefix=$(BUILD)/ $(BUILD)/corpus >$(BUILD)/fuzz.log 2>&1 || \

@@ -19,11 +19,11 @@ endif
 WORKSHOP_FILES := $(sort $(RUNNER_SOURCES) config.h mm.h memlib.h clock.h fcyc.h fsecs.h \
 	src/trace/trace.h $(wildcard src/compat/* src/child/*.h src/base/*.h src/base/os/*.h))
 
-$(BUILD)/embedded_workshop.c: $(WORKSHOP_FILES) src/grader/canary/mm.c $(RUNNER_OBJECTS)
-	$(call embed,$(WORKSHOP_FILES) canary/mm.c=src/grader/canary/mm.c \
+$(BUILD)/embedded_workshop.c: $(WORKSHOP_FILES) src/grader/batch/canary/mm.c $(RUNNER_OBJECTS)
+	$(call embed,$(WORKSHOP_FILES) canary/mm.c=src/grader/batch/canary/mm.c \
 		$(foreach object,$(RUNNER_OBJECTS),runner/$(notdir $(object))=$(object)))
 
-UNIT_grader := $(call layers,grader)
+UNIT_grader := $(call layers,grader/batch grader/download grader/marks)
 
 $(BIN)/mlab: $(MLAB_OBJECTS) $(BUILD)/unit-grader.o $(BUILD)/embedded_workshop.o
 	$(call say,link,$@)

@@ -6,7 +6,7 @@
 #include "base/os/os.h"
 #include "base/settings.h"
 #include "cli/options.h"
-#include "grader/comparison.h"
+#include "grader/marks/comparison.h"
 #include "mlab/commands.h"
 #include "report/page.h"
 

@@ -7,9 +7,9 @@
 #include "base/files.h"
 #include "base/os/os.h"
 #include "cli/options.h"
-#include "grader/gradebook.h"
-#include "grader/grades.h"
-#include "grader/roster.h"
+#include "grader/download/roster.h"
+#include "grader/marks/gradebook.h"
+#include "grader/marks/grades.h"
 #include "mlab/commands.h"
 #include "trace/sibling.h"
 

@@ -6,8 +6,8 @@
 #include "base/os/os.h"
 #include "base/settings.h"
 #include "cli/session.h"
-#include "grader/canary.h"
-#include "grader/submission.h"
+#include "grader/batch/canary.h"
+#include "grader/batch/submission.h"
 #include "mlab/commands.h"
 
 static int report_no_build(const options_t *options)

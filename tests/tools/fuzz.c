@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/sourcemap.h"
-#include "grader/members.h"
+#include "grader/download/members.h"
 #include "judge/rules.h"
 #include "tests/expect.h"
 #include "trace/trace.h"

@@ -1,7 +1,7 @@
 #!/bin/sh
 # Refuses an include that goes up the layers of src/, or round in a circle. Run from the top.
 set -eu
-layers="base compat trace child judge run report cli grader mlab"
+layers="base compat trace child judge run report cli grader/batch grader/download grader/marks mlab"
 
 # Prints "FILE INCLUDED" for each include of a file in src/, however its path is spelled.
 includes() {
@@ -21,7 +21,11 @@ includes() {
 
 edges=$(includes)
 echo "$edges" | awk -v layers="$layers" '
-    function rank(path,    part) { split(path, part, "/"); return part[1] == "src" ? ranks[part[2]] : 0 }
+    function rank(path,    part) {
+        split(path, part, "/")
+        if (part[1] != "src") return 0
+        return part[2] in ranks ? ranks[part[2]] : ranks[part[2] "/" part[3]]
+    }
     BEGIN { count = split(layers, names, " "); for (i = 1; i <= count; i++) ranks[names[i]] = i }
     !rank($2) { print $2 " is in no layer"; bad = 1 }
     rank($2) > rank($1) { print $1 " may not include " $2 ", which is in a later layer"; bad = 1 }

@@ -43,19 +43,19 @@ judge/rules.c~grade~other_source~" malloc calloc realloc reallocarray free align
 judge/rules.c~grade~other_source~brk mmap mmap64~brk mmap64
 judge/rules.c~grade~rules_are~rules->global_bytes > MAX_GLOBAL_BYTES~rules->global_bytes > MAX_GLOBAL_BYTES + 64
 judge/score.c~unit~no_failure~score.index = index > 0 ? index : 0;~score.index = index;
-grader/grades.c~grade~on_a_sibling~grade->siblings_valid = score.failed == 0;~grade->siblings_valid = true;
-grader/grades.c~grade~knows_the_sizes~score.index + 100 * UTIL_WEIGHT~score.index - 100 * UTIL_WEIGHT
-grader/batch.c~grade~another_grader~hash_bytes(batch->fingerprint,~hash_bytes(0,
-grader/batch.c~grade~other_terms~terms->heap_limit, terms->alignment);~(uint64_t)0, terms->alignment);
-grader/batch.c~grade~other_terms~terms->heap_limit, terms->alignment);~terms->heap_limit, (uint64_t)0);
-grader/batch.c~grade~other_terms~terms->time_limit, terms->call_limit~0.0, terms->call_limit
-grader/batch.c~grade~another_grader~outcome_is_lasting(&entry->outcome)~true
-grader/submission.c~grade~before_the_sandbox~if (rules->has_resolver) {~if (false) {
-grader/batch.c~grade~other_terms~terms->time_limit, terms->call_limit~terms->time_limit, 0.0
-grader/batch.c~grade~other_terms~terms->scores_work, batch->tests_checker~terms->scores_work, 0
-grader/batch.c~grade~second_run~task->submission.copy.hash~(uint64_t)0
-grader/outcome.c~grade~second_run~whole = sum == hash_bytes(key, file.data, file.length);~(void)key;
-grader/workshop.c~grade~another_grader~"--version"~"-dumpmachine"
+grader/marks/grades.c~grade~on_a_sibling~grade->siblings_valid = score.failed == 0;~grade->siblings_valid = true;
+grader/marks/grades.c~grade~knows_the_sizes~score.index + 100 * UTIL_WEIGHT~score.index - 100 * UTIL_WEIGHT
+grader/batch/batch.c~grade~another_grader~hash_bytes(batch->fingerprint,~hash_bytes(0,
+grader/batch/batch.c~grade~other_terms~terms->heap_limit, terms->alignment);~(uint64_t)0, terms->alignment);
+grader/batch/batch.c~grade~other_terms~terms->heap_limit, terms->alignment);~terms->heap_limit, (uint64_t)0);
+grader/batch/batch.c~grade~other_terms~terms->time_limit, terms->call_limit~0.0, terms->call_limit
+grader/batch/batch.c~grade~another_grader~outcome_is_lasting(&entry->outcome)~true
+grader/batch/submission.c~grade~before_the_sandbox~if (rules->has_resolver) {~if (false) {
+grader/batch/batch.c~grade~other_terms~terms->time_limit, terms->call_limit~terms->time_limit, 0.0
+grader/batch/batch.c~grade~other_terms~terms->scores_work, batch->tests_checker~terms->scores_work, 0
+grader/batch/batch.c~grade~second_run~task->submission.copy.hash~(uint64_t)0
+grader/batch/outcome.c~grade~second_run~whole = sum == hash_bytes(key, file.data, file.length);~(void)key;
+grader/batch/workshop.c~grade~another_grader~"--version"~"-dumpmachine"
 judge/judge.c~faults~overlaps~end_of(before) > block.offset || (after~(after
 judge/judge.c~faults~overlaps~after.size > 0 && after.offset < end_of(block)~false
 judge/judge.c~faults~outside_the~op.size > seen.heap_size - offset~op.size > seen.heap_size

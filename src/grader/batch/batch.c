@@ -1,0 +1,219 @@
+/* batch.c - evaluating many allocators. */
+#include "grader/batch/batch.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/files.h"
+#include "base/os/os.h"
+#include "base/progress.h"
+#include "base/random.h"
+#include "grader/batch/canary.h"
+#include "grader/batch/examine.h"
+#include "run/evaluate.h"
+
+enum { GROUP_PER_WORKER = 6 };
+
+/* An entry on its way through the batch. */
+typedef struct {
+    entry_t *entry;
+    submission_t submission;
+    uint64_t key;
+    pid_t worker;
+} task_t;
+
+/* Outside the submission's folder, where its compiler cannot write. */
+static char *handover_path(const task_t *task)
+{
+    return new_string("%s.outcome", task->submission.folder);
+}
+
+static void start_worker(const batch_t *batch, task_t *task)
+{
+    fflush(NULL);
+    task->worker = fork();
+    if (task->worker == 0) {
+        os_die_with_parent();
+        problem_t problem;
+        examine(batch, &task->submission, &task->entry->outcome);
+        _exit(outcome_save(&task->entry->outcome, task->key, handover_path(task), &problem) ? 0
+                                                                                            : 1);
+    }
+}
+
+static void collect(task_t *task)
+{
+    outcome_t *outcome = &task->entry->outcome;
+    char *path = handover_path(task);
+    if (!outcome_load(outcome, task->key, path)) {
+        outcome->kind = OUTCOME_LOST;
+    }
+    unlink(path);
+    free(path);
+    task->worker = 0;
+}
+
+static char *cache_path(const batch_t *batch, const entry_t *entry)
+{
+    return new_string("%s/%016" PRIx64, batch->cache,
+                      hash_bytes(0, entry->name, strlen(entry->name)));
+}
+
+/* The course's settings and the judge's code are both in the fingerprint. */
+static uint64_t key_of(const batch_t *batch, const task_t *task)
+{
+    const terms_t *terms = &batch->terms;
+    text_t all = {0};
+    text_printf(&all, "%" PRIx64 " %s %s", task->submission.copy.hash,
+                base_name(task->submission.copy.path), batch->suite->hash);
+    text_printf(&all, " %" PRIu64 " %" PRIu64, terms->heap_limit, terms->alignment);
+    text_printf(&all, " %g %g %g", terms->time_limit, terms->call_limit, terms->timing_budget);
+    text_printf(&all, " %d %d %d %" PRIu64, terms->scores_work, batch->tests_checker,
+                batch->siblings != NULL, batch->seed);
+    text_printf(&all, " %d", batch->workshop->sandboxed); /* it decides what can be included */
+    for (const trace_t *trace = batch->suite->traces;
+         trace < batch->suite->traces + batch->suite->count; trace++) {
+        /* A name seeds its sibling, and messages quote lines. */
+        text_printf(&all, " %s %" PRIu32, base_name(trace->path),
+                    trace->origins[trace->op_count - 1].line);
+    }
+    uint64_t key = hash_bytes(batch->fingerprint, all.data, all.length);
+    text_free(&all);
+    return key;
+}
+
+/* Returns whether there is any work to do. */
+static bool prepare_task(const batch_t *batch, task_t *task, size_t number)
+{
+    entry_t *entry = task->entry;
+    outcome_t *outcome = &entry->outcome;
+    outcome->evaluation = evaluation_new(batch->suite, (rules_t){0}, batch->history_ops > 0);
+    if (batch->siblings != NULL) {
+        outcome->siblings = evaluation_new(batch->siblings, (rules_t){0}, false);
+    }
+    char name[24];
+    snprintf(name, sizeof name, "%zu", number);
+    problem_t problem = {""};
+    if (entry->source.path == NULL ||
+        !submission_open(&task->submission, batch->workshop, name, &entry->source, entry->defines,
+                         batch->suite, &batch->terms, &problem)) {
+        bool is_the_hosts = task->submission.host_failed || outcome->kind == OUTCOME_LOST;
+        outcome->kind = is_the_hosts ? OUTCOME_LOST : OUTCOME_MISSING;
+        text_add_indented(&outcome->log, "", problem.text);
+        return false;
+    }
+    task->key = key_of(batch, task);
+    if (batch->cache != NULL && !batch->ignore_cache) {
+        char *path = cache_path(batch, entry);
+        entry->recalled = outcome_load(outcome, task->key, path);
+        free(path);
+    }
+    return !entry->recalled;
+}
+
+static bool needs_timing(const batch_t *batch, const outcome_t *outcome)
+{
+    return outcome->kind == OUTCOME_EVALUATED && can_earn_points(&outcome->evaluation) &&
+           !batch->terms.scores_work;
+}
+
+static void time_alone(const batch_t *batch, task_t *task)
+{
+    evaluation_t *evaluation = &task->entry->outcome.evaluation;
+    subject_t subject = submission_subject(&task->submission, &evaluation->facts);
+    launch_t launch;
+    if (!subject_launch(&subject, BUILD_PLAIN, &launch)) {
+        task->entry->outcome.kind = OUTCOME_LOST;
+        return;
+    }
+    evaluate_timing(evaluation, &subject, batch->suite, &batch->terms);
+    evaluate_stories(evaluation, &subject, batch->suite, &batch->terms,
+                     SECONDS_FOR_STORIES_IN_BATCH);
+}
+
+static bool finish(const batch_t *batch, task_t *task, problem_t *problem)
+{
+    entry_t *entry = task->entry;
+    bool ok = entry->outcome.kind != OUTCOME_HOST_BROKEN ||
+              FAIL(problem, "%s", text_string(&entry->outcome.log));
+    if (batch->cache != NULL && !entry->recalled && outcome_is_lasting(&entry->outcome)) {
+        char *path = cache_path(batch, entry);
+        ok = outcome_save(&entry->outcome, task->key, path, problem);
+        free(path);
+    }
+    submission_close(&task->submission);
+    task->entry = NULL;
+    progress_clear();
+    return ok && (batch->on_finish == NULL || batch->on_finish(batch->context, entry, problem));
+}
+
+/* Waits for one worker to end, and finishes its entry unless that is still to be timed. */
+static bool reap(const batch_t *batch, task_t *tasks, size_t count, problem_t *problem)
+{
+    for (;;) {
+        for (task_t *task = tasks; task < tasks + count; task++) {
+            if (task->entry == NULL) {
+                continue;
+            }
+            if (task->worker < 0 ||
+                (task->worker > 0 && waitpid(task->worker, NULL, WNOHANG) != 0)) {
+                collect(task);
+                return needs_timing(batch, &task->entry->outcome) || finish(batch, task, problem);
+            }
+        }
+        usleep(2000);
+    }
+}
+
+/* Takes entries from `*next` on, until the group is full of ones to time. */
+static bool run_group(const batch_t *batch, entries_t *entries, size_t *next, task_t *tasks,
+                      size_t room, problem_t *problem)
+{
+    bool ok = true;
+    for (unsigned running = 0;;) {
+        task_t *task = tasks;
+        while (task < tasks + room && task->entry != NULL) {
+            task++;
+        }
+        if (ok && *next < entries->count && task < tasks + room && running < batch->workers) {
+            *task = (task_t){.entry = &entries->items[*next]};
+            progress_show("checking %zu of %zu: %s", *next + 1, entries->count, task->entry->name);
+            if (prepare_task(batch, task, (*next)++)) {
+                start_worker(batch, task);
+                running++;
+            } else {
+                ok = finish(batch, task, problem);
+            }
+        } else if (running > 0) {
+            ok = reap(batch, tasks, room, problem) && ok;
+            running--;
+        } else {
+            break;
+        }
+    }
+    for (task_t *task = tasks; task < tasks + room; task++) {
+        if (task->entry != NULL && ok) {
+            progress_show("timing %s", task->entry->name);
+            time_alone(batch, task);
+            ok = finish(batch, task, problem);
+        }
+        submission_close(&task->submission);
+    }
+    return ok;
+}
+
+bool batch_run(const batch_t *batch, entries_t *entries, problem_t *problem)
+{
+    size_t room = (size_t)batch->workers * GROUP_PER_WORKER;
+    task_t *tasks = new_array(room, sizeof *tasks);
+    bool ok = canary_lives(batch->workshop, "canary", &batch->terms, build_needed(batch), problem);
+    for (size_t next = 0; ok && next < entries->count;) {
+        ok = run_group(batch, entries, &next, tasks, room, problem);
+    }
+    free(tasks);
+    progress_clear();
+    return ok;
+}

@@ -1,0 +1,81 @@
+/* canary.c - telling the machine's faults from a student's. */
+#include "grader/batch/canary.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/files.h"
+#include "base/settings.h"
+#include "grader/batch/submission.h"
+#include "run/check.h"
+#include "run/watch.h"
+
+static trace_t canary_trace(void)
+{
+    trace_builder_t builder = {0};
+    trace_add(&builder, (request_t){.kind = OP_MALLOC, .size = 1, .line = 1});
+    trace_add(&builder, (request_t){.kind = OP_FREE, .line = 2});
+    return trace_finish(&builder, "canary", LAYOUT_CLASSIC, WEIGHT_BOTH);
+}
+
+static failure_t run_canary(submission_t *submission, const trace_t *trace, const terms_t *terms,
+                            build_t build)
+{
+    facts_t facts = {.rules = submission->rules};
+    subject_t subject = submission_subject(submission, &facts);
+    launch_t launch;
+    subject_launch(&subject, BUILD_PLAIN, &launch);
+    failure_t failure = check_trace(&launch, trace, terms, NULL, NULL).failure;
+    if (failure.fault == FAULT_NONE && build != BUILD_PLAIN) {
+        watched_t watched;
+        watch_trace(&watched, &subject, trace, terms,
+                    (watch_plan_t){.watch = build == BUILD_COUNTED ? WATCH_WORK : WATCH_WORDS,
+                                   .ops = (uint32_t)trace->op_count});
+        failure = watched.result.failure;
+        watched_free(&watched);
+    }
+    return failure;
+}
+
+/* On one line. A cause comes early in what a tool says. */
+static bool give_cause(const char *said, problem_t *problem)
+{
+    char *cause = new_string("%.600s", said);
+    for (char *newline = strchr(cause, '\n'); newline != NULL; newline = strchr(newline, '\n')) {
+        *newline = ' ';
+    }
+    const char *temporary = getenv("TMPDIR");
+    describe_problem(problem,
+                     "this machine cannot build and run an allocator that is known to be right, so "
+                     "no grade would be. "
+                     "Check the compiler, and that TMPDIR (%.200s) has room and lets programs run. "
+                     "The cause: %s",
+                     temporary != NULL ? temporary : "/tmp", cause);
+    free(cause);
+    return false;
+}
+
+bool canary_lives(workshop_t *workshop, const char *name, const terms_t *terms, build_t build,
+                  problem_t *problem)
+{
+    terms_t plain = {.heap_limit = terms->heap_limit,
+                     .alignment = terms->alignment,
+                     .call_limit = CALL_TIME_LIMIT};
+    trace_t trace = canary_trace();
+    source_t source = {.path = join_path(workshop->folder, "canary/mm.c")};
+    submission_t submission;
+    bool lives = submission_open(&submission, workshop, name, &source, "",
+                                 &(suite_t){.traces = &trace, .count = 1}, &plain, problem);
+    if (lives && !submission_build(&submission)) {
+        lives = give_cause(text_string(&submission.log), problem);
+    } else if (lives) {
+        failure_t failure = run_canary(&submission, &trace, &plain, build);
+        text_add(&submission.watch_log, failure.message);
+        lives =
+            failure.fault == FAULT_NONE || give_cause(text_string(&submission.watch_log), problem);
+    }
+    submission_close(&submission);
+    free(source.path);
+    trace_free(&trace);
+    return lives;
+}

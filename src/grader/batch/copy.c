@@ -1,0 +1,184 @@
+/* copy.c - copying a submission into scratch. */
+#include "grader/batch/copy.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "base/decode.h"
+#include "base/files.h"
+#include "base/random.h"
+
+enum { MAX_FILES = 64, LONGEST_INCLUDE = 200 };
+
+typedef struct {
+    const source_t *source;
+    char *real_root; /* ends in a slash; NULL for a loose file */
+    size_t files;
+    uint64_t hash;
+    bool is_refused;
+    problem_t *problem;
+} copier_t;
+
+/* A file's place in both trees, and how many folders lie between it and the root. */
+typedef struct {
+    const char *original, *copy;
+    int depth;
+} file_place_t;
+
+static bool copy_file(copier_t *copier, file_place_t place);
+
+/* The depth of a file included from `depth`; negative if the name ever climbs out of the root. */
+static int depth_of(const char *name, int depth)
+{
+    for (const char *slash; depth >= 0 && (slash = strchr(name, '/')) != NULL; name = slash + 1) {
+        depth += starts_with(name, "../") ? -1 : slash != name && !starts_with(name, "./");
+    }
+    return depth;
+}
+
+/* A loose alice_mm.c owns alice_mm.h, which it may know as mm.h, and nothing else. */
+static char *find_companion(const source_t *source, const char *name)
+{
+    char *header = new_string("%.*sh", (int)strlen(source->path) - 1, source->path);
+    char *real = realpath(header, NULL), *folder = folder_of(header),
+         *home = realpath(folder, NULL);
+    char *expected = home != NULL ? join_path(home, base_name(header)) : NULL;
+    bool named = strcmp(name, base_name(header)) == 0 || strcmp(name, "mm.h") == 0;
+    if (real != NULL && (!named || expected == NULL || strcmp(real, expected) != 0)) {
+        free(real);
+        real = NULL;
+    }
+    free(expected);
+    free(home);
+    free(folder);
+    free(header);
+    return real;
+}
+
+static char *find_include(const copier_t *copier, const char *from, const char *name,
+                          bool is_helper)
+{
+    if (copier->real_root == NULL) {
+        return find_companion(copier->source, name);
+    }
+    char *folder = folder_of(from), *path = join_path(folder, name);
+    char *real = realpath(path, NULL);
+    if (real != NULL && (!starts_with(real, copier->real_root) ||
+                         (copier->source->headers_only && !is_helper && !ends_with(real, ".h")))) {
+        free(real);
+        real = NULL;
+    }
+    free(path);
+    free(folder);
+    return real;
+}
+
+/* What is not found is left for the compiler to find among the kit's headers, or to report. */
+static bool copy_include(copier_t *copier, file_place_t from, const char *name, bool is_helper)
+{
+    int depth = name[0] == '/' ? -1 : depth_of(name, from.depth);
+    char *original = depth >= 0 ? find_include(copier, from.original, name, is_helper) : NULL;
+    bool ok = true;
+    if (original != NULL && is_file(original)) {
+        char *folder = folder_of(from.copy), *copy = join_path(folder, name);
+        copier->hash = hash_bytes(copier->hash, name, strlen(name));
+        ok = is_file(copy) || copy_file(copier, (file_place_t){original, copy, depth});
+        free(copy);
+        free(folder);
+    }
+    free(original);
+    return ok;
+}
+
+/* A list.h may come with a list.c. The recipe decides whether it is needed. */
+static bool copy_helper(copier_t *copier, file_place_t from, const char *header)
+{
+    const char *name = base_name(header);
+    if (!ends_with(name, ".h") || strcmp(name, "mm.h") == 0 || strcmp(name, "memlib.h") == 0) {
+        return true;
+    }
+    char *helper = new_string("%.*sc", (int)strlen(header) - 1, header);
+    bool ok = copy_include(copier, from, helper, true);
+    free(helper);
+    return ok;
+}
+
+static const char *skip_blanks(const char *at)
+{
+    return at + strspn(at, " \t");
+}
+
+static bool copy_includes(copier_t *copier, file_place_t place, const char *text)
+{
+    bool ok = true;
+    for (const char *at = text; ok && (at = strchr(at, '#')) != NULL;) {
+        at = skip_blanks(at + 1);
+        if (starts_with(at, "include") && *(at = skip_blanks(at + strlen("include"))) == '"') {
+            size_t length = strcspn(at + 1, "\"\n");
+            char *name = new_string("%.*s", (int)min_u64(length, LONGEST_INCLUDE), at + 1);
+            ok = copy_include(copier, place, name, false) && copy_helper(copier, place, name);
+            free(name);
+        }
+    }
+    return ok;
+}
+
+static bool copy_file(copier_t *copier, file_place_t place)
+{
+    problem_t *problem = copier->problem;
+    if (++copier->files > MAX_FILES) {
+        copier->is_refused = true;
+        return FAIL(problem, "the submission includes more than %d files", MAX_FILES);
+    }
+    struct stat status;
+    copier->is_refused =
+        stat(place.original, &status) == 0 && (uint64_t)status.st_size > MAX_SOURCE_BYTES;
+    text_t text = {0};
+    char *folder = folder_of(place.copy);
+    bool ok = read_file(place.original, MAX_SOURCE_BYTES, &text, problem);
+    decode_text(&text);
+    copier->hash = hash_bytes(copier->hash, text.data, text.length);
+    ok = ok && make_folder(folder, problem) &&
+         write_file(place.copy, text_string(&text), text.length, problem) &&
+         copy_includes(copier, place, text_string(&text));
+    free(folder);
+    text_free(&text);
+    return ok;
+}
+
+/* The name appears in messages and in a macro, so only a plain one is kept. */
+static const char *plain_name(const char *path)
+{
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.";
+    const char *name = base_name(path);
+    return name[strspn(name, plain)] == '\0' && strlen(name) < 60 && ends_with(name, ".c") ? name
+                                                                                           : "mm.c";
+}
+
+bool copy_source(const source_t *source, const char *destination, copy_t *copy, problem_t *problem)
+{
+    *copy = (copy_t){0};
+    char *real_root = source->root != NULL ? realpath(source->root, NULL) : NULL;
+    copier_t copier = {source, real_root != NULL ? join_path(real_root, "") : NULL,
+                       .problem = problem};
+    free(real_root);
+
+    /* The student's folder names may be anything; only their number matters to "../x.h". */
+    int depth = source->root != NULL && starts_with(source->path, source->root)
+                    ? depth_of(source->path + strlen(source->root), 0)
+                    : 0;
+    depth = depth > 0 ? depth : 0;
+    text_t folder = {0};
+    text_add(&folder, destination);
+    for (int level = 0; level < depth; level++) {
+        text_add(&folder, "/_");
+    }
+    copy->folder = folder.data;
+    copy->path = join_path(copy->folder, plain_name(source->path));
+    bool ok = copy_file(&copier, (file_place_t){source->path, copy->path, depth});
+    copy->hash = copier.hash;
+    copy->is_refused = copier.is_refused;
+    free(copier.real_root);
+    return ok;
+}

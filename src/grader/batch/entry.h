@@ -1,0 +1,40 @@
+/*
+ * entry.h - the list of allocators to evaluate.
+ *
+ * The roster (or `mlab compare`) makes the list, the batch gives each entry its
+ * outcome, and the tables and grade files have a row for each.
+ */
+#ifndef GRADER_ENTRY_H
+#define GRADER_ENTRY_H
+
+#include "grader/batch/copy.h"
+#include "grader/batch/outcome.h"
+
+/* What a platform's download says of a student. Any of it may be NULL. */
+typedef struct {
+    char *name, *id, *email, *attempt;
+    const char *late; /* "yes" or "no" */
+} student_t;
+
+typedef struct {
+    char *name; /* no two entries share one */
+    student_t student;
+    source_t source;   /* with a NULL path if there is none */
+    char defines[200]; /* extra compiler flags */
+    strings_t flags;   /* remarks for the instructor, a word each */
+    strings_t notes;   /* the same in sentences: what was passed over, or was ambiguous */
+    outcome_t outcome;
+    bool recalled; /* the outcome came from the cache */
+} entry_t;
+
+typedef struct {
+    entry_t *items;
+    size_t count, capacity;
+} entries_t;
+
+/* Appends an entry that takes over `name` and the source's strings. */
+entry_t *entries_add(entries_t *entries, char *name, source_t source);
+void student_free(student_t *student);
+void entries_free(entries_t *entries);
+
+#endif

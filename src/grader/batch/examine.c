@@ -1,0 +1,130 @@
+/* examine.c - what a worker does with one submission. */
+#include "grader/batch/examine.h"
+
+#include <stdlib.h>
+
+#include "base/files.h"
+#include "base/settings.h"
+#include "grader/batch/canary.h"
+#include "run/evaluate.h"
+#include "run/plant.h"
+
+enum { OUTPUT_LIMIT = 2048, COMPILER_LIMIT = 16384 };
+
+build_t build_needed(const batch_t *batch)
+{
+    if (batch->tests_checker) {
+        return BUILD_DETAILED;
+    }
+    return batch->terms.scores_work ? BUILD_COUNTED : BUILD_PLAIN;
+}
+
+static bool host_is_sound(const batch_t *batch, const submission_t *submission, outcome_t *outcome)
+{
+    problem_t problem;
+    char *name = new_string("%s-canary", base_name(submission->folder));
+    bool is_sound =
+        canary_lives(batch->workshop, name, &batch->terms, build_needed(batch), &problem);
+    if (!is_sound) {
+        outcome->kind = OUTCOME_HOST_BROKEN;
+        text_free(&outcome->log);
+        text_add(&outcome->log, problem.text);
+    }
+    free(name);
+    return is_sound;
+}
+
+/* A file does not compile only if it fails twice, with the canary compiled in between. */
+static bool build(const batch_t *batch, submission_t *submission, outcome_t *outcome)
+{
+    bool built = submission_build(submission);
+    if (!built && !is_past_deadline(&batch->terms)) {
+        if (!host_is_sound(batch, submission, outcome)) {
+            return false;
+        }
+        built = submission_build(submission);
+    }
+    if (submission->log.length > COMPILER_LIMIT) {
+        submission->log.length = COMPILER_LIMIT;
+        text_add(&submission->log, "\n(cut short)");
+    }
+    text_add_indented(&outcome->log, "cc| ", text_string(&submission->log));
+    if (!built) {
+        outcome->kind = is_past_deadline(&batch->terms) ? OUTCOME_TOO_LATE : OUTCOME_NO_BUILD;
+    }
+    return built;
+}
+
+static void check(const batch_t *batch, const subject_t *subject, outcome_t *outcome)
+{
+    char *printed = NULL;
+    size_t length = 0;
+    terms_t terms = batch->terms;
+    terms.output = open_memstream(&printed, &length);
+    terms.output_limit = OUTPUT_LIMIT;
+    evaluate_checks(&outcome->evaluation, subject, batch->suite, &terms, !PARTIAL_CREDIT);
+    if (terms.output != NULL && fclose(terms.output) == 0) {
+        text_add_bytes(&outcome->log, printed, length);
+    }
+    free(printed);
+    for (size_t i = 0; batch->history_ops > 0 && i < batch->suite->count; i++) {
+        if (batch->suite->traces[i].op_count > batch->history_ops) {
+            history_free(&outcome->evaluation.histories[i]);
+        }
+    }
+}
+
+static void check_siblings(const batch_t *batch, submission_t *submission, outcome_t *outcome)
+{
+    evaluation_t *siblings = &outcome->siblings;
+    siblings->facts = outcome->evaluation.facts;
+    siblings->facts.mode_is_fixed |= siblings->facts.mode != MODE_NATIVE;
+    subject_t subject = submission_subject(submission, &siblings->facts);
+    evaluate_checks(siblings, &subject, batch->siblings, &batch->terms, true);
+    evaluate_stories(siblings, &subject, batch->siblings, &batch->terms,
+                     SECONDS_FOR_STORIES_IN_BATCH);
+}
+
+static void evaluate(const batch_t *batch, submission_t *submission, outcome_t *outcome)
+{
+    evaluation_t *evaluation = &outcome->evaluation;
+    subject_t subject = submission_subject(submission, &evaluation->facts);
+    evaluation->facts.rules = submission->rules;
+    evaluation->facts.mode_is_fixed = submission->is_only_32_bit;
+    subject_set_mode(&subject, submission->is_only_32_bit ? MODE_32_BIT : MODE_NATIVE);
+
+    check(batch, &subject, outcome);
+    if (can_earn_points(evaluation) && (batch->counts_work || batch->terms.scores_work)) {
+        evaluate_work(evaluation, &subject, batch->suite, &batch->terms);
+    }
+    if (batch->tests_checker) {
+        test_checker(&subject, evaluation, batch->suite, &batch->terms, batch->seed);
+    }
+    evaluate_stories(evaluation, &subject, batch->suite, &batch->terms,
+                     SECONDS_FOR_STORIES_IN_BATCH);
+    if (evaluation->facts.looks_32_bit) {
+        submission_advise(submission, &evaluation->facts);
+    }
+    if (batch->siblings != NULL && first_failure(evaluation) == NULL) {
+        check_siblings(batch, submission, outcome);
+    }
+    if (first_host_fault(evaluation) != NULL) {
+        text_add_indented(&outcome->log, "cc| ", text_string(&submission->watch_log));
+    }
+}
+
+void examine(const batch_t *batch, submission_t *submission, outcome_t *outcome)
+{
+    if (build(batch, submission, outcome)) {
+        outcome->kind = OUTCOME_EVALUATED;
+        evaluate(batch, submission, outcome);
+    }
+    if (submission->host_failed && outcome->kind != OUTCOME_HOST_BROKEN) {
+        outcome->kind = OUTCOME_LOST;
+    }
+    bool is_in_doubt =
+        outcome->kind == OUTCOME_LOST || first_host_fault(&outcome->evaluation) != NULL;
+    if (is_in_doubt && !is_past_deadline(&batch->terms)) {
+        host_is_sound(batch, submission, outcome);
+    }
+}

@@ -1,0 +1,377 @@
+/* submission.c - someone else's allocator, built and run in the sandbox. */
+#include "grader/batch/submission.h"
+
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/files.h"
+#include "base/os/os.h"
+
+enum { SECONDS_TO_COMPILE = 30, MAX_OBJECT_BYTES = 64 << 20, BYTES_PER_OP = 96 };
+
+/* A watched replay keeps the history of every word beside the heap. */
+enum { HEAPS_OF_MEMORY = 6 };
+
+#define TOOL_MEMORY (2 * GIGABYTE)
+#define EMULATOR_MEMORY (5 * GIGABYTE) /* qemu reserves the whole 32-bit address space */
+#define MOST_GLOBAL_BYTES (GIGABYTE / 4)
+
+static uint64_t memory_needed(const suite_t *suite, const terms_t *terms)
+{
+    uint64_t most = 0;
+    for (const trace_t *trace = suite->traces; trace < suite->traces + suite->count; trace++) {
+        most = max_u64(most, HEAPS_OF_MEMORY * heap_limit_for(trace, terms) +
+                                 (uint64_t)trace->op_count * BYTES_PER_OP);
+    }
+    return most + GIGABYTE / 2;
+}
+
+static void choose_flags(submission_t *submission, const source_t *source, const char *defines,
+                         const terms_t *terms)
+{
+    strings_t *flags = &submission->flags;
+    strings_add_words(flags, "-O2 -Wall -gdwarf-4 -fdiagnostics-color=never");
+    strings_take(flags, new_string("-DMAKE_ALIGNMENT=%" PRIu64, terms->alignment));
+    strings_add_words(flags, defines);
+    if (!submission->workshop->sandboxed) { /* its includes may then be anywhere */
+        char *folder = folder_of(source->path), *real = realpath(folder, NULL);
+        strings_take(flags, new_string("-iquote%s", real != NULL ? real : "."));
+        free(real);
+        free(folder);
+    }
+}
+
+bool submission_open(submission_t *submission, workshop_t *workshop, const char *name,
+                     const source_t *source, const char *defines, const suite_t *suite,
+                     const terms_t *terms, problem_t *problem)
+{
+    *submission = (submission_t){
+        .workshop = workshop, .memory = memory_needed(suite, terms), .deadline = terms->deadline};
+    submission->folder = join_path(workshop->scratch.path, name);
+    submission->tools = workshop_sandbox(workshop, submission->folder, FILTER_TOOLS, TOOL_MEMORY);
+    choose_flags(submission, source, defines, terms);
+
+    char *destination = join_path(submission->folder, "src");
+    mode_t mask = umask(WORKSHOP_UMASK);
+    bool ok = workshop_make_folder(workshop, submission->folder, problem);
+    submission->host_failed = !ok;
+    if (ok) {
+        ok = copy_source(source, destination, &submission->copy, problem) &&
+             read_file(submission->copy.path, 2 * MAX_SOURCE_BYTES, &submission->source, problem);
+        submission->host_failed = !ok && !submission->copy.is_refused;
+    }
+    umask(mask);
+    free(destination);
+    return ok;
+}
+
+/* ---- Building ---- */
+
+/* The scratch folders' names mean nothing to the student. */
+static void add_to_log(const submission_t *submission, text_t *log, const char *output)
+{
+    const char *const folders[] = {submission->copy.folder, submission->folder,
+                                   submission->workshop->folder};
+    for (const char *at = output; *at != '\0';) {
+        size_t skip = 0;
+        for (size_t i = 0; *at == '/' && i < LENGTH(folders) && skip == 0; i++) {
+            size_t length = strlen(folders[i]);
+            skip = starts_with(at, folders[i]) && at[length] == '/' ? length + 1 : 0;
+        }
+        text_add_bytes(log, at, skip == 0);
+        at += skip > 0 ? skip : 1;
+    }
+}
+
+static bool blames_the_host(const char *output)
+{
+    static const char *const signs[] = {"No space left on device", "Disk quota exceeded",
+                                        "Input/output error", "Resource temporarily unavailable",
+                                        "Killed signal"};
+    for (size_t i = 0; i < LENGTH(signs); i++) {
+        if (strstr(output, signs[i]) != NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static strings_t recipe_step(const submission_t *submission, const char *script)
+{
+    strings_t command = {0};
+    strings_add(&command, "sh");
+    strings_take(&command, new_string("%s/src/compat/%s", submission->workshop->folder, script));
+    return command;
+}
+
+/* Runs the command, and frees it. `log` may be NULL. */
+static bool run_tool(submission_t *submission, strings_t *command, text_t *log)
+{
+    double seconds = SECONDS_TO_COMPILE;
+    if (submission->deadline > 0 && submission->deadline - clock_now() < seconds) {
+        seconds = submission->deadline - clock_now();
+    }
+    text_t output = {0};
+    command_end_t end =
+        run_command(command->items, sandbox_confinement(&submission->tools), seconds, &output);
+    if (end == COMMAND_TIMED_OUT) {
+        text_printf(&output, "\nThe compiler did not finish in %.0f seconds.\n",
+                    seconds > 0 ? seconds : 0);
+    }
+    submission->host_failed |= end == COMMAND_KILLED || end == COMMAND_NOT_STARTED ||
+                               (end == COMMAND_FAILED && blames_the_host(text_string(&output)));
+    bool says_it_all =
+        starts_with(text_string(&output), "The allocator uses "); /* link.sh's one sentence */
+    if (log != NULL && says_it_all) {
+        text_free(log);
+    }
+    if (log != NULL) {
+        add_to_log(submission, log, text_string(&output));
+    }
+    text_free(&output);
+    strings_free(command);
+    return end == COMMAND_SUCCEEDED;
+}
+
+/* `stem` is the recipe's OUT. */
+static bool compile(submission_t *submission, const toolchain_t *toolchain, const char *stem,
+                    build_t build, text_t *log)
+{
+    strings_t command = recipe_step(submission, build == BUILD_PLAIN ? "compile.sh" : "watch.sh");
+    if (build != BUILD_PLAIN) {
+        strings_add(&command, stem);
+        strings_add(&command, build_name(build));
+        return run_tool(submission, &command, log);
+    }
+    strings_add(&command, submission->copy.path);
+    strings_add(&command, stem);
+    strings_add(&command, toolchain->compiler);
+    for (size_t i = 0; i < submission->flags.count; i++) {
+        strings_add(&command, submission->flags.items[i]);
+    }
+    return run_tool(submission, &command, log);
+}
+
+/* The sandbox lets no tool change a file's mode. */
+static bool make_runnable(const char *path)
+{
+    struct stat status;
+    int file = open(path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+    bool ok = file >= 0 && fstat(file, &status) == 0 && S_ISREG(status.st_mode) &&
+              status.st_nlink == 1 && fchmod(file, 0755) == 0;
+    close(file);
+    return ok;
+}
+
+/* The runner comes first, so that its start-up code does. */
+static bool link_program(submission_t *submission, const toolchain_t *toolchain,
+                         const char *object_stem, const char *path, text_t *log)
+{
+    strings_t command = recipe_step(submission, "link.sh");
+    strings_add(&command, path);
+    strings_add(&command, toolchain->compiler);
+    strings_add_words(&command, toolchain->link_flags);
+    for (size_t i = 0; i < toolchain->runner.count; i++) {
+        strings_add(&command, toolchain->runner.items[i]);
+    }
+    strings_take(&command, new_string("%s.o", object_stem));
+    bool linked = run_tool(submission, &command, log) && make_runnable(path);
+    if (!linked) {
+        unlink(path);
+    }
+    return linked;
+}
+
+/* Why an object must not be run; or NULL. */
+static const char *objection_to(const rules_t *rules)
+{
+    if (!rules->readable && os_has_elf()) {
+        return "The object file cannot be read, so the rules cannot be checked. It is not run.\n";
+    }
+    if (rules->has_resolver) {
+        return "The file has an ifunc, whose resolver would run before the driver is ready. It is "
+               "not run.\n";
+    }
+    return rules->global_bytes > MOST_GLOBAL_BYTES
+               ? "The file has more than 256 MB of globals. It is not run.\n"
+               : NULL;
+}
+
+static void add_argv(strings_t *argv, const toolchain_t *toolchain, const char *program)
+{
+    if (toolchain->emulator != NULL) {
+        strings_add(argv, toolchain->emulator);
+    }
+    strings_add(argv, program);
+}
+
+static bool may_run(submission_t *submission, const program_t *program, build_t build, text_t *log)
+{
+    rules_t rules = rules_check(text_string(&program->object), program->object.length);
+    const char *objection = objection_to(&rules);
+    if (objection != NULL && log != NULL) {
+        text_add(log, objection);
+    }
+    if (objection == NULL && build == BUILD_PLAIN && !submission->rules.readable) {
+        submission->rules = rules;
+    }
+    return objection == NULL;
+}
+
+static bool build_program(submission_t *submission, product_t *product,
+                          const toolchain_t *toolchain, build_t build)
+{
+    program_t *program = &product->programs[build];
+    if (program->was_tried) {
+        return program->argv.count > 0;
+    }
+    bool is_native = product == &submission->native;
+    text_t *plain_log = is_native ? &submission->log : NULL,
+           *log = build == BUILD_PLAIN ? plain_log : &submission->watch_log;
+    char *stem = join_path(submission->folder, is_native ? "native" : "narrow");
+    char *object_stem = build == BUILD_PLAIN ? new_string("%s", stem)
+                                             : new_string("%s.%s", stem, build_name(build));
+    char *object_path = new_string("%s.raw.o", object_stem);
+    *program = (program_t){.was_tried = true, .path = new_string("%s-%s", stem, build_name(build))};
+
+    problem_t ignored;
+    bool built = is_file(program->path) ||
+                 (compile(submission, toolchain, stem, build, log) &&
+                  link_program(submission, toolchain, object_stem, program->path, log));
+    if (built && read_file(object_path, MAX_OBJECT_BYTES, &program->object, &ignored) &&
+        may_run(submission, program, build, log)) {
+        add_argv(&program->argv, toolchain, program->path);
+    }
+    free(object_path);
+    free(object_stem);
+    free(stem);
+    return program->argv.count > 0;
+}
+
+static launch_t launch_of(submission_t *submission, product_t *product,
+                          const toolchain_t *toolchain, build_t build)
+{
+    const program_t *program = &product->programs[build];
+    bool emulated = toolchain->emulator != NULL;
+    product->sandbox = workshop_sandbox(submission->workshop, submission->folder,
+                                        emulated ? FILTER_EMULATOR : FILTER_PROGRAM,
+                                        submission->memory + (emulated ? EMULATOR_MEMORY : 0));
+    product->sandbox.filters_itself = product == &submission->narrow && !emulated;
+    launch_t launch = {
+        .argv = program->argv.items,
+        .emulated = emulated,
+        .confinement = sandbox_confinement(&product->sandbox),
+        .confines_itself =
+            product->sandbox.filters_itself && product->sandbox.enabled && os_filter_available(),
+        .program = program->path,
+        .source_name = base_name(submission->copy.path),
+        .source = text_string(&submission->source),
+        .tool_confinement = sandbox_confinement(&submission->tools),
+        .object = text_string(&program->object),
+        .object_size = program->object.length,
+    };
+    if (toolchain->baseline != NULL) {
+        if (product->baseline_argv.count == 0) {
+            add_argv(&product->baseline_argv, toolchain, toolchain->baseline);
+        }
+        product->baseline = launch;
+        product->baseline.argv = product->baseline_argv.items;
+        product->baseline.is_baseline = true;
+        launch.baseline = &product->baseline;
+    }
+    return launch;
+}
+
+static bool prepare(void *context, bool is_32_bit, build_t build, launch_t *launch)
+{
+    submission_t *submission = context;
+    product_t *product = is_32_bit ? &submission->narrow : &submission->native;
+    const toolchain_t *toolchain =
+        is_32_bit ? workshop_32_bit(submission->workshop) : &submission->workshop->native;
+    bool built = toolchain != NULL && build_program(submission, product, toolchain, BUILD_PLAIN) &&
+                 build_program(submission, product, toolchain, build);
+    if (built) {
+        *launch = launch_of(submission, product, toolchain, build);
+    }
+    return built;
+}
+
+static void free_product(product_t *product)
+{
+    for (program_t *program = product->programs; program < product->programs + BUILD_COUNT;
+         program++) {
+        free(program->path);
+        text_free(&program->object);
+        strings_free(&program->argv);
+    }
+    strings_free(&product->baseline_argv);
+    *product = (product_t){0};
+}
+
+/* A file can insist on 32 bits while it compiles: by an assertion, or by a pointer in an int. */
+static bool may_need_32_bits_to_compile(const submission_t *submission)
+{
+    static const char *const signs[] = {"static assertion", "is negative", "different size",
+                                        "#error", "Error: "};
+    for (size_t i = 0; i < LENGTH(signs); i++) {
+        if (strstr(text_string(&submission->log), signs[i]) != NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool submission_build(submission_t *submission)
+{
+    free_product(&submission->native);
+    free_product(&submission->narrow);
+    text_free(&submission->log);
+    submission->host_failed = false;
+    launch_t unused;
+    if (prepare(submission, false, BUILD_PLAIN, &unused)) {
+        return true;
+    }
+    submission->is_only_32_bit = sizeof(void *) > 4 && may_need_32_bits_to_compile(submission) &&
+                                 prepare(submission, true, BUILD_PLAIN, &unused);
+    return submission->is_only_32_bit;
+}
+
+subject_t submission_subject(submission_t *submission, facts_t *facts)
+{
+    return (subject_t){prepare, submission, facts};
+}
+
+void submission_advise(void *context, facts_t *facts)
+{
+    submission_t *submission = context;
+    facts->looks_32_bit = workshop_32_bit(submission->workshop) == NULL;
+    if (facts->looks_32_bit) {
+        copy_string(facts->advice, sizeof facts->advice,
+                    "This file fails as a 64-bit program, and may be 32-bit-only: it looks written "
+                    "for -m32."
+                    "\nNo 32-bit toolchain works here. Install "
+                    "gcc-multilib; or, where 32-bit programs cannot run natively, "
+                    "gcc-i686-linux-gnu, libc6-dev-i386-cross and qemu-user.");
+    }
+}
+
+void submission_close(submission_t *submission)
+{
+    if (submission->folder != NULL) {
+        remove_tree(submission->folder);
+    }
+    free_product(&submission->native);
+    free_product(&submission->narrow);
+    strings_free(&submission->flags);
+    text_free(&submission->source);
+    text_free(&submission->log);
+    text_free(&submission->watch_log);
+    free(submission->copy.path);
+    free(submission->copy.folder);
+    free(submission->folder);
+    *submission = (submission_t){0};
+}

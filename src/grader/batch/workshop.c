@@ -1,0 +1,244 @@
+/* workshop.c - the files that mlab carries, and the toolchains that can build with them. */
+#include "grader/batch/workshop.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/embedded.h"
+#include "base/files.h"
+#include "base/os/os.h"
+#include "base/process.h"
+#include "base/random.h"
+#include "clock.h"
+
+enum { SECONDS_TO_BUILD = 120 };
+
+#if defined(__i386__)
+#define WORD_FLAG " -m32"
+#else
+#define WORD_FLAG ""
+#endif
+
+#if defined(__x86_64__)
+#define MAY_RUN_32_BIT_NATIVELY true
+#else
+#define MAY_RUN_32_BIT_NATIVELY false
+#endif
+
+static bool has_program(const char *command)
+{
+    strings_t words = {0};
+    strings_add_words(&words, command);
+    char *path = find_program(words.items[0]);
+    bool found = path != NULL;
+    free(path);
+    strings_free(&words);
+    return found;
+}
+
+static bool unpack_embedded(workshop_t *workshop, problem_t *problem)
+{
+    bool ok = true;
+    mode_t mask = umask(WORKSHOP_UMASK);
+    for (const embedded_t *file = embedded_workshop; ok && file->path != NULL; file++) {
+        char *path = join_path(workshop->folder, file->path);
+        char *folder = folder_of(path);
+        ok = make_folder(folder, problem) && write_file(path, file->data, file->size, problem);
+        if (starts_with(file->path, "runner/")) {
+            strings_add(&workshop->native.runner, path);
+        }
+        free(folder);
+        free(path);
+    }
+    umask(mask);
+    return ok;
+}
+
+bool workshop_open(workshop_t *workshop, bool sandboxed, const char *user, problem_t *problem)
+{
+    *workshop = (workshop_t){.sandboxed = sandboxed};
+    if (!has_program(native_compiler())) {
+        return FAIL(problem, "cannot find the C compiler \"%s\"; install one, or set CC",
+                    native_compiler());
+    }
+    if ((user != NULL && !sandbox_find_account(user, &workshop->account, problem)) ||
+        !scratch_open(&workshop->scratch, problem)) {
+        return false;
+    }
+    if (user != NULL) {
+        chmod(workshop->scratch.path, 0711);
+    }
+    workshop->folder = join_path(workshop->scratch.path, "workshop");
+    workshop->native = (toolchain_t){
+        .compiler = new_string("%s" WORD_FLAG, native_compiler()),
+        .link_flags = "",
+    };
+    return unpack_embedded(workshop, problem);
+}
+
+static void free_toolchain(toolchain_t *toolchain)
+{
+    free(toolchain->compiler);
+    free(toolchain->emulator);
+    strings_free(&toolchain->runner);
+    free(toolchain->baseline);
+    *toolchain = (toolchain_t){0};
+}
+
+void workshop_close(workshop_t *workshop)
+{
+    scratch_close(&workshop->scratch);
+    free_toolchain(&workshop->native);
+    free_toolchain(&workshop->narrow);
+    free(workshop->folder);
+    *workshop = (workshop_t){0};
+}
+
+bool workshop_make_folder(const workshop_t *workshop, const char *folder, problem_t *problem)
+{
+    const account_t *account = &workshop->account;
+    return make_folder(folder, problem) &&
+           (!account->is_other || chown(folder, account->user, account->group) == 0 ||
+            FAIL(problem, "cannot give %s to another user: %s", folder, strerror(errno)));
+}
+
+sandbox_t workshop_sandbox(const workshop_t *workshop, const char *folder, filter_t filter,
+                           uint64_t memory)
+{
+    return (sandbox_t){.enabled = workshop->sandboxed,
+                       .account = workshop->account,
+                       .folder = folder,
+                       .workshop = workshop->folder,
+                       .filter = filter,
+                       .memory = memory};
+}
+
+uint64_t workshop_fingerprint(const workshop_t *workshop, const char *argv0)
+{
+    enum { MAX_PROGRAM_BYTES = 256 << 20 };
+    text_t all = {0};
+    problem_t ignored;
+    char *program = os_program_path(argv0);
+    if (program == NULL || !read_file(program, MAX_PROGRAM_BYTES, &all, &ignored)) {
+        text_printf(&all, "%ld %f", (long)getpid(), clock_now()); /* so that nothing is recalled */
+    }
+    strings_t command = {0};
+    strings_add_words(&command, workshop->native.compiler);
+    strings_add(&command, "--version");
+    run_command(command.items, (confinement_t){0}, SECONDS_TO_BUILD, &all);
+    text_add(&all, workshop->native.compiler);
+    uint64_t hash = hash_bytes(0, all.data, all.length);
+    strings_free(&command);
+    text_free(&all);
+    free(program);
+    return hash;
+}
+
+/* ---- 32 bits. Only the kit's own code is handled here, so there is no sandbox. ---- */
+
+static void enter_folder(const void *folder)
+{
+    if (chdir(folder) != 0) {
+        _exit(EXIT_NOT_STARTED);
+    }
+    umask(WORKSHOP_UMASK);
+}
+
+static bool succeeds(const workshop_t *workshop, const char *program, const char *arguments)
+{
+    strings_t command = {0};
+    strings_add_words(&command, program);
+    strings_add_words(&command, arguments);
+    text_t output = {0};
+    command_end_t end = run_command(command.items, (confinement_t){enter_folder, workshop->folder},
+                                    SECONDS_TO_BUILD, &output);
+    text_free(&output);
+    strings_free(&command);
+    return end == COMMAND_SUCCEEDED;
+}
+
+static bool build_runner(const workshop_t *workshop, const char *compiler)
+{
+    text_t arguments = {0};
+    text_add(&arguments, "-std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 "
+                         "-I. -Isrc -O2 -c -o runner32.o src/child/main.c");
+    for (const embedded_t *file = embedded_workshop; file->path != NULL; file++) {
+        bool is_apart = ends_with(file->path, "adapter.c") || ends_with(file->path, "/mm.c") ||
+                        ends_with(file->path, "/main.c");
+        if (ends_with(file->path, ".c") && !is_apart) { /* as one unit, which is quicker */
+            text_printf(&arguments, " -include %s", file->path);
+        }
+    }
+    bool built = succeeds(workshop, compiler, arguments.data) &&
+                 succeeds(workshop, compiler, "-static runner32.o -o baseline32");
+    text_free(&arguments);
+    return built;
+}
+
+/* Adds two lines: the compiler, and the emulator if one is needed. Or nothing. */
+static void search_for_32_bit(const workshop_t *workshop, text_t *found)
+{
+    static const char probe[] = "#include <errno.h>\nint main(void) { return sizeof(long) - 4; }\n";
+    char *path = join_path(workshop->folder, "probe.c"),
+         *multilib = new_string("%s -m32", native_compiler());
+    const char *const compilers[] = {multilib, "i686-linux-gnu-gcc"};
+    const char *const emulators[] = {"", "qemu-i386", "qemu-i386-static"};
+    bool natively = MAY_RUN_32_BIT_NATIVELY && getenv("MLAB_EMULATE") == NULL;
+    problem_t ignored;
+    write_file(path, probe, strlen(probe), &ignored);
+    for (size_t c = 0; c < LENGTH(compilers) && found->length == 0; c++) {
+        bool compiles = succeeds(workshop, compilers[c], "-static probe.c -o probe");
+        for (size_t e = natively ? 0 : 1; compiles && e < LENGTH(emulators); e++) {
+            if (succeeds(workshop, emulators[e], "./probe")) {
+                if (build_runner(workshop, compilers[c])) {
+                    text_printf(found, "%s\n%s", compilers[c], emulators[e]);
+                }
+                break;
+            }
+        }
+    }
+    free(multilib);
+    free(path);
+}
+
+/* The workers share one search and one build, through a file and a lock. */
+static text_t recall_32_bit(const workshop_t *workshop)
+{
+    char *memo = join_path(workshop->folder, "32-bit"),
+         *lock_path = join_path(workshop->folder, "lock");
+    int lock = open(lock_path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    text_t found = {0};
+    problem_t ignored;
+    if (lock >= 0 && lockf(lock, F_LOCK, 0) == 0 && !read_file(memo, 1 << 20, &found, &ignored)) {
+        search_for_32_bit(workshop, &found);
+        write_file(memo, text_string(&found), found.length, &ignored);
+    }
+    close(lock);
+    free(lock_path);
+    free(memo);
+    return found;
+}
+
+const toolchain_t *workshop_32_bit(workshop_t *workshop)
+{
+    if (!workshop->looked_for_narrow) {
+        workshop->looked_for_narrow = true;
+        text_t found = recall_32_bit(workshop);
+        const char *newline = strchr(text_string(&found), '\n');
+        if (newline != NULL) {
+            workshop->narrow = (toolchain_t){
+                .compiler = new_string("%.*s", (int)(newline - found.data), found.data),
+                .emulator = newline[1] != '\0' ? find_program(newline + 1) : NULL,
+                .baseline = join_path(workshop->folder, "baseline32"),
+                .link_flags = "-static",
+            };
+            strings_take(&workshop->narrow.runner, join_path(workshop->folder, "runner32.o"));
+        }
+        text_free(&found);
+    }
+    return workshop->narrow.compiler != NULL ? &workshop->narrow : NULL;
+}

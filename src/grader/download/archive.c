@@ -1,0 +1,228 @@
+/* archive.c - opening a zip or a tar that may be hostile. */
+#include "grader/download/archive.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+#include "base/files.h"
+#include "grader/download/members.h"
+#include "run/launch.h"
+
+enum { SECONDS_TO_UNPACK = 120, LONGEST_PATH = 1000, LONGEST_PART = 230, MOST_NOTES = 20 };
+
+typedef struct {
+    const workshop_t *workshop;
+    const char *destination;
+    archive_limits_t limits;
+    bool host_failed;
+    problem_t *problem;
+} opener_t;
+
+bool has_extension(const char *name, const char *extension)
+{
+    size_t length = strlen(name), wanted = strlen(extension);
+    return length > wanted && name[length - wanted - 1] == '.' &&
+           strcasecmp(name + length - wanted, extension) == 0;
+}
+
+static bool has_one_of(const char *name, const char *const *extensions, size_t count)
+{
+    bool found = false;
+    for (size_t i = 0; i < count; i++) {
+        found |= has_extension(name, extensions[i]);
+    }
+    return found;
+}
+
+bool is_archive(const char *name)
+{
+    static const char *const extensions[] = {"zip", "tar", "tgz", "gz", "bz2", "xz", "7z", "rar"};
+    return has_one_of(name, extensions, LENGTH(extensions));
+}
+
+static bool may_matter(const char *name)
+{
+    static const char *const extensions[] = {"c", "h", "inc", "def", "txt", "yml"};
+    return is_archive(name) || has_one_of(name, extensions, LENGTH(extensions));
+}
+
+/*
+ * The command that writes it out unpacked; or NULL if it is not compressed in a way that we know.
+ */
+static const char *unpacker_for(const text_t *data)
+{
+    static const char *const by_magic[][2] = {{"PK", "unzip -qq -p"},
+                                              {"\x1f\x8b", "gzip -dc"},
+                                              {"BZh", "bzip2 -dc"},
+                                              {"\xfd"
+                                               "7zXZ",
+                                               "xz -dc"}};
+    bool is_tar = data->length > 262 && starts_with(data->data + 257, "ustar");
+    for (size_t i = 0; !is_tar && i < LENGTH(by_magic); i++) {
+        if (starts_with(text_string(data), by_magic[i][0])) {
+            return by_magic[i][1];
+        }
+    }
+    return NULL;
+}
+
+static bool too_large(opener_t *opener)
+{
+    return FAIL(opener->problem, "it holds more than %zu MB", opener->limits.bytes >> 20);
+}
+
+static bool judge_end(opener_t *opener, command_end_t end, const char *tool)
+{
+    opener->host_failed = end == COMMAND_NOT_STARTED || end == COMMAND_KILLED;
+    if (opener->host_failed) {
+        return FAIL(opener->problem, "%s could not be run; is it installed?", tool);
+    }
+    if (end == COMMAND_SAID_TOO_MUCH) {
+        return too_large(opener);
+    }
+    return end == COMMAND_SUCCEEDED || FAIL(opener->problem, "%s finds it damaged", tool);
+}
+
+/* The tool sees a copy, in a folder of its own. Replaces `data` with what it writes. */
+static bool decompress(opener_t *opener, const char *unpacker, text_t *data)
+{
+    char *folder = new_string("%s.packed", opener->destination),
+         *copy = join_path(folder, is_zip(data) ? "archive.zip" : "archive");
+    mode_t mask = umask(WORKSHOP_UMASK);
+    bool ok = make_folder(folder, opener->problem) &&
+              write_file(copy, data->data, data->length, opener->problem);
+    umask(mask);
+    opener->host_failed = !ok;
+    text_free(data);
+    if (ok) {
+        strings_t command = {0};
+        strings_add_words(&command, unpacker);
+        strings_add(&command, copy);
+        sandbox_t sandbox = workshop_sandbox(opener->workshop, folder, FILTER_TOOLS, GIGABYTE);
+        ok = judge_end(opener,
+                       run_for_data(command.items, sandbox_confinement(&sandbox), SECONDS_TO_UNPACK,
+                                    opener->limits.bytes, data),
+                       command.items[0]);
+        strings_free(&command);
+    }
+    remove_tree(folder);
+    free(copy);
+    free(folder);
+    return ok;
+}
+
+static uint64_t end_of_last(const members_t *members)
+{
+    return members->count == 0
+               ? 0
+               : members->items[members->count - 1].at + members->items[members->count - 1].size;
+}
+
+/* Leaves in `data` the bytes that the members' places refer to. */
+static bool read_members(opener_t *opener, text_t *data, members_t *members)
+{
+    const char *unpacker = unpacker_for(data);
+    problem_t *problem = opener->problem;
+    if (unpacker == NULL || !is_zip(data)) {
+        return (unpacker == NULL || decompress(opener, unpacker, data)) &&
+               read_tar_members(data, opener->limits.files, members, problem);
+    }
+    return read_zip_members(data, opener->limits.files, members, problem) &&
+           (end_of_last(members) <= opener->limits.bytes || too_large(opener)) &&
+           (members->count == 0 || (decompress(opener, unpacker, data) &&
+                                    (data->length == end_of_last(members) ||
+                                     FAIL(problem, "its contents are not the size that it says"))));
+}
+
+typedef enum { NAME_PLAIN, NAME_HIDDEN, NAME_UNSAFE } name_kind_t;
+
+static name_kind_t kind_of_name(const char *name)
+{
+    name_kind_t kind =
+        name[0] == '/' || name[0] == '\0' || strlen(name) > LONGEST_PATH ? NAME_UNSAFE : NAME_PLAIN;
+    for (const char *part = name; kind != NAME_UNSAFE && *part != '\0'; part += strspn(part, "/")) {
+        size_t length = strcspn(part, "/");
+        if (length > LONGEST_PART || (length == 2 && starts_with(part, ".."))) {
+            kind = NAME_UNSAFE;
+        } else if ((part[0] == '.' && (length > 1 || part[1] == '\0')) ||
+                   starts_with(part, "__MACOSX/")) {
+            kind = NAME_HIDDEN;
+        }
+        part += length;
+    }
+    return kind;
+}
+
+/* A name that is a file in one member and a folder in another is the archive's fault. */
+static bool write_member(opener_t *opener, const member_t *member, const text_t *data)
+{
+    char *path = join_path(opener->destination, member->name), *folder = folder_of(path);
+    size_t size = may_matter(member->name) ? (size_t)member->size : 0;
+    bool ok = make_folder(folder, opener->problem) &&
+              write_file(path, text_string(data) + member->at, size, opener->problem);
+    if (!ok) {
+        struct stat status;
+        bool clashes = stat(path, &status) == 0 ? S_ISDIR(status.st_mode) : errno == ENOTDIR;
+        opener->host_failed = !clashes;
+        if (clashes) {
+            describe_problem(opener->problem, "it has %s both as a file and as a folder",
+                             member->name);
+        }
+    }
+    free(folder);
+    free(path);
+    return ok;
+}
+
+static bool write_members(opener_t *opener, const members_t *members, const text_t *data,
+                          strings_t *notes)
+{
+    bool ok = make_folder(opener->destination, opener->problem);
+    opener->host_failed = !ok;
+    size_t left_out = 0;
+    for (const member_t *member = members->items;
+         ok && member != NULL && member < members->items + members->count; member++) {
+        name_kind_t kind = kind_of_name(member->name);
+        if (kind == NAME_UNSAFE || (kind == NAME_PLAIN && !member->is_file)) {
+            if (left_out++ < MOST_NOTES) {
+                strings_take(notes,
+                             new_string("passed over %.200s in an archive: %s", member->name,
+                                        member->is_file ? "its name is too long, or leads outside"
+                                                        : "it is a link or a special file"));
+            }
+        } else if (kind == NAME_PLAIN &&
+                   (opener->limits.keeps_every_name || may_matter(member->name))) {
+            ok = write_member(opener, member, data);
+        }
+    }
+    if (left_out > MOST_NOTES) {
+        strings_take(notes, new_string("passed over %zu more like those", left_out - MOST_NOTES));
+    }
+    return ok;
+}
+
+archive_end_t archive_unpack(const workshop_t *workshop, const char *path, const char *destination,
+                             archive_limits_t limits, strings_t *notes, problem_t *problem)
+{
+    opener_t opener = {workshop, destination, limits, false, problem};
+    text_t data = {0};
+    members_t members = {0};
+    struct stat status;
+    bool ok =
+        stat(path, &status) != 0 || (uint64_t)status.st_size <= limits.bytes || too_large(&opener);
+    if (ok) {
+        ok = read_file(path, limits.bytes, &data, problem);
+        opener.host_failed = !ok;
+    }
+    ok = ok && read_members(&opener, &data, &members) &&
+         write_members(&opener, &members, &data, notes);
+    members_free(&members);
+    text_free(&data);
+    if (ok) {
+        return ARCHIVE_OPENED;
+    }
+    return opener.host_failed ? ARCHIVE_HOST_FAILED : ARCHIVE_REFUSED;
+}

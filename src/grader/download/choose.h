@@ -1,0 +1,34 @@
+/*
+ * choose.h - which of a student's files is the allocator.
+ *
+ * It is the shallowest mm.c; or failing that the only file that looks like one, or the
+ * last of "mm (1).c" and "mm (2).c". If there is none, the student's archives are opened.
+ * Whatever else might have been meant goes into the entry's notes.
+ */
+#ifndef GRADER_CHOOSE_H
+#define GRADER_CHOOSE_H
+
+#include <sys/types.h>
+
+#include "grader/batch/entry.h"
+#include "grader/batch/workshop.h"
+
+/* A .c file, perhaps with the .txt that a mail program or a browser added. */
+bool is_source_name(const char *name);
+
+/* The type of the entry itself, as S_IFREG and the like: a link is a link. 0 if there is none. */
+mode_t type_of(const char *path);
+
+/* Looks under the entry's root. `spare` is a new path in the scratch folder, for unpacking. */
+void choose_source(entry_t *entry, const workshop_t *workshop, const char *spare);
+
+/* The same for an entry that is one archive. */
+void choose_in_archive(entry_t *entry, const workshop_t *workshop, const char *archive,
+                       const char *spare);
+
+/*
+ * Tells both the student and the instructor why there is nothing to grade. Takes over the sentence.
+ */
+void note_nothing_to_grade(entry_t *entry, char *why);
+
+#endif

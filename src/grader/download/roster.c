@@ -1,0 +1,340 @@
+/* roster.c - from a platform's download to one entry for each student. */
+#include "grader/download/roster.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "base/files.h"
+#include "grader/download/archive.h"
+#include "grader/download/choose.h"
+
+enum { MOST_WRAPPERS = 3 };
+
+typedef struct {
+    roster_t *roster;
+    const workshop_t *workshop;
+    const char *skip;
+    char *folder; /* where the students' files are */
+    strings_t names;
+} reader_t;
+
+/* A new path for the latest entry's files. */
+static char *spare_path(const reader_t *reader, const char *purpose)
+{
+    return new_string("%s/%s-%zu", reader->workshop->scratch.path, purpose,
+                      reader->roster->entries.count);
+}
+
+static void choose_in_root(const reader_t *reader, entry_t *entry)
+{
+    char *spare = spare_path(reader, "unpacked");
+    choose_source(entry, reader->workshop, spare);
+    free(spare);
+}
+
+/* ---- Plain folders and loose files: a row for each ---- */
+
+static void add_loose(const reader_t *reader, const char *name, const char *path)
+{
+    /* alice.c is alice, unless something else has that name or would get it. */
+    char *twin = new_string("%.*s", (int)strlen(path) - 2, path);
+    int length = (int)strlen(name) - (ends_with(name, ".c") && type_of(twin) == 0 ? 2 : 0);
+    free(twin);
+    entry_t *entry =
+        entries_add(&reader->roster->entries, new_string("%.*s", length, name), (source_t){0});
+    if (type_of(path) != S_IFREG) {
+        note_nothing_to_grade(entry,
+                              new_string("This is a link or a special file, which is not read."));
+    } else if (is_archive(name)) {
+        char *spare = spare_path(reader, "unpacked");
+        choose_in_archive(entry, reader->workshop, path, spare);
+        free(spare);
+    } else {
+        entry->source.path = new_string("%s", path);
+    }
+}
+
+static bool has_own_source(const char *header)
+{
+    char *source = new_string("%.*sc", (int)strlen(header) - 1, header);
+    bool has = is_file(source);
+    free(source);
+    return has;
+}
+
+static void add_plain(const reader_t *reader, const char *name)
+{
+    roster_t *roster = reader->roster;
+    char *path = join_path(reader->folder, name);
+    size_t before = roster->entries.count;
+    if (is_folder(path)) {
+        choose_in_root(reader, entries_add(&roster->entries, new_string("%s", name),
+                                           (source_t){.root = new_string("%s", path)}));
+    } else if (is_source_name(name) || is_archive(name)) {
+        add_loose(reader, name, path);
+    } else if (!has_extension(name, "h")) {
+        strings_take(&roster->notes,
+                     new_string("Passing over %s, which is neither a .c file nor a folder.", name));
+    } else if (!has_own_source(path)) {
+        strings_take(&roster->notes,
+                     new_string("Passing over %s, a header with no .c file of its name.", name));
+    }
+    if (roster->entries.count > before && roster->naming != NAMING_PLAIN) {
+        strings_take(&roster->entries.items[before].notes,
+                     new_string("it is not named as %s would", naming_title(roster->naming)));
+    }
+    free(path);
+}
+
+/* ---- A platform's names: a row for each student ---- */
+
+static int by_student(const void *a, const void *b)
+{
+    const item_t *first = a, *second = b;
+    int order = strcmp(first->row, second->row);
+    if (order == 0) {
+        order = compare_u64(second->attempt, first->attempt);
+    }
+    if (order == 0) {
+        order = compare_u64(second->upload, first->upload);
+    }
+    return order != 0 ? order : strcmp(first->path, second->path);
+}
+
+static void pass_over(entry_t *entry, const item_t *item, const char *why)
+{
+    strings_take(&entry->notes, new_string("passed over %s, %s", base_name(item->path), why));
+}
+
+static void gather_file(entry_t *entry, const item_t *item)
+{
+    assert(item->file != NULL);
+    char *copy = join_path(entry->source.root, item->file);
+    bool matters =
+        is_source_name(item->file) || has_extension(item->file, "h") || is_archive(item->file);
+    struct stat status;
+    text_t contents = {0};
+    problem_t problem;
+    if (!matters || item->file[0] == '.') {
+        pass_over(entry, item, "which is not C");
+    } else if (lstat(item->path, &status) != 0 || !S_ISREG(status.st_mode)) {
+        pass_over(entry, item, "a link or a special file");
+    } else if ((uint64_t)status.st_size > STUDENTS_LIMITS.bytes) {
+        pass_over(entry, item, "which is larger than 64 MB");
+    } else if (type_of(copy) != 0) {
+        pass_over(entry, item, "for a later file of that name");
+    } else if (!read_file(item->path, STUDENTS_LIMITS.bytes, &contents, &problem) ||
+               !write_file(copy, text_string(&contents), contents.length, &problem)) {
+        strings_add(&entry->notes, problem.text);
+        entry->outcome.kind = OUTCOME_LOST;
+    }
+    text_free(&contents);
+    free(copy);
+}
+
+/* Its files go into one new folder, unless they have one already. */
+static void gather_attempt(const reader_t *reader, entry_t *entry, const item_t *items,
+                           size_t count)
+{
+    for (const item_t *item = items; item < items + count && entry->source.root == NULL; item++) {
+        if (item->file == NULL && !item->is_aside) {
+            entry->source.root = new_string("%s", item->path);
+        }
+    }
+    bool has_folder = entry->source.root != NULL;
+    problem_t problem;
+    if (!has_folder) {
+        entry->source.root = spare_path(reader, "attempt");
+        make_folder(entry->source.root, &problem); /* if this fails, so does each file */
+    }
+    for (const item_t *item = items; item < items + count; item++) {
+        if (item->is_aside && reader->roster->naming != NAMING_BLACKBOARD) {
+            pass_over(entry, item, "which was typed into the platform");
+        } else if (!item->is_aside && !has_folder) {
+            gather_file(entry, item);
+        } else if (!item->is_aside && strcmp(item->path, entry->source.root) != 0) {
+            pass_over(entry, item, "for the student's folder");
+        }
+    }
+}
+
+/* The driver's own memlib.c is always used, and a file that nothing includes is not compiled. */
+static void note_spare_sources(entry_t *entry, const item_t *items, size_t count)
+{
+    for (const item_t *item = items; entry->source.path != NULL && item < items + count; item++) {
+        if (item->file != NULL && is_source_name(item->file) &&
+            strcmp(item->file, base_name(entry->source.path)) != 0) {
+            strings_take(&entry->notes,
+                         new_string("%s is not the allocator, and is used only if that needs it",
+                                    item->file));
+        }
+    }
+}
+
+/* The items are one student's, the latest first. */
+static void add_student(const reader_t *reader, item_t *items, size_t count)
+{
+    entry_t *entry =
+        entries_add(&reader->roster->entries, new_string("%s", items->row), (source_t){0});
+    size_t latest = 0;
+    while (latest < count && items[latest].attempt == items->attempt) {
+        latest++;
+    }
+    gather_attempt(reader, entry, items, latest);
+    if (entry->outcome.kind != OUTCOME_LOST) {
+        choose_in_root(reader, entry);
+    }
+    note_spare_sources(entry, items, latest);
+
+    text_t earlier = {0};
+    for (size_t i = latest; i < count; i++) {
+        if (items[i].attempt != items[i - 1].attempt) {
+            text_printf(&earlier, "%s %s",
+                        earlier.length == 0 ? "passed over the earlier attempts:" : ",",
+                        items[i].student.attempt);
+        }
+    }
+    if (earlier.length > 0) {
+        strings_take(&entry->notes, earlier.data);
+    }
+    item_t *best_known = items;
+    for (item_t *item = items; item < items + latest; item++) {
+        best_known = best_known->student.name == NULL ? item : best_known;
+    }
+    entry->student = best_known->student;
+    best_known->student = (student_t){0};
+}
+
+static void add_students(const reader_t *reader, items_t *items)
+{
+    if (items->count > 0) {
+        qsort(items->items, items->count, sizeof(item_t), by_student);
+    }
+    for (size_t first = 0, end = 0; first < items->count; first = end) {
+        while (end < items->count && strcmp(items->items[end].row, items->items[first].row) == 0) {
+            end++;
+        }
+        add_student(reader, &items->items[first], end - first);
+    }
+}
+
+/* ---- The download ---- */
+
+static bool list_students_folder(reader_t *reader, const char *folder, problem_t *problem)
+{
+    strings_t all = {0};
+    char *real = realpath(folder, NULL);
+    bool ok = list_folder(folder, &all, problem);
+    free(reader->folder);
+    reader->folder = real != NULL ? real : new_string("%s", folder);
+    strings_free(&reader->names);
+    for (size_t i = 0; i < all.count; i++) {
+        char *path = join_path(reader->folder, all.items[i]);
+        if (strcmp(all.items[i], "__MACOSX") != 0 && !same_file(path, reader->skip)) {
+            strings_add(&reader->names, all.items[i]);
+        }
+        free(path);
+    }
+    strings_free(&all);
+    return ok;
+}
+
+/*
+ * A lone folder is a wrapper, and not a student, if a platform named what is in it; or if it is all
+ * that an archive holds.
+ */
+static bool is_wrapper(const reader_t *reader, const char *path, bool in_archive)
+{
+    strings_t inside = {0};
+    problem_t ignored;
+    char *source = join_path(path, "mm.c");
+    bool may_be = type_of(path) == S_IFDIR && !is_file(source) &&
+                  naming_recognise(reader->folder, &reader->names) == NAMING_PLAIN &&
+                  list_folder(path, &inside, &ignored);
+    bool is = may_be && (in_archive || naming_recognise(path, &inside) != NAMING_PLAIN);
+    strings_free(&inside);
+    free(source);
+    return is;
+}
+
+static bool open_download(reader_t *reader, const char *download, problem_t *problem)
+{
+    bool in_archive = is_file(download), ok = true;
+    char *folder = in_archive ? join_path(reader->workshop->scratch.path, "download")
+                              : new_string("%s", download);
+    problem_t why;
+    if (in_archive && archive_unpack(reader->workshop, download, folder, DOWNLOADS_LIMITS,
+                                     &reader->roster->notes, &why) != ARCHIVE_OPENED) {
+        ok = FAIL(problem, "%s is not a folder, and cannot be opened as an archive: %s", download,
+                  why.text);
+    }
+    ok = ok && list_students_folder(reader, folder, problem);
+    bool may_unwrap = in_archive || reader->roster->naming != NAMING_PLAIN;
+    for (int depth = 0; ok && may_unwrap && depth < MOST_WRAPPERS && reader->names.count == 1;
+         depth++) {
+        free(folder);
+        folder = join_path(reader->folder, reader->names.items[0]);
+        may_unwrap = is_wrapper(reader, folder, in_archive);
+        ok = !may_unwrap || list_students_folder(reader, folder, problem);
+    }
+    free(folder);
+    return ok;
+}
+
+static int by_name(const void *a, const void *b)
+{
+    return strcmp((*(entry_t *const *)a)->name, (*(entry_t *const *)b)->name);
+}
+
+/* A stray file may have the name of a student's row. */
+static void keep_names_apart(entries_t *entries)
+{
+    entry_t **sorted = (entry_t **)new_array(entries->count, sizeof(entry_t *));
+    for (size_t i = 0; i < entries->count; i++) {
+        sorted[i] = &entries->items[i];
+    }
+    qsort((void *)sorted, entries->count, sizeof(entry_t *), by_name);
+    for (size_t i = 1; i < entries->count; i++) {
+        if (strcmp(sorted[i]->name, sorted[i - 1]->name) == 0) {
+            entry_t *stray = sorted[i] > sorted[i - 1] ? sorted[i] : sorted[i - 1];
+            char *name = new_string("%s (stray)", stray->name);
+            free(stray->name);
+            stray->name = name;
+        }
+    }
+    free((void *)sorted);
+}
+
+bool roster_read(roster_t *roster, const char *download, const char *skip,
+                 const workshop_t *workshop, problem_t *problem)
+{
+    reader_t reader = {.roster = roster, .workshop = workshop, .skip = skip};
+    items_t items = {0};
+    strings_t rest = {0};
+    bool ok = open_download(&reader, download, problem);
+    if (ok) {
+        if (roster->naming == NAMING_COUNT) {
+            roster->naming = naming_recognise(reader.folder, &reader.names);
+        }
+        naming_read(roster->naming, reader.folder, &reader.names, &items, &rest);
+        add_students(&reader, &items);
+        for (size_t i = 0; i < rest.count; i++) {
+            add_plain(&reader, rest.items[i]);
+        }
+        keep_names_apart(&roster->entries);
+    }
+    strings_free(&rest);
+    items_free(&items);
+    strings_free(&reader.names);
+    free(reader.folder);
+    return ok &&
+           (roster->entries.count > 0 ||
+            FAIL(problem, "%s holds no .c files and no folders, so no submissions", download));
+}
+
+void roster_free(roster_t *roster)
+{
+    entries_free(&roster->entries);
+    strings_free(&roster->notes);
+}

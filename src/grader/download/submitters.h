@@ -1,0 +1,39 @@
+/*
+ * submitters.h - who made each submission of a Gradescope export.
+ *
+ * The export says so in YAML, as Ruby writes it. Only this much of it is read:
+ *
+ *   submission_123:
+ *     :submitters:
+ *     - :name: Ada Byron
+ *       :sid: '1815'
+ *       :email: ada@example.edu
+ */
+#ifndef GRADER_SUBMITTERS_H
+#define GRADER_SUBMITTERS_H
+
+#include "grader/batch/entry.h"
+
+#define SUBMITTERS_FILE "submission_metadata.yml"
+
+typedef struct {
+    uint64_t submission;
+    size_t place; /* in the file */
+    student_t student;
+} submitter_t;
+
+typedef struct {
+    submitter_t *items; /* by submission */
+    size_t count, capacity;
+} submitters_t;
+
+/* What cannot be read is left out. */
+submitters_t submitters_read(const char *folder);
+
+/* The first of a submission's `*count` submitters. */
+const submitter_t *submitters_of(const submitters_t *submitters, uint64_t submission,
+                                 size_t *count);
+
+void submitters_free(submitters_t *submitters);
+
+#endif

@@ -1,0 +1,126 @@
+/* comparison_page.c - the page of `mlab compare`. */
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "base/files.h"
+#include "base/json.h"
+#include "grader/marks/comparison.h"
+#include "judge/score.h"
+#include "report/page.h"
+
+static void add_designs(const batch_t *batch, const entries_t *entries, text_t *page)
+{
+    page_begin_data(page, "designs");
+    text_printf(page, "{\"traceCount\": %zu", batch->suite->count);
+    json_add_string(page, "suite", batch->suite->hash);
+    text_add(page, ", \"designs\": [");
+    for (size_t i = 0; i < entries->count; i++) {
+        const outcome_t *outcome = &entries->items[i].outcome;
+        score_t score = score_evaluation(&outcome->evaluation, batch->suite, SCALE_CLASSIC);
+        text_printf(page, "%s{\"status\": \"%s\"", i > 0 ? ",\n" : "", outcome_status(outcome));
+        json_add_string(page, "name", entries->items[i].name);
+        score_t work = score_evaluation(&outcome->evaluation, batch->suite, SCALE_WORK);
+        json_add_number(page, "util", score.has_util, score.util);
+        json_add_number(page, "work", work.counted, work.work);
+        json_add_number(page, "byWork", work.counted, work.index);
+        json_add_number(page, "kops", score.timed, score.kops);
+        json_add_number(page, "ratio", score.timed, score.ratio);
+        json_add_number(page, "classic", score.timed, score.index);
+        json_add_number(page, "relative", score.timed,
+                        score_evaluation(&outcome->evaluation, batch->suite, SCALE_RELATIVE).index);
+        text_add(page, "}");
+    }
+    text_add(page, "]}");
+    page_end_data(page);
+}
+
+static bool has_heap(const entry_t *entry, size_t trace)
+{
+    const evaluation_t *evaluation = &entry->outcome.evaluation;
+    return evaluation->results[trace].status == TRACE_VALID &&
+           evaluation->histories[trace].count > 0;
+}
+
+/* How much the designs' utilizations differ on a trace; negative if there is no heap to show. */
+static double spread_on(const batch_t *batch, const entries_t *entries, size_t trace)
+{
+    double least = 2, most = 0;
+    for (const entry_t *entry = entries->items; entry < entries->items + entries->count; entry++) {
+        if (has_heap(entry, trace)) {
+            double util = utilization(&batch->suite->traces[trace],
+                                      &entry->outcome.evaluation.results[trace]);
+            least = util < least ? util : least;
+            most = util > most ? util : most;
+        }
+    }
+    return most - least;
+}
+
+/*
+ * The ops are written once for a trace, as "heapN", and where each design put them as "placesN-D".
+ */
+static void add_heaps(const batch_t *batch, const entries_t *entries, size_t trace, size_t number,
+                      text_t *page)
+{
+    bool has_ops = false;
+    for (size_t i = 0; i < entries->count; i++) {
+        const evaluation_t *evaluation = &entries->items[i].outcome.evaluation;
+        if (!has_heap(&entries->items[i], trace)) {
+            continue;
+        }
+        const history_t *history = &evaluation->histories[trace];
+        if (!has_ops) {
+            page_add_heap(page, number, &batch->suite->traces[trace], &evaluation->results[trace],
+                          history);
+        }
+        has_ops = true;
+        char *id = new_string("places%zu-%zu", number, i);
+        page_begin_data(page, id);
+        free(id);
+        text_printf(page, "[%" PRIu64, history->initial_break);
+        for (size_t op = 0; op < history->count; op++) {
+            text_printf(page, ",%" PRIu64 ",%" PRIu64, history->offsets[op],
+                        history->breaks[op] - (op > 0 ? history->breaks[op - 1] : 0));
+        }
+        text_add(page, "]");
+        page_end_data(page);
+    }
+}
+
+/* As many traces as fit on a page, those on which the designs differ most first. */
+static strings_t add_traces(const batch_t *batch, const entries_t *entries, text_t *page)
+{
+    const suite_t *suite = batch->suite;
+    double *spreads = new_array(suite->count, sizeof(double));
+    for (size_t t = 0; t < suite->count; t++) {
+        spreads[t] = spread_on(batch, entries, t);
+    }
+    strings_t names = {0};
+    for (size_t room = batch->history_ops, turn = 0; turn < suite->count; turn++) {
+        size_t best = 0;
+        for (size_t t = 1; t < suite->count; t++) {
+            best = spreads[t] > spreads[best] ? t : best;
+        }
+        if (spreads[best] >= 0 && suite->traces[best].op_count <= room) {
+            room -= suite->traces[best].op_count;
+            add_heaps(batch, entries, best, names.count, page);
+            strings_add(&names, base_name(suite->traces[best].path));
+        }
+        spreads[best] = -1;
+    }
+    free(spreads);
+    return names;
+}
+
+bool comparison_page(const batch_t *batch, const entries_t *entries, const char *path,
+                     problem_t *problem)
+{
+    text_t page = page_begin("compare");
+    add_designs(batch, entries, &page);
+    strings_t names = add_traces(batch, entries, &page);
+    page_begin_data(&page, "trace-names");
+    json_add_strings(&page, &names);
+    page_end_data(&page);
+    strings_free(&names);
+    return page_finish(&page, "common heap timeline scatter compare", path, problem);
+}

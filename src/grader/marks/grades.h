@@ -1,0 +1,46 @@
+/*
+ * grades.h - what `mlab grade` writes.
+ *
+ * A grade is worked out from an entry's outcome each time that it is needed, so the
+ * CSV, the JSON, the page and the feedback agree. docs/grader.md describes them.
+ */
+#ifndef GRADER_GRADES_H
+#define GRADER_GRADES_H
+
+#include "grader/batch/batch.h"
+#include "report/report.h"
+
+typedef struct {
+    const char *folder;
+    const batch_t *batch;
+    scale_t scale;
+} grades_t;
+
+/* One row. */
+typedef struct {
+    const char *status;
+    score_t score;
+    bool has_grade; /* if not, its cell is left empty */
+    strings_t flags, notes;
+    bool has_sibling_score, siblings_valid;
+    double sibling_util;
+    double sibling_index; /* the siblings' utilization, with the suite's throughput */
+} grade_t;
+
+grade_t grade_of(const grades_t *book, const entry_t *entry);
+
+void grade_free(grade_t *grade);
+
+/*
+ * autolab.csv, in the form that Autolab imports: no header, and an email, a score and a type of
+ * grade.
+ */
+bool grades_write_autolab(const grades_t *book, const entries_t *entries, problem_t *problem);
+
+/* feedback/NAME.txt */
+bool grades_write_feedback(const grades_t *book, const entry_t *entry, problem_t *problem);
+
+/* grades.csv, grades.json and index.html */
+bool grades_write(const grades_t *book, const entries_t *entries, problem_t *problem);
+
+#endif
