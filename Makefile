@@ -54,7 +54,7 @@ PLAIN_FLAGS := $(LANGUAGE_FLAGS) -Wall -Wextra $(ALIGN_FLAG) $(CPPFLAGS) $(ARCH_
 DRIVER_FLAGS := $(PLAIN_FLAGS) $(SHARED_FLAGS) $(SANITIZERS) $(DRIVER_CFLAGS)
 
 # Students' files test macros of these names, so each is defined only when asked for.
-CODE_FLAGS := $(CFLAGS) $(if $(call is_on,DEBUG),-O0) -gdwarf-4 $(ARCH_FLAGS)
+CODE_FLAGS := $(CFLAGS) $(if $(call is_on,DEBUG),-O0 -g3) -gdwarf-4 $(ARCH_FLAGS)
 MM_FLAGS := -Wall $(ALIGN_FLAG) $(CPPFLAGS) $(CODE_FLAGS) \
 	$(if $(FIRST_FIT),-DFIRST_FIT=$(FIRST_FIT)) \
 	$(if $(call is_on,NEXT_FIT),-DNEXT_FIT=1) $(if $(call is_on,DEBUG),-DDEBUG=1)
@@ -99,6 +99,9 @@ DRIVER_SOURCES := $(TOP_SOURCES) $(foreach unit,$(UNITS),$(UNIT_$(unit)))
 DRIVER_OBJECTS := $(call objects,$(UNITS:%=unit-%.c) $(TOP_SOURCES)) $(BUILD)/embedded_web.o
 
 optimized = $(if $(filter $(HOT),$(1)),-O2)
+
+# gdb must know memlib's `heap`, so that a message's heap+0x18 can be typed as it stands.
+debuggable = $(if $(filter memlib.c,$(1)),-gdwarf-4)
 compile_unit = $(CC) $(call optimized,$(UNIT_$*)) $(1) -MMD -MP -c $(firstword $(UNIT_$*)) -o $@ \
 	$(addprefix -include ,$(wordlist 2,99,$(UNIT_$*)))
 
@@ -123,7 +126,7 @@ $(BUILD)/plain/%.o: %.c $(BUILD)/driver.flags
 $(BUILD)/%.o: %.c $(BUILD)/driver.flags
 	$(call say,cc,$<)
 	@[ -d $(@D) ] || mkdir -p $(@D)
-	$(Q)$(CC) $(call optimized,$<) $(DRIVER_FLAGS) -MMD -MP -c $< -o $@
+	$(Q)$(CC) $(call optimized,$<) $(call debuggable,$<) $(DRIVER_FLAGS) -MMD -MP -c $< -o $@
 
 embed = @mkdir -p $(@D) && sh src/base/embed.sh $(basename $(@F)) $(1) >$@
 
@@ -215,7 +218,7 @@ handin:
 ##   NEXT_FIT=1         next fit, for allocators that offer it
 ##   MM=path.c          another allocator (default mm.c)
 ##   ALIGNMENT=8|16     what the driver demands and the bundled allocators give
-##   DEBUG=1            -O0 -g, and the checker's logging
+##   DEBUG=1            -O0 -g3, and the checker's logging
 ##   SANITIZE=1         AddressSanitizer and UBSan
 ##   M32=1              a 32-bit build
 ##   CFLAGS="..."       the allocator's compiler flags (default -O2)
