@@ -91,10 +91,11 @@ UNIT_base := $(call the_rest_of,base base/os)
 UNIT_child := src/compat/absent.c $(call the_rest_of,child)
 UNIT_judge := $(call the_rest_of,trace judge)
 UNIT_run := $(call the_rest_of,run)
+UNIT_diagnose := $(call the_rest_of,diagnose)
 UNIT_report := $(call the_rest_of,report cli)
 
 TOP_SOURCES := memlib.c clock.c fcyc.c fsecs.c
-UNITS := replay reader run report base judge child
+UNITS := replay reader diagnose run report base judge child
 DRIVER_SOURCES := $(TOP_SOURCES) $(foreach unit,$(UNITS),$(UNIT_$(unit)))
 DRIVER_OBJECTS := $(call objects,$(UNITS:%=unit-%.c) $(TOP_SOURCES)) $(BUILD)/embedded_web.o
 

@@ -3,11 +3,11 @@
 
 #include <stdlib.h>
 
+#include "diagnose/plant.h"
+#include "diagnose/shrink.h"
+#include "diagnose/story.h"
 #include "report/view.h"
 #include "run/evaluate.h"
-#include "run/plant.h"
-#include "run/shrink.h"
-#include "run/story.h"
 
 #define SECONDS_FOR_STORIES 8.0
 

@@ -7,8 +7,8 @@
 #ifndef REPORT_REPORT_H
 #define REPORT_REPORT_H
 
+#include "diagnose/profile.h"
 #include "judge/score.h"
-#include "run/profile.h"
 
 /* What a failure tells the student to type, already quoted. */
 typedef struct {

@@ -9,8 +9,8 @@
 
 #include "base/files.h"
 #include "base/settings.h"
+#include "diagnose/story.h"
 #include "run/check.h"
-#include "run/story.h"
 #include "run/timing.h"
 #include "run/watch.h"
 

@@ -5,9 +5,9 @@
 
 #include "base/files.h"
 #include "base/settings.h"
+#include "diagnose/plant.h"
 #include "grader/batch/canary.h"
 #include "run/evaluate.h"
-#include "run/plant.h"
 
 enum { OUTPUT_LIMIT = 2048, COMPILER_LIMIT = 16384 };
 

@@ -5,8 +5,8 @@
  * store if there was one, and otherwise the last access; then the few words that led
  * there. It takes the place of the guess in the failure's message.
  */
-#ifndef RUN_STORY_H
-#define RUN_STORY_H
+#ifndef DIAGNOSE_STORY_H
+#define DIAGNOSE_STORY_H
 
 #include "run/subject.h"
 

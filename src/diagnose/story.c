@@ -1,15 +1,15 @@
 /* story.c - from a failure to the line of C behind it. */
-#include "run/story.h"
+#include "diagnose/story.h"
 
 #include <inttypes.h>
 #include <signal.h>
 #include <string.h>
 
 #include "base/settings.h"
+#include "diagnose/words.h"
 #include "run/check.h"
 #include "run/explain.h"
 #include "run/scene.h"
-#include "run/words.h"
 
 /* With its heading and commands, a failure then fits in ten lines. */
 enum { MESSAGE_LINES = 6, CHECKER_LINES = 2, CALLS_NAMED = 4, MOST_SUSPECTS = 12 };

@@ -1,5 +1,5 @@
 /* words.c - the heap words behind a bad access, and the sentences for them. */
-#include "run/words.h"
+#include "diagnose/words.h"
 
 #include <inttypes.h>
 

@@ -5,8 +5,8 @@
  * link, or adds a size. So without knowing its layout, a bad address can be traced
  * back through the latest reads to the word that was wrong, and to who wrote that.
  */
-#ifndef RUN_WORDS_H
-#define RUN_WORDS_H
+#ifndef DIAGNOSE_WORDS_H
+#define DIAGNOSE_WORDS_H
 
 #include "run/watch.h"
 

@@ -5,8 +5,8 @@
  * is often inside a one-line accessor, such as block_size, which would say nothing;
  * so an accessor's work is charged to the line that called it.
  */
-#ifndef RUN_PROFILE_H
-#define RUN_PROFILE_H
+#ifndef DIAGNOSE_PROFILE_H
+#define DIAGNOSE_PROFILE_H
 
 #include "run/subject.h"
 

@@ -5,8 +5,8 @@
  * fresh children replay up to the op that reads it and call the checker; the second
  * flips a bit of the word first. The checker must accept the one and reject the other.
  */
-#ifndef RUN_PLANT_H
-#define RUN_PLANT_H
+#ifndef DIAGNOSE_PLANT_H
+#define DIAGNOSE_PLANT_H
 
 #include "run/subject.h"
 

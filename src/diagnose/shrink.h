@@ -1,6 +1,6 @@
 /* shrink.h - cutting a failing trace down to a few ops that fail the same way. */
-#ifndef RUN_SHRINK_H
-#define RUN_SHRINK_H
+#ifndef DIAGNOSE_SHRINK_H
+#define DIAGNOSE_SHRINK_H
 
 #include "run/subject.h"
 

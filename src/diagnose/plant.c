@@ -1,5 +1,5 @@
 /* plant.c - testing an allocator's heap checker with planted corruptions. */
-#include "run/plant.h"
+#include "diagnose/plant.h"
 
 #include <inttypes.h>
 #include <signal.h>

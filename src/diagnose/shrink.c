@@ -7,7 +7,7 @@
  * until nothing more goes. A leak takes many small blocks to fill the heap, so
  * for that fault the blocks that remain are also made larger.
  */
-#include "run/shrink.h"
+#include "diagnose/shrink.h"
 
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 /* profile.c - where in the source an allocator's work is done. */
-#include "run/profile.h"
+#include "diagnose/profile.h"
 
 #include <stdlib.h>
 #include <string.h>
