@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "diagnose/diagnose.h"
 #include "diagnose/plant.h"
 #include "diagnose/shrink.h"
 #include "diagnose/story.h"
@@ -169,7 +170,7 @@ static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subjec
     if (options->test_checker) {
         test_checker(subject, evaluation, suite, terms, options->seed);
     }
-    evaluate_stories(evaluation, subject, suite, terms, SECONDS_FOR_STORIES);
+    diagnose(evaluation, subject, suite, terms, FOR_ONE_STUDENT);
     tell_native_story(subject, suite, terms);
 }
 

@@ -560,8 +560,8 @@ static void note_reads(result_t *result, const watched_t *watched)
     }
 }
 
-void watch_valid_trace(result_t *result, const subject_t *subject, const trace_t *trace,
-                       const terms_t *terms)
+void note_odd_reads(result_t *result, const subject_t *subject, const trace_t *trace,
+                    const terms_t *terms)
 {
     assert(result->status == TRACE_VALID);
     watched_t watched;
@@ -569,12 +569,7 @@ void watch_valid_trace(result_t *result, const subject_t *subject, const trace_t
                     (watch_plan_t){.watch = WATCH_WORDS, .ops = (uint32_t)trace->op_count})) {
         note_reads(result, &watched);
     }
-    if (watched.findings != NULL && watched.child.shared->evidence.event == EVENT_BAD_STORE) {
-        result->status = TRACE_FAILED;
-        result->failure = watched.result.failure;
-        result->failure.has_story = true;
-        add_story(&result->failure, &watched, &(text_t){0});
-    } else if (watched.result.status != TRACE_VALID) {
+    if (watched.result.status != TRACE_VALID) {
         text_t note = {0};
         const char *why = watched.result.failure.message;
         text_printf(&note, "its loads and stores were not all watched: %.*s\n",

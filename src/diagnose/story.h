@@ -17,8 +17,8 @@
 bool tell_story(failure_t *failure, const subject_t *subject, const trace_t *trace,
                 const terms_t *terms);
 
-/* For -D, on a trace that has passed: a bad store fails it, and suspicious reads become notes. */
-void watch_valid_trace(result_t *result, const subject_t *subject, const trace_t *trace,
-                       const terms_t *terms);
+/* For -D, on a trace that has passed: suspicious reads become notes. */
+void note_odd_reads(result_t *result, const subject_t *subject, const trace_t *trace,
+                    const terms_t *terms);
 
 #endif

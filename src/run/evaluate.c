@@ -9,7 +9,6 @@
 
 #include "base/files.h"
 #include "base/settings.h"
-#include "diagnose/story.h"
 #include "run/check.h"
 #include "run/timing.h"
 #include "run/watch.h"
@@ -108,10 +107,22 @@ static bool open_the_break(facts_t *facts, const trace_t *trace, const failure_t
     }
     facts->open_break = true;
     snprintf(facts->rules.breach[RULE_PAST_BREAK], sizeof facts->rules.breach[0],
-             "writes past the break, first on line %" PRIu32
-             " of %.60s; the old driver let that pass",
-             failure->line, base_name(trace->path));
+             "writes past the break, first on line %" PRIu32 " of %.60s", failure->line,
+             base_name(trace->path));
     return true;
+}
+
+/* For -D, on a trace that has passed: a store where none belongs fails it, harmless or not. */
+static void watch_valid_trace(result_t *result, const subject_t *subject, const trace_t *trace,
+                              const terms_t *terms)
+{
+    watched_t watched;
+    if (watch_trace(&watched, subject, trace, terms,
+                    (watch_plan_t){.watch = WATCH_WORDS, .ops = (uint32_t)trace->op_count}) &&
+        watched.child.shared->evidence.event == EVENT_BAD_STORE) {
+        fail(result, watched.result.failure);
+    }
+    watched_free(&watched);
 }
 
 static result_t check_one(evaluation_t *evaluation, const subject_t *subject, const trace_t *trace,
@@ -222,8 +233,8 @@ void evaluate_work(evaluation_t *evaluation, const subject_t *subject, const sui
         }
         failure_t failure = count_work(result, subject, &suite->traces[i], terms);
         if (failure.fault != FAULT_NONE) {
-            char *note = new_string("its work was not counted: %.*s",
-                                    (int)strcspn(failure.message, "\n"), failure.message);
+            char *note = new_string("its work was not counted, because that replay failed (%s)",
+                                    fault_name(failure.fault));
             result_add_note(result, note);
             free(note);
         }
@@ -300,28 +311,6 @@ void evaluate_timing(evaluation_t *evaluation, const subject_t *subject, const s
 }
 
 /* ---- Failures ---- */
-
-void evaluate_stories(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                      const terms_t *terms, double seconds)
-{
-    facts_t *facts = &evaluation->facts;
-    terms_t limited = *terms;
-    limited.deadline = clock_now() + seconds;
-    if (terms->deadline > 0 && terms->deadline < limited.deadline) {
-        limited.deadline = terms->deadline;
-    }
-    bool has_32_bit_signs = false;
-    for (size_t i = 0; !terms->in_process && i < suite->count; i++) {
-        if (evaluation->results[i].status == TRACE_FAILED) {
-            has_32_bit_signs |=
-                tell_story(&evaluation->results[i].failure, subject, &suite->traces[i], &limited);
-        }
-    }
-    launch_t narrow;
-    facts->looks_32_bit |= has_32_bit_signs && has_other_modes(facts) &&
-                           facts->mode != MODE_32_BIT &&
-                           !subject_launch_in(subject, MODE_32_BIT, BUILD_PLAIN, &narrow);
-}
 
 failure_t fail_again(const failure_t *earlier, const subject_t *subject, const trace_t *trace,
                      const terms_t *terms)

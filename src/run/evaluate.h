@@ -2,8 +2,8 @@
  * evaluate.h - one allocator on a whole suite, step by step.
  *
  * The checks come first, and settle the mode. Each later step takes the traces that
- * are still valid, and may fail some of them. The stories come last. The subject's
- * facts must be the evaluation's own.
+ * are still valid, and may fail some of them. The subject's facts
+ * must be the evaluation's own.
  */
 #ifndef RUN_EVALUATE_H
 #define RUN_EVALUATE_H
@@ -25,10 +25,6 @@ void evaluate_work(evaluation_t *evaluation, const subject_t *subject, const sui
 /* Times the traces against libc. Unless the terms score work, a trace can fail here. */
 void evaluate_timing(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
                      const terms_t *terms);
-
-/* Adds the story to each failure that has none, and spends about `seconds` on them in all. */
-void evaluate_stories(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                      const terms_t *terms, double seconds);
 
 /* Runs a trace in the kind of replay that gave `earlier`, and returns its failure, if any. */
 failure_t fail_again(const failure_t *earlier, const subject_t *subject, const trace_t *trace,

@@ -26,7 +26,7 @@ test_a_course_sets_its_terms_in_one_place_for_make_and_the_grader() {
     exits 0 ./mlab grade class -o result
     equal "$(cell student 2) $(cell student 3) $(cell asserts 2) $(cell past 2) $(cell past 6)" 'crash 30.50 ok ok past-break'
     holds "($(cell asserts 3) - 5 - $(cell past 3)) ^ 2 < 0.001"
-    has result/feedback/past.txt 'line 2 of fails.rep; the old driver let that pass'
+    has result/feedback/past.txt 'line 2 of fails.rep'
     rm ours/fails.rep
     exits 2 ./mdriver
     has err fails.rep

@@ -11,6 +11,7 @@
 #include "base/os/os.h"
 #include "base/progress.h"
 #include "base/random.h"
+#include "diagnose/diagnose.h"
 #include "grader/batch/canary.h"
 #include "grader/batch/examine.h"
 #include "run/evaluate.h"
@@ -130,8 +131,7 @@ static void time_alone(const batch_t *batch, task_t *task)
         return;
     }
     evaluate_timing(evaluation, &subject, batch->suite, &batch->terms);
-    evaluate_stories(evaluation, &subject, batch->suite, &batch->terms,
-                     SECONDS_FOR_STORIES_IN_BATCH);
+    diagnose(evaluation, &subject, batch->suite, &batch->terms, FOR_A_CLASS);
 }
 
 static bool finish(const batch_t *batch, task_t *task, problem_t *problem)

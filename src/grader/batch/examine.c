@@ -5,6 +5,7 @@
 
 #include "base/files.h"
 #include "base/settings.h"
+#include "diagnose/diagnose.h"
 #include "diagnose/plant.h"
 #include "grader/batch/canary.h"
 #include "run/evaluate.h"
@@ -81,8 +82,7 @@ static void check_siblings(const batch_t *batch, submission_t *submission, outco
     siblings->facts.mode_is_fixed |= siblings->facts.mode != MODE_NATIVE;
     subject_t subject = submission_subject(submission, &siblings->facts);
     evaluate_checks(siblings, &subject, batch->siblings, &batch->terms, true);
-    evaluate_stories(siblings, &subject, batch->siblings, &batch->terms,
-                     SECONDS_FOR_STORIES_IN_BATCH);
+    diagnose(siblings, &subject, batch->siblings, &batch->terms, FOR_A_CLASS);
 }
 
 static void evaluate(const batch_t *batch, submission_t *submission, outcome_t *outcome)
@@ -100,8 +100,7 @@ static void evaluate(const batch_t *batch, submission_t *submission, outcome_t *
     if (batch->tests_checker) {
         test_checker(&subject, evaluation, batch->suite, &batch->terms, batch->seed);
     }
-    evaluate_stories(evaluation, &subject, batch->suite, &batch->terms,
-                     SECONDS_FOR_STORIES_IN_BATCH);
+    diagnose(evaluation, &subject, batch->suite, &batch->terms, FOR_A_CLASS);
     if (evaluation->facts.looks_32_bit) {
         submission_advise(submission, &evaluation->facts);
     }

@@ -13,7 +13,4 @@ build_t build_needed(const batch_t *batch);
 
 void examine(const batch_t *batch, submission_t *submission, outcome_t *outcome);
 
-/* A student waits for less than a class does, but the first failure gets its story. */
-#define SECONDS_FOR_STORIES_IN_BATCH 3.0
-
 #endif
