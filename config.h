@@ -72,6 +72,13 @@
 /* 0: a failed trace makes the index 0. 1: it has no utilization, and forfeits the speed share. */
 #define PARTIAL_CREDIT 0
 
+/*
+ * The course's own formula for the mark, as a C expression. Without one, the mark is the index.
+ * It may use perf_index, util, kops, work, valid, traces, checker, penalty, util_of("name.rep")
+ * and ramp(x, low, high). docs/scoring.md says what they mean. For example:
+ */
+/* #define MARK (20 * valid / traces + 0.35 * perf_index) */
+
 /* ---- The rules. A breach is always flagged, and costs this many points of the 100. ---- */
 
 /* Calling libc's allocator, sbrk or mmap. */

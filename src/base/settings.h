@@ -9,6 +9,15 @@
 
 #include "config.h"
 
+#ifdef MARK
+#define HAS_MARK 1
+#else
+#define HAS_MARK 0
+#endif
+
+/* Whether the other traces may still earn something once one has failed. */
+#define GIVES_PARTIAL_MARKS (PARTIAL_CREDIT || HAS_MARK)
+
 #ifndef PAST_BREAK_FAILS
 #define PAST_BREAK_FAILS 1
 #endif

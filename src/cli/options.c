@@ -5,6 +5,7 @@
 
 #include "base/files.h"
 #include "base/settings.h"
+#include "judge/mark.h"
 #include "report/view.h"
 
 enum { OUTPUT_LIMIT = 4 << 20 };
@@ -98,8 +99,8 @@ static bool settle_terms(options_t *options, problem_t *problem)
     terms->scores_work = options->scale == SCALE_WORK;
 
     /* On the classic scale nearly every allocator is far past the cap, and noise costs nothing. */
-    terms->timing_budget =
-        options->scale == SCALE_CLASSIC || terms->scores_work ? 0 : TIMING_BUDGET;
+    bool noise_is_free = options->scale == SCALE_CLASSIC || terms->scores_work;
+    terms->timing_budget = noise_is_free && !mark_uses("kops") ? 0 : TIMING_BUDGET;
     return known;
 }
 

@@ -7,6 +7,7 @@
 #include "diagnose/plant.h"
 #include "diagnose/shrink.h"
 #include "diagnose/story.h"
+#include "judge/mark.h"
 #include "report/view.h"
 #include "run/evaluate.h"
 
@@ -89,9 +90,12 @@ static bool write_extras(const report_t *report, const options_t *options, const
     return ok;
 }
 
-static int exit_status(const evaluation_t *evaluation, const options_t *options)
+static int exit_status(const report_t *report, const options_t *options)
 {
-    if (first_host_fault(evaluation) != NULL) {
+    const evaluation_t *evaluation = report->evaluation;
+    mark_t mark = mark_of(evaluation, report->suite, report->scale);
+    if (first_host_fault(evaluation) != NULL ||
+        is_the_courses_error(&mark, report->suite->is_the_courses)) {
         return STATUS_USAGE;
     }
     return first_failure(evaluation) == NULL || options->for_autograder ? STATUS_OK : STATUS_FAILED;
@@ -155,8 +159,10 @@ static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subjec
 {
     bool is_scored =
         options->check_files.count == 0 && !terms->in_process && terms->timed_rounds == 0;
+    bool is_marked =
+        is_scored && (!suite->is_for_debugging || options->for_autograder || options->json);
     evaluate_checks(evaluation, subject, suite, terms, false);
-    if ((is_scored && terms->scores_work) || options->profile) {
+    if ((is_scored && terms->scores_work) || (is_marked && mark_uses("work")) || options->profile) {
         evaluate_work(evaluation, subject, suite, terms);
     }
     if (is_scored) {
@@ -167,7 +173,7 @@ static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subjec
             profile_trace(&profiles[i], subject, &suite->traces[i], terms);
         }
     }
-    if (options->test_checker) {
+    if (options->test_checker || (is_marked && mark_uses("checker"))) {
         test_checker(subject, evaluation, suite, terms, options->seed);
     }
     diagnose(evaluation, subject, suite, terms, FOR_ONE_STUDENT);
@@ -211,7 +217,7 @@ int run_session(const session_t *session, const options_t *options, const suite_
     if (!ok) {
         complain(session->program_name, problem.text);
     }
-    int status = ok ? exit_status(&evaluation, options) : STATUS_USAGE;
+    int status = ok ? exit_status(&report, options) : STATUS_USAGE;
     for (size_t i = 0; i < suite->count; i++) {
         profile_free(&profiles[i]);
     }

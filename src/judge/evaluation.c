@@ -56,5 +56,5 @@ bool was_cut_short(const evaluation_t *evaluation)
 
 bool can_earn_points(const evaluation_t *evaluation)
 {
-    return PARTIAL_CREDIT || first_failure(evaluation) == NULL;
+    return GIVES_PARTIAL_MARKS || first_failure(evaluation) == NULL;
 }

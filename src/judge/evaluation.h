@@ -58,7 +58,7 @@ const result_t *first_host_fault(const evaluation_t *evaluation);
 /* Whether the deadline came before some valid trace's speed was known. */
 bool was_cut_short(const evaluation_t *evaluation);
 
-/* False once a failure has made the index 0. */
+/* False once a failure has made both the index and the mark 0. */
 bool can_earn_points(const evaluation_t *evaluation);
 
 #endif

@@ -20,12 +20,16 @@ const char *scale_name(scale_t scale)
     return scale_names[scale];
 }
 
-static double ramp(double value, double low, double high)
+double ramp(double value, double low, double high)
 {
-    if (value >= high) {
+    if (low == high) {
+        return value >= high;
+    }
+    double share = (value - low) / (high - low);
+    if (share > 1) {
         return 1;
     }
-    return value <= low ? 0 : (value - low) / (high - low);
+    return share < 0 ? 0 : share;
 }
 
 /* One binary digit for each squaring; this spares the kit a dependence on libm. */
@@ -131,11 +135,12 @@ static double add_up_space(score_t *score, const evaluation_t *evaluation, const
             other_failures += result->status == TRACE_FAILED;
         }
     }
+    score->util_with_failures = sum / (double)max_u64(counted, 1);
     score->has_util = score->valid > 0 && (score->failed == 0 || PARTIAL_CREDIT);
     if (!score->has_util) {
         return 0;
     }
-    score->util = sum / (double)counted;
+    score->util = score->util_with_failures;
     return 1 - (double)other_failures / (double)(suite->count - score->skipped);
 }
 
@@ -187,14 +192,14 @@ score_t score_evaluation(const evaluation_t *evaluation, const suite_t *suite, s
     if (score.has_util) {
         add_up_speed(&score, evaluation, suite);
     }
-    bool forfeits_speed = score.failed > 0 || was_cut_short(evaluation);
+    score.forfeits_speed = score.failed > 0 || was_cut_short(evaluation);
     bool has_speed = scale == SCALE_WORK ? score.counted : score.timed;
-    score.has_index = (has_speed || forfeits_speed) && first_host_fault(evaluation) == NULL;
+    score.has_index = (has_speed || score.forfeits_speed) && first_host_fault(evaluation) == NULL;
     score.has_points = score.has_index && score.has_util;
     if (score.has_points) {
         score.util_points = 100 * share * UTIL_WEIGHT * util_share(scale, score.util);
         score.speed_points =
-            forfeits_speed ? 0 : 100 * (1 - UTIL_WEIGHT) * speed_share(scale, &score);
+            score.forfeits_speed ? 0 : 100 * (1 - UTIL_WEIGHT) * speed_share(scale, &score);
         score.penalty = rules_penalty(&evaluation->facts.rules);
         double index = score.util_points + score.speed_points - score.penalty;
         score.index = index > 0 ? index : 0;

@@ -20,16 +20,22 @@ typedef struct {
     bool timed, counted; /* there is also a throughput; there is also a count of work */
     bool has_points;     /* the index was worked out, and is not just the 0 of a failure */
     bool has_index;      /* not if the host failed, or if the scale's measure was never taken */
+    bool forfeits_speed; /* a trace failed, or the deadline came before its speed was known */
     double util;         /* 0 to 1 */
     uint64_t ops;        /* of the traces that count for speed */
     double seconds, libc_seconds;
     double kops, libc_kops, ratio;
     double native_kops; /* kops; or under emulation, native libc's times the ratio */
     double work;        /* for each op */
+
+    double util_with_failures; /* util, but known even without partial credit */
     double util_points, speed_points, penalty, index;
 } score_t;
 
 score_t score_evaluation(const evaluation_t *evaluation, const suite_t *suite, scale_t scale);
+
+/* A straight line from 0 at `low` to 1 at `high`, and flat beyond. `low` may be the larger. */
+double ramp(double value, double low, double high);
 
 /* The shares, from 0 to 1, of each half of the index. */
 double util_share(scale_t scale, double util);

@@ -27,7 +27,7 @@ typedef struct {
 
 typedef struct {
     grades_t book;
-    size_t finished, total, passed, recalled;
+    size_t finished, total, passed, recalled, courses_errors;
 } tally_t;
 
 static bool on_finish(void *context, const entry_t *entry, problem_t *problem)
@@ -36,10 +36,11 @@ static bool on_finish(void *context, const entry_t *entry, problem_t *problem)
     grade_t grade = grade_of(&tally->book, entry);
     tally->passed += strcmp(grade.status, "ok") == 0;
     tally->recalled += entry->recalled;
+    tally->courses_errors += grade.is_courses_error;
 
     text_t line = {0};
     text_printf(&line, "[%zu/%zu] ", ++tally->finished, tally->total);
-    text_printf(&line, grade.has_grade ? "%6.2f" : "  none", grade.score.index);
+    text_printf(&line, grade.has_grade ? "%6.2f" : "  none", grade.mark);
     text_printf(&line, "  %-16s ", grade.status);
     text_add_visible(&line, entry->name);
     for (size_t i = 0; i < grade.flags.count; i++) {
@@ -80,29 +81,31 @@ static void print_heading(const batch_t *batch, const roster_t *roster)
         text_add_visible(&text, roster->notes.items[i]);
         text_add(&text, "\n");
     }
+    if (mark_ignores_penalties()) {
+        text_add(&text, "mlab: warning: config.h sets penalties, but MARK uses neither perf_index "
+                        "nor penalty, so a broken rule costs no marks.\n");
+    }
     text_flush(&text, stderr);
     sandbox_warn(batch->workshop->sandboxed);
 }
 
-/* Returns each entry's index as the CSV rounds it, or -1; and lists those that have none. */
-static double *gather_indexes(const grades_t *book, const entries_t *entries, text_t *said)
+/* Returns each entry's mark, or -1; and lists those that have none. */
+static double *gather_marks(const grades_t *book, const entries_t *entries, text_t *said)
 {
-    double *indexes = new_array(entries->count, sizeof(double));
+    double *marks = new_array(entries->count, sizeof(double));
     for (size_t i = 0; i < entries->count; i++) {
         grade_t grade = grade_of(book, &entries->items[i]);
-        char rounded[32];
-        snprintf(rounded, sizeof rounded, "%.2f", grade.score.index);
-        indexes[i] = grade.has_grade ? strtod(rounded, NULL) : -1;
+        marks[i] = grade.has_grade ? grade.mark : -1;
         if (!grade.has_grade) {
-            text_add(
-                said,
-                "No grade, because this machine could not give it a fair run (see its feedback): ");
+            text_printf(said, "No grade, because %s (see its feedback): ",
+                        grade.is_courses_error ? "config.h's MARK gives none for it"
+                                               : "this machine could not give it a fair run");
             text_add_visible(said, entries->items[i].name);
             text_add(said, "\n");
         }
         grade_free(&grade);
     }
-    return indexes;
+    return marks;
 }
 
 /* `gradebook` may be NULL. */
@@ -121,19 +124,23 @@ static bool publish(const tally_t *tally, const roster_t *roster, gradebook_t *g
     text_printf(&text, ": grades.csv, grades.json, %sindex.html and feedback/\n",
                 for_autolab ? "autolab.csv, " : "");
 
-    double *indexes = gather_indexes(book, &roster->entries, &text);
+    double *marks = gather_marks(book, &roster->entries, &text);
     char *path = join_path(book->folder, "gradebook.csv");
     bool ok =
         grades_write(book, &roster->entries, problem) &&
         (!for_autolab || grades_write_autolab(book, &roster->entries, problem)) &&
-        (gradebook == NULL || gradebook_write(gradebook, roster, indexes, path, &text, problem));
+        (gradebook == NULL || gradebook_write(gradebook, roster, marks, path, &text, problem));
     if (ok) {
         text_flush(&text, stdout);
     }
     text_free(&text);
     free(path);
-    free(indexes);
-    return ok;
+    free(marks);
+    return ok &&
+           (tally->courses_errors == 0 || FAIL(problem,
+                                               "config.h's MARK gives no mark for %zu of the "
+                                               "submissions. Correct it, run make, and grade again",
+                                               tally->courses_errors));
 }
 
 static bool grade(const settings_t *settings, const suite_t *suite, problem_t *problem)
@@ -150,7 +157,8 @@ static bool grade(const settings_t *settings, const suite_t *suite, problem_t *p
         .siblings = settings->has_seed ? &siblings : NULL,
         .seed = settings->seed,
         .terms = settings->options.terms,
-        .tests_checker = settings->test_checker,
+        .counts_work = mark_uses("work"),
+        .tests_checker = settings->test_checker || mark_uses("checker"),
         .workers = (unsigned)settings->workers,
         .cache = cache,
         .ignore_cache = settings->fresh,
@@ -159,6 +167,7 @@ static bool grade(const settings_t *settings, const suite_t *suite, problem_t *p
     };
     bool has_gradebook = settings->gradebook.path != NULL;
     bool ok =
+        mark_check(suite, problem) &&
         workshop_open(&workshop, !settings->no_sandbox, settings->user, problem) &&
         roster_read(&roster, settings->download, settings->out, &workshop, problem) &&
         (!has_gradebook || gradebook_open(&gradebook, settings->gradebook, &roster, problem)) &&

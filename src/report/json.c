@@ -3,7 +3,11 @@
 
 #include "base/files.h"
 #include "base/json.h"
+#include "base/settings.h"
+#include "judge/mark.h"
 #include "report/report.h"
+
+enum { INDEX_DIGITS = 4, MARK_DIGITS = 15 };
 
 void json_add_waste(text_t *text, const trace_t *trace, const result_t *result)
 {
@@ -96,6 +100,23 @@ static void add_facts(const facts_t *facts, text_t *text)
     strings_free(&flags);
 }
 
+/* Without a formula the mark is the index, digit for digit. */
+static void add_mark_members(const report_t *report, const score_t *score, text_t *text)
+{
+    mark_t mark = mark_of(report->evaluation, report->suite, report->scale);
+    text_add(text, ", \"mark\": ");
+    if (HAS_MARK) {
+        text_add_json_number(text, mark.status == MARK_GIVEN, MARK_DIGITS, mark.value);
+    } else {
+        text_add_json_number(text, score->has_index, INDEX_DIGITS, score->index);
+    }
+    double full = full_mark(report->suite);
+    json_add_number(text, "full_mark", full > 0, full);
+    if (HAS_MARK && mark.status != MARK_GIVEN) {
+        json_add_string(text, "no_mark", mark.why);
+    }
+}
+
 void report_json(const report_t *report, text_t *text)
 {
     score_t score = score_evaluation(report->evaluation, report->suite, report->scale);
@@ -103,7 +124,8 @@ void report_json(const report_t *report, text_t *text)
     json_add_number(text, "util", score.has_util, score.util);
     json_add_number(text, "kops", score.timed, score.kops);
     text_add(text, ", \"perf_index\": ");
-    text_add_json_number(text, score.has_index, 4, score.index);
+    text_add_json_number(text, score.has_index, INDEX_DIGITS, score.index);
+    add_mark_members(report, &score, text);
     json_add_number(text, "libc_kops", score.timed, score.libc_kops);
     json_add_number(text, "libc_ratio", score.timed, score.ratio);
     json_add_number(text, "work", score.counted, score.work);

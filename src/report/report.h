@@ -26,6 +26,7 @@ typedef struct {
     scale_t scale;
     int verbosity;
     bool hide_team, show_libc, for_autograder;
+    bool is_for_a_grade; /* the grader chose these traces, so they are the ones that count */
     commands_t commands;
 } report_t;
 
@@ -33,6 +34,9 @@ void report_text(const report_t *report, text_t *text);
 
 /* One object, and a newline. docs/mdriver.md lists the fields. */
 void report_json(const report_t *report, text_t *text);
+
+/* The lines that give the index and the mark. */
+void report_points(const report_t *report, const score_t *score, text_t *text);
 
 /* One failed trace: where, what, and the commands that help. */
 void report_failure(const report_t *report, size_t index, text_t *text);

@@ -246,14 +246,7 @@ static void add_summary(const report_t *report, const score_t *score, text_t *te
         text_add(text, "This machine failed, not the allocator, so there is no index.\n");
         return;
     }
-    if (score->has_points) {
-        text_printf(text, "Perf index = %.0f (util) + %.0f (thru) = %.0f/100\n", score->util_points,
-                    score->speed_points, score->index);
-    } else if (score->failed == 0) {
-        text_printf(text,
-                    "Correct on %zu of %zu traces; nothing was timed, so there is no index.\n",
-                    score->valid, report->suite->count);
-    }
+    report_points(report, score, text);
     if (report->for_autograder) {
         text_printf(text, "correct:%zu\nperfidx:%.0f\n", score->valid, score->index);
     }

@@ -159,21 +159,35 @@ static bool load_files(const strings_t *names, const char *folder, suite_t *suit
     return ok;
 }
 
+static bool are_all_short(const suite_t *suite)
+{
+    bool all_short = true;
+    for (size_t i = 0; all_short && i < suite->count; i++) {
+        char *folder = folder_of(suite->traces[i].path), *full_path = realpath(folder, NULL);
+        all_short = full_path != NULL && ends_with(full_path, "/traces/short");
+        free(full_path);
+        free(folder);
+    }
+    return all_short;
+}
+
 bool suite_load(const strings_t *files, const char *folder, const char *argv0, suite_t *suite,
                 problem_t *problem)
 {
     *suite = (suite_t){0};
-    char *courses = folder == NULL ? find_courses_folder(argv0) : NULL;
+    char *courses = find_courses_folder(argv0);
     const char *chosen = folder != NULL ? folder : courses;
     bool ok = false;
     if (files->count > 0) {
         ok = load_files(files, chosen, suite, problem);
     } else if (chosen != NULL) {
         ok = load_folder(chosen, folder == NULL, suite, problem);
+        suite->is_the_courses = courses != NULL && same_file(chosen, courses);
     } else {
         describe_problem(problem, "there is no %s folder beside the program; name one with -t DIR",
                          courses_folder());
     }
+    suite->is_for_debugging = ok && !suite->is_the_courses && are_all_short(suite);
     free(courses);
     return ok;
 }

@@ -7,8 +7,10 @@
 typedef struct {
     trace_t *traces;
     size_t count;
-    char *description; /* which traces these are, and why */
-    char hash[9];      /* of the ops, weights and heap limits; not of names or line endings */
+    char *description;     /* which traces these are, and why */
+    char hash[9];          /* of the ops, weights and heap limits; not of names or line endings */
+    bool is_the_courses;   /* these are the traces that config.h asks for */
+    bool is_for_debugging; /* all are from traces/short, which is not scored */
 } suite_t;
 
 /*

@@ -37,6 +37,6 @@ test_a_config_h_from_the_last_release_still_builds_and_holds() {
     cp "$TOP/tests/released/config.h" .
     "$MAKE" -s -j4 >warnings 2>&1
     is_empty "$(cat warnings)"
-    exits 0 ./mlab run mm.c --scale work -f "$SHORT/coalesce.rep"
+    exits 0 ./mlab run mm.c -g --scale work -f "$SHORT/coalesce.rep"
     has out '^Perf index = 7[0-5] \(util\)'
 }

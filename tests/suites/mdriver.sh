@@ -1,7 +1,8 @@
 # mdriver's command line and reports.
 
 test_the_table_has_the_classic_shape() {
-    exits 0 mdriver -v -a -l -t "$SHORT"
+    cp -R "$SHORT" scored
+    exits 0 mdriver -v -a -l -t scored
     has out '^Results for libc malloc:$'
     has out '^Results for mm malloc:$'
     has out '^ 3 +yes +[0-9]+% +12 +0\.[0-9]*[1-9][0-9]* +[1-9][0-9]*  mixed\.rep$'
@@ -9,6 +10,25 @@ test_the_table_has_the_classic_shape() {
     has out '^Speed: [0-9.e+-]+ times libc'
     tail -n 1 out >last
     has last '^Perf index = [0-9]+ \(util\) \+ [0-9]+ \(thru\) = [0-9]+/100$'
+}
+
+test_the_short_traces_have_an_index_only_for_scripts() {
+    exits 0 mdriver -t "$SHORT"
+    has out '^Correct on 7 of 7 traces; the short traces are not scored'
+    lacks out 'Perf index'
+    exits 0 mdriver -f "$SHORT/mixed.rep"
+    lacks out 'Perf index'
+    exits 0 mdriver -g -f "$SHORT/mixed.rep"
+    has out '^Perf index = 51 \(util\)'
+    has out '^perfidx:[1-9]'
+    exits 0 mdriver --json -f "$SHORT/mixed.rep"
+    holds "$(field perf_index) > 51"
+    equal "$(field mark)" "$(field perf_index)"
+    cp "$SHORT/mixed.rep" short1-bal.rep
+    exits 0 mdriver -V -f short1-bal.rep
+    has out '^Perf index'
+    exits 0 mdriver -f short1-bal.rep -f "$SHORT/mixed.rep"
+    has out '^Perf index'
 }
 
 test_the_bundled_suite_is_found_from_anywhere() {

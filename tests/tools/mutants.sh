@@ -49,7 +49,7 @@ grader/batch/batch.c~grade~another_grader~hash_bytes(batch->fingerprint,~hash_by
 grader/batch/batch.c~grade~other_terms~terms->heap_limit, terms->alignment);~(uint64_t)0, terms->alignment);
 grader/batch/batch.c~grade~other_terms~terms->heap_limit, terms->alignment);~terms->heap_limit, (uint64_t)0);
 grader/batch/batch.c~grade~other_terms~terms->time_limit, terms->call_limit~0.0, terms->call_limit
-grader/batch/batch.c~grade~another_grader~outcome_is_lasting(&entry->outcome)~true
+grader/batch/batch.c~grade~another_grader~outcome_is_lasting(outcome)~true
 grader/batch/submission.c~grade~before_the_sandbox~if (rules->has_resolver) {~if (false) {
 grader/batch/batch.c~grade~other_terms~terms->time_limit, terms->call_limit~terms->time_limit, 0.0
 grader/batch/batch.c~grade~other_terms~terms->scores_work, batch->tests_checker~terms->scores_work, 0

@@ -14,6 +14,7 @@
 #include "diagnose/diagnose.h"
 #include "grader/batch/canary.h"
 #include "grader/batch/examine.h"
+#include "judge/mark.h"
 #include "run/evaluate.h"
 
 enum { GROUP_PER_WORKER = 6 };
@@ -118,7 +119,7 @@ static bool prepare_task(const batch_t *batch, task_t *task, size_t number)
 static bool needs_timing(const batch_t *batch, const outcome_t *outcome)
 {
     return outcome->kind == OUTCOME_EVALUATED && can_earn_points(&outcome->evaluation) &&
-           !batch->terms.scores_work;
+           (!batch->terms.scores_work || mark_uses("kops"));
 }
 
 static void time_alone(const batch_t *batch, task_t *task)
@@ -134,12 +135,22 @@ static void time_alone(const batch_t *batch, task_t *task)
     diagnose(evaluation, &subject, batch->suite, &batch->terms, FOR_A_CLASS);
 }
 
+/* What went unmeasured this time may be measured the next, so such an outcome is not kept. */
+static bool is_worth_keeping(const batch_t *batch, const outcome_t *outcome)
+{
+    const evaluation_t *evaluation = &outcome->evaluation;
+    scale_t scale = batch->terms.scores_work ? SCALE_WORK : SCALE_CLASSIC;
+    return outcome_is_lasting(outcome) &&
+           evaluation->facts.checker.was_run == batch->tests_checker &&
+           mark_of(evaluation, batch->suite, scale).status != MARK_NOT_MEASURED;
+}
+
 static bool finish(const batch_t *batch, task_t *task, problem_t *problem)
 {
     entry_t *entry = task->entry;
     bool ok = entry->outcome.kind != OUTCOME_HOST_BROKEN ||
               FAIL(problem, "%s", text_string(&entry->outcome.log));
-    if (batch->cache != NULL && !entry->recalled && outcome_is_lasting(&entry->outcome)) {
+    if (batch->cache != NULL && !entry->recalled && is_worth_keeping(batch, &entry->outcome)) {
         char *path = cache_path(batch, entry);
         ok = outcome_save(&entry->outcome, task->key, path, problem);
         free(path);

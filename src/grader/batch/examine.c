@@ -8,6 +8,7 @@
 #include "diagnose/diagnose.h"
 #include "diagnose/plant.h"
 #include "grader/batch/canary.h"
+#include "judge/mark.h"
 #include "run/evaluate.h"
 
 enum { OUTPUT_LIMIT = 2048, COMPILER_LIMIT = 16384 };
@@ -17,7 +18,7 @@ build_t build_needed(const batch_t *batch)
     if (batch->tests_checker) {
         return BUILD_DETAILED;
     }
-    return batch->terms.scores_work ? BUILD_COUNTED : BUILD_PLAIN;
+    return batch->terms.scores_work || mark_uses("work") ? BUILD_COUNTED : BUILD_PLAIN;
 }
 
 static bool host_is_sound(const batch_t *batch, const submission_t *submission, outcome_t *outcome)
@@ -63,7 +64,7 @@ static void check(const batch_t *batch, const subject_t *subject, outcome_t *out
     terms_t terms = batch->terms;
     terms.output = open_memstream(&printed, &length);
     terms.output_limit = OUTPUT_LIMIT;
-    evaluate_checks(&outcome->evaluation, subject, batch->suite, &terms, !PARTIAL_CREDIT);
+    evaluate_checks(&outcome->evaluation, subject, batch->suite, &terms, !GIVES_PARTIAL_MARKS);
     if (terms.output != NULL && fclose(terms.output) == 0) {
         text_add_bytes(&outcome->log, printed, length);
     }
@@ -99,6 +100,9 @@ static void evaluate(const batch_t *batch, submission_t *submission, outcome_t *
     }
     if (batch->tests_checker) {
         test_checker(&subject, evaluation, batch->suite, &batch->terms, batch->seed);
+        if (is_past_deadline(&batch->terms)) { /* a part of the test is no fair sample */
+            evaluation->facts.checker = (checker_test_t){0};
+        }
     }
     diagnose(evaluation, &subject, batch->suite, &batch->terms, FOR_A_CLASS);
     if (evaluation->facts.looks_32_bit) {

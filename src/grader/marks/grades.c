@@ -105,13 +105,28 @@ static void flag_results(const evaluation_t *evaluation, grade_t *grade)
     }
 }
 
+/* The formula is for allocators that ran. One that is missing or does not compile gets 0. */
+static void give_mark(const grades_t *book, const evaluation_t *evaluation, grade_t *grade)
+{
+    mark_t mark = mark_of(evaluation, book->batch->suite, book->scale);
+    grade->mark = mark.value;
+    grade->is_courses_error = is_the_courses_error(&mark, true);
+    if (HAS_MARK && grade->has_grade && mark.status != MARK_GIVEN) {
+        strings_add(&grade->flags, "no-mark");
+        strings_add(&grade->notes, mark.why);
+    }
+    grade->has_grade &= mark.status == MARK_GIVEN;
+}
+
 grade_t grade_of(const grades_t *book, const entry_t *entry)
 {
     const outcome_t *outcome = &entry->outcome;
     grade_t grade = {.status = outcome_status(outcome), .has_grade = outcome_has_grade(outcome)};
+    grade.has_index = grade.has_grade;
     if (outcome->kind == OUTCOME_EVALUATED) {
         grade.score = score_evaluation(&outcome->evaluation, book->batch->suite, book->scale);
-        grade.has_grade &= grade.score.has_index;
+        grade.has_index &= grade.score.has_index;
+        give_mark(book, &outcome->evaluation, &grade);
         rules_add_flags(&outcome->evaluation.facts.rules, &grade.flags);
         if (book->batch->siblings != NULL) {
             grade_siblings(book, outcome, &grade);
@@ -137,6 +152,7 @@ static report_t report_of(const grades_t *book, const entry_t *entry)
         .terms = &book->batch->terms,
         .scale = book->scale,
         .verbosity = 1,
+        .is_for_a_grade = true,
         .commands = {.run = "./mdriver", .build = "make", .debuggee = "./mdriver"},
     };
 }
@@ -186,8 +202,14 @@ static void add_feedback_heading(const grades_t *book, const entry_t *entry, tex
     text_add(text, "Submission: ");
     text_add_visible(text, entry->name);
     text_printf(text, "\nStatus: %s\n", grade.status);
-    if (grade.has_grade) {
-        text_printf(text, "Score: %.2f of 100\n", grade.score.index);
+    double full = full_mark(book->batch->suite);
+    if (grade.has_grade && full > 0) {
+        text_printf(text, "Score: %.2f of %g\n", grade.mark, full);
+    } else if (grade.has_grade) {
+        text_printf(text, "Score: %.2f\n", grade.mark);
+    } else if (grade.is_courses_error) {
+        text_add(text, "Score: none. The course's formula gives no mark for this file. "
+                       "Please tell the course staff.\n");
     } else {
         text_add(text, "Score: none. The grading machine could not give this file a fair run. "
                        "Please tell the course staff.\n");
@@ -236,7 +258,7 @@ bool grades_write_feedback(const grades_t *book, const entry_t *entry, problem_t
 
 #define CSV_HEADER                                                                       \
     "submission,status,perf_index,util,kops,flags,libc_ratio,valid_traces,dialect,mode," \
-    "sibling_util,sibling_index,student_name,student_id,attempt,late,work,checker,notes\r\n"
+    "sibling_util,sibling_index,student_name,student_id,attempt,late,work,checker,notes,mark\r\n"
 
 static const char *or_empty(const char *string)
 {
@@ -267,7 +289,7 @@ static void add_csv_row(text_t *csv, const entry_t *entry, const grade_t *grade)
     bool ran = entry->outcome.kind == OUTCOME_EVALUATED;
     text_add_csv(csv, entry->name);
     text_printf(csv, ",%s", grade->status);
-    text_add_csv_number(csv, grade->has_grade, 2, score->index);
+    text_add_csv_number(csv, grade->has_index, 2, score->index);
     text_add_csv_number(csv, score->has_util, 4, score->util);
     text_add_csv_number(csv, score->timed, score->kops < 10 ? 3 : 0, score->kops);
     add_csv_list(csv, &grade->flags, " ");
@@ -285,6 +307,7 @@ static void add_csv_row(text_t *csv, const entry_t *entry, const grade_t *grade)
     text_add_csv_number(csv, score->counted, 3, score->work);
     text_add_csv_number(csv, facts->checker.planted > 0, 3, share_caught(&facts->checker));
     add_csv_list(csv, &grade->notes, " | ");
+    text_add_csv_number(csv, grade->has_grade, 2, grade->mark);
     text_add(csv, "\r\n");
 }
 
@@ -296,7 +319,8 @@ static void add_json_row(text_t *json, const entry_t *entry, const grade_t *grad
     text_add(json, "{\"submission\": ");
     text_add_json(json, entry->name);
     text_printf(json, ", \"status\": \"%s\", \"perf_index\": ", grade->status);
-    text_printf(json, grade->has_grade ? "%.2f" : "null", score->index);
+    text_printf(json, grade->has_index ? "%.2f" : "null", score->index);
+    text_printf(json, grade->has_grade ? ", \"mark\": %.2f" : ", \"mark\": null", grade->mark);
     json_add_number(json, "util", score->has_util, score->util);
     json_add_number(json, "kops", score->timed, score->kops);
     text_add(json, ", \"flags\": ");
@@ -328,6 +352,8 @@ static void add_json(const grades_t *book, const entries_t *entries, bool with_r
     text_printf(json, "{\"schema\": 1, \"trace_count\": %zu", batch->suite->count);
     json_add_string(json, "suite", batch->suite->hash);
     json_add_string(json, "scale", scale_name(book->scale));
+    double full = full_mark(batch->suite);
+    json_add_number(json, "full_mark", full > 0, full);
     json_add_string(json, "sandbox", shortfall != NULL ? shortfall : "complete");
     text_add(json, ",\n\"submissions\": [");
     for (size_t i = 0; i < entries->count; i++) {
@@ -379,7 +405,7 @@ bool grades_write_autolab(const grades_t *book, const entries_t *entries, proble
         grade_t grade = grade_of(book, entry);
         if (grade.has_grade && entry->student.email != NULL) {
             text_add_csv(&csv, entry->student.email);
-            text_printf(&csv, ",%.2f,\n", grade.score.index);
+            text_printf(&csv, ",%.2f,\n", grade.mark);
         }
         grade_free(&grade);
     }

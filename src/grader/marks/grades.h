@@ -8,6 +8,7 @@
 #define GRADER_GRADES_H
 
 #include "grader/batch/batch.h"
+#include "judge/mark.h"
 #include "report/report.h"
 
 typedef struct {
@@ -20,7 +21,10 @@ typedef struct {
 typedef struct {
     const char *status;
     score_t score;
-    bool has_grade; /* if not, its cell is left empty */
+    bool has_index;
+    bool has_grade;        /* if not, its cell is left empty */
+    double mark;           /* what gradebooks get: MARK's value, or else the index */
+    bool is_courses_error; /* config.h's MARK is why there is no grade */
     strings_t flags, notes;
     bool has_sibling_score, siblings_valid;
     double sibling_util;
