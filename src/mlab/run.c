@@ -112,8 +112,8 @@ static int build_and_run(submission_t *submission, const request_to_run_t *reque
     text_t log = {0};
     text_add_indented(&log, "cc| ", text_string(&submission->log));
     if (!built && request->sandboxed && strstr(text_string(&log), "#include") != NULL) {
-        text_add(&log, "Only .h files in or below the file's own folder can be included, unless "
-                       "you trust it with --no-sandbox.\n");
+        text_add(&log, "Only .h, .c, .inc, .inl and .def files in or below the file's own folder "
+                       "can be included, unless you trust it with --no-sandbox.\n");
     }
     text_flush(&log, stderr);
     int status = STATUS_USAGE;

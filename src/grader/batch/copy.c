@@ -56,8 +56,13 @@ static char *find_companion(const source_t *source, const char *name)
     return real;
 }
 
-static char *find_include(const copier_t *copier, const char *from, const char *name,
-                          bool is_helper)
+static bool is_named_as_code(const char *path)
+{
+    return ends_with(path, ".h") || ends_with(path, ".c") || ends_with(path, ".inc") ||
+           ends_with(path, ".inl") || ends_with(path, ".def");
+}
+
+static char *find_include(const copier_t *copier, const char *from, const char *name)
 {
     if (copier->real_root == NULL) {
         return find_companion(copier->source, name);
@@ -65,7 +70,7 @@ static char *find_include(const copier_t *copier, const char *from, const char *
     char *folder = folder_of(from), *path = join_path(folder, name);
     char *real = realpath(path, NULL);
     if (real != NULL && (!starts_with(real, copier->real_root) ||
-                         (copier->source->headers_only && !is_helper && !ends_with(real, ".h")))) {
+                         (copier->source->code_only && !is_named_as_code(real)))) {
         free(real);
         real = NULL;
     }
@@ -75,10 +80,10 @@ static char *find_include(const copier_t *copier, const char *from, const char *
 }
 
 /* What is not found is left for the compiler to find among the kit's headers, or to report. */
-static bool copy_include(copier_t *copier, file_place_t from, const char *name, bool is_helper)
+static bool copy_include(copier_t *copier, file_place_t from, const char *name)
 {
     int depth = name[0] == '/' ? -1 : depth_of(name, from.depth);
-    char *original = depth >= 0 ? find_include(copier, from.original, name, is_helper) : NULL;
+    char *original = depth >= 0 ? find_include(copier, from.original, name) : NULL;
     bool ok = true;
     if (original != NULL && is_file(original)) {
         char *folder = folder_of(from.copy), *copy = join_path(folder, name);
@@ -99,7 +104,7 @@ static bool copy_helper(copier_t *copier, file_place_t from, const char *header)
         return true;
     }
     char *helper = new_string("%.*sc", (int)strlen(header) - 1, header);
-    bool ok = copy_include(copier, from, helper, true);
+    bool ok = copy_include(copier, from, helper);
     free(helper);
     return ok;
 }
@@ -117,7 +122,7 @@ static bool copy_includes(copier_t *copier, file_place_t place, const char *text
         if (starts_with(at, "include") && *(at = skip_blanks(at + strlen("include"))) == '"') {
             size_t length = strcspn(at + 1, "\"\n");
             char *name = new_string("%.*s", (int)min_u64(length, LONGEST_INCLUDE), at + 1);
-            ok = copy_include(copier, place, name, false) && copy_helper(copier, place, name);
+            ok = copy_include(copier, place, name) && copy_helper(copier, place, name);
             free(name);
         }
     }

@@ -11,10 +11,9 @@
 #define MAX_SOURCE_BYTES ((size_t)4 << 20)
 
 typedef struct {
-    char *path;        /* the allocator's .c file */
-    char *root;        /* its includes may be anywhere under this folder; NULL for a loose file */
-    bool headers_only; /* the folder is not the submission's alone: no .c files but the helpers of
-                          its headers */
+    char *path;     /* the allocator's .c file */
+    char *root;     /* its includes may be anywhere under this folder; NULL for a loose file */
+    bool code_only; /* the folder may hold private files too, so only those named as C are taken */
 } source_t;
 
 /* Where the copy is: its path, and its folder. The caller frees both. */
