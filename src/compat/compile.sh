@@ -51,6 +51,9 @@ for flag; do
         $cc -fno-partial-inlining -fno-ipa-sra -Werror -E -x c /dev/null >/dev/null 2>&1 &&
             set -- "$@" -fno-partial-inlining -fno-ipa-sra
         ;;
+    -g3) # clang leaves the macros out, unless it is asked twice
+        $cc -fdebug-macro -Werror -E -x c /dev/null >/dev/null 2>&1 && set -- "$@" -fdebug-macro
+        ;;
     -flto*) set -- "$@" -fno-lto ;;
     -std=*[89][09] | -ansi) set -- "$@" -Dstatic_assert=_Static_assert ;;
     esac
@@ -70,8 +73,7 @@ if preprocess "$@" "$short_names"; then
 else
     preprocess "$@"
 fi
-TESTS_DRIVER=$(grep -E '^[[:space:]]*#[[:space:]]*if.*[ (]DRIVER' "$source" | head -n 1 | tr -cd '[:upper:]') \
-    MAX_HEAP=$(setting MAX_HEAP '\([-+*<() 0-9a-fA-FxLU]\{2,\}\)') \
+SOURCE=$source MAX_HEAP=$(setting MAX_HEAP '\([-+*<() 0-9a-fA-FxLU]\{2,\}\)') \
     awk -f "$compat/dialect.awk" "$compat/memlib_2016.h" "$out.i" >"$out.dialect.h" || exit 1
 printf '#define MM_SOURCE "%s"\n#define MM_SOURCE_NAME "%s"\n' "$source" "${source##*/}" >>"$out.dialect.h"
 case $out in
@@ -83,8 +85,19 @@ set -- "$@" $inline -include "$header"
 
 # ---- Compile. Newer compilers refuse what old ones only warned of. ----
 
-set -- "$@" -Wno-error=implicit-function-declaration -Wno-error=implicit-int \
-    -Wno-error=int-conversion -Wno-error=incompatible-pointer-types
+# Errors inside adapter.c mean nothing to a student, so the file is compiled alone for its own.
+say_why_it_fails() {
+    if sed -n '/^.. misfit: /{s///p;q;}' "$out.dialect.h" | grep .; then
+        return
+    elif ! $cc "$@" -fsyntax-only -x c "$source" >"$out.i" 2>&1; then
+        cat "$out.i"
+    elif grep -q 'adapter\.c:[0-9:]* error' "$out.log"; then
+        echo "The file compiles, but the driver cannot call it: compare its functions with mm.h."
+    else
+        cat "$out.log"
+    fi
+}
+
 if $cc "$@" -c "$compat/adapter.c" -o "$out.raw.o" 2>"$out.log"; then
     cat "$out.log" >&2
 elif grep -q -e '\[-Werror' "$out.log"; then # the course asked for this failure
@@ -93,16 +106,17 @@ elif grep -q -e '\[-Werror' "$out.log"; then # the course asked for this failure
 elif $cc -fpermissive -w "$@" -c "$compat/adapter.c" -o "$out.raw.o" 2>/dev/null; then
     set -- -fpermissive -w "$@"
     echo "note: this file compiles only with -fpermissive" >&2
-elif cc="clang --target=$($cc -dumpmachine)" &&
-    $cc -w "$@" -c "$compat/adapter.c" -o "$out.raw.o" 2>/dev/null; then
+elif clang="clang --target=$($cc -dumpmachine)" &&
+    $clang -w "$@" -c "$compat/adapter.c" -o "$out.raw.o" 2>/dev/null; then
+    cc=$clang
     set -- -w "$@"
     echo "note: this file compiles only with clang" >&2
 else
-    cat "$out.log" >&2
+    say_why_it_fails "$@" >&2
     exit 1
 fi
 echo "$cc" >"$out.cc"
-printf '%s\n' "$@" >"$out.flags"
+printf '%s\n' "$@" | grep -vx -e -g3 >"$out.flags" # with -g3, gcc -E would keep every #define
 printf '%s\n' "$compat/adapter.c" >"$out.sources"
 
 # ---- Add the helper files that it needs, such as a list.c beside its list.h ----

@@ -3,14 +3,16 @@
 #
 #   awk -f dialect.awk memlib_2016.h PREPROCESSED
 #
-# The environment has TESTS_DRIVER and MAX_HEAP. The header's comments "helper: PATH"
-# and "flag: FLAG" are for compile.sh.
+# The environment has SOURCE and MAX_HEAP. The header's comments "helper: PATH", "flag: FLAG"
+# and "misfit: SENTENCE" are for compile.sh.
 
 BEGIN {
     START = "[^A-Za-z0-9_]"
     BOOL = START "(_Bool|bool)( inline)?"
     BODY = " ?\\([^(){};]*\\) ?\\{"
     STRING = "\"([^\"\\\\]|\\\\.)*\""
+    PARENTHESES = "\\(([^()]|\\(([^()]|\\([^()]*\\))*\\))*\\)" # up to three deep
+    ATTRIBUTE = "__attribute(__)? ?\\( ?" PARENTHESES " ?\\)|\\[\\[[^]]*\\]\\]"
     DRIVERS_OWN = "/(mm|memlib|config|clock|fcyc|fsecs|ftimer|mdriver)\\.h$"
 }
 
@@ -25,6 +27,9 @@ NR == FNR {
     if ($2 ~ /^[0-9]+$/ && match($0, STRING)) {
         file = substr($0, RSTART + 1, RLENGTH - 2)
         is_system[file] += (/ 1 3( 4)?$/)
+        if (file ~ /\.c$/) {
+            is_c_file[file] = 1
+        }
         includes_config += (file ~ /(^|\/)config\.h$/)
     }
     next
@@ -63,11 +68,23 @@ function define(name, value) {
     print "#define " name " " value
 }
 
+# The preprocessor has used the test up, so it is looked for in each .c file as it was written.
+function tests_driver(    path, line, found) {
+    is_c_file[ENVIRON["SOURCE"]] = 1
+    for (path in is_c_file) {
+        while ((getline line <path) > 0) {
+            found += (line ~ /^[ \t]*#[ \t]*if.*[ (]DRIVER/)
+        }
+        close(path)
+    }
+    return found
+}
+
 function choose_dialect() {
     if (has(BOOL " mm_init ?\\(")) {
         return "DIALECT_2016"
     }
-    if (ENVIRON["TESTS_DRIVER"] != "") {
+    if (tests_driver()) {
         return "DIALECT_2012"
     }
     return includes_config ? "DIALECT_KIT" : "DIALECT_CLASSIC"
@@ -96,7 +113,7 @@ function describe_checker(name,    number, arguments, type) {
     number = "[^(){};*,]+"
     if (has(START name " ?\\( ?(void)? ?\\) ?\\{")) {
         arguments = ""
-    } else if (has(START name " ?\\( ?int line[a-z_]* ?\\) ?\\{")) {
+    } else if (has(START name " ?\\(" number " line[A-Za-z_]* ?\\) ?\\{")) {
         arguments = "mm_adapter_line"
     } else if (has(START name " ?\\(" number "\\) ?\\{")) {
         arguments = "0"
@@ -136,12 +153,50 @@ function supply_what_is_missing(    name) {
     if (uses("MAX_HEAP") && !has(START "MAX_HEAP ?=[^=]") && !has("(_t|int) MAX_HEAP")) {
         define("MAX_HEAP", ENVIRON["MAX_HEAP"])
     }
-    if (has("mm_init ?\\([^()]*\\*[^()]*\\) ?\\{")) {
+    if (has("mm_init ?\\([^(),]*\\*[^(),]*\\) ?\\{")) {
+        takes_ranges = 1
         define("MM_INIT_TAKES_RANGES", 1)
         if (!has("[} ]range_t ?;")) {
             define("MM_DECLARE_RANGES", 1)
         }
     }
+}
+
+# How many parameters a function's definition has; -1 if there is no definition.
+function count_parameters(name,    list) {
+    if (!match(code, START name " ?" PARENTHESES " ?\\{")) {
+        return -1
+    }
+    list = substr(code, RSTART + 1 + length(name), RLENGTH - 1 - length(name))
+    if (list ~ /^ ?\( ?(void)? ?\)/) {
+        return 0
+    }
+    sub(/\(/, "", list)
+    gsub(PARENTHESES, "", list)
+    return gsub(/,/, "", list) + 1
+}
+
+# Says how a function differs from this lab's. One that is absent is declared, for link.sh to miss.
+function check_definition(name, wanted, prototype,    count, misfit) {
+    count = count_parameters(name)
+    if (count >= 0 && count != wanted && !(name == "mm_init" && takes_ranges)) {
+        misfit = "takes " count (count == 1 ? " argument" : " arguments")
+    } else if (name != "mm_free" && has(START "void " name BODY)) {
+        misfit = "returns nothing"
+    }
+    if (misfit != "") {
+        print "// misfit: The file's " name " " misfit ", but this lab's is `" prototype "`."
+    } else if (!index(code, name) && name !~ /realloc|calloc/) {
+        print "#include <stddef.h>\n" prototype ";"
+    }
+}
+
+function check_definitions() {
+    check_definition("mm_init", 0, "int mm_init(void)")
+    check_definition("mm_malloc", 1, "void *mm_malloc(size_t size)")
+    check_definition("mm_free", 1, "void mm_free(void *p)")
+    check_definition("mm_realloc", 2, "void *mm_realloc(void *p, size_t size)")
+    check_definition("mm_calloc", 2, "void *mm_calloc(size_t count, size_t size)")
 }
 
 # list.c is linked if the file calls a function that list.h declares and nothing here defines.
@@ -161,6 +216,8 @@ END {
     gsub(/[ \t\r]+/, " ", text)
     code = text
     gsub(STRING "|'([^'\\\\]|\\\\.)*'", "0", code)
+    gsub(ATTRIBUTE, " ", code)
+    gsub(/  +/, " ", code)
 
     dialect = choose_dialect()
     define("MM_DIALECT", dialect)
@@ -188,5 +245,6 @@ END {
         describe_checker("mm_check")
     }
     supply_what_is_missing()
+    check_definitions()
     find_helpers()
 }

@@ -144,3 +144,77 @@ test_another_labs_api_gets_one_sentence() {
     exits 1 mlab run mm.c -c t.rep
     equal "$(sed 's/ (bump.h:[0-9]*)//' err | grep -v 'mlab: warning')" 'cc| The allocator uses mem_map, which neither it nor this lab defines.'
 }
+
+# refused_with SENTENCE: mm.c here gets just that, under mlab run and under make.
+refused_with() {
+    exits 1 mlab run mm.c -c t.rep
+    equal "$(grep -v 'mlab: warning' err)" "cc| $1"
+    exits 2 build "$BUILT/mdriver" MM="$PWD/mm.c"
+    equal "$(grep -v '^make' err)" "$1"
+}
+
+# bare LINE...: an mm.c of these lines, which does not include mm.h.
+bare() {
+    printf '%s\n' '#include <stddef.h>' "$@" >mm.c
+}
+
+# shellcheck disable=SC2016 # the backquotes are the message's
+test_a_function_of_another_shape_gets_one_sentence() {
+    init='int mm_init(void) { return 0; }'
+    malloc='void *mm_malloc(size_t n) { return NULL; }'
+    free='void mm_free(void *p) {}'
+    bare 'int mm_init(void *heap, size_t size) { return 0; }' "$malloc" "$free"
+    refused_with 'The file'\''s mm_init takes 2 arguments, but this lab'\''s is `int mm_init(void)`.'
+    bare 'void mm_init(void) {}' "$malloc" "$free"
+    refused_with 'The file'\''s mm_init returns nothing, but this lab'\''s is `int mm_init(void)`.'
+    bare '#include "mm.h"' "$init" "$malloc" 'void mm_free(void *p, void (*then)(int, int)) {}'
+    refused_with 'The file'\''s mm_free takes 2 arguments, but this lab'\''s is `void mm_free(void *p)`.'
+    bare "$init" 'struct size { int n; };' 'void *mm_malloc(struct size size) { return NULL; }' "$free"
+    refused_with 'The file compiles, but the driver cannot call it: compare its functions with mm.h.'
+    bare "$init" "$free"
+    refused_with 'The file does not define mm_malloc, which every allocator for this lab must.'
+}
+
+test_a_brace_left_open_is_an_error_in_the_file_and_not_in_the_driver() {
+    bare 'void *mm_malloc(size_t n) { return NULL; }' 'void mm_free(void *p) {}' 'int mm_init(void) {'
+    exits 1 mlab run mm.c -c t.rep
+    has err 'mm\.c:[45]:.*error'
+    lacks err 'adapter'
+}
+
+test_attributes_hide_no_function() {
+    variant PLAIN
+    cat >>mm.c <<'END'
+__attribute__((noinline, aligned(sizeof(long)))) int __attribute__((cold))
+mm_checkheap(const int line __attribute__((unused)))
+{
+    return line == 2 ? -1 : 0;
+}
+END
+    exits 1 mlab run mm.c --json -D -f t.rep
+    equal "$(field kind) $(field line)" 'checker 2'
+
+    variant PLAIN
+    echo 'void *mm_calloc(size_t count __attribute__((unused)), size_t size) { return NULL; }' >>mm.c
+    exits 1 mlab run mm.c --json -f t.rep
+    equal "$(field kind) $(field line)" 'null 4'
+}
+
+test_a_file_may_include_a_c_file_beside_it() {
+    mkdir -p class/ada/parts
+    cp "$TOP/tests/dialects/bump.h" class/ada/parts
+    cp "$TOP/tests/dialects/2012_int.c" class/ada/parts/all.c
+    echo '#include "parts/all.c"' >class/ada/first.inc
+    echo '#include "first.inc"' >class/ada/mm.c
+    exits 0 mlab grade class -o result -f t.rep
+    equal "$(cell ada status)" ok
+    cp -R class/ada/* .
+    passes_both_ways
+    has out '2012 dialect'
+
+    # The folder of a file that mlab runs may be anyone's home, so what is not code stays out.
+    echo 'private words' >notes.txt
+    echo '#include "notes.txt"' >mm.c
+    exits 1 mlab run mm.c -c t.rep
+    lacks err 'private'
+}
