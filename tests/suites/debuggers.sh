@@ -58,3 +58,34 @@ test_a_sanitizers_report_comes_with_the_op() {
     equal "$(field kind) $(field line)" 'sanitizer 3'
     has err 'faulty\.c:[0-9]+:.*runtime error'
 }
+
+# in_gdb COMMAND...: runs gdb's commands inside the call on line 3 of t.rep.
+in_gdb() {
+    printf '%s\n' run 'tbreak mm_malloc' continue "$@" >commands
+    exits 0 gdb -batch -x commands --args "$DRIVER" -f t.rep --break 3
+}
+
+test_an_address_from_a_message_can_be_typed_in_gdb() {
+    own_build DEBUG
+    FAULT=overlap
+    exits 1 mdriver -f t.rep
+    address=$(grep -o 'heap+0x[1-9a-f][0-9a-f]*' out | sed q)
+    in_gdb "print/x $address - (char *)mem_heap_lo()" 'print mem_heap_lo()' "x/2xg $address"
+    has out "^.1 = ${address#heap+}\$"
+    has out '^.2 = \(void \*\) 0x'
+}
+
+test_gdb_knows_the_heap_and_the_macros_in_the_handout_under_both_compilers() {
+    "$MAKE" -s -C "$TOP" BUILD="$PWD/made" handout
+    tar -xzf made/malloclab-handout.tar.gz
+    { echo '#define TWICE(n) (2 * (n))' && cat malloclab-handout/mm.c; } >mine.c
+    DRIVER=malloclab-handout/mdriver
+    for compiler in gcc clang; do
+        "$MAKE" -s -j4 -C malloclab-handout CC=$compiler DEBUG=1 MM="$PWD/mine.c"
+        in_gdb 'print TWICE(size) + ALIGNMENT' 'print heap+0x18 - (char *)mem_heap_lo()'
+        has out '^.1 = 162$'
+        has out '^.2 = 24$'
+        exits 0 mdriver -f t.rep --scale work
+        lacks out 'Rule broken'
+    done
+}
