@@ -159,8 +159,15 @@ $(BUILD)/mm.counted.o: $(BUILD)/mm.o
 
 $(BUILD)/mm.detailed.o: $(BUILD)/mm.counted.o ;
 
-$(BUILD)/embedded_allocator.c: $(BUILD)/mm.counted.o
-	$(call embed,source=$(call quote,$(MM)) plain=$(BUILD)/mm.raw.o \
+# The grader sets none of these, so mdriver and `make handin` say when one has changed the build.
+CHOICES := $(foreach name,MM FIRST_FIT ALIGNMENT CFLAGS CPPFLAGS,$(call quote,$(name)=$($(name)))) \
+	$(foreach name,NEXT_FIT DEBUG SANITIZE M32,$(if $(call is_on,$(name)),$(name)=1))
+
+$(BUILD)/ungraded: FORCE
+	$(call remember,sh src/cli/ungraded.sh $(CHOICES))
+
+$(BUILD)/embedded_allocator.c: $(BUILD)/mm.counted.o $(BUILD)/ungraded
+	$(call embed,source=$(call quote,$(MM)) plain=$(BUILD)/mm.raw.o ungraded=$(BUILD)/ungraded \
 		counted=$(BUILD)/mm.counted.raw.o detailed=$(BUILD)/mm.detailed.raw.o)
 
 # ---- mdriver ----
@@ -212,7 +219,8 @@ clean:
 
 handin:
 	$(if $(and $(TEAM),$(HANDINDIR)),,$(error say whose and where: make handin TEAM=name HANDINDIR=folder))
-	cp $(call quote,$(MM)) $(call quote,$(HANDINDIR)/$(TEAM)-$(VERSION)-mm.c)
+	$(Q)sh src/cli/handin.sh $(call quote,$(MM)) $(call quote,$(HANDINDIR)/$(TEAM)-$(VERSION)-mm.c) \
+		$(BUILD)/ungraded $(CHOICES)
 
 ## make                 build ./mdriver, and in the full kit ./mlab
 ##   FIRST_FIT=0|1      best fit (default) or first fit

@@ -59,6 +59,7 @@ static int run(const options_t *options, const suite_t *suite, const char *argv0
         .commands = {.run = command.data, .debuggee = command.data},
         .subject = {.prepare = prepare_linked, .context = program},
         .rules = check_rules(),
+        .ungraded = embedded_find(embedded_allocator, "ungraded")->data,
         .advise = advise,
     };
 #ifdef PROFILED

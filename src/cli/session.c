@@ -199,6 +199,7 @@ int run_session(const session_t *session, const options_t *options, const suite_
         .hide_team = options->hide_team,
         .show_libc = options->show_libc,
         .for_autograder = options->for_autograder,
+        .ungraded = session->ungraded,
         .commands = session->commands,
     };
 

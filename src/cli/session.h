@@ -14,7 +14,8 @@ typedef struct {
     commands_t commands;
     subject_t subject; /* without its facts */
     rules_t rules;
-    bool is_only_32_bit; /* it compiles in no other way */
+    bool is_only_32_bit;  /* it compiles in no other way */
+    const char *ungraded; /* as in report_t */
 
     /* Called at the end, to fill in the advice for an allocator that looks 32-bit. */
     void (*advise)(void *subject_context, facts_t *facts);

@@ -37,13 +37,14 @@ static void add_error(text_t *text, const trace_t *trace, const failure_t *failu
     text_add(text, "}");
 }
 
-static void add_notes_member(text_t *text, strings_t notes)
+/* An empty list is left out. It frees the list. */
+static void add_list_member(text_t *text, const char *key, strings_t list)
 {
-    if (notes.count > 0) {
-        text_add(text, ", \"notes\": ");
-        json_add_strings(text, &notes);
+    if (list.count > 0) {
+        text_printf(text, ", \"%s\": ", key);
+        json_add_strings(text, &list);
     }
-    strings_free(&notes);
+    strings_free(&list);
 }
 
 static void add_trace(const report_t *report, size_t index, text_t *text)
@@ -73,7 +74,7 @@ static void add_trace(const report_t *report, size_t index, text_t *text)
     } else if (result->status == TRACE_FAILED) {
         add_error(text, trace, &result->failure);
     }
-    add_notes_member(text, report_notes(report, index));
+    add_list_member(text, "notes", report_notes(report, index));
     text_add(text, "}");
 }
 
@@ -133,7 +134,8 @@ void report_json(const report_t *report, text_t *text)
     text_printf(text, ", \"alignment\": %" PRIu64, report->terms->alignment);
     json_add_string(text, "suite", report->suite->hash);
     add_facts(&report->evaluation->facts, text);
-    add_notes_member(text, report_general_notes(report));
+    add_list_member(text, "ungraded", report_ungraded(report));
+    add_list_member(text, "notes", report_general_notes(report));
     if (report->profiles != NULL) {
         json_add_profile(text, report, SIZE_MAX);
     }

@@ -1,7 +1,35 @@
 /* points.c - the end of the text report: the index, the mark, and whether they can be relied on. */
+#include <string.h>
+
 #include "base/settings.h"
 #include "judge/mark.h"
 #include "report/report.h"
+
+strings_t report_ungraded(const report_t *report)
+{
+    strings_t ways = {0};
+    for (const char *line = report->ungraded; line != NULL && *line != '\0';) {
+        size_t length = strcspn(line, "\n");
+        strings_take(&ways, new_string("%.*s", (int)length, line));
+        line += length + (line[length] == '\n');
+    }
+    return ways;
+}
+
+static void add_build_warning(const report_t *report, text_t *text)
+{
+    strings_t ways = report_ungraded(report);
+    for (size_t i = 0; i < ways.count; i++) {
+        text_add(text, i == 0 ? "This is not the build that is graded: it has " : ", ");
+        text_add_visible(text, ways.items[i]);
+    }
+    if (ways.count > 0) {
+        text_add(text,
+                 ".\n  The grader takes only mm.c, and builds it as a plain \"make\" does in a "
+                 "fresh handout.\n");
+    }
+    strings_free(&ways);
+}
 
 static void add_mark(const report_t *report, const score_t *score, text_t *text)
 {
@@ -36,6 +64,13 @@ void report_points(const report_t *report, const score_t *score, text_t *text)
     /* A script that asks for the index with -g gets it, whatever the traces. */
     bool is_unscored =
         report->suite->is_for_debugging && !report->for_autograder && !report->is_for_a_grade;
+
+    /* Someone who is chasing a failure has no good news to be misled by. */
+    bool has_good_news =
+        score->failed == 0 || (GIVES_PARTIAL_MARKS && score->valid > 0 && !is_unscored);
+    if (has_good_news) {
+        add_build_warning(report, text);
+    }
     if (score->has_points && !is_unscored) {
         text_printf(text, "Perf index = %.0f (util) + %.0f (thru) = %.0f/100\n", score->util_points,
                     score->speed_points, score->index);

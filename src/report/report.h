@@ -26,7 +26,8 @@ typedef struct {
     scale_t scale;
     int verbosity;
     bool hide_team, show_libc, for_autograder;
-    bool is_for_a_grade; /* the grader chose these traces, so they are the ones that count */
+    bool is_for_a_grade;  /* the grader chose these traces, so they are the ones that count */
+    const char *ungraded; /* how this build differs from the grader's, a way to a line; or NULL */
     commands_t commands;
 } report_t;
 
@@ -34,6 +35,9 @@ void report_text(const report_t *report, text_t *text);
 
 /* One object, and a newline. docs/mdriver.md lists the fields. */
 void report_json(const report_t *report, text_t *text);
+
+/* Each way in which this build differs from the grader's. */
+strings_t report_ungraded(const report_t *report);
 
 /* The lines that give the index and the mark. */
 void report_points(const report_t *report, const score_t *score, text_t *text);
