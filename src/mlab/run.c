@@ -14,7 +14,7 @@ static int report_no_build(const options_t *options)
 {
     if (options->json) {
         puts("{\"schema\": 1, \"valid\": false, \"util\": null, \"kops\": null, \"perf_index\": 0, "
-             "\"error\": {\"kind\": \"nocompile\"}, \"traces\": []}");
+             "\"mark\": 0, \"error\": {\"kind\": \"nocompile\"}, \"traces\": []}");
     } else {
         puts("The allocator does not compile.\nTerminated with 1 errors");
         fputs(options->for_autograder ? "correct:0\nperfidx:0\n" : "", stdout);
