@@ -99,6 +99,9 @@
 /* On the work scale: code whose work cannot be counted, such as inline assembly. */
 #define PENALTY_UNWATCHED 0
 
+/* Mishandling a call that the assignment specifies, such as mm_free(NULL) or mm_realloc(p, 0). */
+#define PENALTY_CONTRACT 0
+
 /* The bytes of writable globals that an allocator may have, the team struct aside. */
 #define MAX_GLOBAL_BYTES 128
 

@@ -44,7 +44,10 @@ static rules_t check_rules(void)
     const embedded_t *object = embedded_find(embedded_allocator, build_name(BUILD_PLAIN));
     rules_t rules = rules_check(object->data, object->size);
 #ifdef INSTRUMENTED
-    rules = (rules_t){.dialect = rules.dialect, .may_be_32_bit = rules.may_be_32_bit};
+    rules = (rules_t){.dialect = rules.dialect,
+                      .lab = rules.lab,
+                      .may_be_32_bit = rules.may_be_32_bit,
+                      .has_calloc = rules.has_calloc};
 #endif
     return rules;
 }

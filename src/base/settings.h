@@ -42,6 +42,10 @@
 #define PENALTY_PAST_BREAK 0
 #endif
 
+#ifndef PENALTY_CONTRACT
+#define PENALTY_CONTRACT 0
+#endif
+
 #ifndef PENALTY_UNWATCHED
 #define PENALTY_UNWATCHED 0
 #endif

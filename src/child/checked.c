@@ -144,7 +144,11 @@ static bool run_op(const replay_t *replay, uint32_t index)
     if (!is_intact(replay, op.slot, kept, known->size)) {
         return false;
     }
-    void *block = replay->blocks[op.slot] = call_and_record(replay, index);
+    void *block = call_and_record(replay, index);
+    if (is_rightly_refused(&replay->job, op, (uintptr_t)block)) {
+        return is_quiet(replay) && all_intact(replay);
+    }
+    replay->blocks[op.slot] = block;
     if (!is_quiet(replay) || !is_usable(replay, block, op.size) ||
         !was_copied(replay, op.slot, kept) ||
         (op.kind == OP_CALLOC && !is_zero(replay, block, (size_t)op.size))) {

@@ -44,6 +44,7 @@ typedef struct {
     uint64_t confine;     /* the child must install the system call filter itself */
     uint64_t sentinel_op; /* after every later op, look at one byte of this op's block */
     uint64_t sentinel_byte;
+    uint64_t tries_contract; /* see is_rightly_refused; and realloc to 0 may return anything */
 
     uint64_t watch;
     uint64_t counts_variables;   /* the allocator has so many that they count as heap */
@@ -54,6 +55,12 @@ typedef struct {
 
     uint64_t plant_offset, plant_length, plant_mask; /* for COMMAND_PLANT */
 } job_t;
+
+/* The contract's traces ask for more than any heap has. NULL is the answer, and nothing changes. */
+static inline bool is_rightly_refused(const job_t *job, op_t op, uint64_t address)
+{
+    return job->tries_contract && op.size > job->heap_limit && address == 0;
+}
 
 typedef enum {
     COMMAND_CHECK,     /* replay with payload checks and heap guards */
@@ -125,7 +132,7 @@ typedef struct {
     uint64_t records[];
 } shared_t;
 
-static_assert(offsetof(shared_t, records) == 1296, "the layout must not depend on the word size");
+static_assert(offsetof(shared_t, records) == 1304, "the layout must not depend on the word size");
 
 static inline uint64_t shared_size(const job_t *job)
 {

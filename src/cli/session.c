@@ -9,6 +9,7 @@
 #include "diagnose/story.h"
 #include "judge/mark.h"
 #include "report/view.h"
+#include "run/contract.h"
 #include "run/evaluate.h"
 
 #define SECONDS_FOR_STORIES 8.0
@@ -162,6 +163,7 @@ static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subjec
     bool is_marked =
         is_scored && (!suite->is_for_debugging || options->for_autograder || options->json);
     evaluate_checks(evaluation, subject, suite, terms, false);
+    evaluate_contract(evaluation, subject, suite, terms);
     if ((is_scored && terms->scores_work) || (is_marked && mark_uses("work")) || options->profile) {
         evaluate_work(evaluation, subject, suite, terms);
     }

@@ -122,3 +122,7 @@ const struct mm_allocator mm_linked_allocator = {
 #define MM_ADAPTER_NAME(prefix, value) MM_ADAPTER_PASTE(prefix, value)
 const char MM_ADAPTER_NAME(mm_adapter_dialect_, MM_DIALECT) = 0;
 const char MM_ADAPTER_NAME(mm_adapter_may_be_32_bit_, MM_MAY_BE_32_BIT) = 0;
+const char MM_ADAPTER_NAME(mm_adapter_lab_, MM_LAB) = 0;
+#ifdef MM_HAS_CALLOC
+const char mm_adapter_has_calloc_1 = 0;
+#endif

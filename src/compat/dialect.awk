@@ -90,6 +90,17 @@ function choose_dialect() {
     return includes_config ? "DIALECT_KIT" : "DIALECT_CLASSIC"
 }
 
+# Only this kit pairs an int mm_init with a bool checker. Its students may drop config.h.
+function choose_lab() {
+    if (dialect == "DIALECT_2012" || dialect == "DIALECT_2016") {
+        return "LAB_LATER"
+    }
+    if (has(BOOL " mm_checkheap" BODY) && (includes_config || has(START "mm_calloc" BODY))) {
+        return "LAB_KIT"
+    }
+    return "LAB_CLASSIC"
+}
+
 # The team's strings are taken from its text, so no layout of team_t can trip the driver.
 function describe_team(    rest, strings) {
     if (has("\\} ?team_t ?;") || has("typedef [^;{}]* team_t ?;")) {
@@ -221,6 +232,7 @@ END {
 
     dialect = choose_dialect()
     define("MM_DIALECT", dialect)
+    define("MM_LAB", choose_lab())
     # The classic handout has a config.h too. Only this kit's files have this kit's checker.
     define("MM_MAY_BE_32_BIT", dialect == "DIALECT_CLASSIC" ||
            (dialect == "DIALECT_KIT" && !has(BOOL " mm_checkheap" BODY)))

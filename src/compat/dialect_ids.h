@@ -1,4 +1,4 @@
-/* dialect_ids.h - the values of MM_DIALECT. docs/dialects.md describes each. */
+/* dialect_ids.h - the values of MM_DIALECT and MM_LAB. docs/dialects.md describes each. */
 #ifndef COMPAT_DIALECT_IDS_H
 #define COMPAT_DIALECT_IDS_H
 
@@ -7,5 +7,11 @@
 #define DIALECT_CLASSIC 2
 #define DIALECT_2012 3
 #define DIALECT_2016 4
+
+/* The values of MM_LAB: whose assignment the file answers. Each asks all that those before it do.
+ */
+#define LAB_CLASSIC 0
+#define LAB_LATER 1 /* 2012 and 2016 */
+#define LAB_KIT 2
 
 #endif

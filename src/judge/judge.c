@@ -7,6 +7,7 @@ bool judge_open(judge_t *judge, const trace_t *trace, const job_t *job, history_
 {
     *judge = (judge_t){.trace = trace, .alignment = job->alignment, .heap_limit = job->heap_limit};
     judge->blocks = new_array(trace->slot_count, sizeof(block_t));
+    judge->job = job;
     judge->history = history;
     if (history != NULL) {
         history_free(history);
@@ -121,7 +122,7 @@ static fault_t judge_result(judge_t *judge, op_t op, observation_t seen)
         return FAULT_NONE;
     }
     if (op.size == 0 && judge->previous.size > 0) { /* but realloc(NULL, 0) is malloc(0) */
-        return FAULT_REALLOC_ZERO;
+        return judge->job->tries_contract ? FAULT_NONE : FAULT_REALLOC_ZERO;
     }
     if (is_no_block(seen.address)) {
         return FAULT_NULL;
@@ -169,7 +170,7 @@ bool judge_op(judge_t *judge, observation_t seen)
         judge->fault = FAULT_BREAK_MOVED_BACK;
     } else if (seen.heap_size > judge->heap_limit) { /* memlib would have refused */
         judge->fault = FAULT_OUTSIDE_HEAP;
-    } else {
+    } else if (!is_rightly_refused(judge->job, op, seen.address)) {
         remove_block(judge, op.slot);
         judge->fault = judge_result(judge, op, seen);
     }

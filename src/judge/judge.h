@@ -18,6 +18,7 @@ typedef struct {
 
 typedef struct {
     const trace_t *trace;
+    const job_t *job;
     uint64_t alignment, heap_limit;
     history_t *history; /* may be NULL */
 

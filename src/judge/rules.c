@@ -20,6 +20,7 @@ static const struct {
     [RULE_REDEFINITION] = {"redefines", PENALTY_REDEFINITION},
     [RULE_PAST_BREAK] = {"past-break", PENALTY_PAST_BREAK},
     [RULE_UNWATCHED] = {"unwatched", PENALTY_UNWATCHED},
+    [RULE_CONTRACT] = {"contract", PENALTY_CONTRACT},
 };
 
 /* These may be neither called nor defined. syscall and dlsym lead to all the others. */
@@ -172,6 +173,8 @@ rules_t rules_check(const void *object, size_t size)
     rules_t rules = {
         .dialect = read_mark(object, size, "mm_adapter_dialect_"),
         .may_be_32_bit = read_mark(object, size, "mm_adapter_may_be_32_bit_") != 0,
+        .lab = read_mark(object, size, "mm_adapter_lab_"),
+        .has_calloc = read_mark(object, size, "mm_adapter_has_calloc_") != 0,
     };
     elf_t elf;
     rules.readable = elf_open(&elf, object, size) && elf.symbol_count > 0;
@@ -261,8 +264,19 @@ void rules_add_flags(const rules_t *rules, strings_t *flags)
             strings_add(flags, rule_flag(rule));
         }
     }
-    if (!rules->readable) {
+    if (!rules->readable || rules->contract_is_untried) {
         strings_add(flags, "rules-unchecked");
+    }
+}
+
+void rules_add_breaches(const rules_t *rules, strings_t *lines)
+{
+    for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
+        for (const char *line = rules->breach[rule]; *line != '\0';) {
+            size_t length = strcspn(line, "\n");
+            strings_take(lines, new_string("%.*s", (int)length, line));
+            line += length + (line[length] == '\n');
+        }
     }
 }
 

@@ -16,16 +16,19 @@ typedef enum {
     RULE_REDEFINITION,
     RULE_PAST_BREAK, /* found by a replay */
     RULE_UNWATCHED,
+    RULE_CONTRACT, /* found by run/contract.c */
     RULE_COUNT
 } rule_t;
 
 typedef struct {
-    char breach[RULE_COUNT][240]; /* what was found; empty if the rule is kept */
+    char breach[RULE_COUNT][720]; /* what was found, in one line or more; empty if nothing was */
     bool readable;                /* whether the object could be inspected at all */
     bool has_resolver;            /* code that would run before the driver could stop it */
     uint64_t global_bytes;
     int dialect; /* see src/compat/dialect_ids.h */
-    bool may_be_32_bit;
+    int lab;     /* likewise */
+    bool may_be_32_bit, has_calloc;
+    bool contract_is_untried; /* the machine or the deadline stopped it */
 } rules_t;
 
 /* A NUL must follow the object's bytes. */
@@ -45,6 +48,9 @@ double rules_penalty(const rules_t *rules);
 
 /* Adds the word for each breach. */
 void rules_add_flags(const rules_t *rules, strings_t *flags);
+
+/* Adds each line of each breach. */
+void rules_add_breaches(const rules_t *rules, strings_t *lines);
 
 const char *dialect_name(int dialect);
 

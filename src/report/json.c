@@ -99,6 +99,9 @@ static void add_facts(const facts_t *facts, text_t *text)
     text_add(text, ", \"flags\": ");
     json_add_strings(text, &flags);
     strings_free(&flags);
+    strings_t breaches = {0};
+    rules_add_breaches(&facts->rules, &breaches);
+    add_list_member(text, "breaches", breaches);
 }
 
 /* Without a formula the mark is the index, digit for digit. */

@@ -75,6 +75,10 @@ strings_t report_general_notes(const report_t *report)
         strings_add(&notes,
                     "the allocator has no mm_checkheap, so -D checks only payloads and stores");
     }
+    if (facts->rules.contract_is_untried) {
+        strings_add(&notes,
+                    "the contract was not tried in full: this machine failed, or time ran out");
+    }
     if (!facts->rules.readable) {
         strings_add(&notes,
                     "the rules were not checked: that takes an ELF object with no instrumentation");

@@ -28,20 +28,25 @@ static void add_team(const identity_t *identity, text_t *text)
     text_add(text, "\n");
 }
 
-/* A note's later lines are indented. It frees the notes. */
+/* The first line goes on from the text so far, and the later ones are indented. */
+static void add_lines(text_t *text, const char *lines)
+{
+    size_t first_line = strcspn(lines, "\n");
+    text_add_visible_bytes(text, lines, first_line);
+    text_add(text, "\n");
+    text_add_indented(text, "  ", lines + first_line + (lines[first_line] == '\n'));
+}
+
+/* It frees the notes. */
 static void add_notes(text_t *text, const char *path, strings_t notes)
 {
     for (size_t i = 0; i < notes.count; i++) {
-        const char *note = notes.items[i];
-        size_t first_line = strcspn(note, "\n");
         text_add(text, "Note: ");
         if (path != NULL) {
             text_add_visible(text, path);
             text_add(text, ": ");
         }
-        text_add_visible_bytes(text, note, first_line);
-        text_add(text, "\n");
-        text_add_indented(text, "  ", note + first_line + (note[first_line] == '\n'));
+        add_lines(text, notes.items[i]);
     }
     strings_free(&notes);
 }
@@ -64,8 +69,7 @@ static void add_remarks(const report_t *report, text_t *text)
         if (is_broken(&facts->rules, rule)) {
             text_printf(text, "Rule broken (%s, costs %g points): the allocator ", rule_flag(rule),
                         rule_penalty(rule));
-            text_add_visible(text, facts->rules.breach[rule]);
-            text_add(text, "\n");
+            add_lines(text, facts->rules.breach[rule]);
         }
     }
     text_add(text, "\n");

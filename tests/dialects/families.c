@@ -12,7 +12,7 @@
 #endif
 #ifdef SHORT_POINTERS
 #include "config.h"
-#define SBRK(size) (void *)(size_t)(unsigned)(size_t)mem_sbrk(size)
+#define SBRK(size) (void *)(long)(int)(size_t)mem_sbrk(size)
 #endif
 #ifdef TEXTBOOK_ALIGNMENT
 #include "config.h"

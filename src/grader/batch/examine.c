@@ -9,6 +9,7 @@
 #include "diagnose/plant.h"
 #include "grader/batch/canary.h"
 #include "judge/mark.h"
+#include "run/contract.h"
 #include "run/evaluate.h"
 
 enum { OUTPUT_LIMIT = 2048, COMPILER_LIMIT = 16384 };
@@ -95,6 +96,7 @@ static void evaluate(const batch_t *batch, submission_t *submission, outcome_t *
     subject_set_mode(&subject, submission->is_only_32_bit ? MODE_32_BIT : MODE_NATIVE);
 
     check(batch, &subject, outcome);
+    evaluate_contract(evaluation, &subject, batch->suite, &batch->terms);
     if (can_earn_points(evaluation) && (batch->counts_work || batch->terms.scores_work)) {
         evaluate_work(evaluation, &subject, batch->suite, &batch->terms);
     }

@@ -39,6 +39,7 @@ static bool is_lasting(const result_t *result)
 bool outcome_is_lasting(const outcome_t *outcome)
 {
     bool lasts = outcome->kind == OUTCOME_EVALUATED && !outcome->evaluation.facts.looks_32_bit;
+    lasts &= !outcome->evaluation.facts.rules.contract_is_untried;
     for (size_t i = 0; i < outcome->evaluation.count; i++) {
         lasts &= is_lasting(&outcome->evaluation.results[i]);
     }

@@ -98,11 +98,7 @@ static void flag_results(const evaluation_t *evaluation, grade_t *grade)
             strings_add(&grade->flags, flags[i]);
         }
     }
-    for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
-        if (is_broken(&facts->rules, rule)) {
-            strings_add(&grade->notes, facts->rules.breach[rule]);
-        }
-    }
+    rules_add_breaches(&facts->rules, &grade->notes);
 }
 
 /* The formula is for allocators that ran. One that is missing or does not compile gets 0. */
