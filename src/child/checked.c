@@ -11,6 +11,7 @@
 #include "child/guard.h"
 #include "child/payload.h"
 #include "child/replay.h"
+#include "child/stack.h"
 #include "compat/memlib_2016.h"
 #include "memlib.h"
 
@@ -113,10 +114,20 @@ static bool sentinel_is_intact(const replay_t *replay, uint32_t op)
     return byte >= contents[slot].size || is_intact(replay, slot, byte, byte + 1);
 }
 
+/* Often at first, for the sake of short traces. */
+static bool is_time_to_wipe_stack(uint32_t index)
+{
+    enum { PERIOD = 1024 };
+    return (index & (index - 1)) == 0 || index % PERIOD == 0;
+}
+
 static void *call_and_record(const replay_t *replay, uint32_t index)
 {
     shared_t *shared = replay->shared;
     op_t op = replay->ops[index];
+    if (is_time_to_wipe_stack(index)) {
+        stack_wipe();
+    }
     void *block = replay_call(replay->allocator, op, replay->blocks[op.slot]);
     shared_addresses(shared)[index] = (uintptr_t)block;
     shared_breaks(shared, (size_t)replay->job.op_count)[index] = mem_heapsize();

@@ -6,9 +6,10 @@
 #include <unistd.h>
 
 #include "base/os/os.h"
+#include "child/stack.h"
 
 enum { FIRST_CODE_WITHOUT_ADDRESS = 0x80 };
-enum { STACK_LIMIT = 8 << 20, STACK_SLACK = 64 << 20, HANDLER_STACK = 256 << 10 };
+enum { HANDLER_STACK = 256 << 10 };
 
 static const int fatal_signals[] = {
     SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL, SIGTRAP, SIGSYS, SIGNAL_WHERE_ARE_YOU,
@@ -17,6 +18,7 @@ static const int fatal_signals[] = {
 static evidence_t *record;
 static sigjmp_buf *escape_to;
 static uintptr_t stack_top;
+static bool (*volatile repair_fault)(const void *address);
 
 #ifdef SANITIZE
 void __sanitizer_set_death_callback(void (*callback)(void));
@@ -38,11 +40,21 @@ void crash_stop(event_t event)
     leave();
 }
 
+static bool was_repaired(int number, const void *address)
+{
+    bool is_bad_address = number == SIGSEGV || number == SIGBUS;
+    return is_bad_address &&
+           (stack_open_to(address) || (repair_fault != NULL && repair_fault(address)));
+}
+
 static void on_signal(int number, siginfo_t *info, void *context)
 {
     uintptr_t address = (uintptr_t)info->si_addr;
     if (number == SIGTRAP && escape_to != NULL && info->si_code <= 0) {
         return; /* --break, with no debugger to take it */
+    }
+    if (info->si_code > 0 && was_repaired(number, info->si_addr)) {
+        return;
     }
     if (record->event == EVENT_NONE) { /* an earlier event is the likelier cause */
         record->event = EVENT_SIGNAL;
@@ -50,7 +62,7 @@ static void on_signal(int number, siginfo_t *info, void *context)
         /* x86-64 gives no address for a pointer that is not even of a possible form. */
         record->has_address = info->si_code > 0 && info->si_code < FIRST_CODE_WITHOUT_ADDRESS;
         record->address = record->has_address ? address : 0;
-        record->near_stack = record->has_address && stack_top - address < STACK_LIMIT + STACK_SLACK;
+        record->near_stack = record->has_address && stack_top - address < STACK_SIZE + STACK_SLACK;
         os_backtrace(context, record->frames, MAX_FRAMES);
     }
     leave();
@@ -85,6 +97,16 @@ static void handle_all(struct sigaction action)
     }
 }
 
+static const struct sigaction catch_signal = {.sa_sigaction = on_signal,
+                                              .sa_flags = SA_SIGINFO | SA_ONSTACK};
+
+/* The allocator may have put in a handler of its own, to debug with. */
+void crash_forgive(bool (*repair)(const void *address))
+{
+    repair_fault = repair;
+    sigaction(SIGSEGV, &catch_signal, NULL);
+}
+
 void crash_catch(evidence_t *evidence, sigjmp_buf *escape)
 {
     record = evidence;
@@ -93,13 +115,13 @@ void crash_catch(evidence_t *evidence, sigjmp_buf *escape)
 
     /* Runaway recursion must meet a limit before it meets the end of memory. */
     struct rlimit stack;
-    if (getrlimit(RLIMIT_STACK, &stack) == 0 && stack.rlim_cur > STACK_LIMIT) {
-        stack.rlim_cur = STACK_LIMIT;
+    if (getrlimit(RLIMIT_STACK, &stack) == 0 && stack.rlim_cur > STACK_SIZE) {
+        stack.rlim_cur = STACK_SIZE;
         setrlimit(RLIMIT_STACK, &stack);
     }
     static char handler_stack[HANDLER_STACK]; /* after an overflow, the usual one is full */
     sigaltstack(&(stack_t){.ss_sp = handler_stack, .ss_size = sizeof handler_stack}, NULL);
-    handle_all((struct sigaction){.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_ONSTACK});
+    handle_all(catch_signal);
 
     static bool first_time = true;
     if (first_time) {

@@ -14,6 +14,12 @@
 void crash_catch(evidence_t *evidence, sigjmp_buf *escape);
 void crash_release(void);
 
+/*
+ * Offers each bad address to `repair` first, unless that is NULL. If it returns true, the
+ * instruction is tried again.
+ */
+void crash_forgive(bool (*repair)(const void *address));
+
 /* Ends the replay in the middle of a call, as a crash would. */
 _Noreturn void crash_stop(event_t event);
 

@@ -28,6 +28,13 @@
         return memmove(to, from, length);                         \
     }
 
+#define DEFINE_COPY_TO_END(name)                                  \
+    DEFINE(void *name(void *to, const void *from, size_t length)) \
+    {                                                             \
+        USES(SEEN(to), SEEN(from), NULL, length);                 \
+        return (char *)memmove(to, from, length) + length;        \
+    }
+
 #define DEFINE_FILL(name)                                 \
     DEFINE(void *name(void *to, int byte, size_t length)) \
     {                                                     \
@@ -58,6 +65,8 @@ DEFINE_FILL(__tsan_memset)
 DEFINE_COMPARE(hooked_memcmp)
 DEFINE_COMPARE(hooked_bcmp)
 DEFINE_COMPARE(mm_watched_memcmp)
+DEFINE_COPY_TO_END(hooked_mempcpy)
+DEFINE_COPY_TO_END(mm_watched_mempcpy)
 
 DEFINE(void hooked_bcopy(const void *from, void *to, size_t length))
 {
@@ -160,6 +169,20 @@ DEFINE(void __tsan_read_range(const void *address, size_t length))
 DEFINE(void __tsan_write_range(const void *address, size_t length))
 {
     WRITES(address, length);
+}
+
+DEFINE(void __asan_handle_no_return(void))
+{
+}
+
+DEFINE(void __asan_loadN_noabort(const void *address, size_t length))
+{
+    hook_struct(SEEN(address), length, false, __builtin_return_address(0));
+}
+
+DEFINE(void __asan_storeN_noabort(const void *address, size_t length))
+{
+    hook_struct(SEEN(address), length, true, __builtin_return_address(0));
 }
 
 /* There is one thread, so an atomic operation is a plain one, and its ordering is not read. */

@@ -1,5 +1,5 @@
 /*
- * hooks.c - counting an allocator's work, and keeping it to its own memory.
+ * hooks.c - counting an allocator's work.
  *
  * Each 64-byte line has a stamp: the number of the last call that touched it. A
  * list walk makes two hook calls for each node, so the usual case, one word of the
@@ -12,6 +12,7 @@
 #include "base/os/os.h"
 #include "child/crash.h"
 #include "child/detail.h"
+#include "child/stack.h"
 #include "compat/extras.h"
 #include "memlib.h"
 
@@ -26,11 +27,17 @@ static struct {
     area_t ignored; /* likewise, the zeroed variables if they cost nothing */
     uint32_t call;
     uint64_t lines, bulk_bytes; /* in this call */
+    size_t burst;               /* the job's first that has not ended */
+
+    struct {
+        uint64_t length;
+        uintptr_t code;
+    } stored; /* the latest struct, if it was written and charged by its bytes */
 
     bool in_call, detailed;
     uintptr_t stack_top;
     const void *resized; /* the block of a realloc in progress, or NULL */
-    area_t areas[REGION_ELSEWHERE];
+    area_t areas[REGION_ELSEWHERE], stack;
     const replay_t *replay;
     const struct mm_watched *watched;
     findings_t *findings;
@@ -48,13 +55,15 @@ static void touch_line(uint32_t *stamps, uintptr_t offset)
     stamps[offset / WORK_LINE] = hooks.call;
 }
 
-/* What the allocator may use without its being data of the heap's: its stack, constants, errno. */
+static bool is_on_its_stack(const void *address, size_t length)
+{
+    return holds(hooks.stack.start, hooks.stack_top - hooks.stack.start, address, length);
+}
+
+/* What the allocator may use without its being data of the heap's: constants, errno and the like.
+ */
 static bool is_free_to_use(const void *address, size_t length, bool writes)
 {
-    uintptr_t stack = (uintptr_t)__builtin_frame_address(0);
-    if (holds(stack, hooks.stack_top - stack, address, length)) {
-        return true;
-    }
     const struct mm_extent *constants = &hooks.watched->constants;
     if (holds((uintptr_t)constants->start, (uintptr_t)(constants->end - constants->start), address,
               length)) {
@@ -76,9 +85,8 @@ static region_t region_of(const void *address, size_t length)
 }
 
 /* Returns whether the memory is of a kind that costs work. */
-static bool count(region_t region, const void *address, size_t length)
+static bool count(const area_t *area, const void *address, size_t length)
 {
-    const area_t *area = &hooks.areas[region];
     uintptr_t first = (uintptr_t)address - area->start;
     if (area->stamps != NULL && length <= WORK_BULK) {
         for (uintptr_t at = first; at < first + length; at += WORK_LINE - at % WORK_LINE) {
@@ -120,6 +128,35 @@ static void follow(const void *address, size_t length, access_kind_t kind, const
     detail_access(&access, address);
 }
 
+static bool overlaps(const void *start, uint64_t size, const void *address, size_t length)
+{
+    return (uintptr_t)address - (uintptr_t)start < size ||
+           (uintptr_t)start - (uintptr_t)address < length;
+}
+
+/*
+ * Memory that is not the allocator's may be read, as getenv and isdigit have it do. But the trace
+ * would show it the ops to come, and a store could change the count itself.
+ */
+static bool is_forbidden(const void *address, size_t length, bool writes)
+{
+    const replay_t *replay = hooks.replay;
+    return (writes && !replay->job.has_foreign_memory) ||
+           overlaps(replay->shared, shared_size(&replay->job), address, length) ||
+           overlaps(replay->ops, replay->job.op_count * sizeof(op_t), address, length);
+}
+
+/* Such memory has no stamps, so every use costs a line. */
+static bool count_elsewhere(const void *address, size_t length, bool writes)
+{
+    if (hooks.replay->job.watch == WATCH_WORK && is_forbidden(address, length, writes)) {
+        hooks.replay->shared->evidence.address = (uintptr_t)address;
+        crash_stop(EVENT_STRAY_ACCESS);
+    }
+    hooks.lines += length <= WORK_BULK;
+    return true;
+}
+
 /* Returns whether the memory is of a kind that costs work. */
 __attribute__((noinline)) static bool examine(const void *address, size_t length,
                                               access_kind_t kind, const void *code)
@@ -127,26 +164,23 @@ __attribute__((noinline)) static bool examine(const void *address, size_t length
     if (!hooks.in_call || length == 0) {
         return false;
     }
+    if (is_on_its_stack(address, length)) {
+        return !hooks.detailed && stack_is_past_limit() && count(&hooks.stack, address, length);
+    }
+    bool writes = kind == ACCESS_WRITE || kind == ACCESS_BULK_WRITE;
     region_t region = region_of(address, length);
-    if (region == REGION_ELSEWHERE &&
-        is_free_to_use(address, length, kind == ACCESS_WRITE || kind == ACCESS_BULK_WRITE)) {
+    if (region == REGION_ELSEWHERE && is_free_to_use(address, length, writes)) {
         return false;
     }
     if (hooks.replay->job.watch >= WATCH_WORDS) {
         follow(address, length, kind, code);
         return false;
     }
-    if (region != REGION_ELSEWHERE) {
-        uint64_t before = work_so_far();
-        bool costs = count(region, address, length);
-        charge_site(code, work_so_far() - before);
-        return costs;
-    }
-    if (hooks.replay->job.watch == WATCH_WORK) {
-        hooks.replay->shared->evidence.address = (uintptr_t)address;
-        crash_stop(EVENT_STRAY_ACCESS);
-    }
-    return false;
+    uint64_t before = work_so_far();
+    bool costs = region == REGION_ELSEWHERE ? count_elsewhere(address, length, writes)
+                                            : count(&hooks.areas[region], address, length);
+    charge_site(code, work_so_far() - before);
+    return costs;
 }
 
 void hook_bulk(const void *to, const void *from, const void *also_from, size_t length,
@@ -164,6 +198,24 @@ void hook_bulk(const void *to, const void *from, const void *also_from, size_t l
     }
 }
 
+/*
+ * clang makes an assignment of a struct a memcpy. gcc tells of a store and then of a load, and a
+ * copy must not cost twice.
+ */
+void hook_struct(const void *address, size_t length, bool writes, const void *code)
+{
+    enum { NEXT_HOOK = 128 }; /* bytes of code */
+    uint64_t before = hooks.bulk_bytes;
+    bool is_second_half =
+        !writes && length == hooks.stored.length && (uintptr_t)code - hooks.stored.code < NEXT_HOOK;
+    hook_bulk(writes ? address : NULL, writes ? NULL : address, NULL, length, code);
+    if (is_second_half) {
+        hooks.bulk_bytes = before;
+    }
+    hooks.stored.length = writes ? hooks.bulk_bytes - before : 0;
+    hooks.stored.code = (uintptr_t)code;
+}
+
 /* ---- What the compiler calls ---- */
 
 static inline __attribute__((always_inline)) void touch(const void *address, size_t length,
@@ -178,18 +230,20 @@ static inline __attribute__((always_inline)) void touch(const void *address, siz
     }
 }
 
-#define DEFINE_HOOK(name, length, kind)              \
-    void __tsan_##name##length(const void *address); \
-    void __tsan_##name##length(const void *address)  \
-    {                                                \
-        touch(address, length, kind);                \
+#define DEFINE_HOOK(name, length, kind) \
+    void name(const void *address);     \
+    void name(const void *address)      \
+    {                                   \
+        touch(address, length, kind);   \
     }
 
-#define DEFINE_HOOKS(length)                         \
-    DEFINE_HOOK(read, length, ACCESS_READ)           \
-    DEFINE_HOOK(write, length, ACCESS_WRITE)         \
-    DEFINE_HOOK(unaligned_read, length, ACCESS_READ) \
-    DEFINE_HOOK(unaligned_write, length, ACCESS_WRITE)
+#define DEFINE_HOOKS(length)                                          \
+    DEFINE_HOOK(__asan_load##length##_noabort, length, ACCESS_READ)   \
+    DEFINE_HOOK(__asan_store##length##_noabort, length, ACCESS_WRITE) \
+    DEFINE_HOOK(__tsan_read##length, length, ACCESS_READ)             \
+    DEFINE_HOOK(__tsan_write##length, length, ACCESS_WRITE)           \
+    DEFINE_HOOK(__tsan_unaligned_read##length, length, ACCESS_READ)   \
+    DEFINE_HOOK(__tsan_unaligned_write##length, length, ACCESS_WRITE)
 
 DEFINE_HOOKS(1)
 DEFINE_HOOKS(2)
@@ -226,7 +280,18 @@ static void add_to_costliest(costly_op_t call)
     }
 }
 
-static void begin(bool is_checker, const volatile void *stack_top)
+static void add_to_bursts(costly_op_t call)
+{
+    const burst_t *bursts = hooks.replay->job.bursts;
+    while (hooks.burst < MAX_BURSTS && call.op >= bursts[hooks.burst].end) {
+        hooks.burst++;
+    }
+    if (hooks.burst < MAX_BURSTS && call.op >= bursts[hooks.burst].first) {
+        hooks.replay->shared->bursts[hooks.burst].cost += call.work;
+    }
+}
+
+static void begin(bool is_checker, const void *stack_top)
 {
     hooks.call++;
     hooks.lines = hooks.bulk_bytes = 0;
@@ -246,8 +311,10 @@ static void end(const void *result)
     } else if (op == NO_OP) {
         hooks.findings->work = work_so_far();
     } else {
-        hooks.findings->work += WORK_UNIT + work_so_far();
-        add_to_costliest((costly_op_t){op, WORK_UNIT + work_so_far()});
+        costly_op_t call = {op, WORK_UNIT + work_so_far()};
+        hooks.findings->work += call.work;
+        add_to_costliest(call);
+        add_to_bursts(call);
     }
 }
 
@@ -267,25 +334,20 @@ static int watch_check(int line)
     return verdict;
 }
 
-/* The stack moves from call to call, so a table cannot live on in a local array, out of sight. */
 static void *watch_op(void *block)
 {
-    enum { PLACES = 7, STEP = 48 };
-    volatile char shift[(hooks.call % PLACES + 1) * STEP];
-    shift[0] = 0;
     op_t op = hooks.replay->ops[hooks.replay->shared->op];
     hooks.resized = op.kind == OP_REALLOC ? block : NULL;
-    begin(false, shift);
+    begin(false, __builtin_frame_address(0));
     block = replay_call(hooks.watched->allocator, op, block);
     hooks.resized = NULL;
     end(block);
     return block;
 }
 
-static bool open_area(region_t region, const char *start, uint64_t size, bool costs)
+static bool open_area(area_t *area, uintptr_t start, uint64_t size, bool costs)
 {
-    area_t *area = &hooks.areas[region];
-    *area = (area_t){(uintptr_t)start, (uintptr_t)size, NULL};
+    *area = (area_t){start, (uintptr_t)size, NULL};
     if (costs) {
         area->stamps = os_map(0, (size_t)(size / WORK_LINE + 1) * sizeof(uint32_t));
     }
@@ -299,13 +361,17 @@ const struct mm_allocator *hooks_open(const replay_t *replay)
     hooks.replay = replay;
     hooks.watched = watched;
     hooks.findings = shared_findings(replay->shared, (size_t)job->op_count);
-    bool ready =
-        watched->allocator != NULL && open_area(REGION_HEAP, (char *)mem_heap_lo() - MEM_MARGIN,
-                                                job->heap_limit + 2 * MEM_MARGIN, true);
+
+    /* The calls will be made from a little above here, or a little below. */
+    uintptr_t here = (uintptr_t)__builtin_frame_address(0) / WORK_LINE * WORK_LINE;
+    bool ready = watched->allocator != NULL &&
+                 open_area(&hooks.stack, here - STACK_SIZE, STACK_SIZE + MAX_STACK_BYTES, true) &&
+                 open_area(&hooks.areas[REGION_HEAP], (uintptr_t)mem_heap_lo() - MEM_MARGIN,
+                           job->heap_limit + 2 * MEM_MARGIN, true);
     for (int region = 0; ready && region < REGION_HEAP; region++) {
         struct mm_extent extent = watched->variables[region];
-        ready = open_area((region_t)region, extent.start, (uint64_t)(extent.end - extent.start),
-                          job->counts_variables);
+        ready = open_area(&hooks.areas[region], (uintptr_t)extent.start,
+                          (uint64_t)(extent.end - extent.start), job->counts_variables);
     }
     if (!ready || (job->watch != WATCH_WORK && !detail_open(replay, watched))) {
         return NULL;

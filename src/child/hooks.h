@@ -22,4 +22,7 @@ const struct mm_allocator *hooks_open(const replay_t *replay);
 void hook_bulk(const void *to, const void *from, const void *also_from, size_t length,
                const void *code);
 
+/* Likewise, for a whole struct that the code is about to read, or to write. */
+void hook_struct(const void *address, size_t length, bool writes, const void *code);
+
 #endif

@@ -30,6 +30,17 @@ typedef enum {
     WATCH_PICTURE, /* the same, with a log of every access */
 } watch_t;
 
+/* A stack that goes deeper than this counts as globals. */
+enum { MAX_STACK_BYTES = 64 << 10 };
+
+/* The calls from op `first` to just before op `end`. witness.h says what bursts are for. */
+typedef struct {
+    uint32_t first, end;
+    uint64_t cost; /* of all of them: in pages as witnessed, or in WORK_UNITs as counted */
+} burst_t;
+
+enum { MAX_BURSTS = 8 };
+
 /* What holds for a child's whole life. */
 typedef struct {
     uint64_t op_count, slot_count;
@@ -44,7 +55,9 @@ typedef struct {
     uint64_t confine;     /* the child must install the system call filter itself */
     uint64_t sentinel_op; /* after every later op, look at one byte of this op's block */
     uint64_t sentinel_byte;
-    uint64_t tries_contract; /* see is_rightly_refused; and realloc to 0 may return anything */
+    uint64_t measures_stack;    /* in checked replays */
+    burst_t bursts[MAX_BURSTS]; /* in order; to witness, or in the counted build to add up */
+    uint64_t tries_contract;    /* see is_rightly_refused; and realloc to 0 may return anything */
 
     uint64_t watch;
     uint64_t counts_variables;   /* the allocator has so many that they count as heap */
@@ -127,12 +140,14 @@ typedef struct {
     uint64_t heap_size, initial_heap_size;
     uint64_t picoseconds, page_faults; /* of a COMMAND_TIME */
     uint64_t has_checker, checker_has_verdict;
+    uint64_t stack_bytes;       /* at least MAX_STACK_BYTES; or 0, if it was not measured */
+    burst_t bursts[MAX_BURSTS]; /* the job's, as far as each went, with their costs */
     evidence_t evidence;
     char team[TEAM_FIELDS + 1][TEAM_FIELD_SIZE];
     uint64_t records[];
 } shared_t;
 
-static_assert(offsetof(shared_t, records) == 1304, "the layout must not depend on the word size");
+static_assert(offsetof(shared_t, records) == 1576, "the layout must not depend on the word size");
 
 static inline uint64_t shared_size(const job_t *job)
 {

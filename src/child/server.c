@@ -10,6 +10,8 @@
 #include "child/crash.h"
 #include "child/guard.h"
 #include "child/hooks.h"
+#include "child/stack.h"
+#include "child/witness.h"
 #include "compat/extras.h"
 
 static replay_t replay;
@@ -36,6 +38,8 @@ static bool set_up(shared_t *shared, const op_t *ops, const struct mm_allocator 
     } else if (!guard_open(shared) || (replay.job.watch != WATCH_NOTHING &&
                                        (replay.allocator = hooks_open(&replay)) == NULL)) {
         shared->evidence.event = EVENT_NO_ARENA;
+    } else if (replay.job.watch == WATCH_NOTHING && replay.job.bursts[0].end > 0) {
+        replay.allocator = witness_open(&replay);
     }
     return shared->evidence.event == EVENT_NONE;
 }
@@ -62,6 +66,22 @@ static bool wait_for_bell(void)
     return got == 1;
 }
 
+/* What serve was given, for a function that can take no arguments. */
+static replay_t to_serve;
+
+static _Noreturn void serve_until_killed(void)
+{
+    shared_t *shared = to_serve.shared;
+    crash_catch(&shared->evidence, NULL);
+    bool ready = set_up(shared, to_serve.ops, to_serve.allocator);
+    while (ready && wait_for_bell()) {
+        carry_out((command_t)shared->command);
+        shared->commands_done = shared->commands_given;
+        ready = write(FD_PARENT_BELL, "", 1) == 1;
+    }
+    _exit(EXIT_SUCCESS);
+}
+
 void serve(shared_t *shared, const op_t *ops, const struct mm_allocator *allocator)
 {
     /* What the allocator printed just before a crash is what the student most wants to see. */
@@ -69,14 +89,11 @@ void serve(shared_t *shared, const op_t *ops, const struct mm_allocator *allocat
     bool checking = is_checking((command_t)shared->command);
     setvbuf(stdout, checking ? NULL : stdout_buffer, checking ? _IONBF : _IOFBF, BUFSIZ);
 
-    crash_catch(&shared->evidence, NULL);
-    bool ready = set_up(shared, ops, allocator);
-    while (ready && wait_for_bell()) {
-        carry_out((command_t)shared->command);
-        shared->commands_done = shared->commands_given;
-        ready = write(FD_PARENT_BELL, "", 1) == 1;
+    to_serve = (replay_t){.shared = shared, .ops = ops, .allocator = allocator};
+    if (checking && shared->job.measures_stack) {
+        stack_run(serve_until_killed, &shared->stack_bytes);
     }
-    _exit(EXIT_SUCCESS);
+    serve_until_killed();
 }
 
 void serve_here(shared_t *shared, const op_t *ops, const struct mm_allocator *allocator)

@@ -3,9 +3,13 @@
 #
 #   watch.sh OUT counted|detailed
 #
-# OUT is as for compile.sh, which must have run. The counted build is optimized, for speed. The
-# detailed build is not, so that every access has its own line and every function its own frame.
-# Both are preprocessed with the plain build's flags, so no macro can tell them from it.
+# OUT is as for compile.sh, which must have run. Neither build is optimized, so each has just the
+# loads, stores and variables that the source has, whichever compiler makes it. Both are
+# preprocessed with the plain build's flags, so no macro can tell them from it.
+#
+# The counted build has the address sanitizer's hooks, which also see a struct that is passed or
+# returned by value. The detailed build has the thread sanitizer's, which also see each function
+# and each use of a global by its name. Neither sanitizer's library is linked.
 #
 # OUT.KIND.o is for linking, and offers only the table mm_KIND. OUT.KIND.raw.o keeps its symbols
 # and lines, for the driver to read. The exit status is 1 if the toolchain cannot do this.
@@ -21,81 +25,81 @@ from=$1
 out=$1.$2
 cc=$(cat "$from.cc")
 rm -f "$out.o" "$out.raw.o"
-trap 'rm -f "$out.plain.i" "$out.i" "$out.s" "$out.part.o" "$out.both.o" "$out.all.o"' EXIT
+trap 'rm -f "$out.plain.i" "$out.i" "$out.part.o" "$out.both.o" "$out.all.o"' EXIT
 
 # Of the user's flags, only those that change what the code means.
 flags=$(grep -E '^(-m[a-z0-9=_.+-]*|-std=.*|-ansi|-f(no-)?(strict-aliasing|common|permissive|gnu89-inline|wrapv|(un)?signed-char|short-enums|pack-struct|ms-extensions))$' "$from.flags")
 word_size=$(grep -E '^-m(32|64)$' "$from.flags")
-flags="$flags -w -fno-builtin -fno-stack-protector -fno-tree-vectorize -fno-tree-slp-vectorize"
-case $kind in
-counted) flags="$flags -O2 -g0" ;;
-*) flags="$flags -O0 -gdwarf-4" ;;
-esac
+flags="$flags -O0 -w -fno-builtin -fno-stack-protector"
 
 # The driver charges for these, which the compiler would otherwise expand out of its sight.
-charged="memcpy memmove memset memcmp memchr bcopy bzero bcmp strlen strcmp strncmp strcpy strncpy
-    strchr mem_memcpy mem_memset mem_read mem_write mm_memcpy mm_memset"
+charged="memcpy mempcpy memmove memset memcmp memchr bcopy bzero bcmp strlen strcmp strncmp strcpy
+    strncpy strchr mem_memcpy mem_memset mem_read mem_write mm_memcpy mm_memset"
 
+# preprocess SOURCE [FLAG]
 preprocess() {
+    last=${2:-}
     set -- -w -E "$1"
     while IFS= read -r flag; do
         set -- "$@" "$flag"
     done <"$from.flags"
-    $cc "$@"
+    $cc "$@" $last
 }
 
 # There is one thread, so a thread's variables may as well be where the driver can find them.
 rewrite() {
     cat "$compat/watched_before.h"
-    sed -E -e 's/__builtin_(memcpy|memmove|memset|memcmp)([^a-z_]|$)/mm_watched_\1\2/g' \
+    sed -E -e 's/__builtin_(memcpy|mempcpy|memmove|memset|memcmp)([^a-z_]|$)/mm_watched_\1\2/g' \
         -e 's/(^|[^A-Za-z0-9_])(__thread|_Thread_local)([^A-Za-z0-9_]|$)/\1\3/g' \
-        -e 's/no_sanitize|disable_sanitizer/ignored/g' "$1"
+        -e 's/no_sanitize|disable_sanitizer|no_address_safety/ignored/g' "$1"
 }
 
-# What the hooks cannot see is left in the object as a symbol, for the rule check to report.
-mark() {
-    printf '.set mm_unwatched_%s, 1\n.globl mm_unwatched_%s\n' "$1" "$1" >>"$out.s"
+compile() {
+    $cc $flags "$@" -c "$out.i" -o "$out.part.o"
 }
 
-has_assembly() {
-    awk '/^[ \t]*(#|\/\/) ?(NO_APP|End of file scope)/ { inside = 0 }
-         inside && !/^[ \t]*(#|\/\/|\.loc|\.file|\.text|$)/ { found = 1 }
-         /^[ \t]*(#|\/\/) ?(APP|Start of file scope)/ { inside = 1 }
-         END { exit !found }' "$out.s"
+# The options are the same, but clang's come first, since it would accept gcc's and ignore them.
+compile_counted() {
+    set -- -g0 -ffunction-sections -fdata-sections -fsanitize=kernel-address
+    for_clang='' for_gcc=''
+    for option in instrumentation-with-call-threshold=0 stack=0 globals=0; do
+        for_clang="$for_clang -mllvm -asan-$option"
+        for_gcc="$for_gcc --param asan-$option"
+    done
+    compile "$@" $for_clang 2>/dev/null || compile "$@" $for_gcc
 }
 
-# clang's driver refuses the sanitizer for i386, although its compiler has the hooks.
-add_part() {
-    $cc $flags -fsanitize=thread -S "$out.i" -o "$out.s" ||
-        $cc $flags -Xclang -fsanitize=thread -S "$out.i" -o "$out.s" || return 1
-    if has_assembly; then
-        mark assembly
-    fi
-    if sed 's/"[^"]*"//g' "$1" | grep -Eq 'no_sanitize|disable_sanitizer'; then
-        mark no_sanitize
-    fi
-    if sed 's/"[^"]*"//g' "$1" | grep -Eq '__builtin_(ia32|neon|sve|masked)_[a-z0-9_]*(load|store|gather|scatter|movnt|maskmov|ldd|ld[1-4]|st[1-4])'; then
-        mark vector_builtins
-    fi
-    # clang's assembler chooses the version of the line table anew.
-    lines=$(sed -n 's/.*\.ident.*clang.*/-fdebug-default-version=4/p' "$out.s")
-    $cc $word_size $lines -c "$out.s" -o "$out.part.o" ||
-        $cc $word_size -c "$out.s" -o "$out.part.o" || return 1
-    if [ -f "$out.all.o" ]; then
-        $cc $word_size -nostdlib -r "$out.all.o" "$out.part.o" -o "$out.both.o" &&
-            mv "$out.both.o" "$out.all.o"
-    else
-        mv "$out.part.o" "$out.all.o"
-    fi
+# clang's driver refuses this sanitizer for i386, although its compiler has the hooks.
+compile_detailed() {
+    compile -gdwarf-4 -fsanitize=thread || compile -gdwarf-4 -Xclang -fsanitize=thread
+}
+
+# compile_part SOURCE [FLAG]
+compile_part() {
+    preprocess "$@" >"$out.plain.i" && rewrite "$out.plain.i" >"$out.i" || return 1
+    [ -f "$out.all.o" ] || cat "$compat/watched_after.h" >>"$out.i"
+    "compile_$kind"
+}
+
+# join FLAG-OR-OBJECT...
+join() {
+    $cc $word_size -nostdlib -r "$@"
 }
 
 rm -f "$out.all.o"
 while IFS= read -r source; do
-    preprocess "$source" >"$out.plain.i" && rewrite "$out.plain.i" >"$out.i" || exit 1
-    [ -f "$out.all.o" ] || cat "$compat/watched_after.h" >>"$out.i"
-    add_part "$out.plain.i" || exit 1
+    # Under __OPTIMIZE__, gcc's own headers have functions that compile only when optimized.
+    compile_part "$source" || compile_part "$source" -U__OPTIMIZE__ || exit 1
+    if [ -f "$out.all.o" ]; then
+        join "$out.all.o" "$out.part.o" -o "$out.both.o" && mv "$out.both.o" "$out.all.o" || exit 1
+    else
+        mv "$out.part.o" "$out.all.o"
+    fi
 done <"$from.sources"
-$cc $word_size -nostdlib -r -T "$compat/watched.ld" "$out.all.o" -o "$out.raw.o" || exit 1
+
+# gcc keeps the static functions and variables that nothing uses, and clang does not.
+set -- -T "$compat/watched.ld" "$out.all.o" -o "$out.raw.o"
+{ [ "$kind" = counted ] && join "$@" -Wl,--gc-sections,--gc-keep-exported; } || join "$@" || exit 1
 
 # A debugger should find only the plain build's functions and variables, so these lose their names.
 set -- --wildcard --redefine-sym "mm_watched=mm_$kind" -G "mm_$kind" -G '__x86.*'

@@ -5,7 +5,7 @@
 extern char mm_watched_code[], mm_watched_code_end[], mm_watched_data[], mm_watched_data_end[],
     mm_watched_zeros[], mm_watched_zeros_end[], mm_watched_constants[], mm_watched_constants_end[];
 
-struct mm_watched mm_watched = {
+const struct mm_watched mm_watched = {
     &mm_linked_allocator,
     {mm_watched_code, mm_watched_code_end},
     {{mm_watched_data, mm_watched_data_end}, {mm_watched_zeros, mm_watched_zeros_end}},

@@ -41,6 +41,13 @@ bool was_timed_cold(const result_t *result)
     return result->page_faults > 0 || result->libc_page_faults > 0;
 }
 
+void result_count_heap(result_t *result, uint64_t heap_bytes)
+{
+    uint64_t largest = max_u64(result->heap_bytes, heap_bytes);
+    result->waste.later += largest - result->heap_bytes;
+    result->heap_bytes = largest;
+}
+
 void result_add_note(result_t *result, const char *note)
 {
     size_t used = strlen(result->notes), room = sizeof result->notes - used;

@@ -88,6 +88,7 @@ typedef struct {
     trace_status_t status;
     uint64_t heap_bytes;
     uint64_t checked_heap_bytes; /* less than heap_bytes if a timed round used more */
+    uint64_t stack_bytes;        /* as in shared_t */
     waste_t waste;
     double seconds, libc_seconds;           /* 0: not timed */
     double native_libc_seconds;             /* differs from libc_seconds under emulation */
@@ -101,6 +102,9 @@ typedef struct {
 
 /* Whether its time, or libc's, includes page faults. */
 bool was_timed_cold(const result_t *result);
+
+/* Being frugal in one kind of replay and careless in another must not earn both scores. */
+void result_count_heap(result_t *result, uint64_t heap_bytes);
 
 /* Appends a line to the notes, if there is room for all of it. */
 void result_add_note(result_t *result, const char *note);

@@ -8,6 +8,7 @@
 
 #include "base/elf.h"
 #include "base/settings.h"
+#include "child/protocol.h"
 #include "compat/dialect_ids.h"
 
 static const struct {
@@ -40,22 +41,10 @@ static const char reserved[] =
     " atexit read write close printf fprintf puts fputs fwrite fflush setvbuf strlen strcmp"
     " __libc_start_main _start ";
 
-/* What a watched allocator may call: child/hooked.c charges for it, or it cannot search a heap. */
-static const char countable[] =
-    " memcpy memmove memset memcmp memchr bcopy bzero bcmp strlen strcmp strncmp strcpy strncpy"
-    " strchr mem_memcpy mem_memset mem_read mem_write mm_memcpy mm_memset"
-    " mem_init mem_deinit mem_sbrk mem_sbrk_int mem_reset_brk mem_heap_lo mem_heap_hi mem_heapsize"
-    " mem_pagesize mm_sbrk mm_heap_lo mm_heap_hi mm_heapsize mm_pagesize verbose getpagesize "
-    "sysconf"
-    " printf fprintf vprintf vfprintf puts fputs putchar fputc putc fflush perror strerror stdout"
-    " stderr __printf_chk __fprintf_chk __assert_fail __errno_location abort exit _exit"
-    " abs labs llabs ffs ffsl ffsll rand srand random srandom log log2 log2f log10 exp exp2 pow "
-    "powf"
-    " sqrt ceil ceilf floor floorf round fabs fmin fmax frexp ldexp ilogb"
-    " __udivdi3 __umoddi3 __divdi3 __moddi3 __udivmoddi4 __divmoddi4 __udivti3 __umodti3"
-    " __popcountsi2 __popcountdi2 __ctzdi2 __clzdi2 __ffsdi2 __getauxval _GLOBAL_OFFSET_TABLE_ ";
-
-#define UNWATCHED_MARK "mm_unwatched_"
+/* With these an allocator could open the heap's pages, or answer their faults, unwitnessed. */
+static const char page_tools[] =
+    " mprotect pkey_mprotect sigaction __sigaction signal ssignal sigset"
+    " bsd_signal sysv_signal __sysv_signal ";
 
 enum { TEAM_ALLOWANCE = 64, PADDING_ALLOWANCE = 64, LARGEST_NAMED = 3 };
 
@@ -94,21 +83,16 @@ static bool is_variable(const elf_t *elf, elf_symbol_t symbol)
     return symbol.size > 0 && (symbol.common || elf_section(elf, symbol.section).writable);
 }
 
-/* A team that no code uses is renamed so, and the adapter has a word or two of its own. */
+/* The adapter has a word or two of its own. */
 static bool is_exempt(elf_symbol_t symbol)
 {
     return strcmp(symbol.name, "team") == 0 || starts_with(symbol.name, "mm_adapter_");
 }
 
-static uint64_t allowance_for(elf_symbol_t symbol)
-{
-    return strcmp(symbol.name, "mm_adapter_idle_team") == 0 ? symbol.size : 0;
-}
-
 /* The variables' own sizes, unless the sections hold far more than they and their padding. */
-static uint64_t count_globals(const elf_t *elf)
+static uint64_t count_globals(const elf_t *elf, uint64_t padding)
 {
-    uint64_t named = 0, exempt = 0, most_exempt = TEAM_ALLOWANCE, padding = 0, sections = 0;
+    uint64_t named = 0, exempt = 0, sections = 0;
     for (size_t i = 0; i < elf->symbol_count; i++) {
         elf_symbol_t symbol = elf_symbol(elf, i);
         if (is_variable(elf, symbol)) {
@@ -116,14 +100,13 @@ static uint64_t count_globals(const elf_t *elf)
             named += symbol.size;
             padding += PADDING_ALLOWANCE;
             exempt += is_exempt(symbol) ? symbol.size : 0;
-            most_exempt += allowance_for(symbol);
         }
     }
     for (size_t i = 0; i < elf->section_count; i++) {
         elf_section_t section = elf_section(elf, i);
         sections += section.writable ? min_u64(section.size, UINT32_MAX) : 0;
     }
-    return (sections > named + padding ? sections : named) - min_u64(exempt, most_exempt);
+    return (sections > named + padding ? sections : named) - min_u64(exempt, TEAM_ALLOWANCE);
 }
 
 static void name_largest_globals(const elf_t *elf, text_t *text)
@@ -131,8 +114,8 @@ static void name_largest_globals(const elf_t *elf, text_t *text)
     elf_symbol_t largest[LARGEST_NAMED] = {{0}};
     for (size_t i = 0; i < elf->symbol_count; i++) {
         elf_symbol_t symbol = elf_symbol(elf, i);
-        bool counts = is_variable(elf, symbol) &&
-                      (!is_exempt(symbol) || symbol.size > TEAM_ALLOWANCE + allowance_for(symbol));
+        bool counts =
+            is_variable(elf, symbol) && (!is_exempt(symbol) || symbol.size > TEAM_ALLOWANCE);
         for (size_t place = 0; counts && place < LARGEST_NAMED; place++) {
             if (symbol.size > largest[place].size) {
                 elf_symbol_t displaced = largest[place];
@@ -147,9 +130,13 @@ static void name_largest_globals(const elf_t *elf, text_t *text)
     }
 }
 
-static void check_globals(rules_t *rules, const elf_t *elf)
+static void check_globals(rules_t *rules, const elf_t *elf, uint64_t padding)
 {
-    rules->global_bytes = count_globals(elf);
+    uint64_t bytes = count_globals(elf, padding);
+    if (bytes < rules->global_bytes) {
+        return;
+    }
+    rules->global_bytes = bytes;
     if (rules->global_bytes > MAX_GLOBAL_BYTES) {
         text_t text = {0};
         text_printf(&text, "has %" PRIu64 " bytes of writable globals, and the limit is %d",
@@ -190,45 +177,50 @@ rules_t rules_check(const void *object, size_t size)
             add_breach(&rules, RULE_CONSTRUCTOR, "has code that runs by itself, in", section.name);
         }
     }
-    check_globals(&rules, &elf);
+    check_globals(&rules, &elf, 0);
     return rules;
 }
 
-/* How a symbol of the counted build lets work escape; or NULL if it does not. */
-static const char *escape_by(elf_symbol_t symbol)
+void rules_check_unoptimized(rules_t *rules, const void *object, size_t size)
 {
-    static const char *const marks[][2] = {
-        {UNWATCHED_MARK "assembly", "inline assembly"},
-        {UNWATCHED_MARK "no_sanitize", "no_sanitize"},
-        {UNWATCHED_MARK "vector_builtins", "vector builtins"},
-    };
-    for (size_t i = 0; i < LENGTH(marks); i++) {
-        if (strcmp(symbol.name, marks[i][0]) == 0) {
-            return marks[i][1];
-        }
+    enum { MARGINS = 4 * 1024 }; /* which compat/watched.ld adds */
+    elf_t elf;
+    if (rules->readable && elf_open(&elf, object, size)) {
+        check_globals(rules, &elf, MARGINS);
     }
-    bool is_hook = starts_with(symbol.name, "__tsan_");
+}
+
+void rules_check_stack(rules_t *rules, uint64_t bytes)
+{
+    if (bytes > MAX_STACK_BYTES && !is_broken(rules, RULE_GLOBALS)) {
+        snprintf(rules->breach[RULE_GLOBALS], sizeof rules->breach[0],
+                 "uses %" PRIu64 " KB of stack, and past %d KB that counts as globals", bytes >> 10,
+                 MAX_STACK_BYTES >> 10);
+    }
+}
+
+static bool blinds_the_count(elf_symbol_t symbol)
+{
     if (symbol.defined) {
-        return is_hook ? symbol.name : NULL;
+        return starts_with(symbol.name, "__asan_load") || starts_with(symbol.name, "__asan_store");
     }
-    bool is_known = is_hook || starts_with(symbol.name, "mm_watched_") || symbol.name[0] == '\0' ||
-                    is_listed(countable, symbol.name);
-    return is_known ? NULL : symbol.name;
+    return is_listed(page_tools, symbol.name);
 }
 
 void rules_check_watched(rules_t *rules, const void *object, size_t size)
 {
     static const char verb[] = "does work that cannot be counted, through";
     elf_t elf;
-    rules->breach[RULE_UNWATCHED][0] = '\0';
+    if (is_broken(rules, RULE_UNWATCHED)) {
+        return;
+    }
     if (!elf_open(&elf, object, size) || elf.symbol_count == 0) {
         add_breach(rules, RULE_UNWATCHED, verb, "an object that cannot be read");
         return;
     }
     for (size_t i = 0; i < elf.symbol_count; i++) {
-        const char *escape = escape_by(elf_symbol(&elf, i));
-        if (escape != NULL) {
-            add_breach(rules, RULE_UNWATCHED, verb, escape);
+        if (blinds_the_count(elf_symbol(&elf, i))) {
+            add_breach(rules, RULE_UNWATCHED, verb, elf_symbol(&elf, i).name);
         }
     }
 }

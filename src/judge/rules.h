@@ -34,7 +34,16 @@ typedef struct {
 /* A NUL must follow the object's bytes. */
 rules_t rules_check(const void *object, size_t size);
 
-/* Adds what would escape the count of work, from the object of the counted build. */
+/*
+ * Each compiler's optimizer drops different variables, so the rule on globals also looks at the
+ * object of the counted build, which has all that the source uses.
+ */
+void rules_check_unoptimized(rules_t *rules, const void *object, size_t size);
+
+/* Adds a stack that went so many bytes deep. */
+void rules_check_stack(rules_t *rules, uint64_t bytes);
+
+/* Adds what would switch off the count of work or its witness, from either build's object. */
 void rules_check_watched(rules_t *rules, const void *object, size_t size);
 
 bool is_broken(const rules_t *rules, rule_t rule);

@@ -106,6 +106,18 @@ static void read_identity(const shared_t *shared, identity_t *identity)
     identity->checker_has_verdict = shared->checker_has_verdict != 0;
 }
 
+/* A failed trace's is left at 0, since runaway recursion is a bug and not a table. */
+static void read_stack_depth(const child_t *child, result_t *result)
+{
+    if (result->status != TRACE_VALID || !child->job.measures_stack) {
+        return;
+    }
+    result->stack_bytes = child->shared->stack_bytes;
+    if (result->stack_bytes == 0) {
+        result_add_note(result, "the depth of its stack cannot be measured on this system");
+    }
+}
+
 static bool survives_second_replay(child_t *child, history_t *history, result_t *result)
 {
     history_t second = {0};
@@ -147,6 +159,7 @@ result_t check_trace(const launch_t *launch, const trace_t *trace, const terms_t
             survives_second_replay(&child, history, &result)) {
             result.status = TRACE_VALID;
         }
+        read_stack_depth(&child, &result);
         if (identity != NULL) {
             read_identity(child.shared, identity);
         }

@@ -9,22 +9,16 @@
 
 #include "base/files.h"
 #include "base/settings.h"
+#include "judge/mark.h"
 #include "run/check.h"
 #include "run/timing.h"
 #include "run/watch.h"
+#include "run/work.h"
 
 static void fail(result_t *result, failure_t failure)
 {
     result->status = TRACE_FAILED;
     result->failure = failure;
-}
-
-/* Being frugal in one kind of replay and careless in another must not earn both scores. */
-static void count_heap(result_t *result, uint64_t heap_bytes)
-{
-    uint64_t largest = max_u64(result->heap_bytes, heap_bytes);
-    result->waste.later += largest - result->heap_bytes;
-    result->heap_bytes = largest;
 }
 
 static launch_t plain_launch(const subject_t *subject)
@@ -42,7 +36,7 @@ static failure_t replay_unfilled(result_t *result, const subject_t *subject, con
     launch_t launch = plain_launch(subject);
     contender_t contender = {.launch = &launch};
     run_rounds(&contender, trace, terms, rounds);
-    count_heap(result, contender.heap_bytes);
+    result_count_heap(result, contender.heap_bytes);
     return contender.failure;
 }
 
@@ -159,6 +153,7 @@ void evaluate_checks(evaluation_t *evaluation, const subject_t *subject, const s
         these_terms.output = i < printed ? NULL : terms->output;
         result_t *result = &evaluation->results[i];
         *result = check_one(evaluation, subject, trace, i, &these_terms);
+        rules_check_stack(&facts->rules, result->stack_bytes);
 
         run_mode_t better = MODE_NATIVE;
         if (may_switch && may_be_the_modes_fault(result)) {
@@ -179,69 +174,53 @@ void evaluate_checks(evaluation_t *evaluation, const subject_t *subject, const s
     }
 }
 
-/* ---- Work ---- */
+/* ---- Speed ---- */
 
-static failure_t count_work(result_t *result, const subject_t *subject, const trace_t *trace,
-                            const terms_t *terms)
-{
-    watched_t watched;
-    watch_trace(&watched, subject, trace, terms,
-                (watch_plan_t){.watch = WATCH_WORK, .ops = (uint32_t)trace->op_count});
-    failure_t failure = watched.result.failure;
-    if (watched.result.status == TRACE_VALID) {
-        result->work = max_u64(watched.findings->work, trace->op_count * WORK_UNIT);
-        for (size_t i = 0; i < COSTLIEST_OPS; i++) {
-            costly_op_t costly = watched.findings->costliest[i];
-            result->costliest[i] = costly.op < trace->op_count ? costly : (costly_op_t){0, 0};
-        }
-        count_heap(result, terms->scores_work ? watched.result.heap_bytes : 0);
-    }
-    watched_free(&watched);
-    return failure;
-}
-
-/* What only an unfilled heap shows must fail on this scale as on the others. */
-static void score_work(result_t *result, const subject_t *subject, const trace_t *trace,
+void evaluate_verdicts(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
                        const terms_t *terms)
 {
-    failure_t failure = replay_unfilled(result, subject, trace, terms, 1);
-    if (failure.fault == FAULT_NONE) {
-        failure = count_work(result, subject, trace, terms);
-    }
-    if (failure.fault == FAULT_DEADLINE) {
-        result->cut_short = true;
-    } else if (failure.fault != FAULT_NONE) {
-        fail(result, failure);
+    launch_t launch = plain_launch(subject);
+    for (size_t i = 0; i < suite->count; i++) {
+        result_t *result = &evaluation->results[i];
+        if (result->status != TRACE_VALID) {
+            continue;
+        }
+        contender_t contender = {.launch = &launch};
+        run_for_verdict(&contender, &suite->traces[i], terms);
+        result_count_heap(result, contender.heap_bytes);
+        if (contender.failure.fault != FAULT_NONE && contender.failure.fault != FAULT_DEADLINE) {
+            fail(result, contender.failure);
+        }
     }
 }
 
 void evaluate_work(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
                    const terms_t *terms)
 {
-    launch_t counted;
-    if (terms->scores_work && subject_launch(subject, BUILD_COUNTED, &counted)) {
-        rules_check_watched(&evaluation->facts.rules, counted.object, counted.object_size);
+    bool is_graded = terms->scores_work || mark_uses("work");
+    static const build_t builds[] = {BUILD_PLAIN, BUILD_COUNTED};
+    launch_t launch;
+    for (size_t i = 0; is_graded && i < LENGTH(builds); i++) {
+        if (subject_launch(subject, builds[i], &launch)) {
+            rules_check_watched(&evaluation->facts.rules, launch.object, launch.object_size);
+        }
     }
     for (size_t i = 0; i < suite->count; i++) {
         result_t *result = &evaluation->results[i];
         if (result->status != TRACE_VALID) {
             continue;
         }
-        if (terms->scores_work) {
-            score_work(result, subject, &suite->traces[i], terms);
-            continue;
-        }
-        failure_t failure = count_work(result, subject, &suite->traces[i], terms);
-        if (failure.fault != FAULT_NONE) {
-            char *note = new_string("its work was not counted, because that replay failed (%s)",
-                                    fault_name(failure.fault));
-            result_add_note(result, note);
-            free(note);
+        failure_t failure = measure_work(result, subject, &suite->traces[i], terms, is_graded);
+        bool is_the_hosts = failure.fault == FAULT_DRIVER || failure.fault == FAULT_DEADLINE;
+        if (is_the_hosts && !is_graded) {
+            result_add_note(result, "its work could not be counted here");
+        } else if (failure.fault == FAULT_DEADLINE) {
+            result->cut_short = true;
+        } else if (failure.fault != FAULT_NONE) {
+            fail(result, failure);
         }
     }
 }
-
-/* ---- Time ---- */
 
 static void keep_shorter(double *best, uint64_t *its_faults, const contender_t *contender)
 {
@@ -282,7 +261,7 @@ static void time_one(result_t *result, const launch_t *launch, const trace_t *tr
     keep_shorter(&result->seconds, &result->page_faults, &contenders[ALLOCATOR]);
     keep_shorter(&result->libc_seconds, &result->libc_page_faults, &contenders[LIBC]);
     keep_shorter(&result->native_libc_seconds, &native_faults, &contenders[count - 1]);
-    count_heap(result, terms->scores_work ? 0 : contenders[ALLOCATOR].heap_bytes);
+    result_count_heap(result, terms->scores_work ? 0 : contenders[ALLOCATOR].heap_bytes);
 }
 
 /* Its children included. A budget in these buys as many passes on a busy machine as on an idle. */
@@ -318,9 +297,6 @@ failure_t fail_again(const failure_t *earlier, const subject_t *subject, const t
     result_t result = {.status = TRACE_VALID};
     if (earlier->phase == PHASE_TIMED) {
         return replay_unfilled(&result, subject, trace, terms, earlier->round);
-    }
-    if (earlier->phase == PHASE_COUNTED) {
-        return count_work(&result, subject, trace, terms);
     }
     if (earlier->phase == PHASE_WATCHED) {
         watch_valid_trace(&result, subject, trace, terms);

@@ -18,7 +18,14 @@
 void evaluate_checks(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
                      const terms_t *terms, bool stop_at_hang);
 
-/* Counts the work. Only if the terms score it can a trace fail here. */
+/*
+ * Some faults show only when payloads are left unfilled. The next two steps find them on the way,
+ * and this one is for a run that has no use for either.
+ */
+void evaluate_verdicts(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
+                       const terms_t *terms);
+
+/* Counts the work, and if a grade rests on that, checks the rule on work that cannot be counted. */
 void evaluate_work(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
                    const terms_t *terms);
 

@@ -8,6 +8,7 @@
 #define RUN_LAUNCH_H
 
 #include "base/process.h"
+#include "child/protocol.h"
 #include "clock.h"
 #include "compat/allocator.h"
 #include "trace/trace.h"
@@ -22,7 +23,7 @@ typedef struct launch {
 
     uint64_t arena_address;
     bool open_break;
-    bool counts_variables, has_foreign_memory; /* as in job_t */
+    bool counts_variables, has_foreign_memory, measures_stack; /* as in job_t */
     bool is_baseline;
     bool emulated;
     const struct launch *baseline; /* libc on the same terms; NULL for this program's own */
@@ -58,6 +59,7 @@ typedef struct {
     FILE *output;          /* where the allocator's printing goes; NULL: nowhere */
     size_t output_limit;   /* for each trace */
     bool show_progress;
+    const burst_t *bursts; /* the job's, or NULL for none */
 } terms_t;
 
 static inline uint64_t heap_limit_for(const trace_t *trace, const terms_t *terms)

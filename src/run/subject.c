@@ -64,6 +64,7 @@ bool subject_launch_in(const subject_t *subject, run_mode_t mode, build_t build,
     }
     launch->open_break = facts->open_break;
     launch->counts_variables = is_broken(&facts->rules, RULE_GLOBALS) || !facts->rules.readable;
+    launch->measures_stack = facts->rules.readable; /* a sanitizer needs the usual stack */
     launch->has_foreign_memory = is_broken(&facts->rules, RULE_FOREIGN_MEMORY);
     return true;
 }

@@ -29,7 +29,7 @@ const launch_t libc_launch = {.allocator = &libc_allocator, .is_baseline = true}
 
 job_t child_job(const launch_t *launch, const trace_t *trace, const terms_t *terms)
 {
-    return (job_t){
+    job_t job = {
         .op_count = trace->op_count,
         .slot_count = trace->slot_count,
         .heap_limit = heap_limit_for(trace, terms),
@@ -44,7 +44,12 @@ job_t child_job(const launch_t *launch, const trace_t *trace, const terms_t *ter
         .sentinel_op = NO_OP,
         .counts_variables = launch->counts_variables,
         .has_foreign_memory = launch->has_foreign_memory,
+        .measures_stack = launch->measures_stack && !terms->in_process,
     };
+    if (terms->bursts != NULL) {
+        memcpy(job.bursts, terms->bursts, sizeof job.bursts);
+    }
+    return job;
 }
 
 static uint32_t op_on_line(const trace_t *trace, uint64_t line)

@@ -2,6 +2,7 @@
 #include "run/timing.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/os/os.h"
 #include "base/random.h"
@@ -36,7 +37,7 @@ static uint64_t fingerprint_of(const child_t *child)
 {
     const uint64_t *addresses = shared_addresses(child->shared);
     uint64_t hash = hash_number(child->shared->heap_start, child->shared->heap_size);
-    for (size_t op = 0; op < child->trace->op_count; op++) {
+    for (size_t op = 0; op < child->ops_to_run; op++) {
         hash += scramble(addresses[op] + op * GOLDEN_STEP);
     }
     return hash;
@@ -56,7 +57,7 @@ static void judge_round(lane_t *lane, bool finished)
     judge_t judge;
     contender_t *contender = lane->contender;
     bool can_judge = judge_open(&judge, child->trace, &child->job, NULL), passed = can_judge;
-    for (size_t i = 0; passed && i < min_u64(recorded, child->trace->op_count); i++) {
+    for (size_t i = 0; passed && i < min_u64(recorded, child->ops_to_run); i++) {
         seen.address = shared_addresses(shared)[i];
         passed = judge_op(&judge, seen);
     }
@@ -185,6 +186,21 @@ void run_rounds(contender_t *contender, const trace_t *trace, const terms_t *ter
     for (uint64_t round = 1; round <= rounds && !has_failed(&lane); round++) {
         lane.child.break_op = round == rounds ? break_op : NO_OP;
         run_round(&lane);
+    }
+    child_stop(&lane.child);
+}
+
+void run_for_verdict(contender_t *contender, const trace_t *trace, const terms_t *terms)
+{
+    enum { ROUNDS = 1 + MIN_TURNS * ROUNDS_IN_TURN, OPS_IN_LATER_ROUNDS = 256 };
+    lane_t lane;
+    open_lane(&lane, contender, trace, terms);
+    for (int round = 1; round <= ROUNDS && !has_failed(&lane); round++) {
+        run_round(&lane);
+        lane.child.ops_to_run = (uint32_t)min_u64(trace->op_count, OPS_IN_LATER_ROUNDS);
+    }
+    if (!has_failed(&lane)) {
+        memcpy(contender->bursts, lane.child.shared->bursts, sizeof contender->bursts);
     }
     child_stop(&lane.child);
 }

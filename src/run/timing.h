@@ -15,6 +15,7 @@ typedef struct {
     double seconds;         /* the K-best time of one replay; above 0 unless there is a failure */
     uint64_t page_faults;   /* in that replay: 0, unless no round was without them */
     uint64_t heap_bytes;    /* the largest heap of any round */
+    burst_t bursts[MAX_BURSTS]; /* as witnessed by run_for_verdict, if the terms have any */
     failure_t failure;
 } contender_t;
 
@@ -33,5 +34,11 @@ void time_trace(contender_t *contenders, size_t count, const trace_t *trace, con
 /* Runs and judges just so many rounds, for their verdict. --break stops in the last. */
 void run_rounds(contender_t *contender, const trace_t *trace, const terms_t *terms,
                 uint64_t rounds);
+
+/*
+ * Where nothing is timed, this finds the faults that timing would: one round, and then the start of
+ * a few more, for what mm_init fails to reset.
+ */
+void run_for_verdict(contender_t *contender, const trace_t *trace, const terms_t *terms);
 
 #endif

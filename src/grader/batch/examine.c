@@ -97,7 +97,9 @@ static void evaluate(const batch_t *batch, submission_t *submission, outcome_t *
 
     check(batch, &subject, outcome);
     evaluate_contract(evaluation, &subject, batch->suite, &batch->terms);
-    if (can_earn_points(evaluation) && (batch->counts_work || batch->terms.scores_work)) {
+    if (!can_earn_points(evaluation)) {
+        evaluate_verdicts(evaluation, &subject, batch->suite, &batch->terms);
+    } else if (batch->counts_work || batch->terms.scores_work) {
         evaluate_work(evaluation, &subject, batch->suite, &batch->terms);
     }
     if (batch->tests_checker) {

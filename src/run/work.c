@@ -1,0 +1,190 @@
+/* work.c - the work that an allocator does on one trace. */
+#include "run/work.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/files.h"
+#include "base/random.h"
+#include "run/timing.h"
+#include "run/watch.h"
+
+enum { OPS_FOR_A_BURST = 4096, CALLS_IN_A_BURST = 32 };
+
+/* A copy of 129 bytes costs 1, and with bad luck each of its two ends lies across two pages. */
+enum { SPARE_PAGES = 4 };
+
+/* One trace, while its work is measured. */
+typedef struct {
+    result_t *result;
+    const subject_t *subject;
+    const trace_t *trace;
+    bool is_graded;
+} measuring_t;
+
+/* ---- Work that escapes ---- */
+
+/* Charges at least so many lines for each op, and says why. It frees `reason`. */
+static void charge(const measuring_t *measuring, double lines, char *reason)
+{
+    const trace_t *trace = measuring->trace;
+    result_t *result = measuring->result;
+    result->work = max_u64(result->work, (uint64_t)(lines * (double)(trace->op_count * WORK_UNIT)));
+
+    char *note = new_string("%s, so its work is taken at the most that it could be", reason);
+    result_add_note(result, note);
+    rules_t *rules = &measuring->subject->facts->rules;
+    if (measuring->is_graded && !is_broken(rules, RULE_UNWATCHED)) {
+        snprintf(rules->breach[RULE_UNWATCHED], sizeof rules->breach[0],
+                 "does work that cannot be counted: on %.60s, %s", base_name(trace->path), reason);
+    }
+    free(note);
+    free(reason);
+}
+
+/* With no count to go by, every call may have touched the whole heap. */
+static void charge_for_failure(const measuring_t *measuring, const char *when,
+                               const failure_t *failure)
+{
+    char *place = failure->op == NO_OP ? new_string("in mm_init")
+                                       : new_string("at line %" PRIu32, failure->line);
+    char *reason =
+        failure->fault == FAULT_STRAY_ACCESS
+            ? new_string("it uses memory that is not its own %s", place)
+            : new_string("it fails %s (%s) %s", place, fault_name(failure->symptom), when);
+    charge(measuring, 1 + (double)measuring->result->heap_bytes / WORK_LINE, reason);
+    free(place);
+}
+
+/*
+ * Each burst is judged by itself, so that honest calls cannot make up for others. Every line of a
+ * page that the count does not explain may have been touched.
+ */
+static void compare_bursts(const measuring_t *measuring, const burst_t witnessed[MAX_BURSTS],
+                           const burst_t counted[MAX_BURSTS])
+{
+    double lines_in_page = (double)sysconf(_SC_PAGESIZE) / WORK_LINE;
+    double sum_of_means = 0, bursts = 0;
+    char *reason = NULL;
+    for (size_t i = 0; i < MAX_BURSTS; i++) {
+        uint32_t calls = witnessed[i].end - witnessed[i].first;
+        double pages = (double)witnessed[i].cost;
+        double work = (double)min_u64(counted[i].cost, UINT32_MAX) / (double)WORK_UNIT;
+        if (calls == 0) {
+            continue;
+        }
+        bool hides_work = pages > work + SPARE_PAGES;
+        if (hides_work && reason == NULL) {
+            reason =
+                new_string("%" PRIu32 " of its calls from line %" PRIu32 " on touch %.0f pages "
+                           "of the heap, where the work counted is only %.0f",
+                           calls, measuring->trace->origins[witnessed[i].first].line, pages, work);
+        }
+        sum_of_means += (hides_work ? work + (pages - work) * lines_in_page : work) / calls;
+        bursts++;
+    }
+    if (reason != NULL) {
+        charge(measuring, sum_of_means / bursts, reason);
+    } else if (bursts == 0) {
+        result_add_note(measuring->result,
+                        "pages cannot be protected on this system, so its work was not checked");
+    }
+}
+
+/* ---- The two replays ---- */
+
+/*
+ * One burst in each of a few equal stretches of the trace. The file itself is the seed, so that its
+ * figures repeat, and yet it cannot simply list the calls in which to behave.
+ */
+static void plan_bursts(burst_t bursts[MAX_BURSTS], const trace_t *trace, const char *source)
+{
+    uint64_t ops = trace->op_count;
+    uint64_t count = min_u64(1 + ops / OPS_FOR_A_BURST, MAX_BURSTS), stretch = ops / count;
+    uint64_t calls = min_u64(CALLS_IN_A_BURST, stretch);
+    random_t random = {hash_bytes(ops, source, source != NULL ? strlen(source) : 0)};
+    for (uint64_t i = 0; i < count; i++) {
+        uint64_t first = i * stretch + random_between(&random, 0, stretch - calls);
+        bursts[i] = (burst_t){(uint32_t)first, (uint32_t)(first + calls), 0};
+    }
+}
+
+/* Faults take time that is not the allocator's, so the limits are longer. */
+static contender_t run_witness(const launch_t *launch, const trace_t *trace, const terms_t *terms)
+{
+    enum { ALLOWANCE = 10 };
+    burst_t planned[MAX_BURSTS] = {{0}};
+    plan_bursts(planned, trace, launch->source);
+    terms_t witnessing = *terms;
+    witnessing.bursts = planned;
+    witnessing.time_limit *= ALLOWANCE;
+    witnessing.call_limit *= ALLOWANCE;
+    contender_t contender = {.launch = launch};
+    run_for_verdict(&contender, trace, &witnessing);
+
+    for (size_t i = 0; i < MAX_BURSTS; i++) { /* the child's word may be garbage */
+        burst_t *burst = &contender.bursts[i];
+        uint64_t end = min_u64(max_u64(burst->end, planned[i].first), planned[i].end);
+        *burst = (burst_t){planned[i].first, (uint32_t)end, min_u64(burst->cost, UINT16_MAX)};
+    }
+    return contender;
+}
+
+static failure_t count_work(const measuring_t *measuring, const terms_t *terms,
+                            const burst_t witnessed[MAX_BURSTS])
+{
+    const trace_t *trace = measuring->trace;
+    result_t *result = measuring->result;
+    terms_t summing = *terms;
+    summing.bursts = witnessed;
+    watched_t watched;
+    watch_trace(&watched, measuring->subject, trace, &summing,
+                (watch_plan_t){.watch = WATCH_WORK, .ops = (uint32_t)trace->op_count});
+    failure_t failure = watched.result.failure;
+    if (watched.result.status == TRACE_VALID) {
+        result->work = max_u64(watched.findings->work, trace->op_count * WORK_UNIT);
+        for (size_t i = 0; i < COSTLIEST_OPS; i++) {
+            costly_op_t costly = watched.findings->costliest[i];
+            result->costliest[i] = costly.op < trace->op_count ? costly : (costly_op_t){0, 0};
+        }
+        result_count_heap(result, measuring->is_graded ? watched.result.heap_bytes : 0);
+        compare_bursts(measuring, witnessed, watched.child.shared->bursts);
+    }
+    watched_free(&watched);
+    return failure;
+}
+
+static bool is_the_allocators(const failure_t *failure)
+{
+    fault_t fault = failure->fault;
+    return fault != FAULT_NONE && fault != FAULT_DRIVER && fault != FAULT_DEADLINE;
+}
+
+failure_t measure_work(result_t *result, const subject_t *subject, const trace_t *trace,
+                       const terms_t *terms, bool is_graded)
+{
+    measuring_t measuring = {result, subject, trace, is_graded};
+    launch_t launch;
+    subject_launch(subject, BUILD_PLAIN, &launch);
+    contender_t witness = run_witness(&launch, trace, terms);
+    result_count_heap(result, witness.heap_bytes);
+    if (is_the_allocators(&witness.failure)) {
+        contender_t alone = {.launch = &launch};
+        run_for_verdict(&alone, trace, terms);
+        if (alone.failure.fault == FAULT_NONE) {
+            charge_for_failure(&measuring, "when the heap's pages are protected", &witness.failure);
+        }
+        return alone.failure;
+    }
+    if (witness.failure.fault != FAULT_NONE) {
+        return witness.failure;
+    }
+    failure_t failure = count_work(&measuring, terms, witness.bursts);
+    if (is_the_allocators(&failure)) {
+        charge_for_failure(&measuring, "when compiled with -O0, as `make DEBUG=1` does", &failure);
+        return (failure_t){.fault = FAULT_NONE};
+    }
+    return failure;
+}
