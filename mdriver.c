@@ -49,6 +49,8 @@ static rules_t check_rules(void)
                       .may_be_32_bit = rules.may_be_32_bit,
                       .has_calloc = rules.has_calloc};
 #endif
+    const embedded_t *counted = embedded_find(embedded_allocator, build_name(BUILD_COUNTED));
+    rules_check_unoptimized(&rules, counted->data, counted->size);
     return rules;
 }
 

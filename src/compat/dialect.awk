@@ -114,8 +114,8 @@ function describe_team(    rest, strings) {
         rest = substr(rest, RSTART + RLENGTH)
     }
     define("MM_TEAM_STRINGS", strings)
-    if (uses("team") == uses("team_t( const)? team")) {
-        define("team", "mm_adapter_idle_team") # no code touches it, so it is no global in use
+    if (uses("team") == uses("team_t team") && !has("const team_t team")) {
+        define("team", "const mm_adapter_idle_team") # no code touches it, so it is no global in use
     }
 }
 

@@ -222,6 +222,11 @@ static bool may_run(submission_t *submission, const program_t *program, build_t 
     return objection == NULL;
 }
 
+static char *stem_of(const submission_t *submission, bool is_native)
+{
+    return join_path(submission->folder, is_native ? "native" : "narrow");
+}
+
 static bool build_program(submission_t *submission, product_t *product,
                           const toolchain_t *toolchain, build_t build)
 {
@@ -232,20 +237,23 @@ static bool build_program(submission_t *submission, product_t *product,
     bool is_native = product == &submission->native;
     text_t *plain_log = is_native ? &submission->log : NULL,
            *log = build == BUILD_PLAIN ? plain_log : &submission->watch_log;
-    char *stem = join_path(submission->folder, is_native ? "native" : "narrow");
+    char *stem = stem_of(submission, is_native);
     char *object_stem = build == BUILD_PLAIN ? new_string("%s", stem)
                                              : new_string("%s.%s", stem, build_name(build));
     char *object_path = new_string("%s.raw.o", object_stem);
+    char *linkable = new_string("%s.o", object_stem);
     *program = (program_t){.was_tried = true, .path = new_string("%s-%s", stem, build_name(build))};
 
     problem_t ignored;
+    bool is_compiled = build == BUILD_COUNTED && is_file(linkable);
     bool built = is_file(program->path) ||
-                 (compile(submission, toolchain, stem, build, log) &&
+                 ((is_compiled || compile(submission, toolchain, stem, build, log)) &&
                   link_program(submission, toolchain, object_stem, program->path, log));
     if (built && read_file(object_path, MAX_OBJECT_BYTES, &program->object, &ignored) &&
         may_run(submission, program, build, log)) {
         add_argv(&program->argv, toolchain, program->path);
     }
+    free(linkable);
     free(object_path);
     free(object_stem);
     free(stem);
@@ -325,6 +333,25 @@ static bool may_need_32_bits_to_compile(const submission_t *submission)
     return false;
 }
 
+/* The rules need the counted build's object on every scale. It is linked only if it is to run. */
+static void check_unoptimized(submission_t *submission)
+{
+    bool is_native = !submission->is_only_32_bit;
+    const toolchain_t *toolchain =
+        is_native ? &submission->workshop->native : workshop_32_bit(submission->workshop);
+    char *stem = stem_of(submission, is_native);
+    char *path = new_string("%s.%s.raw.o", stem, build_name(BUILD_COUNTED));
+    text_t object = {0};
+    problem_t ignored;
+    if (compile(submission, toolchain, stem, BUILD_COUNTED, NULL) &&
+        read_file(path, MAX_OBJECT_BYTES, &object, &ignored)) {
+        rules_check_unoptimized(&submission->rules, text_string(&object), object.length);
+    }
+    text_free(&object);
+    free(path);
+    free(stem);
+}
+
 bool submission_build(submission_t *submission)
 {
     free_product(&submission->native);
@@ -332,12 +359,14 @@ bool submission_build(submission_t *submission)
     text_free(&submission->log);
     submission->host_failed = false;
     launch_t unused;
-    if (prepare(submission, false, BUILD_PLAIN, &unused)) {
-        return true;
+    bool built = prepare(submission, false, BUILD_PLAIN, &unused);
+    if (!built && sizeof(void *) > 4 && may_need_32_bits_to_compile(submission)) {
+        built = submission->is_only_32_bit = prepare(submission, true, BUILD_PLAIN, &unused);
     }
-    submission->is_only_32_bit = sizeof(void *) > 4 && may_need_32_bits_to_compile(submission) &&
-                                 prepare(submission, true, BUILD_PLAIN, &unused);
-    return submission->is_only_32_bit;
+    if (built) {
+        check_unoptimized(submission);
+    }
+    return built;
 }
 
 subject_t submission_subject(submission_t *submission, facts_t *facts)
