@@ -13,6 +13,8 @@
 
 enum { SECONDS_TO_UNPACK = 120, LONGEST_PATH = 1000, LONGEST_PART = 230, MOST_NOTES = 20 };
 
+enum { SMALL_FILE = 64 << 10 };
+
 typedef struct {
     const workshop_t *workshop;
     const char *destination;
@@ -39,14 +41,17 @@ static bool has_one_of(const char *name, const char *const *extensions, size_t c
 
 bool is_archive(const char *name)
 {
-    static const char *const extensions[] = {"zip", "tar", "tgz", "gz", "bz2", "xz", "7z", "rar"};
+    static const char *const extensions[] = {"zip", "tar", "tgz", "gz", "bz2",
+                                             "xz",  "7z",  "rar", "zst"};
     return has_one_of(name, extensions, LENGTH(extensions));
 }
 
-static bool may_matter(const char *name)
+/* A small file of any name may be a table that the allocator includes. */
+static bool may_matter(const member_t *member)
 {
     static const char *const extensions[] = {"c", "h", "inc", "def", "txt", "yml"};
-    return is_archive(name) || has_one_of(name, extensions, LENGTH(extensions));
+    return member->size <= SMALL_FILE || is_archive(member->name) ||
+           has_one_of(member->name, extensions, LENGTH(extensions));
 }
 
 /*
@@ -69,6 +74,19 @@ static const char *unpacker_for(const text_t *data)
     return NULL;
 }
 
+static bool is_a_kind_that_opens(const text_t *data, problem_t *problem)
+{
+    static const char *const by_magic[][2] = {
+        {"7z\xbc\xaf", "7z"}, {"Rar!\x1a", "rar"}, {"\x28\xb5\x2f\xfd", "zstd"}};
+    for (size_t i = 0; i < LENGTH(by_magic); i++) {
+        if (starts_with(text_string(data), by_magic[i][0])) {
+            return FAIL(problem, "it is a %s file, and only zip and tar are opened",
+                        by_magic[i][1]);
+        }
+    }
+    return true;
+}
+
 static bool too_large(opener_t *opener)
 {
     return FAIL(opener->problem, "it holds more than %zu MB", opener->limits.bytes >> 20);
@@ -83,11 +101,19 @@ static bool judge_end(opener_t *opener, command_end_t end, const char *tool)
     if (end == COMMAND_SAID_TOO_MUCH) {
         return too_large(opener);
     }
+    if (end == COMMAND_TIMED_OUT) {
+        return FAIL(opener->problem, "%s did not finish in %d seconds", tool, SECONDS_TO_UNPACK);
+    }
     return end == COMMAND_SUCCEEDED || FAIL(opener->problem, "%s finds it damaged", tool);
 }
 
-/* The tool sees a copy, in a folder of its own. Replaces `data` with what it writes. */
-static bool decompress(opener_t *opener, const char *unpacker, text_t *data)
+/*
+ * The tool sees a copy, in a folder of its own. Replaces `data` with what it writes. `listed` are a
+ * zip's members, or NULL. unzip also fails for a mere warning, as on many names that are not
+ * ASCII, so the zip's own checksums have the last word.
+ */
+static bool decompress(opener_t *opener, const char *unpacker, const members_t *listed,
+                       text_t *data)
 {
     char *folder = new_string("%s.packed", opener->destination),
          *copy = join_path(folder, is_zip(data) ? "archive.zip" : "archive");
@@ -102,10 +128,11 @@ static bool decompress(opener_t *opener, const char *unpacker, text_t *data)
         strings_add_words(&command, unpacker);
         strings_add(&command, copy);
         sandbox_t sandbox = workshop_sandbox(opener->workshop, folder, FILTER_TOOLS, GIGABYTE);
-        ok = judge_end(opener,
-                       run_for_data(command.items, sandbox_confinement(&sandbox), SECONDS_TO_UNPACK,
-                                    opener->limits.bytes, data),
-                       command.items[0]);
+        command_end_t end = run_for_data(command.items, sandbox_confinement(&sandbox),
+                                         SECONDS_TO_UNPACK, opener->limits.bytes, data);
+        bool only_warned =
+            end == COMMAND_FAILED && listed != NULL && matches_checksums(listed, data);
+        ok = only_warned || judge_end(opener, end, command.items[0]);
         strings_free(&command);
     }
     remove_tree(folder);
@@ -127,12 +154,12 @@ static bool read_members(opener_t *opener, text_t *data, members_t *members)
     const char *unpacker = unpacker_for(data);
     problem_t *problem = opener->problem;
     if (unpacker == NULL || !is_zip(data)) {
-        return (unpacker == NULL || decompress(opener, unpacker, data)) &&
+        return (unpacker == NULL || decompress(opener, unpacker, NULL, data)) &&
                read_tar_members(data, opener->limits.files, members, problem);
     }
     return read_zip_members(data, opener->limits.files, members, problem) &&
            (end_of_last(members) <= opener->limits.bytes || too_large(opener)) &&
-           (members->count == 0 || (decompress(opener, unpacker, data) &&
+           (members->count == 0 || (decompress(opener, unpacker, members, data) &&
                                     (data->length == end_of_last(members) ||
                                      FAIL(problem, "its contents are not the size that it says"))));
 }
@@ -160,7 +187,7 @@ static name_kind_t kind_of_name(const char *name)
 static bool write_member(opener_t *opener, const member_t *member, const text_t *data)
 {
     char *path = join_path(opener->destination, member->name), *folder = folder_of(path);
-    size_t size = may_matter(member->name) ? (size_t)member->size : 0;
+    size_t size = may_matter(member) ? (size_t)member->size : 0;
     bool ok = make_folder(folder, opener->problem) &&
               write_file(path, text_string(data) + member->at, size, opener->problem);
     if (!ok) {
@@ -193,8 +220,7 @@ static bool write_members(opener_t *opener, const members_t *members, const text
                                         member->is_file ? "its name is too long, or leads outside"
                                                         : "it is a link or a special file"));
             }
-        } else if (kind == NAME_PLAIN &&
-                   (opener->limits.keeps_every_name || may_matter(member->name))) {
+        } else if (kind == NAME_PLAIN && (opener->limits.keeps_every_name || may_matter(member))) {
             ok = write_member(opener, member, data);
         }
     }
@@ -217,7 +243,7 @@ archive_end_t archive_unpack(const workshop_t *workshop, const char *path, const
         ok = read_file(path, limits.bytes, &data, problem);
         opener.host_failed = !ok;
     }
-    ok = ok && read_members(&opener, &data, &members) &&
+    ok = ok && is_a_kind_that_opens(&data, problem) && read_members(&opener, &data, &members) &&
          write_members(&opener, &members, &data, notes);
     members_free(&members);
     text_free(&data);

@@ -95,13 +95,38 @@ bool read_zip_members(const text_t *zip, size_t most, members_t *members, proble
         if (ends_with(name, "/")) {
             free(name);
         } else {
-            ok = add_member(members, (member_t){name, at, size, !is_link}, most, problem);
+            uint32_t crc = (uint32_t)number_at(zip, entry + 16, 4);
+            ok = add_member(members, (member_t){name, at, size, !is_link, crc}, most, problem);
             at += size;
         }
         entry += ENTRY_SIZE + name_length + number_at(zip, entry + 30, 2) +
                  number_at(zip, entry + 32, 2);
     }
     return ok;
+}
+
+bool matches_checksums(const members_t *members, const text_t *contents)
+{
+    const uint32_t polynomial = 0xedb88320;
+    uint32_t table[256];
+    for (uint32_t byte = 0; byte < LENGTH(table); byte++) {
+        table[byte] = byte;
+        for (int bit = 0; bit < 8; bit++) {
+            table[byte] = (table[byte] >> 1) ^ ((table[byte] & 1) * polynomial);
+        }
+    }
+    uint64_t at = 0;
+    for (size_t i = 0; i < members->count; i++) {
+        const member_t *member = &members->items[i];
+        uint32_t crc = UINT32_MAX;
+        for (; at < min_u64(member->at + member->size, contents->length); at++) {
+            crc = (crc >> 8) ^ table[(crc ^ (unsigned char)contents->data[at]) & 0xff];
+        }
+        if (at != member->at + member->size || ~crc != member->crc) {
+            return false;
+        }
+    }
+    return at == contents->length;
 }
 
 /* ---- tar (ustar, pax and GNU's long names): a header block before each member ---- */
@@ -175,8 +200,9 @@ bool read_tar_members(const text_t *tar, size_t most, members_t *members, proble
             if (type == '5' || ends_with(name, "/")) {
                 free(name);
             } else {
-                ok = add_member(members, (member_t){name, body, size, type == '0' || type == '\0'},
-                                most, problem);
+                ok = add_member(members,
+                                (member_t){name, body, size, type == '0' || type == '\0', 0}, most,
+                                problem);
             }
         }
         at = body + round_up(size, BLOCK);

@@ -13,6 +13,7 @@ typedef struct {
     char *name;
     uint64_t at, size; /* in the tar; or for a zip, in all its members unpacked end to end */
     bool is_file;      /* and not a link or a device. Folders are not listed. */
+    uint32_t crc;      /* in a zip: the CRC-32 of its contents */
 } member_t;
 
 typedef struct {
@@ -25,6 +26,9 @@ bool is_zip(const text_t *data);
 /* These stop with a problem after `most` members. */
 bool read_zip_members(const text_t *zip, size_t most, members_t *members, problem_t *problem);
 bool read_tar_members(const text_t *tar, size_t most, members_t *members, problem_t *problem);
+
+/* Whether `contents` are exactly those of a zip's members, end to end. */
+bool matches_checksums(const members_t *members, const text_t *contents);
 
 void members_free(members_t *members);
 
