@@ -26,6 +26,7 @@ void entries_free(entries_t *entries)
     for (entry_t *entry = entries->items; entry != NULL && entry < entries->items + entries->count;
          entry++) {
         free(entry->name);
+        free(entry->owner);
         free(entry->source.path);
         free(entry->source.root);
         student_free(&entry->student);

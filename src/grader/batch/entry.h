@@ -17,7 +17,8 @@ typedef struct {
 } student_t;
 
 typedef struct {
-    char *name; /* no two entries share one */
+    char *name;  /* no two entries share one */
+    char *owner; /* for a loose file: its name without the extension */
     student_t student;
     source_t source;   /* with a NULL path if there is none */
     char defines[200]; /* extra compiler flags */

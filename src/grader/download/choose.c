@@ -87,7 +87,7 @@ static bool defines_mm_init(const char *code)
     return false;
 }
 
-static bool looks_like_allocator(const char *path)
+bool looks_like_allocator(const char *path)
 {
     text_t text = {0};
     problem_t ignored;
@@ -175,7 +175,7 @@ static bool choose_among(entry_t *entry, const contents_t *contents)
     if (chosen != NULL && !is_named_mm_c(chosen)) {
         strings_add(&entry->flags, "renamed");
     }
-    if (others != NULL) {
+    if (others != NULL || (chosen != NULL && archives != NULL)) {
         strings_add(&entry->flags, "several-sources");
     }
     if (others != NULL && chosen != NULL) {

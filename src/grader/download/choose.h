@@ -16,6 +16,9 @@
 /* A .c file, perhaps with the .txt that a mail program or a browser added. */
 bool is_source_name(const char *name);
 
+/* Whether the file defines mm_init. */
+bool looks_like_allocator(const char *path);
+
 /* The type of the entry itself, as S_IFREG and the like: a link is a link. 0 if there is none. */
 mode_t type_of(const char *path);
 

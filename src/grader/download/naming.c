@@ -1,13 +1,13 @@
 /* naming.c - whose a file is, from the name that a platform gave it. */
 #include "grader/download/naming.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/decode.h"
 #include "base/files.h"
 #include "base/flags.h"
-#include "grader/download/archive.h"
 #include "grader/download/submitters.h"
 
 #define DIGITS "0123456789"
@@ -28,7 +28,7 @@ static const char *number_then(const char *at, const char *after, uint64_t *numb
     return at + digits + strlen(after);
 }
 
-/* mm-2.c is mm.c, and lab-1.tar.gz is lab.tar.gz. */
+/* mm-2.c is mm.c, and lab-1.tar.gz is lab.tar.gz. NULL if there is no such number. */
 static char *without_copy_number(const char *file)
 {
     uint64_t unused = 0;
@@ -38,7 +38,12 @@ static char *without_copy_number(const char *file)
             return new_string("%.*s.%s", (int)(dash - file), file, extension);
         }
     }
-    return new_string("%s", file);
+    return NULL;
+}
+
+static bool is_typed_into_canvas(const char *file)
+{
+    return file != NULL && (strcmp(file, "text.html") == 0 || strcmp(file, "link.html") == 0);
 }
 
 /* lastfirst[_LATE]_USERID_FILEID_mm.c, or ..._USERID_text.html */
@@ -49,9 +54,9 @@ static bool read_canvas(const char *folder, const char *name, item_t *item)
     for (const char *mark = strchr(name, '_'); mark != NULL; mark = strchr(mark + 1, '_')) {
         const char *rest = number_then(mark + 1, "_", &user);
         const char *file = rest != NULL ? number_then(rest, "_", &item->upload) : NULL;
-        item->is_aside =
-            rest != NULL && (strcmp(rest, "text.html") == 0 || strcmp(rest, "link.html") == 0);
-        if (mark == name || (!item->is_aside && (file == NULL || *file == '\0'))) {
+        item->is_aside = is_typed_into_canvas(rest);
+        bool is_upload = file != NULL && *file != '\0' && !is_typed_into_canvas(file);
+        if (mark == name || !(item->is_aside || is_upload)) {
             continue;
         }
         char *who = part(name, mark);
@@ -59,8 +64,7 @@ static bool read_canvas(const char *folder, const char *name, item_t *item)
         who[strlen(who) - (is_late ? strlen("_LATE") : 0)] = '\0';
         item->student = (student_t){
             .name = who, .id = part(mark + 1, rest - 1), .late = is_late ? "yes" : "no"};
-        item->row = new_string("%s_%s", who, item->student.id);
-        item->file = item->is_aside ? NULL : without_copy_number(file);
+        item->file = is_upload ? new_string("%s", file) : NULL;
         return true;
     }
     return false;
@@ -126,18 +130,28 @@ static bool read_gradescope(const char *folder, const char *name, item_t *item)
     return fits;
 }
 
-/* EMAIL_VERSION_mm.c */
+/* EMAIL_VERSION_mm.c; or VERSION_EMAIL_malloc_lab.c, if the file's name has an underscore. */
 static bool read_autolab(const char *folder, const char *name, item_t *item)
 {
     (void)folder;
-    const char *at = strchr(name, '@'), *mark = at != NULL ? strchr(at, '_') : NULL;
-    const char *file = mark != NULL ? number_then(mark + 1, "_", &item->attempt) : NULL;
-    if (file == NULL || *file == '\0') {
+    const char *at = strchr(name, '@'), *email_end = at != NULL ? strchr(at, '_') : NULL;
+    if (email_end == NULL) {
         return false;
     }
-    item->row = part(name, mark);
-    item->student = (student_t){
-        .id = part(name, mark), .email = part(name, mark), .attempt = part(mark + 1, file - 1)};
+    const char *email = name, *version = email_end + 1;
+    const char *file = number_then(version, "_", &item->attempt);
+    if (file == NULL && strchr(email_end + 1, '_') != NULL) {
+        version = name;
+        email = number_then(version, "_", &item->attempt);
+        file = email_end + 1;
+    }
+    if (email == NULL || file == NULL || *file == '\0') {
+        return false;
+    }
+    item->row = part(email, email_end);
+    item->student = (student_t){.id = part(email, email_end),
+                                .email = part(email, email_end),
+                                .attempt = part(version, version + strspn(version, DIGITS))};
     item->file = new_string("%s", file);
     return true;
 }
@@ -173,7 +187,6 @@ static bool read_handin(const char *folder, const char *name, item_t *item)
     return false;
 }
 
-/* Where two fit equally well, the later is the more particular. */
 static const struct {
     const char *word, *title;
     bool (*read)(const char *folder, const char *name, item_t *item);
@@ -209,6 +222,7 @@ static void item_free(item_t *item)
     free(item->path);
     free(item->row);
     free(item->file);
+    free(item->unnumbered);
     student_free(&item->student);
 }
 
@@ -232,38 +246,6 @@ static bool read_item(naming_t naming, const char *folder, const char *name, ite
     return fits && has_right_type;
 }
 
-static bool could_be_a_submission(const char *folder, const char *name)
-{
-    char *path = join_path(folder, name);
-    bool could = has_extension(name, "c") || is_archive(name) ||
-                 (is_folder(path) && strcmp(name, "__MACOSX") != 0);
-    free(path);
-    return could;
-}
-
-naming_t naming_recognise(const char *folder, const strings_t *names)
-{
-    naming_t best = NAMING_PLAIN;
-    size_t most = 0;
-    for (naming_t naming = NAMING_PLAIN + 1; naming < NAMING_COUNT; naming++) {
-        size_t fitting = 0, others = 0;
-        for (size_t i = 0; i < names->count; i++) {
-            item_t item;
-            if (read_item(naming, folder, names->items[i], &item)) {
-                item_free(&item);
-                fitting++;
-            } else {
-                others += could_be_a_submission(folder, names->items[i]);
-            }
-        }
-        if (fitting > others && fitting >= most) {
-            best = naming;
-            most = fitting;
-        }
-    }
-    return best;
-}
-
 static item_t *add_item(items_t *items, item_t item)
 {
     items->items = grow_array(items->items, &items->capacity, items->count + 1, sizeof item);
@@ -271,7 +253,81 @@ static item_t *add_item(items_t *items, item_t item)
     return &items->items[items->count++];
 }
 
-/* ---- What the names alone do not say ---- */
+/* ---- What one name alone does not say ---- */
+
+/*
+ * With three numbers in a row, either the first ends a group's name (team_7_103_9002_mm.c) or the
+ * third starts the file's (kim_103_9002_2023_mm.c). Returns what follows the third, if there is
+ * one.
+ */
+static const char *after_third_number(const item_t *item, uint64_t *third)
+{
+    if (item->file == NULL || strcmp(item->student.late, "yes") == 0) {
+        return NULL;
+    }
+    const char *rest = number_then(item->file, "_", third);
+    return rest != NULL && *rest != '\0' ? rest : NULL;
+}
+
+static int by_value(const void *a, const void *b)
+{
+    return compare_u64(*(const uint64_t *)a, *(const uint64_t *)b);
+}
+
+/* The median of the file ids that are not in doubt, or 0 if there are none. */
+static uint64_t typical_file_id(const items_t *items)
+{
+    uint64_t *ids = new_array(items->count, sizeof(uint64_t)), unused = 0;
+    size_t count = 0;
+    for (const item_t *item = items->items; item < items->items + items->count; item++) {
+        if (item->file != NULL && after_third_number(item, &unused) == NULL) {
+            ids[count++] = item->upload;
+        }
+    }
+    qsort(ids, count, sizeof(uint64_t), by_value);
+    uint64_t median = ids[count / 2];
+    free(ids);
+    return median;
+}
+
+/*
+ * Canvas numbers its files in sequence, so the file's id is the number that is nearer to the rest
+ * of the class's. Failing those, a group's number is small and a user's is not. A wrong choice
+ * misplaces no mark, since the name and the id must still agree with the export's.
+ */
+static bool starts_with_group_number(const item_t *item, uint64_t third, uint64_t typical)
+{
+    if (typical == 0) {
+        return strlen(item->student.id) <= 2;
+    }
+    uint64_t second = item->upload;
+    return max_u64(third, typical) - min_u64(third, typical) <
+           max_u64(second, typical) - min_u64(second, typical);
+}
+
+static void replace(char **string, char *by)
+{
+    free(*string);
+    *string = by;
+}
+
+static void settle_canvas(items_t *items)
+{
+    uint64_t typical = typical_file_id(items);
+    for (item_t *item = items->items; item < items->items + items->count; item++) {
+        student_t *student = &item->student;
+        uint64_t third = 0;
+        const char *file = after_third_number(item, &third);
+        if (file != NULL && starts_with_group_number(item, third, typical)) {
+            replace(&student->name, new_string("%s_%s", student->name, student->id));
+            replace(&student->id, new_string("%" PRIu64, item->upload));
+            replace(&item->file, new_string("%s", file));
+            item->upload = third;
+        }
+        item->row = new_string("%s_%s", student->name, student->id);
+        item->unnumbered = item->file != NULL ? without_copy_number(item->file) : NULL;
+    }
+}
 
 /*
  * A receipt starts "Name: Ada Byron (abyron)". Returns where that user starts in the row, or
@@ -366,7 +422,9 @@ void naming_read(naming_t naming, const char *folder, const strings_t *names, it
             strings_add(rest, names->items[i]);
         }
     }
-    if (items->count > 0 && naming == NAMING_BLACKBOARD) {
+    if (items->count > 0 && naming == NAMING_CANVAS) {
+        settle_canvas(items);
+    } else if (items->count > 0 && naming == NAMING_BLACKBOARD) {
         settle_blackboard(items);
     } else if (items->count > 0 && naming == NAMING_GRADESCOPE) {
         settle_gradescope(items, folder);

@@ -1,8 +1,8 @@
 /*
  * naming.h - whose a file is, from the name that a platform gave it.
  *
- * Each platform has one function that takes a name apart, and a download has the
- * naming that fits most of its names. docs/grader.md lists them.
+ * Each platform has one function that takes a name apart. Where a name can be read in two ways,
+ * the rest of the class settles which. docs/grader.md lists the namings.
  */
 #ifndef GRADER_NAMING_H
 #define GRADER_NAMING_H
@@ -24,9 +24,9 @@ typedef enum {
 /* One file or folder of a download. */
 typedef struct {
     char *path;
-    char *row;  /* the student's row; items with the same one belong together */
-    char *file; /* its name as the student had it; NULL for a folder, or for what the platform wrote
-                 */
+    char *row;        /* the student's row; items with the same one belong together */
+    char *file;       /* without the platform's prefix; NULL for a folder, or for an aside */
+    char *unnumbered; /* "mm.c" if `file` is "mm-1.c", and the platform may have added the number */
     bool is_aside;    /* a receipt, or text typed into a form */
     uint64_t attempt; /* only a student's highest counts */
     uint64_t upload;  /* of two files with one name in an attempt, the higher is the later */
@@ -42,10 +42,7 @@ typedef struct {
 const char *naming_title(naming_t naming);
 bool naming_parse(const char *word, naming_t *naming, problem_t *problem);
 
-/* `names` are those in `folder`. */
-naming_t naming_recognise(const char *folder, const strings_t *names);
-
-/* Adds an item for each name that fits, and the others to `rest`. */
+/* Adds an item for each name in `folder` that fits, and the others to `rest`. */
 void naming_read(naming_t naming, const char *folder, const strings_t *names, items_t *items,
                  strings_t *rest);
 

@@ -5,9 +5,11 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/decode.h"
 #include "base/files.h"
 #include "grader/download/archive.h"
 #include "grader/download/choose.h"
+#include "grader/download/recognise.h"
 
 enum { MOST_WRAPPERS = 3 };
 
@@ -35,6 +37,17 @@ static void choose_in_root(const reader_t *reader, entry_t *entry)
 
 /* ---- Plain folders and loose files: a row for each ---- */
 
+/* alice.c, alice.c.txt, alice.zip and alice.tar.gz are all alice's. */
+static char *owner_of_loose(const char *name)
+{
+    char *owner = new_string("%s", name);
+    *strrchr(owner, '.') = '\0';
+    if (has_extension(name, "c.txt") || (is_archive(name) && has_extension(owner, "tar"))) {
+        *strrchr(owner, '.') = '\0';
+    }
+    return owner;
+}
+
 static void add_loose(const reader_t *reader, const char *name, const char *path)
 {
     /* alice.c is alice, unless something else has that name or would get it. */
@@ -43,6 +56,7 @@ static void add_loose(const reader_t *reader, const char *name, const char *path
     free(twin);
     entry_t *entry =
         entries_add(&reader->roster->entries, new_string("%.*s", length, name), (source_t){0});
+    entry->owner = owner_of_loose(name);
     if (type_of(path) != S_IFREG) {
         note_nothing_to_grade(entry,
                               new_string("This is a link or a special file, which is not read."));
@@ -107,16 +121,58 @@ static void pass_over(entry_t *entry, const item_t *item, const char *why)
     strings_take(&entry->notes, new_string("passed over %s, %s", base_name(item->path), why));
 }
 
-static void gather_file(entry_t *entry, const item_t *item)
+/* The C of all these items, to see which of them it includes. */
+static text_t read_code(const item_t *items, size_t count)
+{
+    text_t code = {0};
+    for (const item_t *item = items; item < items + count; item++) {
+        bool is_c =
+            item->file != NULL && (is_source_name(item->file) || has_extension(item->file, "h"));
+        if (is_c && type_of(item->path) == S_IFREG && code.length < STUDENTS_LIMITS.bytes) {
+            text_t text = {0};
+            problem_t ignored;
+            read_file(item->path, MAX_SOURCE_BYTES, &text, &ignored);
+            decode_text(&text);
+            text_add(&code, text_string(&text));
+            text_free(&text);
+        }
+    }
+    return code;
+}
+
+/* In quotes, as an include has it. A list.c comes along with its list.h. */
+static bool is_named_in(const text_t *code, const char *file)
+{
+    char *quoted = new_string("\"%s\"", file);
+    bool is_named = strstr(text_string(code), quoted) != NULL;
+    if (!is_named && ends_with(file, ".c")) {
+        quoted[strlen(file)] = 'h';
+        is_named = strstr(text_string(code), quoted) != NULL;
+    }
+    free(quoted);
+    return is_named;
+}
+
+/* seg-32.h is a second upload of seg.h, unless the student's code asks for it by that name. */
+static const char *original_name(const item_t *item, const text_t *code)
+{
+    if (item->unnumbered == NULL || is_named_in(code, item->file)) {
+        return item->file;
+    }
+    return item->unnumbered;
+}
+
+static void gather_file(entry_t *entry, const item_t *item, const text_t *code)
 {
     assert(item->file != NULL);
-    char *copy = join_path(entry->source.root, item->file);
-    bool matters =
-        is_source_name(item->file) || has_extension(item->file, "h") || is_archive(item->file);
+    const char *file = original_name(item, code);
+    char *copy = join_path(entry->source.root, file);
+    bool matters = is_source_name(file) || has_extension(file, "h") || is_archive(file) ||
+                   is_named_in(code, file);
     struct stat status;
     text_t contents = {0};
     problem_t problem;
-    if (!matters || item->file[0] == '.') {
+    if (!matters || file[0] == '.') {
         pass_over(entry, item, "which is not C");
     } else if (lstat(item->path, &status) != 0 || !S_ISREG(status.st_mode)) {
         pass_over(entry, item, "a link or a special file");
@@ -135,7 +191,7 @@ static void gather_file(entry_t *entry, const item_t *item)
 
 /* Its files go into one new folder, unless they have one already. */
 static void gather_attempt(const reader_t *reader, entry_t *entry, const item_t *items,
-                           size_t count)
+                           size_t count, const text_t *code)
 {
     for (const item_t *item = items; item < items + count && entry->source.root == NULL; item++) {
         if (item->file == NULL && !item->is_aside) {
@@ -152,7 +208,7 @@ static void gather_attempt(const reader_t *reader, entry_t *entry, const item_t 
         if (item->is_aside && reader->roster->naming != NAMING_BLACKBOARD) {
             pass_over(entry, item, "which was typed into the platform");
         } else if (!item->is_aside && !has_folder) {
-            gather_file(entry, item);
+            gather_file(entry, item, code);
         } else if (!item->is_aside && strcmp(item->path, entry->source.root) != 0) {
             pass_over(entry, item, "for the student's folder");
         }
@@ -160,11 +216,12 @@ static void gather_attempt(const reader_t *reader, entry_t *entry, const item_t 
 }
 
 /* The driver's own memlib.c is always used, and a file that nothing includes is not compiled. */
-static void note_spare_sources(entry_t *entry, const item_t *items, size_t count)
+static void note_spare_sources(entry_t *entry, const item_t *items, size_t count,
+                               const text_t *code)
 {
     for (const item_t *item = items; entry->source.path != NULL && item < items + count; item++) {
         if (item->file != NULL && is_source_name(item->file) &&
-            strcmp(item->file, base_name(entry->source.path)) != 0) {
+            strcmp(original_name(item, code), base_name(entry->source.path)) != 0) {
             strings_take(&entry->notes,
                          new_string("%s is not the allocator, and is used only if that needs it",
                                     item->file));
@@ -181,11 +238,13 @@ static void add_student(const reader_t *reader, item_t *items, size_t count)
     while (latest < count && items[latest].attempt == items->attempt) {
         latest++;
     }
-    gather_attempt(reader, entry, items, latest);
+    text_t code = read_code(items, latest);
+    gather_attempt(reader, entry, items, latest, &code);
     if (entry->outcome.kind != OUTCOME_LOST) {
         choose_in_root(reader, entry);
     }
-    note_spare_sources(entry, items, latest);
+    note_spare_sources(entry, items, latest, &code);
+    text_free(&code);
 
     text_t earlier = {0};
     for (size_t i = latest; i < count; i++) {
@@ -250,9 +309,9 @@ static bool is_wrapper(const reader_t *reader, const char *path, bool in_archive
     problem_t ignored;
     char *source = join_path(path, "mm.c");
     bool may_be = type_of(path) == S_IFDIR && !is_file(source) &&
-                  naming_recognise(reader->folder, &reader->names) == NAMING_PLAIN &&
+                  recognise_naming(reader->folder, &reader->names) == NAMING_PLAIN &&
                   list_folder(path, &inside, &ignored);
-    bool is = may_be && (in_archive || naming_recognise(path, &inside) != NAMING_PLAIN);
+    bool is = may_be && (in_archive || recognise_naming(path, &inside) != NAMING_PLAIN);
     strings_free(&inside);
     free(source);
     return is;
@@ -314,8 +373,9 @@ bool roster_read(roster_t *roster, const char *download, const char *skip,
     strings_t rest = {0};
     bool ok = open_download(&reader, download, problem);
     if (ok) {
-        if (roster->naming == NAMING_COUNT) {
-            roster->naming = naming_recognise(reader.folder, &reader.names);
+        bool was_recognised = roster->naming == NAMING_COUNT;
+        if (was_recognised) {
+            roster->naming = recognise_naming(reader.folder, &reader.names);
         }
         naming_read(roster->naming, reader.folder, &reader.names, &items, &rest);
         add_students(&reader, &items);
@@ -323,6 +383,11 @@ bool roster_read(roster_t *roster, const char *download, const char *skip,
             add_plain(&reader, rest.items[i]);
         }
         keep_names_apart(&roster->entries);
+        if (was_recognised && roster->naming == NAMING_HANDIN && roster->entries.count == 1 &&
+            items.count > 2) {
+            strings_add(&roster->notes, "Every file was taken for a version of one team's work. If "
+                                        "each is a student's, add --naming plain.");
+        }
     }
     strings_free(&rest);
     items_free(&items);

@@ -1,0 +1,16 @@
+/*
+ * recognise.h - which platform a download came from.
+ *
+ * A name can fit a platform's pattern by accident: lab_5_20231001_mm.c reads as a file of
+ * Canvas user 5. So a naming is recognised only if it explains the class as a whole. If none
+ * does, the names are plain, and each is a student of its own.
+ */
+#ifndef GRADER_RECOGNISE_H
+#define GRADER_RECOGNISE_H
+
+#include "grader/download/naming.h"
+
+/* `names` are those in `folder`. */
+naming_t recognise_naming(const char *folder, const strings_t *names);
+
+#endif
