@@ -224,3 +224,18 @@ void csv_free(csv_t *csv)
     text_free(&csv->text);
     *csv = (csv_t){0};
 }
+
+/* Excel garbles UTF-8 without the mark, and scripts trip over it; so it is added only when needed.
+ */
+bool csv_save_new(const char *path, text_t *table, problem_t *problem)
+{
+    bool is_ascii = true;
+    for (size_t i = 0; i < table->length; i++) {
+        is_ascii &= (unsigned char)table->data[i] < 0x80;
+    }
+    text_t file = {0};
+    text_add(&file, is_ascii ? "" : BYTE_ORDER_MARK);
+    text_add(&file, text_string(table));
+    text_free(table);
+    return save_text(path, &file, problem);
+}

@@ -46,4 +46,7 @@ void csv_set(csv_t *csv, size_t row, size_t column, const char *value);
 bool csv_write(const csv_t *csv, const char *path, problem_t *problem);
 void csv_free(csv_t *csv);
 
+/* Saves a table of our own making, which is UTF-8, and frees it. */
+bool csv_save_new(const char *path, text_t *table, problem_t *problem);
+
 #endif

@@ -8,8 +8,7 @@
 #include "base/os/os.h"
 #include "cli/options.h"
 #include "grader/download/roster.h"
-#include "grader/marks/gradebook.h"
-#include "grader/marks/grades.h"
+#include "grader/marks/publish.h"
 #include "mlab/commands.h"
 #include "trace/sibling.h"
 
@@ -89,53 +88,19 @@ static void print_heading(const batch_t *batch, const roster_t *roster)
     sandbox_warn(batch->workshop->sandboxed);
 }
 
-/* Returns each entry's mark, or -1; and lists those that have none. */
-static double *gather_marks(const grades_t *book, const entries_t *entries, text_t *said)
+static bool publish(const tally_t *tally, gradebook_t *gradebook, problem_t *problem)
 {
-    double *marks = new_array(entries->count, sizeof(double));
-    for (size_t i = 0; i < entries->count; i++) {
-        grade_t grade = grade_of(book, &entries->items[i]);
-        marks[i] = grade.has_grade ? grade.mark : -1;
-        if (!grade.has_grade) {
-            text_printf(said, "No grade, because %s (see its feedback): ",
-                        grade.is_courses_error ? "config.h's MARK gives none for it"
-                                               : "this machine could not give it a fair run");
-            text_add_visible(said, entries->items[i].name);
-            text_add(said, "\n");
-        }
-        grade_free(&grade);
-    }
-    return marks;
-}
-
-/* `gradebook` may be NULL. */
-static bool publish(const tally_t *tally, const roster_t *roster, gradebook_t *gradebook,
-                    problem_t *problem)
-{
-    const grades_t *book = &tally->book;
-    bool for_autolab = roster->naming == NAMING_AUTOLAB;
     text_t text = {0};
     text_printf(&text, "Graded %zu submissions", tally->total);
     if (tally->recalled > 0) {
         text_printf(&text, " (%zu unchanged since an earlier run)", tally->recalled);
     }
-    text_printf(&text, "; %zu valid on every trace.\nIn ", tally->passed);
-    text_add_visible(&text, book->folder);
-    text_printf(&text, ": grades.csv, grades.json, %sindex.html and feedback/\n",
-                for_autolab ? "autolab.csv, " : "");
-
-    double *marks = gather_marks(book, &roster->entries, &text);
-    char *path = join_path(book->folder, "gradebook.csv");
-    bool ok =
-        grades_write(book, &roster->entries, problem) &&
-        (!for_autolab || grades_write_autolab(book, &roster->entries, problem)) &&
-        (gradebook == NULL || gradebook_write(gradebook, roster, marks, path, &text, problem));
+    text_printf(&text, "; %zu valid on every trace.\n", tally->passed);
+    bool ok = publish_results(&tally->book, gradebook, &text, problem);
     if (ok) {
         text_flush(&text, stdout);
     }
     text_free(&text);
-    free(path);
-    free(marks);
     return ok &&
            (tally->courses_errors == 0 || FAIL(problem,
                                                "config.h's MARK gives no mark for %zu of the "
@@ -165,20 +130,18 @@ static bool grade(const settings_t *settings, const suite_t *suite, problem_t *p
         .on_finish = on_finish,
         .context = &tally,
     };
-    bool has_gradebook = settings->gradebook.path != NULL;
-    bool ok =
-        mark_check(suite, problem) &&
-        workshop_open(&workshop, !settings->no_sandbox, settings->user, problem) &&
-        roster_read(&roster, settings->download, settings->out, &workshop, problem) &&
-        (!has_gradebook || gradebook_open(&gradebook, settings->gradebook, &roster, problem)) &&
-        prepare_output(settings->out, cache, problem);
+    bool ok = mark_check(suite, problem) &&
+              workshop_open(&workshop, !settings->no_sandbox, settings->user, problem) &&
+              roster_read(&roster, settings->download, settings->out, &workshop, problem) &&
+              gradebook_open(&gradebook, settings->gradebook, &roster, problem) &&
+              prepare_output(settings->out, cache, problem);
     if (ok) {
+        clear_results(settings->out, settings->gradebook.path);
         print_heading(&batch, &roster);
         batch.fingerprint = workshop_fingerprint(&workshop, settings->argv0);
         tally = (tally_t){.book = {settings->out, &batch, settings->options.scale},
                           .total = roster.entries.count};
-        ok = batch_run(&batch, &roster.entries, problem) &&
-             publish(&tally, &roster, has_gradebook ? &gradebook : NULL, problem);
+        ok = batch_run(&batch, &roster.entries, problem) && publish(&tally, &gradebook, problem);
     }
     gradebook_free(&gradebook);
     workshop_close(&workshop);
@@ -222,9 +185,7 @@ static bool settle(settings_t *settings, const strings_t *operands, problem_t *p
     if (settings->workers < 1 || settings->workers > MAX_WORKERS) {
         return FAIL(problem, "-j must be from 1 to %d", MAX_WORKERS);
     }
-    bool wants_gradebook = gradebook->path != NULL || gradebook->column != NULL ||
-                           gradebook->key != NULL || gradebook->points != NULL;
-    if (wants_gradebook && (gradebook->path == NULL || gradebook->column == NULL)) {
+    if (gradebook->path != NULL && gradebook->column == NULL) {
         return FAIL(problem, "a gradebook takes both --gradebook EXPORT.csv and --column TITLE");
     }
     settings->options.terms.deadline =
@@ -249,6 +210,8 @@ int command_grade(call_t *call)
          "the points possible (default: the export's, or 100)"},
         {"--key", "TITLE", FLAG_STRING, &settings.gradebook.key,
          "its column of ids, if that is not found"},
+        {"--overwrite", "TEXT", FLAG_STRING, &settings.gradebook.overwrite,
+         "a cell's text that only means no mark yet, such as \"Needs Grading\""},
         {"--naming", "NAME", FLAG_STRING, &settings.naming_word,
          "the download's naming, such as canvas or plain, if that is not recognised"},
         {"--seed", "N", FLAG_STRING, &settings.seed_text,

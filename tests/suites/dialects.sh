@@ -60,7 +60,7 @@ test_without_a_32_bit_toolchain_it_says_what_to_install() {
     printf '#include "mm.h"\nint mm_init(void) { return 0; }\nvoid *mm_malloc(size_t n) { return 0; }\nvoid mm_free(void *p) {}\n' >class/buggy.c
     exits 0 mlab grade class -o result -f t.rep
     equal "$(cell narrow 3) $(cell narrow 6) $(cell buggy 3) $(cell buggy 6)" '- 32-bit-untried 0.00 -'
-    has out '^No grade.*: narrow$'
+    has result/review.csv '^narrow,"No mark'
 }
 
 test_2012_with_contracts_and_its_fixed_arena() {

@@ -62,9 +62,9 @@ test_canvas_from_its_zip_to_its_gradebook() {
     has err 'passed over byronada_101_9001_mm.c'
     has err 'memlib.c is not the allocator'
     has err 'notes.pdf'
-    book "$(mark 20)" 0.00 | cmp - result/gradebook.csv
-    has out 'Handed in nothing.*104 \(Absent, Al\)'
-    has out 'Matches no row: stranger_999'
+    book "$(mark 20)" '' | cmp - result/gradebook.csv
+    has result/review.csv '^"Absent, Al \(104\)","?Handed in nothing'
+    has result/review.csv '^stranger_999,Matches no row'
     printf '%s\n' Lab,ID,Student '20,,Points Possible' ,101,Ada >reordered.csv
     grade submissions.zip --gradebook reordered.csv --column Lab
     has out 'out of 20 as the file says'
@@ -123,7 +123,7 @@ test_autolab_takes_the_highest_version_and_writes_its_own_form() {
     grade class --gradebook export.csv --column 3
     rows Autolab a_1_b@example.edu,ok,,a_1_b@example.edu,10,
     has err 'earlier attempts: 2, 1'
-    equal "$(cat result/autolab.csv)" "a_1_b@example.edu,$(mark 100),"
+    equal "$(cat result/autolab.csv)" "a_1_b@example.edu,,$(mark 100),"
     printf 'a_1_b@example.edu,3,%s,\nother@example.edu,1,2,EXC\n' "$(mark 100)" | cmp - result/gradebook.csv
 }
 

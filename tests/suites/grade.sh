@@ -25,7 +25,7 @@ test_every_submission_gets_a_row_whatever_it_does() {
     has result/grades.csv '^submission,status,perf_index,util,kops,flags,'
     equal "$(cut -d, -f1,2 result/grades.csv | sed 1d | tr '\n' ' ')" \
         'abort,crash broken,nocompile empty,missing exit,exit flood,hang good,ok late.zip,missing overlap,overlap spin,hang '
-    equal "$(cut -d, -f3 result/grades.csv | grep -c '^0\.00$')" 8
+    equal "$(cut -d, -f3 result/grades.csv | grep -c '^0\.00$') $(cell empty 3) $(cell late.zip 3)" '6 - -'
     has err 'Passing over notes.txt'
     has result/feedback/broken.txt 'broken\.c:1:.*error'
     has result/feedback/overlap.txt 't\.rep:2: a 1 77'
@@ -216,7 +216,7 @@ test_checkers_get_a_column() {
 test_at_the_deadline_it_says_what_was_not_run() {
     with_fault sleep class/slow.c
     grade -f "$SHORT/mixed.rep" -f t.rep -f "$SHORT/merge.rep" -s 0 --deadline 6
-    equal "$(cell slow 2) $(cell slow 3)" 'deadline 0.00'
+    equal "$(cell slow 2) $(cell slow 3)" 'deadline -'
     has result/feedback/slow.txt 'was not run: the deadline|no trace was run'
 }
 

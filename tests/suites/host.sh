@@ -53,7 +53,7 @@ test_a_disk_that_is_full_for_one_file_leaves_it_no_grade() {
     with_stand_in 'case "$PWD $*" in */0" "*" -c "*) echo "No space left on device" >&2; exit 1 ;; esac'
     exits 0 mlab grade class -o result -f t.rep
     equal "$(cell naive 2) $(cell naive 3) $(field perf_index result/grades.json)" 'driver - null'
-    has out '^No grade.*: naive$'
+    has result/review.csv '^naive,"No mark, because this machine'
 }
 
 test_a_compiler_without_the_newer_flags_will_do() {

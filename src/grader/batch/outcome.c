@@ -21,9 +21,20 @@ const char *outcome_status(const outcome_t *outcome)
                                                                 : words[outcome->kind];
 }
 
+bool outcome_is_unfinished(const outcome_t *outcome)
+{
+    const evaluation_t *evaluation = &outcome->evaluation;
+    bool is_unfinished = outcome->kind == OUTCOME_TOO_LATE || was_cut_short(evaluation);
+    for (size_t i = 0; i < evaluation->count; i++) {
+        is_unfinished |= evaluation->results[i].failure.fault == FAULT_DEADLINE;
+    }
+    return is_unfinished;
+}
+
 bool outcome_has_grade(const outcome_t *outcome)
 {
-    return strcmp(outcome_status(outcome), fault_name(FAULT_DRIVER)) != 0 &&
+    bool was_tried = outcome->kind == OUTCOME_NO_BUILD || outcome->kind == OUTCOME_EVALUATED;
+    return was_tried && first_host_fault(&outcome->evaluation) == NULL &&
            !outcome->evaluation.facts.looks_32_bit;
 }
 

@@ -29,7 +29,11 @@ typedef struct {
 /* "ok", or one word for what went wrong. */
 const char *outcome_status(const outcome_t *outcome);
 
-/* Whether there is a grade: not if the machine may be why it failed. */
+/* Whether the deadline came before all of it was run. */
+bool outcome_is_unfinished(const outcome_t *outcome);
+
+/* Whether there is a grade: only if code was read and tried, and the machine is not why it failed.
+ */
 bool outcome_has_grade(const outcome_t *outcome);
 
 /*

@@ -1,452 +1,318 @@
-/* gradebook.c - filling one column of the instructor's own export. */
+/* gradebook.c - the files that a platform imports. */
 #include "grader/marks/gradebook.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "base/files.h"
 #include "base/flags.h"
+#include "grader/marks/keys.h"
+#include "grader/marks/lookup.h"
 
-#define DIGITS "0123456789"
-#define NO_COLUMN SIZE_MAX
+enum { MOST_AUTOLAB_PROBLEMS = 1000, MOST_PARTNERS_NAMED = 3 };
 
-enum { MOST_TITLES_SHOWN = 12, ROWS_BEFORE_STUDENTS = 4, MOST_KEY_COLUMNS = 40 };
+#define MOST_POINTS 1e9
 
-static size_t column_count(const gradebook_t *book)
+/* ---- The number that a gradebook gets ---- */
+
+static double points_for(const gradebook_t *book, double mark)
 {
-    return book->csv.rows[0].cell_count;
+    return mark / 100 * book->points;
 }
 
-/* ---- Columns ---- */
-
-/* Canvas puts " (id)" after a title, and Blackboard " [Total Pts...". */
-static bool has_title(const gradebook_t *book, size_t column, const char *title, bool exactly)
+static bool find_points(gradebook_t *book, problem_t *problem)
 {
-    char *cell = csv_get(&book->csv, 0, column);
-    bool has = strncasecmp(cell, title, strlen(title)) == 0;
-    if (has) {
-        const char *rest = cell + strlen(title);
-        bool has_id = starts_with(rest, " (") && strspn(rest + 2, DIGITS) > 0;
-        bool has_details = starts_with(rest, " [") || starts_with(rest, " |") || *rest == '|';
-        has = *rest == '\0' || (!exactly && (has_id || has_details));
-    }
-    free(cell);
-    return has;
-}
-
-/* Returns how many columns have the title. */
-static size_t find_title(const gradebook_t *book, const char *title, size_t *column)
-{
-    size_t count = 0;
-    for (int exactly = 1; exactly >= 0 && count == 0 && book->first_row > 0; exactly--) {
-        for (size_t i = 0; i < column_count(book); i++) {
-            if (has_title(book, i, title, exactly)) {
-                *column = i;
-                count++;
-            }
-        }
-    }
-    return count;
-}
-
-/* By its title, or else by its number. */
-static bool find_column(const gradebook_t *book, const char *title, size_t *column,
-                        problem_t *problem)
-{
-    size_t count = find_title(book, title, column);
-    uint64_t number = 0;
-    if (count == 0 && parse_number(title, &number) && number >= 1 && number <= column_count(book)) {
-        *column = (size_t)number - 1;
-        return true;
-    }
-    if (book->first_row == 0) {
-        return FAIL(problem,
-                    "the gradebook has no header, so give the column's number, from 2 to %zu",
-                    column_count(book));
-    }
-    text_t titles = {0};
-    for (size_t i = 0; count != 1 && i < column_count(book); i++) {
-        char *cell = csv_get(&book->csv, 0, i);
-        bool is_shown = count > 1 ? has_title(book, i, title, false)
-                                  : column_count(book) - i <= MOST_TITLES_SHOWN ||
-                                        strncasecmp(cell, title, 3) == 0;
-        if (is_shown) {
-            text_printf(&titles, "%s\"%.60s\"", titles.length > 0 ? ", " : "", cell);
-        }
-        free(cell);
-    }
-    bool ok = count == 1 ||
-              FAIL(problem, "the gradebook has %s titled \"%s\"; it has %s",
-                   count > 1 ? "several columns" : "no column", title, text_string(&titles));
-    text_free(&titles);
-    return ok;
-}
-
-/* Autolab's form has no header: an email, each problem's score, and the type of grade. */
-static bool find_target(gradebook_t *book, const char *title, problem_t *problem)
-{
-    char *first = csv_get(&book->csv, 0, 0);
-    book->first_row = strchr(first, '@') == NULL;
-    free(first);
-    bool has_one_problem = book->first_row == 0 && column_count(book) <= 3;
-    book->column = 1;
-    return (has_one_problem && strspn(title, DIGITS) < strlen(title)) ||
-           find_column(book, title, &book->column, problem);
-}
-
-/* ---- Numbers ---- */
-
-/* "100", "100.00" or "100,00", above 0. */
-static bool parse_points(const char *text, bool may_go_on, double *points)
-{
-    size_t length = strspn(text, DIGITS ".,");
-    char *copy = new_string("%.*s", (int)length, text), *comma = strchr(copy, ','), *end = NULL;
-    if (comma != NULL && (strchr(copy, '.') != NULL || strspn(comma + 1, DIGITS) == 3)) {
-        memmove(comma, comma + 1, strlen(comma)); /* it parts the thousands */
-    } else if (comma != NULL) {
-        *comma = '.';
-    }
-    double value = strtod(copy, &end);
-    bool ok = *end == '\0' && value > 0 && value < 1e9 && (may_go_on || text[length] == '\0');
-    *points = ok ? value : *points;
-    free(copy);
-    return ok;
-}
-
-static bool points_in_cell(gradebook_t *book, size_t row, size_t column)
-{
-    char *cell = csv_get(&book->csv, row, column);
-    bool found = parse_points(cell, false, &book->points);
-    free(cell);
-    return found;
-}
-
-static bool says_points_possible(const gradebook_t *book, size_t row)
-{
-    bool says_so = false;
-    for (size_t column = 0; column < column_count(book) && !says_so; column++) {
-        char *cell = csv_get(&book->csv, row, column);
-        says_so = strcasecmp(cell, "Points Possible") == 0;
-        free(cell);
-    }
-    return says_so;
-}
-
-/* Canvas's "Points Possible" row, in any language, is one near the top that has no student's id. */
-static bool points_in_row(gradebook_t *book)
-{
-    for (size_t row = 1;
-         book->first_row > 0 && row < min_u64(book->csv.row_count, ROWS_BEFORE_STUDENTS); row++) {
-        char *key = csv_get(&book->csv, row, book->key_column);
-        bool may_be = says_points_possible(book, row) ||
-                      (key[0] == '\0' && book->key_column == 1 && has_title(book, 1, "ID", true));
-        free(key);
-        if (may_be && points_in_cell(book, row, book->column)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* Blackboard's title goes on "[Total Pts: 100 Score]". */
-static bool points_in_title(gradebook_t *book)
-{
-    char *title = csv_get(&book->csv, 0, book->column);
-    const char *bracket = strrchr(title, '['),
-               *colon = bracket != NULL ? strchr(bracket, ':') : NULL;
-    bool found =
-        colon != NULL && parse_points(colon + strcspn(colon, DIGITS "]"), true, &book->points);
-    free(title);
-    return found;
-}
-
-/* In Moodle's worksheet the maximum follows the grade, in any language. */
-static bool points_in_column(gradebook_t *book, naming_t naming)
-{
-    size_t column = book->column + 1;
-    bool has_column = find_title(book, "Maximum Grade", &column) == 1 || naming == NAMING_MOODLE;
-    return has_column && book->csv.row_count > 1 && points_in_cell(book, 1, column);
-}
-
-static bool find_points(gradebook_t *book, const char *given, naming_t naming, problem_t *problem)
-{
-    book->points = 100;
-    book->points_source = "since neither the file nor --points says otherwise";
+    const char *given = book->request.points;
     if (given != NULL) {
         book->points_source = "as --points says";
-        return parse_points(given, false, &book->points) ||
+        return (parse_decimal(given, &book->points) && book->points > 0 &&
+                book->points < MOST_POINTS) ||
                FAIL(problem, "--points takes a number above 0, not \"%s\"", given);
     }
-    if (points_in_row(book) || points_in_title(book) || points_in_column(book, naming)) {
-        book->points_source = "as the file says";
+    book->points_source = "as the file says";
+    if (book->request.path == NULL || !sheet_find_points(&book->sheet, &book->points) ||
+        book->points >= MOST_POINTS) {
+        book->points = 100;
+        book->points_source = "since neither an export nor --points says otherwise";
     }
     return true;
 }
 
-/*
- * As the file's own numbers have it. With none, a spreadsheet that parts cells by semicolons wants
- * commas.
- */
-static bool has_decimal_commas(const csv_t *csv)
+/* ---- Before any grading ---- */
+
+static bool has_any_match(const gradebook_t *book, problem_t *problem)
 {
-    size_t commas = 0, points = 0;
-    for (const cell_place_t *place = csv->cells; place < csv->cells + csv->cell_count; place++) {
-        const char *at = csv->text.data + place->start, *end = csv->text.data + place->end;
-        at += strspn(at, "\" ");
-        const char *mark = at + strspn(at, DIGITS);
-        size_t decimals = mark > at && mark < end ? strspn(mark + 1, DIGITS) : 0;
-        if (decimals > 0 && decimals != 3 &&
-            mark + 1 + decimals + strspn(mark + 1 + decimals, "\" ") >= end) {
-            commas += *mark == ',';
-            points += *mark == '.';
-        }
+    bool has_claim = false, has_sure_claim = false;
+    for (size_t row = 0; row < book->sheet.csv.row_count; row++) {
+        has_claim |= book->claims[row].kind != CLAIM_NONE;
+        has_sure_claim |= book->claims[row].kind == CLAIM_SURE;
     }
-    return commas + points > 0 ? commas > points : csv->separator == ';';
+    if (book->roster->naming == NAMING_MOODLE && book->sheet.id_prefix == NULL) {
+        return has_sure_claim || FAIL(problem, NEEDS_WORKSHEET);
+    }
+    const char *advice = book->roster->naming == NAMING_MOODLE
+                             ? "is it this assignment's grading worksheet?"
+                             : "is it this course's? --key names the column of ids";
+    return has_claim ||
+           FAIL(problem, "no row of the gradebook has a submission's id, such as \"%s\"; %s",
+                id_of(book->roster->entries.items), advice);
 }
 
-/* ---- Whose row it is ---- */
-
-typedef struct {
-    const char *key;
-    size_t entry;
-} claim_t;
-
-typedef struct {
-    claim_t *items; /* by key */
-    size_t count;
-    naming_t naming;
-} claims_t;
-
-static int by_key(const void *a, const void *b)
+static bool read_export(gradebook_t *book, problem_t *problem)
 {
-    return strcasecmp(((const claim_t *)a)->key, ((const claim_t *)b)->key);
-}
-
-/* Names are never keys: two students can share one. A plain folder's name is all that it has. */
-static claims_t gather_claims(const roster_t *roster)
-{
-    claims_t claims = {new_array(2 * roster->entries.count, sizeof(claim_t)), 0, roster->naming};
-    for (size_t i = 0; i < roster->entries.count; i++) {
-        const entry_t *entry = &roster->entries.items[i];
-        if (entry->student.id != NULL || roster->naming == NAMING_PLAIN) {
-            claims.items[claims.count++] =
-                (claim_t){entry->student.id != NULL ? entry->student.id : entry->name, i};
-        }
-        if (entry->student.email != NULL) {
-            claims.items[claims.count++] = (claim_t){entry->student.email, i};
+    sheet_t *sheet = &book->sheet;
+    if (!sheet_read(sheet, book->request.path, book->request.column, problem) ||
+        !find_keys(sheet, book->request.key, book->roster, problem)) {
+        return false;
+    }
+    book->claims = match_rows(sheet, book->roster);
+    for (size_t row = 0; row < sheet->csv.row_count; row++) {
+        if (book->claims[row].kind == CLAIM_SURE) {
+            text_t *owners = &book->owners[book->claims[row].entry];
+            char *label = sheet_label(sheet, row);
+            text_printf(owners, "%s%s", owners->length > 0 ? " and " : "", label);
+            free(label);
         }
     }
-    qsort(claims.items, claims.count, sizeof(claim_t), by_key);
-    return claims;
-}
-
-static size_t claimant(const claims_t *claims, const char *key)
-{
-    const claim_t wanted = {key, 0}, *end = claims->items + claims->count;
-    const claim_t *claim = bsearch(&wanted, claims->items, claims->count, sizeof wanted, by_key);
-    if (claim == NULL) {
-        return NO_OWNER;
-    }
-    size_t entry = claim->entry;
-    while (claim > claims->items && by_key(claim - 1, &wanted) == 0) {
-        claim--;
-    }
-    for (; claim < end && by_key(claim, &wanted) == 0; claim++) {
-        if (claim->entry != entry) {
-            return SEVERAL_OWNERS;
-        }
-    }
-    return entry;
-}
-
-/* Moodle writes "Participant 123", in the site's language. */
-static size_t owner_of(const gradebook_t *book, const claims_t *claims, size_t row, size_t column,
-                       bool takes_numbers)
-{
-    char *cell = csv_get(&book->csv, row, column);
-    const char *key = claims->naming == NAMING_MOODLE ? cell + strcspn(cell, DIGITS) : cell;
-    bool is_number = key[strspn(key, DIGITS)] == '\0';
-    size_t owner =
-        key[0] == '\0' || (is_number && !takes_numbers) ? NO_OWNER : claimant(claims, key);
-    free(cell);
-    return owner;
+    return has_any_match(book, problem);
 }
 
 /*
- * A number matches a score as easily as an id, so it counts only under a title such as "ID" or
- * "SID".
+ * Autolab takes scores by their place after the email. Its own export has the total in between.
+ * Some other gradebook says nothing of the lab's problems, and then the first is filled.
  */
-static bool holds_ids(const gradebook_t *book, size_t column)
+static bool find_autolab_problem(gradebook_t *book, problem_t *problem)
 {
-    char *title = csv_get(&book->csv, 0, column);
-    bool holds = column == 0 || strstr(title, "ID") != NULL || strcasecmp(title, "id") == 0 ||
-                 ends_with(title, "_id") || strcasecmp(title, "Username") == 0;
-    free(title);
-    return holds;
-}
-
-static size_t count_owned(const gradebook_t *book, const claims_t *claims, size_t column)
-{
-    size_t count = 0;
-    bool takes_numbers = holds_ids(book, column);
-    for (size_t row = book->first_row; row < book->csv.row_count; row++) {
-        count += owner_of(book, claims, row, column, takes_numbers) != NO_OWNER;
+    const sheet_t *sheet = &book->sheet;
+    const char *column = book->request.column;
+    uint64_t number = 2;
+    if (book->request.path == NULL) {
+        bool ok = column == NULL ||
+                  (parse_number(column, &number) && number >= 2 && number <= MOST_AUTOLAB_PROBLEMS);
+        book->autolab_problem = (size_t)number - 1;
+        return ok ||
+               FAIL(problem,
+                    "without Autolab's export as --gradebook, --column takes a number: 2 for the "
+                    "lab's first problem, 3 for its second");
     }
-    return count;
-}
-
-static bool columns_disagree(const gradebook_t *book, const claims_t *claims, size_t a, size_t b)
-{
-    for (size_t row = book->first_row; row < book->csv.row_count; row++) {
-        if (owner_of(book, claims, row, a, true) != owner_of(book, claims, row, b, true)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/*
- * Where the platform keeps the id that is in its files' names; or else the column that matches
- * most.
- */
-static bool find_key_column(gradebook_t *book, const claims_t *claims, problem_t *problem)
-{
-    book->key_column = 0;
-    if (claims->naming == NAMING_MOODLE) {
-        find_title(book, "Identifier", &book->key_column);
+    size_t before = sheet->id_column;
+    bool has_total = before != NO_COLUMN && sheet_has_title(sheet, before, "Email") &&
+                     sheet_has_title(sheet, before + 1, "Total");
+    if (!has_total && before != 0) {
+        book->autolab_problem = 1;
         return true;
     }
-    if (claims->naming == NAMING_CANVAS) {
-        return find_title(book, "ID", &book->key_column) == 1 ||
-               FAIL(problem, "a Canvas gradebook has a column titled ID, and this has none; name "
-                             "the column of ids with --key");
-    }
-    if (claims->naming == NAMING_BLACKBOARD &&
-        find_title(book, "Username", &book->key_column) == 1) {
-        return true;
-    }
-    size_t most = 0;
-    bool is_tied = false;
-    for (size_t column = 0; column < min_u64(column_count(book), MOST_KEY_COLUMNS); column++) {
-        size_t count = column == book->column ? 0 : count_owned(book, claims, column);
-        if (count > most) {
-            book->key_column = column;
-            most = count;
-            is_tied = false;
-        } else if (count == most && count > 0) {
-            is_tied |= columns_disagree(book, claims, column, book->key_column);
-        }
-    }
-    return !is_tied || FAIL(problem, "two columns of the gradebook match the submissions, and "
-                                     "disagree; name the column of ids with --key");
-}
-
-static bool match_rows(gradebook_t *book, const char *key, const roster_t *roster,
-                       problem_t *problem)
-{
-    claims_t claims = gather_claims(roster);
-    bool ok = key != NULL ? find_column(book, key, &book->key_column, problem)
-                          : find_key_column(book, &claims, problem);
-    size_t matches = 0;
-    book->owners = new_array(book->csv.row_count, sizeof(size_t));
-    for (size_t row = 0; ok && row < book->csv.row_count; row++) {
-        book->owners[row] =
-            row < book->first_row ? NO_OWNER : owner_of(book, &claims, row, book->key_column, true);
-        matches += book->owners[row] != NO_OWNER;
-    }
-    free(claims.items);
-    const entry_t *first = roster->entries.items;
-    return ok &&
-           (book->key_column != book->column ||
-            FAIL(problem, "--column names the gradebook's column of ids")) &&
-           (matches > 0 || FAIL(problem,
-                                "no row of the gradebook has a submission's id, such as \"%s\"; is "
-                                "it this course's? --key names the column of ids",
-                                first->student.id != NULL ? first->student.id : first->name));
+    before += has_total;
+    book->autolab_problem = sheet->mark_column - before;
+    return sheet->mark_column > before ||
+           FAIL(problem, "--column must name one of the lab's problems, which come after Total");
 }
 
 bool gradebook_open(gradebook_t *book, gradebook_request_t request, const roster_t *roster,
                     problem_t *problem)
 {
-    assert(request.path != NULL && request.column != NULL && roster->entries.count > 0);
-    *book = (gradebook_t){0};
-    bool ok = csv_read(&book->csv, request.path, problem) &&
-              find_target(book, request.column, problem) &&
-              match_rows(book, request.key, roster, problem) &&
-              find_points(book, request.points, roster->naming, problem);
-    book->has_decimal_commas = ok && has_decimal_commas(&book->csv);
+    assert(roster->entries.count > 0 && (request.path == NULL || request.column != NULL));
+    *book =
+        (gradebook_t){request, roster, .owners = new_array(roster->entries.count, sizeof(text_t))};
+    bool is_autolab = roster->naming == NAMING_AUTOLAB;
+    bool needs_export = request.key != NULL || request.overwrite != NULL ||
+                        (!is_autolab && (request.column != NULL || request.points != NULL));
+    if (request.path == NULL && needs_export) {
+        return FAIL(problem, "a gradebook takes both --gradebook EXPORT.csv and --column TITLE");
+    }
+    return (request.path == NULL || read_export(book, problem)) &&
+           (!is_autolab || find_autolab_problem(book, problem)) && find_points(book, problem);
+}
+
+char *gradebook_who(const gradebook_t *book, size_t entry)
+{
+    const char *name = book->roster->entries.items[entry].name,
+               *owners = text_string(&book->owners[entry]);
+    if (owners[0] == '\0' || strcmp(owners, name) == 0) {
+        return new_string("%s", name);
+    }
+    return new_string("%s in %s", owners, name);
+}
+
+/* ---- gradebook.csv ---- */
+
+/* What became of one submission in the export. */
+typedef struct {
+    bool is_on_a_row; /* surely or not */
+    bool was_entered;
+} fate_t;
+
+typedef struct {
+    gradebook_t *book;
+    const double *marks;
+    review_t *review;
+    fate_t *fates; /* by entry */
+    size_t filled;
+} filler_t;
+
+/* "team_7 would get 41.50", for a person who must enter that. The caller frees it. */
+static char *describe_mark(const filler_t *filler, size_t entry)
+{
+    const char *name = filler->book->roster->entries.items[entry].name;
+    if (filler->marks[entry] < 0) {
+        return new_string("%s has no mark", name);
+    }
+    return new_string("%s would get %.2f", name, points_for(filler->book, filler->marks[entry]));
+}
+
+/* Takes over the detail. */
+static void list_row(const filler_t *filler, size_t row, concern_t concern, char *detail)
+{
+    char *label = sheet_label(&filler->book->sheet, row);
+    review_add(filler->review, concern, label, detail);
+    free(label);
+    free(detail);
+}
+
+static void fill_cell(filler_t *filler, size_t row, size_t entry)
+{
+    sheet_t *sheet = &filler->book->sheet;
+    const char *overwrite = filler->book->request.overwrite;
+    char *old = csv_get(&sheet->csv, row, sheet->mark_column);
+    char *mark = new_string("%.2f", points_for(filler->book, filler->marks[entry]));
+    double old_number = 0, number = strtod(mark, NULL);
+    if (sheet->has_decimal_commas) {
+        *strchr(mark, '.') = ',';
+    }
+    bool is_empty = old[0] == '\0' || (overwrite != NULL && strcasecmp(old, overwrite) == 0);
+    if (!is_empty && !parse_decimal(old, &old_number)) {
+        list_row(filler, row, REVIEW_NOT_A_NUMBER,
+                 new_string("\"%.60s\", where the mark would be %s", old, mark));
+    } else {
+        if (!is_empty && old_number != number) {
+            list_row(filler, row, REVIEW_CHANGED, new_string("from %s to %s", old, mark));
+        }
+        csv_set(&sheet->csv, row, sheet->mark_column, mark);
+        filler->fates[entry].was_entered = true;
+        filler->filled++;
+    }
+    free(mark);
+    free(old);
+}
+
+/* Work that is surely nobody's may be a group's, and then whoever has none may be in that group. */
+static text_t describe_partners(const gradebook_t *book)
+{
+    text_t text = {0};
+    size_t count = 0;
+    for (size_t i = 0; i < book->roster->entries.count; i++) {
+        if (book->owners[i].length == 0 && count++ < MOST_PARTNERS_NAMED) {
+            text_printf(&text, "%s %s", count == 1 ? "may be a partner in" : " or",
+                        book->roster->entries.items[i].name);
+        }
+    }
+    if (count > MOST_PARTNERS_NAMED) {
+        text_free(&text);
+        text_printf(&text, "may be a partner in one of the %zu submissions that went to nobody",
+                    count);
+    }
+    return text;
+}
+
+/* A submission with no mark is already in the review, under its students' names. */
+static void fill_rows(filler_t *filler)
+{
+    const gradebook_t *book = filler->book;
+    text_t partners = describe_partners(book);
+    for (size_t row = 0; row < book->sheet.csv.row_count; row++) {
+        claim_t claim = book->claims[row];
+        if (claim.kind == CLAIM_NONE) {
+            if (sheet_is_a_student(&book->sheet, row)) {
+                list_row(filler, row, REVIEW_NOTHING_HANDED_IN,
+                         new_string("%s", text_string(&partners)));
+            }
+            continue;
+        }
+        filler->fates[claim.entry].is_on_a_row = true;
+        if (claim.kind != CLAIM_SURE) {
+            concern_t concern =
+                claim.kind == CLAIM_OTHER_NAME ? REVIEW_OTHER_NAME : REVIEW_AMBIGUOUS;
+            list_row(filler, row, concern, describe_mark(filler, claim.entry));
+        } else if (filler->marks[claim.entry] >= 0) {
+            fill_cell(filler, row, claim.entry);
+        }
+    }
+    text_free(&partners);
+}
+
+static bool write_export(filler_t *filler, const char *folder, text_t *said, problem_t *problem)
+{
+    const gradebook_t *book = filler->book;
+    fill_rows(filler);
+    for (size_t i = 0; i < book->roster->entries.count; i++) {
+        if (!filler->fates[i].is_on_a_row) {
+            char *detail = new_string(filler->marks[i] >= 0 ? "would get %.2f" : "has no mark",
+                                      points_for(book, filler->marks[i]));
+            review_add(filler->review, REVIEW_NO_ROW, book->roster->entries.items[i].name, detail);
+            free(detail);
+        }
+    }
+    text_printf(said, "gradebook.csv has %zu marks, out of %g %s.\n", filler->filled, book->points,
+                book->points_source);
+    char *path = join_path(folder, "gradebook.csv");
+    bool ok = csv_write(&book->sheet.csv, path, problem);
+    free(path);
     return ok;
 }
 
-/* ---- Writing ---- */
+/* ---- autolab.csv: no header, and an empty cell changes nothing ---- */
 
-static void fill(gradebook_t *book, size_t row, double index)
+static bool write_autolab(const filler_t *filler, const char *folder, text_t *said,
+                          problem_t *problem)
 {
-    char *mark = new_string("%.2f", index / 100 * book->points);
-    if (book->has_decimal_commas) {
-        *strchr(mark, '.') = ',';
-    }
-    csv_set(&book->csv, row, book->column, mark);
-    free(mark);
-}
-
-static void list_row(const gradebook_t *book, size_t row, const char *why, text_t *said)
-{
-    char *first = csv_get(&book->csv, row, 0), *key = csv_get(&book->csv, row, book->key_column),
-         *second = csv_get(&book->csv, row, 1);
-    bool is_a_student = key[0] != '\0' && !says_points_possible(book, row);
-    if (is_a_student) {
-        text_printf(said, "  %s: ", why);
-        text_add_visible(said, key);
-        text_add(said, " (");
-        text_add_visible(said, book->key_column > 0 || book->column == 1 ? first : second);
-        text_add(said, ")\n");
-    }
-    free(second);
-    free(key);
-    free(first);
-}
-
-bool gradebook_write(gradebook_t *book, const roster_t *roster, const double *indexes,
-                     const char *path, text_t *said, problem_t *problem)
-{
-    bool *has_row = new_array(roster->entries.count, sizeof(bool));
-    text_t unfilled = {0};
-    size_t filled = 0;
-    for (size_t row = book->first_row; row < book->csv.row_count; row++) {
-        size_t owner = book->owners[row];
-        if (owner >= SEVERAL_OWNERS) {
-            list_row(book, row,
-                     owner == NO_OWNER ? "Handed in nothing, so left as it was"
-                                       : "Matches several submissions, so left as it was",
-                     &unfilled);
+    const gradebook_t *book = filler->book;
+    text_t csv = {0};
+    size_t count = 0;
+    for (size_t i = 0; i < book->roster->entries.count; i++) {
+        const entry_t *entry = &book->roster->entries.items[i];
+        bool was_held_back = filler->fates[i].is_on_a_row && !filler->fates[i].was_entered;
+        if (entry->student.email == NULL && book->request.path == NULL) {
+            review_add(filler->review, REVIEW_PASSED_OVER, entry->name,
+                       "it has no email, so it is not in autolab.csv");
+        }
+        if (entry->student.email == NULL || filler->marks[i] < 0 || was_held_back) {
             continue;
         }
-        has_row[owner] = true;
-        if (indexes[owner] < 0) {
-            list_row(book, row, "Has no grade, so left as it was", &unfilled);
-        } else {
-            fill(book, row, indexes[owner]);
-            filled++;
+        text_add_csv(&csv, entry->student.email);
+        for (size_t cell = 0; cell < book->autolab_problem; cell++) {
+            text_add(&csv, ",");
         }
+        text_printf(&csv, "%.2f,\n", points_for(book, filler->marks[i]));
+        count++;
     }
-    for (size_t i = 0; i < roster->entries.count; i++) {
-        if (!has_row[i]) {
-            text_add(&unfilled, "  Matches no row: ");
-            text_add_visible(&unfilled, roster->entries.items[i].name);
-            text_add(&unfilled, "\n");
-        }
-    }
-    text_printf(said, "gradebook.csv has %zu marks, out of %g %s.\n%s", filled, book->points,
-                book->points_source, text_string(&unfilled));
-    text_free(&unfilled);
-    free(has_row);
-    return csv_write(&book->csv, path, problem);
+    text_printf(said, "autolab.csv has %zu marks for the lab's problem %zu, out of %g %s.\n", count,
+                book->autolab_problem, book->points, book->points_source);
+    char *path = join_path(folder, "autolab.csv");
+    bool ok = save_text(path, &csv, problem);
+    free(path);
+    return ok;
+}
+
+bool gradebook_write(gradebook_t *book, const double *marks, const char *folder, review_t *review,
+                     text_t *said, problem_t *problem)
+{
+    filler_t filler = {book, marks, review, new_array(book->roster->entries.count, sizeof(fate_t)),
+                       0};
+    bool ok =
+        (book->request.path == NULL || write_export(&filler, folder, said, problem)) &&
+        (book->roster->naming != NAMING_AUTOLAB || write_autolab(&filler, folder, said, problem));
+    free(filler.fates);
+    return ok;
 }
 
 void gradebook_free(gradebook_t *book)
 {
-    csv_free(&book->csv);
+    for (size_t i = 0; book->owners != NULL && i < book->roster->entries.count; i++) {
+        text_free(&book->owners[i]);
+    }
     free(book->owners);
+    free(book->claims);
+    sheet_free(&book->sheet);
     *book = (gradebook_t){0};
 }

@@ -1,44 +1,49 @@
 /*
- * gradebook.h - filling one column of the instructor's own export.
+ * gradebook.h - the files that a platform imports: the instructor's own export with one column
+ * filled in, and Autolab's list of scores.
  *
- * A row gets a mark only if a cell of it is exactly one student's id. All the rest is
- * left as it was, and is listed. The matching is done before any grading, so that a
- * wrong file or title costs no time.
+ * A cell changes only if its row is surely one submission's, that submission has a mark, and the
+ * cell is empty or holds a number. Every other student's row goes into the review. The matching
+ * is done before any grading, so that a wrong file or title costs no time.
  */
 #ifndef GRADER_GRADEBOOK_H
 #define GRADER_GRADEBOOK_H
 
-#include "base/csv.h"
-#include "grader/download/roster.h"
+#include "grader/marks/match.h"
+#include "grader/marks/review.h"
 
-/* What the instructor typed. Only `path` and `column` must be given. */
+/* What the instructor typed. Any may be NULL, but a `path` needs a `column`. */
 typedef struct {
-    const char *path, *column, *key, *points;
+    const char *path, *column, *key, *points, *overwrite;
 } gradebook_request_t;
 
 typedef struct {
-    csv_t csv;
-    size_t first_row; /* 0 if there is no header */
-    size_t column, key_column;
-    bool has_decimal_commas;
+    gradebook_request_t request;
+    const roster_t *roster;
+    sheet_t sheet;   /* of no rows, if there is no export */
+    claim_t *claims; /* by row */
+    text_t *owners;  /* by entry: the labels of the rows that are surely its own */
     double points;
     const char *points_source;
-    size_t *owners; /* by row: an entry's index, or one of the two below */
+    size_t autolab_problem; /* from 1 */
 } gradebook_t;
 
-#define NO_OWNER SIZE_MAX
-#define SEVERAL_OWNERS (SIZE_MAX - 1)
+#define NO_MARK (-1.0)
 
 /* Call gradebook_free whether this succeeds or not. */
 bool gradebook_open(gradebook_t *book, gradebook_request_t request, const roster_t *roster,
                     problem_t *problem);
 
-/*
- * `indexes` are by entry, and negative for no grade. It adds to `said` what it did and did not
- * fill.
+/* What the review calls a submission: its name, after those of its students. The caller frees it.
  */
-bool gradebook_write(gradebook_t *book, const roster_t *roster, const double *indexes,
-                     const char *path, text_t *said, problem_t *problem);
+char *gradebook_who(const gradebook_t *book, size_t entry);
+
+/*
+ * Writes gradebook.csv if there is an export, and autolab.csv if the download is Autolab's. `marks`
+ * are by entry. It adds a line on each file to `said`.
+ */
+bool gradebook_write(gradebook_t *book, const double *marks, const char *folder, review_t *review,
+                     text_t *said, problem_t *problem);
 
 void gradebook_free(gradebook_t *book);
 

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/csv.h"
 #include "base/files.h"
 #include "base/json.h"
 #include "base/random.h"
@@ -101,7 +102,7 @@ static void flag_results(const evaluation_t *evaluation, grade_t *grade)
     rules_add_breaches(&facts->rules, &grade->notes);
 }
 
-/* The formula is for allocators that ran. One that is missing or does not compile gets 0. */
+/* The formula is for allocators that ran. One that does not compile gets 0. */
 static void give_mark(const grades_t *book, const evaluation_t *evaluation, grade_t *grade)
 {
     mark_t mark = mark_of(evaluation, book->batch->suite, book->scale);
@@ -128,6 +129,10 @@ grade_t grade_of(const grades_t *book, const entry_t *entry)
             grade_siblings(book, outcome, &grade);
         }
         flag_results(&outcome->evaluation, &grade);
+    }
+    if (outcome_is_unfinished(outcome)) { /* it keeps what it has earned, but has not earned a 0 */
+        grade.has_index &= grade.score.index > 0;
+        grade.has_grade &= grade.mark > 0;
     }
     add_all(&grade.flags, &entry->flags);
     add_all(&grade.notes, &entry->notes);
@@ -195,7 +200,7 @@ static void add_sibling_failure(const grades_t *book, const evaluation_t *siblin
 static void add_feedback_heading(const grades_t *book, const entry_t *entry, text_t *text)
 {
     grade_t grade = grade_of(book, entry);
-    text_add(text, "Submission: ");
+    text_add(text, FEEDBACK_START);
     text_add_visible(text, entry->name);
     text_printf(text, "\nStatus: %s\n", grade.status);
     double full = full_mark(book->batch->suite);
@@ -203,6 +208,11 @@ static void add_feedback_heading(const grades_t *book, const entry_t *entry, tex
         text_printf(text, "Score: %.2f of %g\n", grade.mark, full);
     } else if (grade.has_grade) {
         text_printf(text, "Score: %.2f\n", grade.mark);
+    } else if (entry->outcome.kind == OUTCOME_MISSING) {
+        text_add(text, "Score: none. No allocator was found or opened.\n");
+    } else if (outcome_is_unfinished(&entry->outcome)) {
+        text_add(text,
+                 "Score: none. The time for grading ran out before this file was finished.\n");
     } else if (grade.is_courses_error) {
         text_add(text, "Score: none. The course's formula gives no mark for this file. "
                        "Please tell the course staff.\n");
@@ -368,44 +378,19 @@ static void add_json(const grades_t *book, const entries_t *entries, bool with_r
     text_add(json, "]}\n");
 }
 
-static bool is_ascii(const text_t *text)
-{
-    for (size_t i = 0; i < text->length; i++) {
-        if ((unsigned char)text->data[i] >= 0x80) {
-            return false;
-        }
-    }
-    return true;
-}
-
 static bool write_csv(const grades_t *book, const entries_t *entries, problem_t *problem)
 {
-    text_t rows = {0}, csv = {0};
+    text_t csv = {0};
+    text_add(&csv, CSV_HEADER);
     for (size_t i = 0; i < entries->count; i++) {
         grade_t grade = grade_of(book, &entries->items[i]);
-        add_csv_row(&rows, &entries->items[i], &grade);
+        add_csv_row(&csv, &entries->items[i], &grade);
         grade_free(&grade);
     }
-    /* Excel garbles UTF-8 without the mark, and scripts trip over it; so only when needed. */
-    text_add(&csv, is_ascii(&rows) ? "" : "\xef\xbb\xbf");
-    text_add(&csv, CSV_HEADER);
-    text_add(&csv, text_string(&rows));
-    text_free(&rows);
-    return save_in(book, "grades.csv", &csv, problem);
-}
-
-bool grades_write_autolab(const grades_t *book, const entries_t *entries, problem_t *problem)
-{
-    text_t csv = {0};
-    for (const entry_t *entry = entries->items; entry < entries->items + entries->count; entry++) {
-        grade_t grade = grade_of(book, entry);
-        if (grade.has_grade && entry->student.email != NULL) {
-            text_add_csv(&csv, entry->student.email);
-            text_printf(&csv, ",%.2f,\n", grade.mark);
-        }
-        grade_free(&grade);
-    }
-    return save_in(book, "autolab.csv", &csv, problem);
+    char *path = join_path(book->folder, "grades.csv");
+    bool ok = csv_save_new(path, &csv, problem);
+    free(path);
+    return ok;
 }
 
 static bool write_page(const grades_t *book, const entries_t *entries, problem_t *problem)

@@ -23,7 +23,7 @@ typedef struct {
     score_t score;
     bool has_index;
     bool has_grade;        /* if not, its cell is left empty */
-    double mark;           /* what gradebooks get: MARK's value, or else the index */
+    double mark;           /* MARK's value, or else the index */
     bool is_courses_error; /* config.h's MARK is why there is no grade */
     strings_t flags, notes;
     bool has_sibling_score, siblings_valid;
@@ -35,13 +35,9 @@ grade_t grade_of(const grades_t *book, const entry_t *entry);
 
 void grade_free(grade_t *grade);
 
-/*
- * autolab.csv, in the form that Autolab imports: no header, and an email, a score and a type of
- * grade.
- */
-bool grades_write_autolab(const grades_t *book, const entries_t *entries, problem_t *problem);
+#define FEEDBACK_START "Submission: "
 
-/* feedback/NAME.txt */
+/* feedback/NAME.txt, which starts with those words. */
 bool grades_write_feedback(const grades_t *book, const entry_t *entry, problem_t *problem);
 
 /* grades.csv, grades.json and index.html */

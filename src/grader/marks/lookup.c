@@ -1,0 +1,115 @@
+/* lookup.c - the rows of an export, sorted by one column. */
+#include "grader/marks/lookup.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "grader/marks/names.h"
+
+static int by_key_then_row(const void *a, const void *b)
+{
+    const keyed_row_t *first = a, *second = b;
+    int order = strcasecmp(first->key, second->key);
+    return order != 0 ? order : compare_u64(first->row, second->row);
+}
+
+static rows_t sort_rows(const sheet_t *sheet, size_t column,
+                        char *(*key_in)(const sheet_t *, const char *))
+{
+    rows_t rows = {new_array(sheet->csv.row_count, sizeof(keyed_row_t)), 0};
+    for (size_t row = sheet->first_row; row < sheet->csv.row_count; row++) {
+        char *cell = csv_get(&sheet->csv, row, column), *key = key_in(sheet, cell);
+        if (key[0] != '\0') {
+            rows.items[rows.count++] = (keyed_row_t){key, row};
+        } else {
+            free(key);
+        }
+        free(cell);
+    }
+    qsort(rows.items, rows.count, sizeof(keyed_row_t), by_key_then_row);
+    return rows;
+}
+
+static char *id_in_cell(const sheet_t *sheet, const char *cell)
+{
+    const char *prefix = sheet->id_prefix != NULL ? sheet->id_prefix : "";
+    return new_string("%s", starts_with(cell, prefix) ? cell + strlen(prefix) : "");
+}
+
+static char *group_in_cell(const sheet_t *sheet, const char *cell)
+{
+    (void)sheet;
+    return squash_name(cell);
+}
+
+rows_t rows_by_id(const sheet_t *sheet, size_t column)
+{
+    return sort_rows(sheet, column, id_in_cell);
+}
+
+rows_t rows_by_group(const sheet_t *sheet, size_t column)
+{
+    return sort_rows(sheet, column, group_in_cell);
+}
+
+static rows_t rows_with_key(const rows_t *rows, const char *key)
+{
+    size_t low = 0;
+    for (size_t high = rows->count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (strcasecmp(rows->items[middle].key, key) < 0) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    rows_t found = {rows->items + low, 0};
+    while (low + found.count < rows->count && strcasecmp(found.items[found.count].key, key) == 0) {
+        found.count++;
+    }
+    return found;
+}
+
+const char *id_of(const entry_t *entry)
+{
+    if (entry->student.id != NULL) {
+        return entry->student.id;
+    }
+    return entry->owner != NULL ? entry->owner : entry->name;
+}
+
+/* A student's name is never a key, since two can share one. */
+rows_t rows_with_id(const rows_t *by_id, const entry_t *entry)
+{
+    const char *const keys[] = {entry->student.email, id_of(entry),
+                                entry->owner != NULL ? entry->name : NULL};
+    rows_t found = {0};
+    for (size_t i = 0; i < LENGTH(keys) && found.count == 0; i++) {
+        if (keys[i] != NULL) {
+            found = rows_with_key(by_id, keys[i]);
+        }
+    }
+    return found;
+}
+
+/* Autolab and Gradescope, which give emails, have a submission for each member of a group. */
+rows_t rows_in_group(const rows_t *by_group, const entry_t *entry)
+{
+    if (entry->student.email != NULL) {
+        return (rows_t){0};
+    }
+    char *key = squash_name(entry->student.name != NULL ? entry->student.name : id_of(entry));
+    rows_t found = rows_with_key(by_group, key);
+    free(key);
+    return found;
+}
+
+void rows_free(rows_t *rows)
+{
+    for (size_t i = 0; i < rows->count; i++) {
+        free(rows->items[i].key);
+    }
+    free(rows->items);
+    *rows = (rows_t){0};
+}

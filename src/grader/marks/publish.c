@@ -1,0 +1,151 @@
+/* publish.c - the output folder of `mlab grade`, as a whole. */
+#include "grader/marks/publish.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/files.h"
+
+/* ---- Before ---- */
+
+static bool is_feedback(const char *path)
+{
+    char start[sizeof FEEDBACK_START] = "";
+    FILE *file = ends_with(path, ".txt") && is_file(path) ? fopen(path, "rb") : NULL;
+    if (file == NULL) {
+        return false;
+    }
+    bool is = fread(start, 1, sizeof start - 1, file) > 0 && strcmp(start, FEEDBACK_START) == 0;
+    fclose(file);
+    return is;
+}
+
+/* Returns whether there was any. */
+static bool clear_feedback(const char *folder)
+{
+    char *feedback = join_path(folder, "feedback");
+    strings_t names = {0};
+    problem_t ignored;
+    bool had_any = false;
+    list_folder(feedback, &names, &ignored);
+    for (size_t i = 0; i < names.count; i++) {
+        char *path = join_path(feedback, names.items[i]);
+        if (is_feedback(path)) {
+            had_any = true;
+            unlink(path);
+        }
+        free(path);
+    }
+    strings_free(&names);
+    free(feedback);
+    return had_any;
+}
+
+void clear_results(const char *folder, const char *export_path)
+{
+    static const char *const results[] = {"grades.csv",    "grades.json", "index.html",
+                                          "gradebook.csv", "autolab.csv", "review.csv"};
+    /* Where the grader has never written, a gradebook.csv is the instructor's own. */
+    char *json = join_path(folder, "grades.json");
+    bool was_used = clear_feedback(folder) || is_file(json);
+    free(json);
+    for (size_t i = 0; was_used && i < LENGTH(results); i++) {
+        char *path = join_path(folder, results[i]);
+        if (is_file(path) && (export_path == NULL || !same_file(path, export_path))) {
+            unlink(path);
+        }
+        free(path);
+    }
+}
+
+/* ---- After ---- */
+
+/* These say how a grade was reached, and raise no doubt of it. */
+static bool is_routine(const char *flag)
+{
+    static const char *const routine[] = {"renamed", "emulated", "timed-cold"};
+    for (size_t i = 0; i < LENGTH(routine); i++) {
+        if (strcmp(flag, routine[i]) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static concern_t why_no_mark(const grade_t *grade, const outcome_t *outcome)
+{
+    if (outcome->kind == OUTCOME_MISSING) {
+        return REVIEW_NOT_FOUND;
+    }
+    if (outcome_is_unfinished(outcome)) {
+        return REVIEW_DEADLINE;
+    }
+    return grade->is_courses_error ? REVIEW_FORMULA : REVIEW_MACHINE;
+}
+
+static void review_no_mark(review_t *review, const grade_t *grade, const outcome_t *outcome,
+                           const char *who)
+{
+    const char *log = outcome->kind == OUTCOME_MISSING ? text_string(&outcome->log) : "";
+    char *detail = new_string("%.*s", (int)strcspn(log, "\n"), log);
+    review_add(review, why_no_mark(grade, outcome), who, detail);
+    free(detail);
+}
+
+static void review_mark(review_t *review, const grade_t *grade, const char *who)
+{
+    for (size_t i = 0; i < grade->flags.count; i++) {
+        if (!is_routine(grade->flags.items[i])) {
+            review_add_with_cause(review, REVIEW_FLAG, grade->flags.items[i], who, "");
+        }
+    }
+    if (grade->mark == 0) {
+        const char *cause = strcmp(grade->status, "ok") == 0 ? LOW_SCORE : grade->status;
+        review_add_with_cause(review, REVIEW_ZERO, cause, who, "");
+    }
+}
+
+/* What a submission earned before the deadline is shown to its student, but is not its mark. */
+static double *gather_marks(const grades_t *grades, const gradebook_t *gradebook, review_t *review)
+{
+    const entries_t *entries = &gradebook->roster->entries;
+    double *marks = new_array(entries->count, sizeof(double));
+    for (size_t i = 0; i < entries->count; i++) {
+        const outcome_t *outcome = &entries->items[i].outcome;
+        grade_t grade = grade_of(grades, &entries->items[i]);
+        char *who = gradebook_who(gradebook, i);
+        if (grade.has_grade && !outcome_is_unfinished(outcome)) {
+            marks[i] = grade.mark;
+            review_mark(review, &grade, who);
+        } else {
+            marks[i] = NO_MARK;
+            review_no_mark(review, &grade, outcome, who);
+        }
+        free(who);
+        grade_free(&grade);
+    }
+    return marks;
+}
+
+bool publish_results(const grades_t *grades, gradebook_t *gradebook, text_t *said,
+                     problem_t *problem)
+{
+    const roster_t *roster = gradebook->roster;
+    review_t review = {0};
+    for (size_t i = 0; i < roster->notes.count; i++) {
+        review_add(&review, REVIEW_PASSED_OVER, "the download", roster->notes.items[i]);
+    }
+    double *marks = gather_marks(grades, gradebook, &review);
+    text_add(said, "In ");
+    text_add_visible(said, grades->folder);
+    text_add(said, ": grades.csv, grades.json, review.csv, index.html and feedback/\n");
+    char *path = join_path(grades->folder, "review.csv");
+    bool ok = grades_write(grades, &roster->entries, problem) &&
+              gradebook_write(gradebook, marks, grades->folder, &review, said, problem) &&
+              review_write(&review, path, said, problem);
+    free(path);
+    free(marks);
+    review_free(&review);
+    return ok;
+}

@@ -1,0 +1,311 @@
+/* sheet.c - the layout of an instructor's export. */
+#include "grader/marks/sheet.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/flags.h"
+
+#define DIGITS "0123456789"
+
+enum { MOST_TITLES_SHOWN = 12, ROWS_BEFORE_STUDENTS = 4 };
+
+/* ---- Columns ---- */
+
+static bool cell_is(const sheet_t *sheet, size_t row, size_t column, const char *text)
+{
+    char *cell = csv_get(&sheet->csv, row, column);
+    bool is = strcasecmp(cell, text) == 0;
+    free(cell);
+    return is;
+}
+
+bool sheet_has_title(const sheet_t *sheet, size_t column, const char *title)
+{
+    return sheet->first_row > 0 && cell_is(sheet, 0, column, title);
+}
+
+size_t sheet_column_titled(const sheet_t *sheet, const char *title)
+{
+    for (size_t column = 0; column < sheet->column_count; column++) {
+        if (column != sheet->mark_column && sheet_has_title(sheet, column, title)) {
+            return column;
+        }
+    }
+    return NO_COLUMN;
+}
+
+/* Canvas puts " (id)" after a title, and Blackboard " [Total Pts...". */
+static bool has_title_and_details(const sheet_t *sheet, size_t column, const char *title)
+{
+    char *cell = csv_get(&sheet->csv, 0, column);
+    bool has = sheet->first_row > 0 && strncasecmp(cell, title, strlen(title)) == 0;
+    if (has) {
+        const char *rest = cell + strlen(title);
+        bool has_id = starts_with(rest, " (") && strspn(rest + 2, DIGITS) > 0;
+        has = *rest == '\0' || has_id || starts_with(rest, " [") || starts_with(rest, " |") ||
+              *rest == '|';
+    }
+    free(cell);
+    return has;
+}
+
+/* Returns how many columns pass the test. */
+static size_t count_titled(const sheet_t *sheet, bool (*has)(const sheet_t *, size_t, const char *),
+                           const char *title, size_t *column)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < sheet->column_count; i++) {
+        if (has(sheet, i, title)) {
+            *column = i;
+            count++;
+        }
+    }
+    return count;
+}
+
+/* `count` columns have the title, and that is not 1. */
+static bool refuse_title(const sheet_t *sheet, const char *title, size_t count, problem_t *problem)
+{
+    text_t titles = {0};
+    for (size_t i = 0; i < sheet->column_count; i++) {
+        char *cell = csv_get(&sheet->csv, 0, i);
+        bool may_be_meant =
+            sheet->column_count - i <= MOST_TITLES_SHOWN || strncasecmp(cell, title, 3) == 0;
+        if (count > 1 ? has_title_and_details(sheet, i, title) : may_be_meant) {
+            text_printf(&titles, "%s\"%.60s\"", titles.length > 0 ? ", " : "", cell);
+        }
+        free(cell);
+    }
+    describe_problem(problem, "the gradebook has %s titled \"%s\"; its first row has %s",
+                     count > 1 ? "several columns" : "no column", title, text_string(&titles));
+    text_free(&titles);
+    return false;
+}
+
+bool sheet_find_column(const sheet_t *sheet, const char *title, size_t *column, problem_t *problem)
+{
+    size_t count = count_titled(sheet, sheet_has_title, title, column);
+    if (count == 0) {
+        count = count_titled(sheet, has_title_and_details, title, column);
+    }
+    uint64_t number = 0;
+    if (count == 0 && parse_number(title, &number) && number >= 1 &&
+        number <= sheet->column_count) {
+        *column = (size_t)number - 1;
+        return true;
+    }
+    if (sheet->first_row == 0) {
+        return FAIL(problem,
+                    "the gradebook has no header, so give the column's number, from 2 to %zu",
+                    sheet->column_count);
+    }
+    return count == 1 || refuse_title(sheet, title, count, problem);
+}
+
+static size_t first_titled(const sheet_t *sheet, const char *const *titles, size_t count)
+{
+    size_t column = NO_COLUMN;
+    for (size_t i = 0; i < count && column == NO_COLUMN; i++) {
+        column = sheet_column_titled(sheet, titles[i]);
+    }
+    return column;
+}
+
+static void find_names_and_groups(sheet_t *sheet)
+{
+    static const char *const whole[] = {"Full name", "Student name", "Student", "Name"};
+    static const char *const first[] = {"First name", "FirstName"};
+    static const char *const last[] = {"Last name", "LastName", "Surname"};
+    static const char *const group[] = {"Group", "Group name", "group_name", "Team", "Team name"};
+    sheet->name_columns[0] = first_titled(sheet, first, LENGTH(first));
+    sheet->name_columns[1] = first_titled(sheet, last, LENGTH(last));
+    if (sheet->name_columns[0] == NO_COLUMN || sheet->name_columns[1] == NO_COLUMN) {
+        sheet->name_columns[0] = first_titled(sheet, whole, LENGTH(whole));
+        sheet->name_columns[1] = NO_COLUMN;
+    }
+    sheet->group_column = first_titled(sheet, group, LENGTH(group));
+}
+
+/* ---- Rows ---- */
+
+static bool says_points_possible(const sheet_t *sheet, size_t row)
+{
+    bool says_so = false;
+    for (size_t column = 0; row < ROWS_BEFORE_STUDENTS && column < sheet->column_count; column++) {
+        says_so |= cell_is(sheet, row, column, "Points Possible");
+    }
+    return says_so;
+}
+
+/* In any language, those are the rows near the top that have nothing under Canvas's "ID". */
+static bool is_about_assignments(const sheet_t *sheet, size_t row)
+{
+    bool has_no_id =
+        sheet->id_column == 1 && sheet_has_title(sheet, 1, "ID") && cell_is(sheet, row, 1, "");
+    return says_points_possible(sheet, row) || (row < ROWS_BEFORE_STUDENTS && has_no_id);
+}
+
+bool sheet_is_a_student(const sheet_t *sheet, size_t row)
+{
+    bool is_nobody = cell_is(sheet, row, sheet->id_column, "") &&
+                     cell_is(sheet, row, sheet->name_columns[0], "") &&
+                     cell_is(sheet, row, sheet->group_column, "");
+    return row >= sheet->first_row && !is_nobody && !is_about_assignments(sheet, row);
+}
+
+char *sheet_name(const sheet_t *sheet, size_t row)
+{
+    char *first = csv_get(&sheet->csv, row, sheet->name_columns[0]);
+    char *last = csv_get(&sheet->csv, row, sheet->name_columns[1]);
+    char *name = new_string("%s%s%s", first, first[0] != '\0' && last[0] != '\0' ? " " : "", last);
+    free(last);
+    free(first);
+    return name;
+}
+
+char *sheet_label(const sheet_t *sheet, size_t row)
+{
+    char *name = sheet_name(sheet, row), *id = csv_get(&sheet->csv, row, sheet->id_column),
+         *label = NULL;
+    if (name[0] != '\0' && id[0] != '\0') {
+        label = new_string("%s (%s)", name, id);
+    } else if (name[0] != '\0' || id[0] != '\0') {
+        label = new_string("%s%s", name, id);
+    } else {
+        label = new_string("row %zu", row + 1);
+    }
+    free(id);
+    free(name);
+    return label;
+}
+
+/* ---- Numbers ---- */
+
+bool parse_decimal(const char *text, double *number)
+{
+    const char *digits = text + (text[0] == '-');
+    if (digits[strspn(digits, DIGITS ".,")] != '\0' || strpbrk(digits, DIGITS) == NULL) {
+        return false;
+    }
+    /* The last mark is the decimal one, unless it is a comma before three digits. */
+    const char *point = strrchr(text, '.'), *comma = strrchr(text, ',');
+    if (comma != NULL && (point != NULL ? comma > point : strlen(comma + 1) != 3)) {
+        point = comma;
+    }
+    text_t plain = {0};
+    for (const char *at = text; *at != '\0'; at++) {
+        if (point != NULL && *at == *point) {
+            text_add(&plain, ".");
+        } else if (*at != '.' && *at != ',') {
+            text_add_bytes(&plain, at, 1);
+        }
+    }
+    char *end = NULL;
+    *number = strtod(text_string(&plain), &end);
+    bool is_whole = *end == '\0';
+    text_free(&plain);
+    return is_whole;
+}
+
+/* Frees the text. */
+static bool take_points(char *text, double *points)
+{
+    bool found = parse_decimal(text, points) && *points > 0;
+    free(text);
+    return found;
+}
+
+static bool points_in_row(const sheet_t *sheet, double *points)
+{
+    for (size_t row = 1; row < min_u64(sheet->csv.row_count, ROWS_BEFORE_STUDENTS); row++) {
+        if (is_about_assignments(sheet, row) &&
+            take_points(csv_get(&sheet->csv, row, sheet->mark_column), points)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Blackboard's title goes on "[Total Pts: 100 Score]". */
+static bool points_in_title(const sheet_t *sheet, double *points)
+{
+    char *title = csv_get(&sheet->csv, 0, sheet->mark_column);
+    const char *bracket = strrchr(title, '['),
+               *colon = bracket != NULL ? strchr(bracket, ':') : NULL;
+    const char *number = colon != NULL ? colon + strcspn(colon, DIGITS "]") : "";
+    bool found = take_points(new_string("%.*s", (int)strspn(number, DIGITS ".,"), number), points);
+    free(title);
+    return found;
+}
+
+/* In Moodle's worksheet, in any language, and in Gradescope's export, the maximum follows the mark.
+ */
+static bool points_in_column(const sheet_t *sheet, double *points)
+{
+    size_t column = sheet_column_titled(sheet, "Maximum Grade"), next = sheet->mark_column + 1;
+    bool is_translated =
+        sheet->id_prefix != NULL && !sheet_has_title(sheet, sheet->id_column, "Identifier");
+    if (column == NO_COLUMN && (is_translated || sheet_has_title(sheet, next, "Max Points"))) {
+        column = next;
+    }
+    return sheet->csv.row_count > 1 && take_points(csv_get(&sheet->csv, 1, column), points);
+}
+
+bool sheet_find_points(const sheet_t *sheet, double *points)
+{
+    return points_in_row(sheet, points) || points_in_title(sheet, points) ||
+           points_in_column(sheet, points);
+}
+
+/*
+ * As the file's own numbers have it. With none, a spreadsheet that parts cells by semicolons wants
+ * commas.
+ */
+static bool has_decimal_commas(const csv_t *csv)
+{
+    size_t commas = 0, points = 0;
+    for (const cell_place_t *place = csv->cells; place < csv->cells + csv->cell_count; place++) {
+        const char *at = csv->text.data + place->start, *end = csv->text.data + place->end;
+        at += strspn(at, "\" ");
+        const char *mark = at + strspn(at, DIGITS);
+        size_t decimals = mark > at && mark < end ? strspn(mark + 1, DIGITS) : 0;
+        if (decimals > 0 && decimals != 3 &&
+            mark + 1 + decimals + strspn(mark + 1 + decimals, "\" ") >= end) {
+            commas += *mark == ',';
+            points += *mark == '.';
+        }
+    }
+    return commas + points > 0 ? commas > points : csv->separator == ';';
+}
+
+/* Autolab's form has no header: an email, each problem's score, and the type of grade. */
+bool sheet_read(sheet_t *sheet, const char *path, const char *column, problem_t *problem)
+{
+    *sheet = (sheet_t){.mark_column = 1, .id_column = NO_COLUMN};
+    if (!csv_read(&sheet->csv, path, problem)) {
+        return false;
+    }
+    char *first = csv_get(&sheet->csv, 0, 0);
+    sheet->first_row = strchr(first, '@') == NULL;
+    free(first);
+    sheet->column_count = sheet->csv.rows[0].cell_count;
+    sheet->has_decimal_commas = has_decimal_commas(&sheet->csv);
+
+    bool has_one_problem = sheet->first_row == 0 && sheet->column_count <= 3;
+    bool is_a_title = strspn(column, DIGITS) < strlen(column);
+    if (!(has_one_problem && is_a_title) &&
+        !sheet_find_column(sheet, column, &sheet->mark_column, problem)) {
+        return false;
+    }
+    find_names_and_groups(sheet);
+    return true;
+}
+
+void sheet_free(sheet_t *sheet)
+{
+    csv_free(&sheet->csv);
+    free(sheet->id_prefix);
+    *sheet = (sheet_t){0};
+}
