@@ -168,7 +168,9 @@ static bool run_op(const replay_t *replay, uint32_t index)
     *known = (contents_t){(size_t)op.size, kept > 0 ? known->seed : index};
     payload_fill(block, known->seed, kept, known->size);
 
-    return sentinel_is_intact(replay, index) && (!replay->job.deep || all_intact(replay)) &&
+    /* A watched replay sees each store as it happens, and need not search for what it did. */
+    bool searches = replay->job.deep && replay->job.watch == WATCH_NOTHING;
+    return sentinel_is_intact(replay, index) && (!searches || all_intact(replay)) &&
            (!replay->job.runs_checker || checker_agrees(replay, index));
 }
 

@@ -44,7 +44,7 @@ static struct {
 
     access_t unsettled; /* the previous access */
     const void *unsettled_address;
-    access_t *unsettled_entry; /* its place in the log, or NULL */
+    logged_t *unsettled_entry; /* its place in the journal, or NULL */
 
     random_t random;
     uint64_t candidates; /* for the samples */
@@ -342,6 +342,13 @@ static void note_copy(const access_t *store)
     }
 }
 
+/* A table of list heads is often cleared with memset. */
+static bool is_few_zeros(const unsigned char *bytes, uint64_t length)
+{
+    enum { FEW = 4096 };
+    return length <= FEW && bytes[0] == 0 && memcmp(bytes, bytes + 1, (size_t)length - 1) == 0;
+}
+
 /* `next` is NULL at the end of a call. */
 static void settle(const access_t *next)
 {
@@ -359,9 +366,11 @@ static void settle(const access_t *next)
         read_value(last, detail.unsettled_address);
         note_copy(last);
         shadow_look_for_merge(last);
-        if (detail.unsettled_entry != NULL) {
-            *detail.unsettled_entry = *last;
-        }
+    } else if (last->kind == ACCESS_BULK_WRITE && detail.unsettled_entry != NULL) {
+        last->value = !is_few_zeros(detail.unsettled_address, last->length);
+    }
+    if (last->kind != ACCESS_NONE && detail.unsettled_entry != NULL) {
+        detail.unsettled_entry->value = last->value;
     }
     last->kind = ACCESS_NONE;
 }
@@ -378,15 +387,25 @@ static void add_history(access_t *access)
     }
 }
 
-static access_t *add_to_log(const access_t *access)
+static logged_t *add_to_log(const access_t *access)
 {
+    enum { ROOM_FOR_READS = MAX_LOGGED / 4 };
     findings_t *findings = detail.findings;
-    if (detail.replay->job.watch != WATCH_PICTURE || detail.in_checker ||
+    bool is_read = access->kind == ACCESS_READ || access->kind == ACCESS_BULK_READ;
+    bool is_last_op = detail.op + 1 == detail.replay->shared->ops_to_run;
+    if (detail.replay->job.watch != WATCH_JOURNAL || detail.in_checker ||
+        (is_read && findings->log_count >= ROOM_FOR_READS && !is_last_op) ||
         findings->log_count++ >= MAX_LOGGED) {
         return NULL;
     }
-    findings->log[findings->log_count - 1] = *access;
-    return &findings->log[findings->log_count - 1];
+    logged_t *entry = &findings->log[findings->log_count - 1];
+    *entry = (logged_t){.offset = access->offset,
+                        .value = access->value,
+                        .length = (uint32_t)min_u64(access->length, UINT32_MAX),
+                        .site = (uint16_t)access->site,
+                        .kind = access->kind,
+                        .region = access->region};
+    return entry;
 }
 
 void detail_access(access_t *access, const void *address)
@@ -417,8 +436,9 @@ void detail_access(access_t *access, const void *address)
     } else {
         note_first(FOUND_STRAY, access, NULL);
     }
-    if (++detail.accesses == replay->job.access_limit &&
-        detail.op + 1 == replay->shared->ops_to_run) {
+    bool hangs = ++detail.accesses == replay->job.access_limit &&
+                 detail.op + 1 == replay->shared->ops_to_run;
+    if (++detail.findings->accesses == replay->job.access_budget || hangs) {
         crash_stop(EVENT_ENDLESS);
     }
 }
@@ -474,13 +494,13 @@ void detail_end_call(const void *result)
         return;
     }
     settle(NULL);
+    uint64_t offset = (uintptr_t)result - (uintptr_t)detail.heap;
+    add_to_log(&(access_t){.kind = ACCESS_RETURN, .offset = offset, .value = mem_heapsize()});
     const op_t *op = current_op();
     if (op == NULL) {
         return;
     }
-    access_t block = {.offset = (uintptr_t)result - (uintptr_t)detail.heap,
-                      .length = op->size,
-                      .heap_size = mem_heapsize()};
+    access_t block = {.offset = offset, .length = op->size, .heap_size = mem_heapsize()};
     range_t payload = op->size == 0 || is_outside_heap(&block) ? (range_t){0, 0} : range_of(&block);
     move_payload(detail.own, payload);
     detail.blocks[op->slot] = (live_block_t){payload, detail.op};

@@ -23,7 +23,7 @@ enum { WORK_LINE = 64, WORK_BULK = 128 };
 enum {
     MAX_SITES = 1 << 14,
     TRAIL_LENGTH = 32,
-    MAX_LOGGED = 30000,
+    MAX_LOGGED = 1 << 20,
     MAX_SAMPLES = 64,
     MAX_STORE_SITES = 24,
     COSTLIEST_OPS = 3
@@ -43,7 +43,8 @@ typedef enum {
     ACCESS_READ,
     ACCESS_WRITE,
     ACCESS_BULK_READ,
-    ACCESS_BULK_WRITE
+    ACCESS_BULK_WRITE,
+    ACCESS_RETURN /* only in the journal, where it ends each call */
 } access_kind_t;
 
 /* How a word came by what it holds. */
@@ -69,6 +70,20 @@ typedef struct {
     uint32_t target_op;            /* the op whose live payload the value points into, or NO_OP */
     uint8_t kind, region, state, has_value;
 } access_t;
+
+/*
+ * One entry of the journal, from which the parent can rebuild the allocator's words after any op.
+ * Every store is there until it is full. Reads are many more, so on a long trace they stop early.
+ *
+ * A store in bulk has the value 0 if it wrote only zeros. An ACCESS_RETURN has the offset of the
+ * block that the call returned, and the heap's size as its value.
+ */
+typedef struct {
+    uint64_t offset, value;
+    uint32_t length;
+    uint16_t site;
+    uint8_t kind, region;
+} logged_t;
 
 /* The latest reads of one call, as a ring. */
 typedef struct {
@@ -112,6 +127,7 @@ typedef struct {
 
     /* The detailed build. */
     uint64_t site_count, sample_count, log_count; /* log_count may pass MAX_LOGGED */
+    uint64_t accesses;
     uint64_t straddles; /* 8-byte accesses at odd multiples of 4: the mark of code for -m32 */
     finding_t found[FOUND_COUNT];
     uint32_t store_sites[MAX_STORE_SITES]; /* of the latest op, each once; the rest are 0 */
@@ -119,10 +135,10 @@ typedef struct {
     site_t sites[MAX_SITES];
     uint64_t site_work[MAX_SITES][CALL_KINDS];
     uint64_t site_calls[MAX_SITES]; /* how often the site called a function */
-    access_t log[MAX_LOGGED];
+    logged_t log[MAX_LOGGED];
 } findings_t;
 
-static_assert(sizeof(access_t) == 64 && sizeof(finding_t) == 2144,
+static_assert(sizeof(access_t) == 64 && sizeof(logged_t) == 24 && sizeof(finding_t) == 2144,
               "the layout must not depend on the word size");
 
 #endif

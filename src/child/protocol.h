@@ -27,7 +27,7 @@ typedef enum {
     WATCH_WORK,    /* the counted build: count, and stop at memory that is not the allocator's */
     WATCH_PROFILE, /* the detailed build: count by site */
     WATCH_WORDS,   /* the detailed build: follow every word, and stop at a bad store */
-    WATCH_PICTURE, /* the same, with a log of every access */
+    WATCH_JOURNAL, /* the same, with a journal of the accesses */
 } watch_t;
 
 /* A stack that goes deeper than this counts as globals. */
@@ -63,7 +63,8 @@ typedef struct {
     uint64_t counts_variables;   /* the allocator has so many that they count as heap */
     uint64_t has_foreign_memory; /* it calls malloc or mmap, so no address is surely wrong */
     uint64_t stops_at_bad_store;
-    uint64_t access_limit; /* the last op is taken to hang after this many; 0: never */
+    uint32_t access_limit;  /* the last op is taken to hang after this many; 0: never */
+    uint32_t access_budget; /* the whole replay is given up after this many; 0: never */
     uint64_t sample_count, seed;
 
     uint64_t plant_offset, plant_length, plant_mask; /* for COMMAND_PLANT */
@@ -105,7 +106,7 @@ typedef enum {
     EVENT_STRAY_WRITE,  /* address, break_then */
     EVENT_STRAY_ACCESS, /* address: watched, and not the allocator's to touch */
     EVENT_BAD_STORE,    /* the findings have it */
-    EVENT_ENDLESS,      /* access_limit was passed */
+    EVENT_ENDLESS,      /* access_limit or access_budget was reached */
     EVENT_BREAK_BACK,   /* address: the break before */
     EVENT_CHECKER,
     EVENT_SIGNAL, /* signal, address, has_address, near_stack */

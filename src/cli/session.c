@@ -51,9 +51,9 @@ static bool write_view(const report_t *report, const subject_t *subject, const c
     for (size_t i = 0; i < suite->count; i++) {
         const trace_t *trace = &suite->traces[i];
         const result_t *result = &report->evaluation->results[i];
-        watch_plan_t plan = {.watch = WATCH_PICTURE, .ops = (uint32_t)trace->op_count};
+        watch_plan_t plan = {.watch = WATCH_JOURNAL, .ops = (uint32_t)trace->op_count};
         if (result->status == TRACE_FAILED) {
-            plan = plan_to_reach(&result->failure, trace, WATCH_PICTURE);
+            plan = plan_to_reach(&result->failure, trace, WATCH_JOURNAL);
             plan.then_checker = false;
         }
         plan.goes_past_bad_store = result->status != TRACE_FAILED;

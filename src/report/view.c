@@ -39,23 +39,23 @@ static void add_sites(text_t *page, const watched_t *watched)
  * [op, kind, site, where, length, value]. `where` is an offset in the heap, or else a name; `value`
  * is an offset if it points into the heap, or else hex digits.
  */
-static void add_access(text_t *page, const watched_t *watched, const access_t *access)
+static void add_access(text_t *page, const watched_t *watched, long op, const logged_t *access)
 {
-    text_printf(page, "[%ld,%d,%" PRIu32 ",", access->op == NO_OP ? -1L : (long)access->op,
-                access->kind, access->site);
+    text_printf(page, "[%ld,%d,%d,", op, access->kind, access->site);
     if (access->region == REGION_HEAP) {
         text_printf(page, "%" PRId64, (int64_t)access->offset);
     } else {
         text_t name = {0};
-        add_address(&name, watched, access);
+        add_address(&name, watched,
+                    &(access_t){.offset = access->offset, .region = access->region});
         text_add_json(page, text_string(&name));
         text_free(&name);
     }
     uint64_t offset = access->value - watched->heap_start;
-    text_printf(page, ",%" PRIu64 ",", access->length);
-    if (!access->has_value) {
+    text_printf(page, ",%" PRIu32 ",", access->length);
+    if (access->kind > ACCESS_WRITE || access->region > REGION_HEAP) {
         text_add(page, "null]");
-    } else if (access->length >= 4 && offset <= access->heap_size) {
+    } else if (access->length >= 4 && offset <= watched->child.shared->heap_size) {
         text_printf(page, "%" PRIu64 "]", offset);
     } else {
         text_printf(page, "\"%" PRIx64 "\"]", access->value);
@@ -65,6 +65,7 @@ static void add_access(text_t *page, const watched_t *watched, const access_t *a
 /* The block "wordsN", for web/memory.js. */
 static void add_words(text_t *page, size_t number, const watched_t *watched)
 {
+    enum { MOST_ACCESSES = 30000 };
     const findings_t *findings = watched->findings;
     char *id = new_string("words%zu", number);
     page_begin_data(page, id);
@@ -72,11 +73,16 @@ static void add_words(text_t *page, size_t number, const watched_t *watched)
     text_add(page, "{");
     add_sites(page, watched);
     text_printf(page, ", \"isCut\": %s, \"endsInBadStore\": %s, \"log\": [",
-                findings->log_count > MAX_LOGGED ? "true" : "false",
+                findings->log_count > MOST_ACCESSES ? "true" : "false",
                 watched->child.shared->evidence.event == EVENT_BAD_STORE ? "true" : "false");
-    for (size_t i = 0; i < min_u64(findings->log_count, MAX_LOGGED); i++) {
-        text_add(page, i > 0 ? "," : "");
-        add_access(page, watched, &findings->log[i]);
+    long op = -1;
+    for (size_t i = 0, count = 0; i < min_u64(findings->log_count, MOST_ACCESSES); i++) {
+        if (findings->log[i].kind == ACCESS_RETURN) {
+            op++;
+        } else {
+            text_add(page, count++ > 0 ? "," : "");
+            add_access(page, watched, op, &findings->log[i]);
+        }
     }
     text_add(page, "]}");
     page_end_data(page);

@@ -52,6 +52,7 @@ bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *tr
     job.deep &= plan.watch != WATCH_WORK && plan.watch != WATCH_PROFILE;
     job.stops_at_bad_store = !plan.goes_past_bad_store;
     job.access_limit = plan.may_hang ? ENDLESS_ACCESSES : 0;
+    job.access_budget = plan.access_budget;
     job.sample_count = plan.sample_count;
     job.seed = plan.seed;
     problem_t problem;

@@ -19,6 +19,7 @@ typedef struct {
     bool then_checker; /* the last one ends in a call of the allocator's checker */
     bool may_hang;     /* in the last op, which is then stopped early */
     bool goes_past_bad_store;
+    uint32_t access_budget; /* as in job_t */
     uint64_t sample_count, seed;
 } watch_plan_t;
 
