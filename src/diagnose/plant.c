@@ -9,7 +9,7 @@
 
 #include "base/progress.h"
 #include "base/random.h"
-#include "run/watch.h"
+#include "diagnose/places.h"
 
 /* Each plant replays its trace from the start, so they are kept to the early ops. */
 enum { PLANTS = 120, FEWEST_IN_TRACE = 4, EARLY_OPS = 2000, KINDS_NAMED = 5 };

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "run/watch.h"
+#include "diagnose/places.h"
 
 /*
  * An accessor has no more lines of code than this, braces included, and touches no more lines of

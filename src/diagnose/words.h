@@ -8,7 +8,7 @@
 #ifndef DIAGNOSE_WORDS_H
 #define DIAGNOSE_WORDS_H
 
-#include "run/watch.h"
+#include "diagnose/places.h"
 
 /*
  * The read that an access's address most likely came from, or NULL. It looks back from

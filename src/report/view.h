@@ -2,7 +2,7 @@
 #ifndef REPORT_VIEW_H
 #define REPORT_VIEW_H
 
-#include "run/watch.h"
+#include "diagnose/places.h"
 
 /* Says, before anything is run, whether the suite is small enough to show. */
 bool view_fits(const suite_t *suite, problem_t *problem);
