@@ -13,7 +13,8 @@ int mm_init(void)
 
 void *mm_malloc(uint32_t size)
 {
-    return size == 0 ? NULL : mem_sbrk((size + STEP - 1) / STEP * STEP);
+    void *block = mem_sbrk((size + STEP - 1) / STEP * STEP);
+    return size == 0 || block == (void *)-1 ? NULL : block;
 }
 
 void mm_free(void *payload)
