@@ -47,6 +47,12 @@ static trace_t apply(const trace_t *trace, cut_t cut)
     for (size_t op = 0; op < trace->op_count && op < cut.op_limit; op++) {
         uint32_t slot = trace->ops[op].slot;
         request_t request = trace_request(trace, op);
+        bool ends_block =
+            request.kind == OP_FREE || (request.kind == OP_REALLOC && request.size == 0);
+        if (request.kind == OP_REALLOC && block_in[slot] != 0 && new_id[slot] == 0) {
+            /* Its malloc was cut. As a realloc of NULL it could fail for a reason of its own. */
+            request.kind = ends_block ? OP_FREE : OP_MALLOC;
+        }
         block_in[slot] = block_in[slot] != 0 ? block_in[slot] : ++blocks;
         size_t unit = cut.by_block ? block_in[slot] - 1 : op;
         bool is_cut = unit >= cut.from && unit < cut.to;
@@ -64,7 +70,7 @@ static trace_t apply(const trace_t *trace, cut_t cut)
                 trace_add(&builder, request);
             }
         }
-        if (request.kind == OP_FREE || (request.kind == OP_REALLOC && request.size == 0)) {
+        if (ends_block) {
             block_in[slot] = new_id[slot] = 0;
         }
     }
