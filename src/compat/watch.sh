@@ -36,14 +36,12 @@ flags="$flags -O0 -w -fno-builtin -fno-stack-protector"
 charged="memcpy mempcpy memmove memset memcmp memchr bcopy bzero bcmp strlen strcmp strncmp strcpy
     strncpy strchr mem_memcpy mem_memset mem_read mem_write mm_memcpy mm_memset"
 
-# preprocess SOURCE [FLAG]
 preprocess() {
-    last=${2:-}
     set -- -w -E "$1"
     while IFS= read -r flag; do
         set -- "$@" "$flag"
     done <"$from.flags"
-    $cc "$@" $last
+    $cc "$@" $extra_flag
 }
 
 # There is one thread, so a thread's variables may as well be where the driver can find them.
@@ -51,7 +49,8 @@ rewrite() {
     cat "$compat/watched_before.h"
     sed -E -e 's/__builtin_(memcpy|mempcpy|memmove|memset|memcmp)([^a-z_]|$)/mm_watched_\1\2/g' \
         -e 's/(^|[^A-Za-z0-9_])(__thread|_Thread_local)([^A-Za-z0-9_]|$)/\1\3/g' \
-        -e 's/no_sanitize|disable_sanitizer|no_address_safety/ignored/g' "$1"
+        -e 's/no_sanitize|disable_sanitizer|no_address_safety/ignored/g' \
+        -e "s/static inline /&$inline_attribute /" "$1"
 }
 
 compile() {
@@ -74,11 +73,21 @@ compile_detailed() {
     compile -gdwarf-4 -fsanitize=thread || compile -gdwarf-4 -Xclang -fsanitize=thread
 }
 
-# compile_part SOURCE [FLAG]
-compile_part() {
-    preprocess "$@" >"$out.plain.i" && rewrite "$out.plain.i" >"$out.i" || return 1
+compile_source() {
+    preprocess "$1" >"$out.plain.i" && rewrite "$out.plain.i" >"$out.i" || return 1
     [ -f "$out.all.o" ] || cat "$compat/watched_after.h" >>"$out.i"
     "compile_$kind"
+}
+
+# Inlining changes no count, and halves the time of a list walk that is made of small functions.
+# It fails on recursion. And under __OPTIMIZE__, gcc's own headers have functions that compile only
+# when optimized. So there is a second try, with neither.
+compile_part() {
+    extra_flag='' inline_attribute=''
+    [ "$kind" != counted ] || inline_attribute='__attribute__((always_inline))'
+    compile_source "$1" && return
+    extra_flag=-U__OPTIMIZE__ inline_attribute=''
+    compile_source "$1"
 }
 
 # join FLAG-OR-OBJECT...
@@ -88,8 +97,7 @@ join() {
 
 rm -f "$out.all.o"
 while IFS= read -r source; do
-    # Under __OPTIMIZE__, gcc's own headers have functions that compile only when optimized.
-    compile_part "$source" || compile_part "$source" -U__OPTIMIZE__ || exit 1
+    compile_part "$source" || exit 1
     if [ -f "$out.all.o" ]; then
         join "$out.all.o" "$out.part.o" -o "$out.both.o" && mv "$out.both.o" "$out.all.o" || exit 1
     else

@@ -113,6 +113,7 @@ test_work_and_flags_are_the_same_under_gcc_and_clang_and_without_optimization() 
 
 test_honest_files_are_not_flagged() {
     costs 2 'char line[40]; snprintf(line, sizeof line, "malloc %zu", size); __asm__ volatile("nop")'
+    costs 2 'sink = depth(size)' 'static inline long depth(size_t n) { return n == 0 ? 0 : 1 + depth(n / 2); }'
     costs 3 'peek()' '__attribute__((no_sanitize("address"))) static void peek(void) { sink = *scratch; }'
     [ "$(uname -m)" = x86_64 ] || return 0
     way '_mm_prefetch((char *)scratch, _MM_HINT_T0)' '' '' immintrin.h
