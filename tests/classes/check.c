@@ -97,25 +97,37 @@ static bool grade_with(const char *mlab, const char *column)
 
 /* ---- Checking ---- */
 
-static bool is_listed(const csv_t *review, const class_t *class, const pupil_t *student)
+/* Whether `who` has "Name (id)", or the id alone. */
+static bool mentions(const char *who, const char *id)
 {
-    /* A row is called "Name (id)", or by its id or its group alone. */
-    char *number = new_string("%u", student->id);
-    const char *const ids[] = {number, student->login, student->email};
+    char *bracketed = new_string("(%s)", id), *first = new_string("%s ", id),
+         *later = new_string(" and %s ", id);
+    bool does = strstr(who, bracketed) != NULL || strcmp(who, id) == 0 || starts_with(who, first) ||
+                strstr(who, later) != NULL;
+    free(later);
+    free(first);
+    free(bracketed);
+    return does;
+}
+
+static bool is_listed(const csv_t *review, const pupil_t *student, size_t row)
+{
+    strings_t ids = {0};
+    strings_add(&ids, student->login);
+    strings_add(&ids, student->email);
+    strings_take(&ids, new_string("%u", student->id));
+    strings_take(&ids, new_string("participant %u", student->id));
+    strings_take(&ids, new_string("teilnehmer/in%u", student->id));
+    strings_take(&ids, new_string("row %zu", row + 1));
     bool found = false;
-    for (size_t row = 1; row < review->row_count; row++) {
-        char *who = csv_get(review, row, 0);
-        for (char *word = strtok(who, " ()"); word != NULL; word = strtok(NULL, " ()")) {
-            word += class->platform == MOODLE && starts_with(word, "teilnehmer/in")
-                        ? strlen("teilnehmer/in")
-                        : 0;
-            for (size_t i = 0; i < LENGTH(ids); i++) {
-                found |= strcmp(word, ids[i]) == 0;
-            }
+    for (size_t line = 1; line < review->row_count; line++) {
+        char *who = csv_get(review, line, 0);
+        for (size_t i = 0; i < ids.count; i++) {
+            found |= mentions(who, ids.items[i]);
         }
         free(who);
     }
-    free(number);
+    strings_free(&ids);
     return found;
 }
 
@@ -136,12 +148,11 @@ static bool must_be_marked(const class_t *class, const pupil_t *student)
 }
 
 /* Returns whether the student got a mark. */
-static bool check_cell(const class_t *class, const pupil_t *student, const char *cell,
-                       const csv_t *review)
+static bool check_cell(const class_t *class, const pupil_t *student, const char *cell, bool listed)
 {
     if (strcmp(cell, student->cell) == 0) {
         EXPECT(!must_be_marked(class, student));
-        EXPECT(is_listed(review, class, student));
+        EXPECT(listed);
         return false;
     }
     const work_t *work = student->work;
@@ -150,7 +161,7 @@ static bool check_cell(const class_t *class, const pupil_t *student, const char 
     EXPECT(may_be_marked(student));
     EXPECT(mark > own - 0.01 && mark < own + 0.01);
     bool deserves_a_look = own == 0 || student->cell[0] != '\0';
-    EXPECT(!deserves_a_look || is_listed(review, class, student));
+    EXPECT(!deserves_a_look || listed);
     return true;
 }
 
@@ -167,8 +178,9 @@ static size_t check_gradebook(const class_t *class, const char *column)
     for (const pupil_t *student = class->students; student < class->students + class->count;
          student++) {
         if (!student->has_left) {
-            char *cell = csv_get(&sheet.csv, row++, sheet.mark_column);
-            marked += check_cell(class, student, cell, &review);
+            char *cell = csv_get(&sheet.csv, row, sheet.mark_column);
+            marked += check_cell(class, student, cell, is_listed(&review, student, row));
+            row++;
             free(cell);
         }
     }

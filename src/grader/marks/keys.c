@@ -12,11 +12,6 @@
 
 enum { MOST_KEY_COLUMNS = 40 };
 
-static bool is_all_digits(const char *text)
-{
-    return text[0] != '\0' && text[strspn(text, DIGITS)] == '\0';
-}
-
 /* ---- Moodle's grading worksheet, whose titles are in the site's language ---- */
 
 /* The words before the number, if most of the column is "Participant 123"; or else NULL. */
@@ -134,6 +129,7 @@ typedef struct {
 /*
  * A number turns up by chance, as a score or as another kind of id. So outside the platform's own
  * column, numbers count only under a title such as "SID", and if they place half of the class.
+ * A submission that has a group's name says nothing of where the students' ids are.
  */
 static placing_t place_by(const sheet_t *sheet, size_t column, const roster_t *roster)
 {
@@ -141,17 +137,23 @@ static placing_t place_by(const sheet_t *sheet, size_t column, const roster_t *r
     placing_t placing = {column, 0, new_array(entries->count, sizeof(size_t))};
     bool is_platforms = is_platforms_column(sheet, column, roster->naming);
     bool takes_numbers = is_platforms || is_titled_as_ids(sheet, column), has_words = false;
-    rows_t by_id = rows_by_id(sheet, column);
+    rows_t by_id = rows_by_id(sheet, column), by_group = rows_by_group(sheet, sheet->group_column);
+    size_t students = 0;
     for (size_t i = 0; i < entries->count; i++) {
-        rows_t found = rows_with_id(&by_id, &entries->items[i]);
+        rows_t found = {0};
+        if (is_platforms || rows_in_group(&by_group, &entries->items[i]).count == 0) {
+            found = rows_with_id(&by_id, &entries->items[i]);
+            students++;
+        }
         bool is_word = found.count > 0 && !is_all_digits(found.items[0].key);
         bool counts = is_word || (found.count > 0 && takes_numbers);
         placing.rows[i] = counts ? found.items[0].row : NO_ROW;
         placing.count += counts;
         has_words |= is_word;
     }
+    rows_free(&by_group);
     rows_free(&by_id);
-    if (!is_platforms && !has_words && 2 * placing.count < entries->count) {
+    if (!is_platforms && !has_words && 2 * placing.count < students) {
         placing.count = 0;
     }
     return placing;

@@ -105,6 +105,11 @@ rows_t rows_in_group(const rows_t *by_group, const entry_t *entry)
     return found;
 }
 
+bool is_all_digits(const char *text)
+{
+    return text[0] != '\0' && text[strspn(text, "0123456789")] == '\0';
+}
+
 void rows_free(rows_t *rows)
 {
     for (size_t i = 0; i < rows->count; i++) {

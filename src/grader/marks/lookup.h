@@ -26,6 +26,8 @@ rows_t rows_in_group(const rows_t *by_group, const entry_t *entry);
 /* What the entry's id is, to show in a message. */
 const char *id_of(const entry_t *entry);
 
+bool is_all_digits(const char *text);
+
 void rows_free(rows_t *rows);
 
 #endif

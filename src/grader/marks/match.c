@@ -104,14 +104,16 @@ static void claim_for(matcher_t *matcher, size_t index)
     if (naming == NAMING_MOODLE && sheet->group_column != NO_COLUMN) {
         with_id.count = 0;
     }
-    /* Canvas gives it the id of a member. And beside students' numbers, "7" is no group's name. */
+    /* Canvas gives it the id of a member. */
     bool id_is_a_members = with_id.count > 0 && has_member(members, with_id.items[0].row);
-    bool is_a_number =
-        entry->student.name == NULL && id_of(entry)[strspn(id_of(entry), "0123456789")] == '\0';
-    bool needs_a_members_id =
-        naming == NAMING_CANVAS || (is_a_number && sheet->id_column != NO_COLUMN);
-    if (members.count == 0 || (needs_a_members_id && !id_is_a_members)) {
+    if (members.count == 0 || (naming == NAMING_CANVAS && !id_is_a_members)) {
         claim_as_student(matcher, index, with_id);
+        return;
+    }
+    /* Where students have ids, 7.c may be student 7's and not group 7's. */
+    if (entry->student.name == NULL && is_all_digits(id_of(entry)) &&
+        sheet->id_column != NO_COLUMN && sheet->id_column != sheet->group_column) {
+        claim_rows(matcher, with_id, (claim_t){CLAIM_AMBIGUOUS, index});
         return;
     }
     bool is_clear = is_one_group(sheet, members) && (with_id.count == 0 || id_is_a_members);

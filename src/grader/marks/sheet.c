@@ -149,10 +149,11 @@ static bool is_about_assignments(const sheet_t *sheet, size_t row)
 
 bool sheet_is_a_student(const sheet_t *sheet, size_t row)
 {
-    bool is_nobody = cell_is(sheet, row, sheet->id_column, "") &&
-                     cell_is(sheet, row, sheet->name_columns[0], "") &&
-                     cell_is(sheet, row, sheet->group_column, "");
-    return row >= sheet->first_row && !is_nobody && !is_about_assignments(sheet, row);
+    bool is_empty = true;
+    for (size_t column = 0; column < sheet->column_count && is_empty; column++) {
+        is_empty = cell_is(sheet, row, column, "");
+    }
+    return row >= sheet->first_row && !is_empty && !is_about_assignments(sheet, row);
 }
 
 char *sheet_name(const sheet_t *sheet, size_t row)
@@ -167,15 +168,16 @@ char *sheet_name(const sheet_t *sheet, size_t row)
 
 char *sheet_label(const sheet_t *sheet, size_t row)
 {
-    char *name = sheet_name(sheet, row), *id = csv_get(&sheet->csv, row, sheet->id_column),
-         *label = NULL;
-    if (name[0] != '\0' && id[0] != '\0') {
-        label = new_string("%s (%s)", name, id);
-    } else if (name[0] != '\0' || id[0] != '\0') {
-        label = new_string("%s%s", name, id);
-    } else {
-        label = new_string("row %zu", row + 1);
+    char *name = sheet_name(sheet, row), *id = csv_get(&sheet->csv, row, sheet->id_column);
+    if (id[0] == '\0') {
+        free(id);
+        id = new_string("row %zu", row + 1);
+        if (name[0] == '\0') { /* the first cell is then the best hint of who it is */
+            free(name);
+            name = csv_get(&sheet->csv, row, 0);
+        }
     }
+    char *label = name[0] != '\0' ? new_string("%s (%s)", name, id) : new_string("%s", id);
     free(id);
     free(name);
     return label;
