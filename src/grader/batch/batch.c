@@ -76,6 +76,7 @@ static uint64_t key_of(const batch_t *batch, const task_t *task)
     text_printf(&all, " %d %d %d %" PRIu64, terms->scores_work, batch->tests_checker,
                 batch->siblings != NULL, batch->seed);
     text_printf(&all, " %d", batch->workshop->sandboxed); /* it decides what can be included */
+    text_printf(&all, " %d", task->submission.copy.is_partial);
     for (const trace_t *trace = batch->suite->traces;
          trace < batch->suite->traces + batch->suite->count; trace++) {
         /* A name seeds its sibling, and messages quote lines. */
@@ -108,7 +109,10 @@ static bool prepare_task(const batch_t *batch, task_t *task, size_t number)
         return false;
     }
     task->key = key_of(batch, task);
-    if (batch->cache != NULL && !batch->ignore_cache) {
+    /* Outside the sandbox the compiler reads what was not copied, and the key knows nothing of
+     * that. */
+    bool key_is_whole = batch->workshop->sandboxed || !task->submission.copy.is_partial;
+    if (batch->cache != NULL && !batch->ignore_cache && key_is_whole) {
         char *path = cache_path(batch, entry);
         entry->recalled = outcome_load(outcome, task->key, path);
         free(path);

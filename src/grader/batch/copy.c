@@ -14,9 +14,9 @@ enum { MAX_FILES = 64, LONGEST_INCLUDE = 200 };
 typedef struct {
     const source_t *source;
     char *real_root; /* ends in a slash; NULL for a loose file */
-    size_t files;
+    strings_t files;
     uint64_t hash;
-    bool is_refused;
+    bool is_refused, is_partial;
     problem_t *problem;
 } copier_t;
 
@@ -79,6 +79,15 @@ static char *find_include(const copier_t *copier, const char *from, const char *
     return real;
 }
 
+static bool is_beside(const char *file, const char *name)
+{
+    char *folder = folder_of(file), *path = join_path(folder, name);
+    bool is = is_file(path);
+    free(path);
+    free(folder);
+    return is;
+}
+
 /* What is not found is left for the compiler to find among the kit's headers, or to report. */
 static bool copy_include(copier_t *copier, file_place_t from, const char *name)
 {
@@ -91,6 +100,9 @@ static bool copy_include(copier_t *copier, file_place_t from, const char *name)
         ok = is_file(copy) || copy_file(copier, (file_place_t){original, copy, depth});
         free(copy);
         free(folder);
+    } else if (name[0] == '/' || is_beside(from.original, name) ||
+               is_beside(copier->source->path, name)) {
+        copier->is_partial = true;
     }
     free(original);
     return ok;
@@ -119,7 +131,13 @@ static bool copy_includes(copier_t *copier, file_place_t place, const char *text
     bool ok = true;
     for (const char *at = text; ok && (at = strchr(at, '#')) != NULL;) {
         at = skip_blanks(at + 1);
-        if (starts_with(at, "include") && *(at = skip_blanks(at + strlen("include"))) == '"') {
+        if (!starts_with(at, "include")) {
+            continue;
+        }
+        at = skip_blanks(at + strlen("include"));
+        if (*at != '"') { /* a macro, or a path in angle brackets, may name any file */
+            copier->is_partial |= *at != '<' || at[1] == '/';
+        } else {
             size_t length = strcspn(at + 1, "\"\n");
             char *name = new_string("%.*s", (int)min_u64(length, LONGEST_INCLUDE), at + 1);
             ok = copy_include(copier, place, name) && copy_helper(copier, place, name);
@@ -132,10 +150,11 @@ static bool copy_includes(copier_t *copier, file_place_t place, const char *text
 static bool copy_file(copier_t *copier, file_place_t place)
 {
     problem_t *problem = copier->problem;
-    if (++copier->files > MAX_FILES) {
+    if (copier->files.count == MAX_FILES) {
         copier->is_refused = true;
         return FAIL(problem, "the submission includes more than %d files", MAX_FILES);
     }
+    strings_add(&copier->files, place.copy);
     struct stat status;
     copier->is_refused =
         stat(place.original, &status) == 0 && (uint64_t)status.st_size > MAX_SOURCE_BYTES;
@@ -182,8 +201,31 @@ bool copy_source(const source_t *source, const char *destination, copy_t *copy, 
     copy->folder = folder.data;
     copy->path = join_path(copy->folder, plain_name(source->path));
     bool ok = copy_file(&copier, (file_place_t){source->path, copy->path, depth});
+    copy->files = copier.files;
+    copy->is_partial = copier.is_partial;
     copy->hash = copier.hash;
     copy->is_refused = copier.is_refused;
     free(copier.real_root);
     return ok;
+}
+
+bool copy_mentions(const copy_t *copy, const char *words)
+{
+    bool mentions = false;
+    for (size_t i = 0; i < copy->files.count && !mentions; i++) {
+        text_t text = {0};
+        problem_t ignored;
+        read_file(copy->files.items[i], 2 * MAX_SOURCE_BYTES, &text, &ignored);
+        mentions = strstr(text_string(&text), words) != NULL;
+        text_free(&text);
+    }
+    return mentions;
+}
+
+void copy_free(copy_t *copy)
+{
+    free(copy->path);
+    free(copy->folder);
+    strings_free(&copy->files);
+    *copy = (copy_t){0};
 }

@@ -16,9 +16,11 @@ typedef struct {
     bool code_only; /* the folder may hold private files too, so only those named as C are taken */
 } source_t;
 
-/* Where the copy is: its path, and its folder. The caller frees both. */
+/* Where the copy is: its path, and its folder. Release it with copy_free. */
 typedef struct {
     char *path, *folder;
+    strings_t files; /* the paths of all that was copied */
+    bool is_partial; /* it may include a file that is there, but was not its own to copy */
     uint64_t hash;   /* of all the contents and their names */
     bool is_refused; /* the copy failed because of what was handed in, and not of the machine */
 } copy_t;
@@ -28,5 +30,10 @@ typedef struct {
  * still work. No link is followed out of the root.
  */
 bool copy_source(const source_t *source, const char *destination, copy_t *copy, problem_t *problem);
+
+/* Whether any of the copied files has these words in it. */
+bool copy_mentions(const copy_t *copy, const char *words);
+
+void copy_free(copy_t *copy);
 
 #endif

@@ -87,13 +87,14 @@ static void add_to_log(const submission_t *submission, text_t *log, const char *
     }
 }
 
-static bool blames_the_host(const char *output)
+/* A compiler also quotes the source, so words that are in the source show nothing. */
+static bool blames_the_host(const submission_t *submission, const char *output)
 {
     static const char *const signs[] = {"No space left on device", "Disk quota exceeded",
                                         "Input/output error", "Resource temporarily unavailable",
                                         "Killed signal"};
     for (size_t i = 0; i < LENGTH(signs); i++) {
-        if (strstr(output, signs[i]) != NULL) {
+        if (strstr(output, signs[i]) != NULL && !copy_mentions(&submission->copy, signs[i])) {
             return true;
         }
     }
@@ -122,8 +123,9 @@ static bool run_tool(submission_t *submission, strings_t *command, text_t *log)
         text_printf(&output, "\nThe compiler did not finish in %.0f seconds.\n",
                     seconds > 0 ? seconds : 0);
     }
-    submission->host_failed |= end == COMMAND_KILLED || end == COMMAND_NOT_STARTED ||
-                               (end == COMMAND_FAILED && blames_the_host(text_string(&output)));
+    submission->host_failed |=
+        end == COMMAND_KILLED || end == COMMAND_NOT_STARTED ||
+        (end == COMMAND_FAILED && blames_the_host(submission, text_string(&output)));
     bool says_it_all =
         starts_with(text_string(&output), "The allocator uses "); /* link.sh's one sentence */
     if (log != NULL && says_it_all) {
@@ -399,8 +401,7 @@ void submission_close(submission_t *submission)
     text_free(&submission->source);
     text_free(&submission->log);
     text_free(&submission->watch_log);
-    free(submission->copy.path);
-    free(submission->copy.folder);
+    copy_free(&submission->copy);
     free(submission->folder);
     *submission = (submission_t){0};
 }
