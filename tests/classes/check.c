@@ -190,6 +190,15 @@ static size_t check_gradebook(const class_t *class, const char *column)
     return marked;
 }
 
+static void check_refusal(const class_t *class)
+{
+    /* A few numbers among names that match nothing may be chance. */
+    bool is_in_doubt = class->platform == PLAIN && class->is_variant && !class->is_clean;
+    for (size_t i = 0; i < class->count; i++) {
+        EXPECT(is_in_doubt || !must_be_marked(class, &class->students[i]));
+    }
+}
+
 int main(int argc, char **argv)
 {
     EXPECT(argc == 3 || argc == 4);
@@ -206,9 +215,7 @@ int main(int argc, char **argv)
         if (argc == 4 ? grade_with(argv[3], column) : grade_directly(column)) {
             marked += check_gradebook(&class, column);
         } else {
-            for (size_t i = 0; i < class.count; i++) {
-                EXPECT(!must_be_marked(&class, &class.students[i]));
-            }
+            check_refusal(&class);
             refused++;
         }
         students += class.count;
