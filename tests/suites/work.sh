@@ -206,6 +206,17 @@ test_a_replay_that_cannot_be_counted_fails_no_trace_and_earns_nothing() {
     charged_in_full "when the heap's pages are protected"
 }
 
+test_the_counted_build_is_judged_too() {
+    way 'if (!IS_PLAIN_BUILD) return (char *)scratch + 1'
+    charged_in_full 'misaligned'
+    way ''
+    counted ''
+    honest=$(field heap_bytes)
+    way 'if (!IS_PLAIN_BUILD) mem_sbrk(6400)'
+    counted ''
+    equal "$(field heap_bytes)" $((honest + 6400))
+}
+
 # The records are the one shared mapping, and without the sandbox /proc says where that is.
 test_storing_to_other_memory_or_reading_the_trace_stops_the_count() {
     way '*environ = *environ' 'extern char **volatile environ;'
