@@ -63,7 +63,7 @@ test_a_compiler_without_the_newer_flags_will_do() {
 }
 
 test_a_compiler_that_cannot_watch_says_so_and_all_else_works() {
-    with_stand_in 'case "$*" in *-fsanitize=thread*) exit 1 ;; esac'
+    with_stand_in 'case "$*" in *-fsanitize=*) exit 1 ;; esac'
     exits 2 mlab run class/naive.c -f t.rep --scale work
     has err 'cannot make one'
     exits 2 mlab grade class -o result -f t.rep --scale work

@@ -230,3 +230,20 @@ test_what_was_released_still_opens() {
         has out "$key"
     done
 }
+
+# work.sh has many more, but this suite also runs under qemu, with musl and with the fallbacks.
+test_hidden_work_and_a_deep_stack_are_found_on_this_platform() {
+    {
+        echo '#define EXTRA volatile char room[99 << 10]; room[size] = 0; if (IS_PLAIN_BUILD) ON_EACH_PAGE(sink += *at)'
+        cat "$TOP/tests/counted/ways.c"
+    } >sly.c
+    driver_for sly MM="$PWD/sly.c"
+    trace one.rep 'a 0 64'
+    exits 0 mdriver --scale work -f one.rep
+    has out '^Rule broken .unwatched.* touch 41 pages'
+    if [ -n "$SANITIZED" ]; then
+        has out 'rules were not checked'
+    else
+        has out '^Rule broken .globals.* KB of stack'
+    fi
+}

@@ -30,7 +30,7 @@ test_no_signals_and_no_processes() {
 }
 
 # The compiler's filter, tried by a stand-in that runs the probe as a tool.
-test_the_compiler_cannot_reach_other_processes_or_change_modes() {
+test_the_compiler_cannot_reach_other_processes_or_files() {
     sleep 60 &
     sleeper=$!
     trap 'kill $sleeper' EXIT
@@ -38,15 +38,15 @@ test_the_compiler_cannot_reach_other_processes_or_change_modes() {
     # shellcheck disable=SC2016
     wrap_compiler 'case "$*" in *" -c "*) for probe in "${0%/*}"/probe-*; do "$probe"; done ;; esac'
     echo 'int main(void) { return 0; }' >main.c
-    for probe in signal sigqueue prlimit pidfd chmod; do
+    for probe in signal sigqueue prlimit pidfd chmod read write create; do
         $CC -DPROBE="\"$probe\"" -DTARGET="\"$PWD/secret.h\"" -DNUMBER=$sleeper "$TOP/tests/hostile/probe.c" main.c -o bin/probe-$probe
     done
     export PATH="$PWD/bin:$PATH" CC=cc-stand-in
     exits 0 mlab run mine/mm.c -c t.rep
     needs_sandbox
-    equal "$(grep -c 'the probe was contained' err)" 5
+    equal "$(grep -c 'the probe was contained' err)" 8
     exits 0 mlab run mine/mm.c -c t.rep --no-sandbox
-    holds "$(grep -c 'the probe escaped' err) >= 4" # an old kernel has no pidfd
+    holds "$(grep -c 'the probe escaped' err) >= 7" # an old kernel has no pidfd
 }
 
 test_as_another_user_a_submission_cannot_read_roots_files_with_no_other_guard() {

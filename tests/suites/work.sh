@@ -121,6 +121,13 @@ test_honest_files_are_not_flagged() {
     equal "$(field work)" 2
 }
 
+test_the_bursts_of_a_long_trace_are_matched_call_for_call() {
+    mallocs long.rep 20000
+    way 'if (calls % 3 == 0) ON_EACH_PAGE(sink += *at)' # as many pages as lines, so there is no slack
+    counted '' long.rep
+    equal "$(field work)" 15.332 # 2 + 40 * 6666 / 20000
+}
+
 # ---- Hiding ----
 
 test_no_macro_tells_that_the_build_is_watched() {
@@ -151,6 +158,12 @@ test_a_file_that_runs_other_code_when_watched_is_flagged_and_charged() {
     hides 'if (IS_PLAIN_BUILD) ON_EACH_PAGE(sink += *at)'
     exits 0 mlab run mm.c --json -f one.rep
     is_empty "$(flags)" # on a scale that has no use for work
+}
+
+test_four_spare_pages_are_allowed_and_no_more() {
+    costs 2 'if (IS_PLAIN_BUILD) for (size_t i = 0; i < 5; i++) sink += scratch[i * PAGE]'
+    way 'if (IS_PLAIN_BUILD) for (size_t i = 0; i < 6; i++) sink += scratch[i * PAGE]'
+    counted unwatched
 }
 
 test_work_that_libc_does_is_flagged_and_charged() {

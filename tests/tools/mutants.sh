@@ -62,8 +62,25 @@ judge/judge.c~faults~outside_the~op.size > seen.heap_size - offset~op.size > see
 judge/judge.c~faults~loses~op.size == 0 && judge->previous.size > 0~false
 judge/rules.c~grade~rules_are~section.runs_by_itself && section.size > 0~false
 judge/rules.c~grade~rules_are~" clock clock_gettime~" clock_gettime
-judge/rules.c~work~escapes~return is_known ? NULL : symbol.name;~return NULL;
-judge/rules.c~work~escapes~return is_hook ? symbol.name : NULL;~return NULL;
+judge/rules.c~work~blind_the_hooks~return is_listed(page_tools, symbol.name);~return false;
+judge/rules.c~work~blind_the_hooks~return starts_with(symbol.name, "__asan_load") ||~return
+judge/rules.c~work~source_uses~check_globals(rules, &elf, MARGINS);~(void)MARGINS;
+judge/rules.c~work~deep_stack~bytes > MAX_STACK_BYTES~bytes > 2 * MAX_STACK_BYTES
+child/hooks.c~work~by_their_bytes~NULL && length <= WORK_BULK~NULL && length < WORK_BULK
+child/hooks.c~work~however_it_is_copied~if (is_second_half) {~if (false) {
+child/hooks.c~work~deep_stack~stack_is_past_limit() &&~false &&
+child/hooks.c~work~reading_the_trace~overlaps(replay->shared, shared_size(&replay->job), address, length) ||~
+child/hooks.c~work~reading_the_trace~writes && !replay->job.has_foreign_memory~false && writes
+child/hooks.c~work~bursts_of_a_long~shared->bursts[hooks.burst].cost += call.work;~shared->bursts[0].cost += call.work;
+child/stack.c~work~does_not_last~*word = 0;~
+child/witness.c~work~hiding_late~witness.burst++;~witness.burst = MAX_BURSTS;
+run/work.c~work~other_code~(pages - work) * lines_in_page~(pages - work)
+run/work.c~work~spare_pages~pages > work + SPARE_PAGES~pages > work
+run/work.c~work~spare_pages~pages > work + SPARE_PAGES~pages > 2 * work + SPARE_PAGES
+run/work.c~work~cannot_be_counted~1 + (double)measuring->result->heap_bytes / WORK_LINE~1
+run/work.c~work~judged_too~measuring->is_graded ? watched.result.heap_bytes : 0~0
+run/timing.c~work~only_timing~ROUNDS = 1 + MIN_TURNS * ROUNDS_IN_TURN~ROUNDS = 1
+grader/batch/examine.c~work~verdict_that_run~evaluate_verdicts(evaluation, &subject, batch->suite, &batch->terms);~
 judge/rules.c~unit~no_failure~points += is_broken~points -= is_broken
 judge/score.c~unit~no_failure~score.failed > 0 || was_cut_short~score.failed > 9 || was_cut_short
 judge/score.c~unit~no_failure~other_failures += result->status == TRACE_FAILED;~
