@@ -1,0 +1,266 @@
+/* replica.c - the allocator's words as they were after any op. */
+#include "diagnose/replica.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+#include "base/os/os.h"
+
+enum { GRAIN = 4, LARGEST_AREA = 1 << 27 };
+
+static size_t bytes_to_map(uint64_t size)
+{
+    return (size_t)(size / GRAIN * (GRAIN + 2 * sizeof(uint32_t) + sizeof(bool)));
+}
+
+/* The pages are zeros until they are used, so a large heap costs only what is written in it. */
+static bool open_replica_area(replica_area_t *area, uint64_t size)
+{
+    size = round_up(min_u64(size, LARGEST_AREA) + 1, BLOCKMAP_GRAIN);
+    uint32_t *memory = size <= LARGEST_AREA ? os_map(0, bytes_to_map(size)) : NULL;
+    if (memory != NULL) {
+        size_t cells = (size_t)size / GRAIN;
+        *area = (replica_area_t){size, (unsigned char *)(memory + 2 * cells), memory,
+                                 memory + cells, (bool *)(memory + 3 * cells)};
+    }
+    return memory != NULL;
+}
+
+static bool is_inside(const replica_t *replica, word_t word, uint64_t length)
+{
+    if (word.region >= REGION_ELSEWHERE) {
+        return false;
+    }
+    uint64_t size = replica->areas[word.region].size;
+    return word.offset < size && length <= size - word.offset;
+}
+
+static word_t word_of(const logged_t *access)
+{
+    return (word_t){(region_t)access->region, access->offset};
+}
+
+/* Finds the end of the next call, and notes its first use of each word. */
+static void look_ahead(replica_t *replica)
+{
+    size_t at = replica->next_start;
+    for (; at < replica->log_count && replica->log[at].kind != ACCESS_RETURN; at++) {
+        const logged_t *access = &replica->log[at];
+        if (access->kind <= ACCESS_WRITE && is_inside(replica, word_of(access), 1)) {
+            uint32_t *use = &replica->areas[access->region].next_uses[access->offset / GRAIN];
+            if (*use <= replica->next_start) {
+                *use = (uint32_t)at + 1;
+            }
+        }
+    }
+    replica->next_end = at;
+}
+
+bool replica_open(replica_t *replica, const watched_t *watched)
+{
+    *replica = (replica_t){
+        .watched = watched,
+        .log = watched->findings->log,
+        .log_count = (size_t)min_u64(watched->findings->log_count, MAX_LOGGED),
+        .payloads = new_array(watched->trace->slot_count, sizeof(block_t)),
+    };
+    uint64_t sizes[REGION_ELSEWHERE] = {0};
+    for (const logged_t *entry = replica->log; entry < replica->log + replica->log_count; entry++) {
+        if (entry->kind == ACCESS_RETURN) {
+            sizes[REGION_HEAP] = max_u64(sizes[REGION_HEAP], entry->value);
+        } else if (entry->region < REGION_HEAP) {
+            sizes[entry->region] = max_u64(sizes[entry->region], entry->offset + sizeof(uint64_t));
+        }
+    }
+    bool is_open = true;
+    for (int region = 0; region < REGION_ELSEWHERE; region++) {
+        is_open = is_open && open_replica_area(&replica->areas[region], sizes[region]);
+    }
+    if (is_open && blockmap_open(&replica->live, replica->areas[REGION_HEAP].size)) {
+        look_ahead(replica);
+        return true;
+    }
+    return false;
+}
+
+void replica_close(replica_t *replica)
+{
+    for (int region = 0; region < REGION_ELSEWHERE; region++) {
+        if (replica->areas[region].size > 0) {
+            munmap(replica->areas[region].writers, bytes_to_map(replica->areas[region].size));
+        }
+    }
+    blockmap_close(&replica->live);
+    free(replica->payloads);
+    *replica = (replica_t){0};
+}
+
+/* ---- Playing a call ---- */
+
+static void mark_unknown(replica_area_t *area, uint64_t from, uint64_t to, bool is_unknown)
+{
+    if (from < to) {
+        memset(area->is_unknown + from / GRAIN, is_unknown,
+               (size_t)((to - 1) / GRAIN - from / GRAIN + 1));
+    }
+}
+
+static void play_store(replica_t *replica, const logged_t *store)
+{
+    enum { MOST_TO_SIGN = 4096 };
+    if (!is_inside(replica, word_of(store), 1)) {
+        return;
+    }
+    replica_area_t *area = &replica->areas[store->region];
+    uint64_t from = store->offset, to = min_u64(from + store->length, area->size);
+    bool is_word = store->kind == ACCESS_WRITE && store->length <= sizeof store->value;
+    bool is_zeros = store->kind == ACCESS_BULK_WRITE && store->value == 0;
+    if (is_word) {
+        memcpy(area->bytes + from, &store->value, (size_t)(to - from));
+    } else if (is_zeros) {
+        memset(area->bytes + from, 0, (size_t)(to - from));
+    }
+    mark_unknown(area, from, to, !is_word && !is_zeros);
+
+    /* A copy can be huge, and only its end can have overrun. */
+    for (uint64_t cell = (to - min_u64(to - from, MOST_TO_SIGN)) / GRAIN; cell * GRAIN < to;
+         cell++) {
+        area->writers[cell] = (uint32_t)(store - replica->log) + 1;
+    }
+}
+
+static void hand_out(replica_t *replica, uint32_t index, uint64_t offset)
+{
+    op_t op = replica->watched->trace->ops[index];
+    block_t *payload = &replica->payloads[op.slot], old = *payload;
+    if (old.size > 0 && blockmap_at_or_after(&replica->live, old.offset) == op.slot) {
+        blockmap_remove(&replica->live, old.offset);
+    }
+    *payload = (block_t){0};
+    bool is_usable = op.kind != OP_FREE && op.size > 0 && offset % BLOCKMAP_GRAIN == 0 &&
+                     is_inside(replica, heap_word(offset), op.size);
+    if (!is_usable) {
+        return;
+    }
+    *payload = (block_t){offset, op.size, index};
+    blockmap_add(&replica->live, offset, op.slot);
+    if (is_checking(replica->watched->child.command)) { /* the other replays fill nothing */
+        uint64_t kept = old.offset == offset ? old.size : 0;
+        mark_unknown(&replica->areas[REGION_HEAP], offset + kept, offset + op.size, true);
+    }
+}
+
+bool replica_step(replica_t *replica)
+{
+    const watched_t *watched = replica->watched;
+    if (replica->next_end == replica->log_count || replica->calls > watched->trace->op_count) {
+        return false;
+    }
+    logged_t end = replica->log[replica->next_end];
+    replica_area_t *heap = &replica->areas[REGION_HEAP];
+    uint64_t heap_size = min_u64(end.value, heap->size);
+    if (watched->child.job.deep) { /* where fresh heap holds junk */
+        mark_unknown(heap, replica->heap_size, heap_size, true);
+    }
+    replica->heap_size = heap_size;
+    for (size_t at = replica->next_start; at < replica->next_end; at++) {
+        logged_t store = replica->log[at];
+        if (store.kind == ACCESS_WRITE || store.kind == ACCESS_BULK_WRITE) {
+            play_store(replica, &replica->log[at]);
+        }
+    }
+    if (replica->calls++ > 0) {
+        hand_out(replica, replica_op(replica), end.offset);
+    }
+    replica->call_start = replica->next_start;
+    replica->next_start = replica->next_end + 1;
+    look_ahead(replica);
+    return true;
+}
+
+bool replica_seek(replica_t *replica, uint32_t calls)
+{
+    while (replica->calls < calls && replica_step(replica)) {
+    }
+    return replica->calls == calls;
+}
+
+/* ---- Questions ---- */
+
+bool replica_read(const replica_t *replica, word_t word, unsigned width, uint64_t *value)
+{
+    assert(width > 0 && width <= sizeof *value);
+    *value = 0;
+    if (!is_inside(replica, word, width)) {
+        return false;
+    }
+    const replica_area_t *area = &replica->areas[word.region];
+    memcpy(value, area->bytes + word.offset, width);
+    return !area->is_unknown[word.offset / GRAIN] &&
+           !area->is_unknown[(word.offset + width - 1) / GRAIN];
+}
+
+const logged_t *replica_writer(const replica_t *replica, word_t word)
+{
+    uint32_t number = 0;
+    if (is_inside(replica, word, 1)) {
+        number = replica->areas[word.region].writers[word.offset / GRAIN];
+    }
+    return number > 0 ? &replica->log[number - 1] : NULL;
+}
+
+const logged_t *replica_fresh_writer(const replica_t *replica, word_t word)
+{
+    const logged_t *store = replica_writer(replica, word);
+    return store != NULL && store >= replica->log + replica->call_start ? store : NULL;
+}
+
+const logged_t *replica_next_use(const replica_t *replica, word_t word)
+{
+    uint32_t number = 0;
+    if (is_inside(replica, word, 1)) {
+        number = replica->areas[word.region].next_uses[word.offset / GRAIN];
+    }
+    return number > replica->next_start ? &replica->log[number - 1] : NULL;
+}
+
+const logged_t *replica_next_read(const replica_t *replica, word_t word)
+{
+    const logged_t *use = replica_next_use(replica, word);
+    if (use == NULL || use->kind != ACCESS_READ) {
+        return NULL;
+    }
+    bool sets_bits = use + 1 < replica->log + replica->next_end && use[1].kind == ACCESS_WRITE &&
+                     use[1].region == use->region && use[1].offset == use->offset;
+    return sets_bits ? NULL : use;
+}
+
+bool replica_next_strays(const replica_t *replica)
+{
+    bool is_unfinished =
+        replica->next_end == replica->log_count && replica->next_start < replica->next_end;
+    return is_unfinished && replica->log[replica->next_end - 1].region == REGION_ELSEWHERE;
+}
+
+uint64_t replica_next_growth(const replica_t *replica)
+{
+    const trace_t *trace = replica->watched->trace;
+    uint32_t op = replica->calls - 1;
+    if (replica->next_end == replica->log_count || op >= trace->op_count ||
+        trace->ops[op].kind == OP_FREE) {
+        return 0;
+    }
+    const logged_t *end = &replica->log[replica->next_end];
+    bool found_no_room = end->value > replica->heap_size || end->offset > end->value;
+    return found_no_room ? trace->ops[op].size : 0;
+}
+
+const block_t *replica_payload_from(const replica_t *replica, uint64_t offset)
+{
+    if (offset >= replica->areas[REGION_HEAP].size) {
+        return NULL;
+    }
+    uint32_t slot = blockmap_at_or_after(&replica->live, offset);
+    return slot != NO_SLOT ? &replica->payloads[slot] : NULL;
+}

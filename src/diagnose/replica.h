@@ -1,0 +1,86 @@
+/*
+ * replica.h - the allocator's words as they were after any op, rebuilt from a watched replay.
+ *
+ * It plays the journal forwards, one call at a time. For each word of the heap and of the
+ * allocator's variables it knows the value, the store that put it there, and what the next
+ * call will do with it. It also knows the live payloads. It knows no block layout.
+ */
+#ifndef DIAGNOSE_REPLICA_H
+#define DIAGNOSE_REPLICA_H
+
+#include "judge/blockmap.h"
+#include "run/watch.h"
+
+/* Where a word is. */
+typedef struct {
+    region_t region;
+    uint64_t offset;
+} word_t;
+
+/* One region. The last three have an element for each 4 bytes. */
+typedef struct {
+    uint64_t size;
+    unsigned char *bytes;
+    uint32_t *writers, *next_uses; /* entries of the journal, counted from 1 */
+    bool *is_unknown;
+} replica_area_t;
+
+typedef struct {
+    const watched_t *watched;
+    const logged_t *log;
+    size_t log_count;
+    size_t call_start, next_start, next_end; /* the latest call's entries, and the next call's */
+
+    uint32_t calls; /* how many have been played: mm_init, and then the ops */
+    uint64_t heap_size;
+    replica_area_t areas[REGION_ELSEWHERE];
+    block_t *payloads; /* by slot; an empty slot has size 0 */
+    blockmap_t live;
+} replica_t;
+
+/* Starts before mm_init. Returns false if the heap is too large. Call replica_close either way. */
+bool replica_open(replica_t *replica, const watched_t *watched);
+void replica_close(replica_t *replica);
+
+/* Plays one more call. Returns false, and plays nothing, if the journal does not have all of it. */
+bool replica_step(replica_t *replica);
+
+/* Plays on until `calls` have been played, and returns whether it got there. */
+bool replica_seek(replica_t *replica, uint32_t calls);
+
+/* The op of the latest call; NO_OP for mm_init. */
+static inline uint32_t replica_op(const replica_t *replica)
+{
+    return replica->calls - 2;
+}
+
+static inline word_t heap_word(uint64_t offset)
+{
+    return (word_t){REGION_HEAP, offset};
+}
+
+/* Returns false if the word holds the user's data or junk, or is outside its region. */
+bool replica_read(const replica_t *replica, word_t word, unsigned width, uint64_t *value);
+
+/* The allocator's latest store to a word, even if the user's data has replaced it; or NULL. */
+const logged_t *replica_writer(const replica_t *replica, word_t word);
+
+/* The same, but only if the latest call made it. */
+const logged_t *replica_fresh_writer(const replica_t *replica, word_t word);
+
+/* The next call's first access to a word, or NULL. */
+const logged_t *replica_next_use(const replica_t *replica, word_t word);
+
+/* The same, if it is a read whose value matters: one that only sets or clears bits does not. */
+const logged_t *replica_next_read(const replica_t *replica, word_t word);
+
+/* Whether the next call goes on to use an address that is not the allocator's at all. */
+bool replica_next_strays(const replica_t *replica);
+
+/* The bytes that the next op asks for, if it will grow the heap or fail to; otherwise 0. */
+uint64_t replica_next_growth(const replica_t *replica);
+
+/* The first live payload at or after an offset, or NULL. */
+const block_t *replica_payload_from(const replica_t *replica, uint64_t offset);
+
+#endif
