@@ -1,0 +1,69 @@
+/* layout.c - what the words of one allocator's heap mean. */
+#include "diagnose/layout.h"
+
+/* No heap that can be rebuilt needs the top two bits for a size, and some keep flags there. */
+#define SIZE_BITS UINT32_C(0x3fffffff)
+
+uint64_t size_in_tag(const heap_layout_t *layout, const replica_t *replica, word_t tag)
+{
+    uint64_t value = 0;
+    if (!replica_read(replica, tag, sizeof(uint32_t), &value)) {
+        return 0;
+    }
+    uint64_t size = ((value & SIZE_BITS) >> layout->shift) * layout->unit;
+    return size > 0 ? size + layout->bias : 0;
+}
+
+bool says_allocated(const replica_t *replica, flag_bit_t flag, word_t word)
+{
+    uint64_t value = 0;
+    replica_read(replica, word, sizeof(uint32_t), &value);
+    return (value & flag.mask) == flag.if_allocated;
+}
+
+unsigned layout_overhead(const heap_layout_t *layout)
+{
+    bool always_has_footer = layout->footer_back > 0 && layout->prev_allocated.mask == 0;
+    return always_has_footer ? layout->footer_back : layout->lead;
+}
+
+/* Only a prev-allocated bit lets a design do without the footer of a small free block. */
+bool has_room_for_links(const heap_layout_t *layout, uint64_t size)
+{
+    bool may_drop_footer = layout->footer_back > 0 && layout->prev_allocated.mask != 0;
+    int64_t room = (int64_t)size - (may_drop_footer ? layout->footer_back : layout->lead);
+    for (size_t link = 0; link < layout->link_count; link++) {
+        if (layout->links[link] + (int64_t)layout->link_code.width > room) {
+            return false;
+        }
+    }
+    return true;
+}
+
+uint64_t follow_link(const heap_layout_t *layout, const replica_t *replica, link_code_t code,
+                     word_t word, uint64_t block)
+{
+    uint64_t value = 0;
+    if (!replica_read(replica, word, code.width, &value)) {
+        return JUNK_LINK;
+    }
+    const uint64_t origins[] = {
+        [FROM_ZERO] = -replica->watched->heap_start, [FROM_HEAP] = 0, [FROM_BLOCK] = block};
+    uint64_t target = origins[code.origin] + value * (uint64_t)code.scale + (uint64_t)code.bias;
+    if (code.width < sizeof(uint64_t)) {
+        target = (uint32_t)target;
+    }
+    bool is_null = value == 0 && (code.origin != FROM_HEAP || target != layout->first);
+    return is_null || target < layout->first || target >= replica->heap_size ? NO_BLOCK : target;
+}
+
+bool is_head(const heap_layout_t *layout, word_t word)
+{
+    for (const heads_t *heads = layout->heads; heads < layout->heads + layout->head_count;
+         heads++) {
+        if (word.region == heads->start.region && word.offset - heads->start.offset < heads->size) {
+            return true;
+        }
+    }
+    return false;
+}

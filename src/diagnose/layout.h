@@ -1,0 +1,106 @@
+/*
+ * layout.h - what the words of one allocator's heap mean.
+ *
+ * A block is known by the offset of its payload, since that is what the driver sees. So the
+ * next block is at that offset plus the size, and each tag lies some way back from one of the two:
+ *
+ *   |<--- lead --->|                                      |<--- lead --->|
+ *   | ... | header | link | link | ............. | footer | ... | header |
+ *                  ^ block                       |<---- footer_back ---->^ block + size
+ *
+ * learn.h works a layout out. This module only decodes words by it.
+ */
+#ifndef DIAGNOSE_LAYOUT_H
+#define DIAGNOSE_LAYOUT_H
+
+#include "diagnose/replica.h"
+
+/* One bit of the 4 bytes that lie `back` before a payload. A mask of 0 means that there is none. */
+typedef struct {
+    unsigned back;
+    uint32_t mask, if_allocated;
+} flag_bit_t;
+
+typedef enum { FROM_ZERO, FROM_HEAP, FROM_BLOCK } link_origin_t;
+
+/* A link leads to the block at origin + value * scale + bias. A plain pointer is FROM_ZERO. */
+typedef struct {
+    link_origin_t origin;
+    int64_t scale, bias;
+    unsigned width;
+} link_code_t;
+
+/* Some words that hold the heads of lists: one variable, or all that is before the first block. */
+typedef struct {
+    word_t start;
+    uint64_t size;
+} heads_t;
+
+enum { MAX_LINKS = 6, MAX_HEADS = 4 };
+
+/* Where they are in `links`, unless the free blocks form a tree. */
+enum { LINK_NEXT, LINK_PREV };
+
+typedef struct {
+    bool is_known;
+    uint64_t first; /* the first block, after any prologue and tables */
+    unsigned lead;
+
+    /* A tag holds a size of (tag >> shift) * unit + bias. */
+    unsigned header_back, tag_width;
+    unsigned shift, unit, bias;
+    unsigned footer_back; /* 0: there are no footers */
+    flag_bit_t allocated, prev_allocated;
+    bool saw_a_free; /* if not, `allocated` is where the textbook has it */
+
+    int links[MAX_LINKS]; /* from the payload; there are none in an implicit list */
+    size_t link_count;
+    link_code_t link_code, head_code;
+    heads_t heads[MAX_HEADS];
+    size_t head_count;
+    bool is_tree, is_circular;
+    bool has_tails; /* one of `heads` may lead to a block that is not the first of its list */
+} heap_layout_t;
+
+static inline word_t header_word(const heap_layout_t *layout, uint64_t block)
+{
+    return heap_word(block - layout->header_back);
+}
+
+static inline word_t footer_word(const heap_layout_t *layout, uint64_t block, uint64_t size)
+{
+    return heap_word(block + size - layout->footer_back);
+}
+
+static inline word_t flag_word(flag_bit_t flag, uint64_t block)
+{
+    return heap_word(block - flag.back);
+}
+
+static inline word_t link_word(const heap_layout_t *layout, uint64_t block, size_t link)
+{
+    return heap_word(block + (uint64_t)layout->links[link]);
+}
+
+/* The size in a header or footer; 0 if it holds none, or holds the user's data. */
+uint64_t size_in_tag(const heap_layout_t *layout, const replica_t *replica, word_t tag);
+
+/* Whether a word has this flag at "allocated". */
+bool says_allocated(const replica_t *replica, flag_bit_t flag, word_t word);
+
+/* The bytes of a block that are not its payload's to use. */
+unsigned layout_overhead(const heap_layout_t *layout);
+
+/* Whether a free block of this size has room for all its links. A mini block has not. */
+bool has_room_for_links(const heap_layout_t *layout, uint64_t size);
+
+#define NO_BLOCK UINT64_MAX        /* a link that ends its list */
+#define JUNK_LINK (UINT64_MAX - 1) /* a word that holds the user's data, or junk */
+
+/* Where a word of `block` leads: to an offset at or after the first block, or to one of those. */
+uint64_t follow_link(const heap_layout_t *layout, const replica_t *replica, link_code_t code,
+                     word_t word, uint64_t block);
+
+bool is_head(const heap_layout_t *layout, word_t word);
+
+#endif
