@@ -1,0 +1,258 @@
+/* learn.c - the probe, and what it shows of headers, flags and footers. */
+#include "diagnose/learn.h"
+
+#include <stdlib.h>
+
+#include "diagnose/audit.h"
+#include "diagnose/learn_links.h"
+
+/* How far before a payload a tag may be, and how many bytes its size may leave out. */
+enum { FARTHEST_TAG = 48, LARGEST_BIAS = 64, TAG_STEP = 4 };
+
+enum { PROBE_ACCESSES = 1000000 };
+
+/*
+ * Every second block is freed. Four are of one size, to share a list, and three differ, to branch
+ * a tree. The others part them unevenly, so that no wrong reading of a link fits by chance. All
+ * are too large for a slab or a mini block, and together they fit in a page.
+ */
+static const uint16_t probe_sizes[] = {152, 136, 200, 136, 168, 136, 240, 136,
+                                       184, 328, 144, 392, 216, 264, 176};
+enum { PROBE_BLOCKS = LENGTH(probe_sizes), PROBE_FREES = PROBE_BLOCKS / 2 };
+
+static trace_t probe_trace(void)
+{
+    static const uint16_t later_sizes[] = {440, 376, 136}; /* these walk the lists */
+    trace_builder_t builder = {0};
+    for (uint64_t id = 0; id < PROBE_BLOCKS; id++) {
+        trace_add(&builder, (request_t){.kind = OP_MALLOC, .id = id, .size = probe_sizes[id]});
+    }
+    for (uint64_t left = PROBE_FREES; left > 0; left--) {
+        trace_add(&builder, (request_t){.kind = OP_FREE, .id = 2 * left - 1});
+    }
+    for (size_t i = 0; i < LENGTH(later_sizes); i++) {
+        trace_add(&builder,
+                  (request_t){.kind = OP_MALLOC, .id = PROBE_BLOCKS + i, .size = later_sizes[i]});
+    }
+    return trace_finish(&builder, "probe", LAYOUT_CLASSIC, WEIGHT_NONE);
+}
+
+/* The heap after the probe's mallocs, and after its frees; or as far as it got. */
+typedef struct {
+    replica_t full, holed;
+} probe_t;
+
+static const block_t *live_after(const replica_t *replica, const block_t *block)
+{
+    return replica_payload_from(replica, block == NULL ? 0 : block->offset + BLOCKMAP_GRAIN);
+}
+
+/* ---- The header ---- */
+
+/* A size that leads just to the next payload counts most. One that fits the request counts a
+ * little. */
+static unsigned votes_for_header(const heap_layout_t *layout, const replica_t *replica)
+{
+    unsigned votes = 0;
+    for (const block_t *block = live_after(replica, NULL); block != NULL;
+         block = live_after(replica, block)) {
+        const block_t *next = live_after(replica, block);
+        uint64_t size = size_in_tag(layout, replica, header_word(layout, block->offset));
+        if (size >= block->size && next != NULL && block->offset + size == next->offset) {
+            votes += 3;
+        } else if (size - block->size <= LARGEST_BIAS && size % BLOCKMAP_GRAIN == 0) {
+            votes += 2;
+        }
+    }
+    return votes;
+}
+
+/* The textbook's form is tried first, and wins a tie. */
+static bool learn_header(heap_layout_t *best, const replica_t *replica)
+{
+    static const unsigned shifts[] = {3, 4, 2, 1, 0}, units[] = {8, 16, 4, 2, 1};
+    unsigned most = 0;
+    heap_layout_t layout = {0};
+    for (size_t form = 0; form < LENGTH(shifts) * LENGTH(units); form++) {
+        layout.shift = shifts[form / LENGTH(units)];
+        layout.unit = units[form % LENGTH(units)];
+        for (layout.bias = 0; layout.bias <= LARGEST_BIAS; layout.bias += TAG_STEP) {
+            for (layout.lead = TAG_STEP; layout.lead <= FARTHEST_TAG; layout.lead += TAG_STEP) {
+                layout.header_back = layout.lead;
+                unsigned votes = votes_for_header(&layout, replica);
+                if (votes > most) {
+                    most = votes;
+                    *best = layout;
+                }
+            }
+        }
+    }
+    const block_t *first = live_after(replica, NULL);
+    const logged_t *store =
+        first != NULL ? replica_writer(replica, header_word(best, first->offset)) : NULL;
+    best->tag_width = store != NULL && store->length == sizeof(uint64_t) ? 8 : 4;
+    return most >= 2 && most >= replica->calls;
+}
+
+/* ---- The flags ---- */
+
+/* The lowest bit that most frees flip, `back` before the freed payload or before the next. */
+static flag_bit_t flipped_bit(const heap_layout_t *layout, const probe_t *probe, unsigned back,
+                              bool of_next)
+{
+    unsigned votes[32][2] = {{0}}, frees = 0;
+    for (size_t slot = 1; slot < PROBE_BLOCKS; slot += 2) {
+        uint64_t block = probe->full.payloads[slot].offset, before = 0, after = 0;
+        word_t header = header_word(layout, block);
+        uint64_t size = size_in_tag(layout, &probe->full, header);
+        if (block == 0 || probe->holed.payloads[slot].size > 0 ||
+            size != size_in_tag(layout, &probe->holed, header)) {
+            continue;
+        }
+        word_t word = heap_word(block + (of_next ? size : 0) - back);
+        replica_read(&probe->full, word, sizeof(uint32_t), &before);
+        replica_read(&probe->holed, word, sizeof(uint32_t), &after);
+        uint64_t flipped = before ^ after;
+        bool is_a_flag = back == layout->header_back || (flipped & (flipped - 1)) == 0;
+        for (unsigned bit = 0; is_a_flag && bit < LENGTH(votes); bit++) {
+            votes[bit][before >> bit & 1] += flipped >> bit & 1;
+        }
+        frees++;
+    }
+    for (unsigned bit = 0; bit < LENGTH(votes); bit++) {
+        for (uint32_t value = 0; value < 2; value++) {
+            if (2 * votes[bit][value] > frees) {
+                return (flag_bit_t){back, UINT32_C(1) << bit, value << bit};
+            }
+        }
+    }
+    return (flag_bit_t){0};
+}
+
+/* Whether the headers of nearly all the live blocks have this bit set. */
+static bool is_usually_set(const replica_t *replica, flag_bit_t flag)
+{
+    unsigned set = 0, all = 0;
+    for (const block_t *block = live_after(replica, NULL); block != NULL;
+         block = live_after(replica, block)) {
+        set += says_allocated(replica, flag, flag_word(flag, block->offset));
+        all++;
+    }
+    return 4 * set >= 3 * all;
+}
+
+/* The bug may be that a free flips nothing. The bit is then taken to be the textbook's. */
+static bool learn_flags(heap_layout_t *layout, const probe_t *probe)
+{
+    layout->allocated = flipped_bit(layout, probe, layout->header_back, false);
+    for (unsigned back = TAG_STEP; layout->allocated.mask == 0 && back <= FARTHEST_TAG;
+         back += TAG_STEP) {
+        layout->allocated = flipped_bit(layout, probe, back, false);
+    }
+    layout->saw_a_free = layout->allocated.mask != 0;
+    if (!layout->saw_a_free) {
+        layout->allocated = (flag_bit_t){layout->header_back, 1, 1};
+    }
+    layout->prev_allocated = flipped_bit(layout, probe, layout->allocated.back, true);
+    layout->lead = (unsigned)max_u64(layout->lead, layout->allocated.back);
+    return layout->allocated.mask != layout->prev_allocated.mask &&
+           is_usually_set(&probe->full, layout->allocated);
+}
+
+/* ---- The first block ---- */
+
+/* The lowest place from which the sizes lead to the lowest payload, less what is never handed out.
+ */
+static uint64_t find_first_block(const heap_layout_t *layout, const replica_t *replica)
+{
+    uint64_t first = live_after(replica, NULL)->offset;
+    for (uint64_t block = first; block > layout->lead;) {
+        block -= BLOCKMAP_GRAIN;
+        if (block + size_in_tag(layout, replica, header_word(layout, block)) == first &&
+            !says_allocated(replica, layout->allocated, flag_word(layout->allocated, block)) &&
+            first - block > layout->lead + BLOCKMAP_GRAIN) {
+            first = block;
+        }
+    }
+    return first;
+}
+
+/* ---- The footer ---- */
+
+/* How many of the free blocks, or of the allocated ones, repeat their size at that place. */
+static unsigned count_footers(const heap_layout_t *layout, const audit_t *audit, bool are_free)
+{
+    unsigned count = 0;
+    for (const tile_t *tile = audit->tiles; tile < audit->tiles + audit->count; tile++) {
+        word_t footer = footer_word(layout, tile->at, tile->size);
+        count += tile->is_free == are_free && tile->size > layout->footer_back + layout->lead &&
+                 size_in_tag(layout, audit->replica, footer) == tile->size;
+    }
+    return count;
+}
+
+static void learn_footer(heap_layout_t *layout, const probe_t *probe)
+{
+    audit_t audit = {0};
+    audit_heap(&audit, layout, &probe->holed);
+    heap_layout_t trial = *layout;
+    unsigned most = 0;
+    for (trial.footer_back = TAG_STEP; trial.footer_back <= FARTHEST_TAG + 2 * TAG_STEP;
+         trial.footer_back += TAG_STEP) {
+        unsigned votes = count_footers(&trial, &audit, true) + count_footers(&trial, &audit, false);
+        if (trial.footer_back != layout->header_back && votes > most) {
+            most = votes;
+            layout->footer_back = trial.footer_back;
+        }
+    }
+
+    /* Blocks with no footers need a prev-allocated bit, even if the bug is that it never changes.
+     */
+    flag_bit_t textbook = {layout->allocated.back, 2, 2};
+    if (layout->prev_allocated.mask == 0 && layout->allocated.mask == 1 && most > 0 &&
+        count_footers(layout, &audit, false) < 2 && is_usually_set(&probe->full, textbook)) {
+        layout->prev_allocated = textbook;
+    }
+    audit_free(&audit);
+}
+
+static heap_layout_t learn_from(const watched_t *watched)
+{
+    heap_layout_t layout = {0};
+    probe_t probe = {0};
+    if (replica_open(&probe.full, watched) && replica_open(&probe.holed, watched)) {
+        replica_seek(&probe.full, 1 + PROBE_BLOCKS);
+        replica_seek(&probe.holed, 1 + PROBE_BLOCKS + PROBE_FREES);
+        layout.is_known = learn_header(&layout, &probe.full) && learn_flags(&layout, &probe);
+    }
+    if (layout.is_known) {
+        layout.first = find_first_block(&layout, &probe.full);
+        learn_footer(&layout, &probe);
+        learn_links(&layout, &probe.holed, probe.full.next_start);
+    }
+    replica_close(&probe.full);
+    replica_close(&probe.holed);
+    return layout;
+}
+
+/* The payloads are left unfilled, so that a block that is too small does not end the probe. */
+heap_layout_t learn_layout(const subject_t *subject, const terms_t *terms)
+{
+    trace_t trace = probe_trace();
+    terms_t plain = *terms;
+    plain.deep = false;
+    watch_plan_t plan = {.watch = WATCH_JOURNAL,
+                         .ops = (uint32_t)trace.op_count,
+                         .unfilled = true,
+                         .may_hang = true,
+                         .goes_past_bad_store = true,
+                         .access_budget = PROBE_ACCESSES};
+    watched_t watched;
+    heap_layout_t layout = {0};
+    if (watch_trace(&watched, subject, &trace, &plain, plan)) {
+        layout = learn_from(&watched);
+    }
+    watched_free(&watched);
+    trace_free(&trace);
+    return layout;
+}

@@ -1,0 +1,267 @@
+/* learn_links.c - what the probe shows of the free lists. */
+#include "diagnose/learn_links.h"
+
+#include <stdlib.h>
+
+#include "diagnose/audit.h"
+
+/* The words that may be links, as offsets from the payload, and what a link may be off by. */
+enum { LOWEST_FIELD = -32, FIELD_STEP = 4, FIELD_COUNT = 20, LARGEST_LINK_BIAS = 4096 };
+
+/* What was seen of one such word, over all the free blocks. */
+typedef struct {
+    int offset;
+    unsigned uses, reads, width;
+    unsigned hits, misses; /* how often it leads to a free block, and to some other place */
+} field_t;
+
+typedef struct {
+    heap_layout_t *layout;
+    const replica_t *replica;
+    audit_t audit;
+    uint64_t free_blocks[16];
+    size_t free_count;
+    field_t fields[FIELD_COUNT];
+} link_study_t;
+
+static void count_uses(link_study_t *study, const logged_t *access)
+{
+    for (size_t i = 0; i < study->free_count; i++) {
+        uint64_t index =
+            (access->offset - study->free_blocks[i] - (uint64_t)LOWEST_FIELD) / FIELD_STEP;
+        bool is_word = access->kind <= ACCESS_WRITE && (access->length == 4 || access->length == 8);
+        if (access->region == REGION_HEAP && index < FIELD_COUNT && is_word) {
+            field_t *field = &study->fields[index];
+            field->offset = LOWEST_FIELD + (int)index * FIELD_STEP;
+            field->uses++;
+            field->reads += access->kind == ACCESS_READ;
+            field->width = access->length;
+        }
+    }
+}
+
+static bool may_be_link(const link_study_t *study, const field_t *field, unsigned width)
+{
+    const heap_layout_t *layout = study->layout;
+    unsigned back = (unsigned)-field->offset;
+    return field->uses >= 2 && field->width == width && back != layout->header_back &&
+           back != layout->allocated.back && (back != layout->footer_back || back == 0);
+}
+
+static uint64_t field_target(const link_study_t *study, link_code_t code, uint64_t block,
+                             int offset)
+{
+    return follow_link(study->layout, study->replica, code, heap_word(block + (uint64_t)offset),
+                       block);
+}
+
+/* Fills in each field's hits and misses by one reading of the links, and returns all the hits. */
+static unsigned count_hits(link_study_t *study, link_code_t code)
+{
+    unsigned all = 0;
+    for (field_t *field = study->fields; field < study->fields + FIELD_COUNT; field++) {
+        field->hits = field->misses = 0;
+        for (size_t i = 0; may_be_link(study, field, code.width) && i < study->free_count; i++) {
+            uint64_t block = study->free_blocks[i];
+            uint64_t target = field_target(study, code, block, field->offset);
+            if (free_tile_at(&study->audit, target) == NULL) {
+                field->misses += target < JUNK_LINK;
+            } else {
+                field->hits += target != block;
+            }
+        }
+        all += field->hits;
+    }
+    return all;
+}
+
+/* Tries each bias that would make some word lead to some free block. */
+static void try_biases(link_study_t *study, link_code_t code, const field_t *field, unsigned *most)
+{
+    const uint64_t origins[] = {-study->replica->watched->heap_start, 0, 0};
+    for (size_t pair = 0; pair < study->free_count * study->free_count; pair++) {
+        uint64_t from = study->free_blocks[pair / study->free_count],
+                 to = study->free_blocks[pair % study->free_count], value = 0;
+        replica_read(study->replica, heap_word(from + (uint64_t)field->offset), code.width, &value);
+        uint64_t origin = code.origin == FROM_BLOCK ? from : origins[code.origin];
+        code.bias = (int32_t)(to - origin - value * (uint64_t)code.scale);
+        int64_t largest = code.origin == FROM_HEAP ? LARGEST_LINK_BIAS : -LOWEST_FIELD;
+        unsigned hits = value != 0 && llabs(code.bias) <= largest ? count_hits(study, code) : 0;
+        if (hits > *most) {
+            *most = hits;
+            study->layout->link_code = code;
+        }
+    }
+}
+
+/* A plain pointer needs the least evidence. With none at all, the bug may be that no link is set.
+ */
+static void learn_link_code(link_study_t *study)
+{
+    static const link_code_t forms[] = {
+        {FROM_ZERO, 1, 0, 0},   {FROM_HEAP, 1, 0, 0},  {FROM_HEAP, 4, 0, 0},
+        {FROM_HEAP, 8, 0, 0},   {FROM_HEAP, 16, 0, 0}, {FROM_BLOCK, 1, 0, 0},
+        {FROM_BLOCK, -1, 0, 0}, {FROM_BLOCK, 4, 0, 0}, {FROM_BLOCK, 8, 0, 0},
+    };
+    const field_t *at_payload = &study->fields[-LOWEST_FIELD / FIELD_STEP];
+    study->layout->link_code = (link_code_t){FROM_ZERO, 1, 0, at_payload->width};
+    unsigned most = 0;
+    for (size_t form = 0; form < LENGTH(forms); form++) {
+        for (const field_t *field = study->fields; field < study->fields + FIELD_COUNT; field++) {
+            link_code_t code = forms[form];
+            code.width = field->width;
+            if (may_be_link(study, field, field->width)) {
+                try_biases(study, code, field, &most);
+            }
+        }
+        most = (unsigned)max_u64(most, 2);
+    }
+}
+
+/* ---- The heads ---- */
+
+static void add_heads(link_study_t *study, word_t word)
+{
+    heap_layout_t *layout = study->layout;
+    if (is_head(layout, word) || layout->head_count == MAX_HEADS) {
+        return;
+    }
+    if (word.region == REGION_HEAP) {
+        layout->heads[layout->head_count++] = (heads_t){heap_word(0), layout->first - layout->lead};
+        return;
+    }
+    const span_t *variable =
+        span_at(&study->replica->watched->map.variables[word.region], word.offset);
+    if (variable != NULL) {
+        layout->heads[layout->head_count++] =
+            (heads_t){{word.region, variable->start}, variable->end - variable->start};
+    }
+}
+
+/* A head is a word outside the blocks in which a free stored a free block. */
+static void learn_head(link_study_t *study, const logged_t *store)
+{
+    heap_layout_t *layout = study->layout;
+    word_t word = {(region_t)store->region, store->offset};
+    bool is_outside = word.region < REGION_HEAP ||
+                      (word.region == REGION_HEAP && word.offset + layout->lead < layout->first);
+    if (store->kind != ACCESS_WRITE || !is_outside || store->length < 4 || store->length > 8) {
+        return;
+    }
+    link_code_t codes[] = {
+        layout->link_code, {FROM_ZERO, 1, 0, 0}, {FROM_ZERO, 1, layout->lead, 0}};
+    for (link_code_t *code = codes; code < codes + LENGTH(codes); code++) {
+        code->width = store->length;
+        if (free_tile_at(&study->audit, follow_link(layout, study->replica, *code, word, 0))) {
+            layout->head_code = *code;
+            add_heads(study, word);
+            return;
+        }
+    }
+}
+
+/* ---- The shape ---- */
+
+static uint64_t link_target(const link_study_t *study, uint64_t block, int offset)
+{
+    return field_target(study, study->layout->link_code, block, offset);
+}
+
+/* Whether most links in one field are answered by a link back in the other. */
+static bool are_a_pair(const link_study_t *study, const field_t *one, const field_t *other)
+{
+    unsigned answered = 0;
+    for (size_t i = 0; i < study->free_count; i++) {
+        uint64_t block = study->free_blocks[i], target = link_target(study, block, one->offset);
+        answered += target != block && free_tile_at(&study->audit, target) != NULL &&
+                    link_target(study, target, other->offset) == block;
+    }
+    return 2 * answered > min_u64(one->hits, other->hits) || one->hits == 0 || other->hits == 0;
+}
+
+/* The next link leads away from a head's block and the prev link towards it. Searches read next. */
+static int votes_for_next(const link_study_t *study, const field_t *field)
+{
+    enum { WEIGHT = 8 };
+    int votes = (int)field->reads;
+    for (size_t i = 0; i < study->free_count; i++) {
+        const tile_t *from = free_tile_at(&study->audit, study->free_blocks[i]);
+        const tile_t *to = free_tile_at(&study->audit, link_target(study, from->at, field->offset));
+        if (to != NULL) {
+            votes += WEIGHT * (from->has_head - to->has_head);
+        }
+    }
+    return votes;
+}
+
+/* A word that is only ever NULL counts too, if it can be the other link of a list, or a tree's. */
+static void choose_links(link_study_t *study)
+{
+    heap_layout_t *layout = study->layout;
+    const field_t *chosen[MAX_LINKS];
+    size_t count = 0, with_hits = 0;
+    for (int pass = 0; pass < 2; pass++) {
+        for (const field_t *field = study->fields; field < study->fields + FIELD_COUNT; field++) {
+            bool is_link = field->hits > field->misses;
+            if (pass == 1) {
+                is_link = field->hits + field->misses == 0 && field->offset >= 0;
+            }
+            if (is_link && count < MAX_LINKS &&
+                may_be_link(study, field, layout->link_code.width)) {
+                chosen[count++] = field;
+                with_hits += field->hits > 0;
+            }
+        }
+    }
+    layout->is_tree = with_hits > 2 || (count >= 2 && !are_a_pair(study, chosen[0], chosen[1]));
+    layout->link_count = layout->is_tree ? count : (size_t)min_u64(count, 2);
+    bool is_swapped = layout->link_count == 2 &&
+                      votes_for_next(study, chosen[1]) > votes_for_next(study, chosen[0]);
+    for (size_t link = 0; link < layout->link_count; link++) {
+        layout->links[link] = chosen[is_swapped ? 1 - link : link]->offset;
+        if (-layout->links[link] > (int)layout->lead) {
+            layout->lead = (unsigned)-layout->links[link];
+        }
+    }
+}
+
+/* What would look like a block on a list twice is the design, if even these frees do it. */
+static void learn_list_ends(link_study_t *study)
+{
+    heap_layout_t *layout = study->layout;
+    audit_t *audit = &study->audit;
+    layout->has_tails = true;
+    audit_heap(audit, layout, study->replica);
+    layout->is_circular = (audit->broken & kind_bit(BREACH_LISTED_TWICE)) != 0;
+    layout->has_tails = false;
+    audit_heap(audit, layout, study->replica);
+    layout->has_tails = (audit->broken & kind_bit(BREACH_LISTED_TWICE)) != 0;
+}
+
+void learn_links(heap_layout_t *layout, const replica_t *replica, size_t first_free)
+{
+    link_study_t study = {.layout = layout, .replica = replica};
+    audit_heap(&study.audit, layout, replica);
+    for (size_t i = 0; i < study.audit.count && study.free_count < LENGTH(study.free_blocks); i++) {
+        if (study.audit.tiles[i].is_free) {
+            study.free_blocks[study.free_count++] = study.audit.tiles[i].at;
+        }
+    }
+    for (size_t entry = 0; entry < replica->log_count; entry++) {
+        count_uses(&study, &replica->log[entry]);
+    }
+    learn_link_code(&study);
+    if (layout->link_code.width > 0) {
+        count_hits(&study, layout->link_code);
+        for (size_t entry = first_free; entry < replica->next_start; entry++) {
+            learn_head(&study, &replica->log[entry]);
+        }
+        audit_heap(&study.audit, layout, replica);
+        choose_links(&study);
+    }
+    if (layout->link_count == 0) {
+        layout->head_count = 0; /* it was a rover */
+    }
+    learn_list_ends(&study);
+    audit_free(&study.audit);
+}

@@ -1,0 +1,13 @@
+/* learn_links.h - the part of learn.h that finds the free lists. */
+#ifndef DIAGNOSE_LEARN_LINKS_H
+#define DIAGNOSE_LEARN_LINKS_H
+
+#include "diagnose/layout.h"
+
+/*
+ * Adds the links and the heads to a layout whose tags are known. The replica stands after the
+ * probe's frees, which start at the journal's entry `first_free`.
+ */
+void learn_links(heap_layout_t *layout, const replica_t *replica, size_t first_free);
+
+#endif
