@@ -1,0 +1,152 @@
+/* damage.c - the first op after which the heap is broken. */
+#include "diagnose/damage.h"
+
+#include <stdlib.h>
+
+#include "base/random.h"
+#include "diagnose/learn.h"
+
+/*
+ * An audit takes a step for each block, so one after every op would make a long trace quadratic.
+ * Each op earns some steps, and once the first ones are spent, audits come as they can be paid for.
+ */
+enum { FIRST_STEPS = 300000, STEPS_FOR_AN_OP = 40, LAST_OPS_IN_FULL = 16 };
+
+enum { EXERCISE_OPS = 500, EXERCISE_BLOCKS = 48, EXERCISE_ACCESSES = 3000000 };
+
+#define ONLY_SPACE (kind_bit(BREACH_UNMERGED) | kind_bit(BREACH_LEAK))
+
+/* What the audits of one replay found. The times are in calls. */
+typedef struct {
+    uint32_t broken, relied_on;
+    uint32_t last_sound[BREACH_KINDS], first_broken[BREACH_KINDS];
+} survey_t;
+
+/* It audits after each of the calls from `in_full_from` to `calls`, and some of those before. */
+static survey_t survey_replay(const heap_layout_t *layout, const watched_t *watched,
+                              uint32_t in_full_from, uint32_t calls)
+{
+    survey_t survey = {0};
+    replica_t replica;
+    audit_t audit = {0};
+    int64_t steps = FIRST_STEPS;
+    for (bool is_open = replica_open(&replica, watched);
+         is_open && replica.calls < calls && replica_step(&replica);) {
+        steps += STEPS_FOR_AN_OP;
+        if (steps < 0 && replica.calls < in_full_from) {
+            continue;
+        }
+        audit_heap(&audit, layout, &replica);
+        steps -= (int64_t)audit.steps;
+        for (breach_kind_t kind = 0; kind < BREACH_KINDS; kind++) {
+            if ((survey.broken & kind_bit(kind)) == 0) {
+                bool is_broken_now = (audit.broken & kind_bit(kind)) != 0;
+                (is_broken_now ? survey.first_broken : survey.last_sound)[kind] = replica.calls;
+            }
+        }
+        survey.broken |= audit.broken;
+        survey.relied_on |= audit.relied_on;
+    }
+    audit_free(&audit);
+    replica_close(&replica);
+    return survey;
+}
+
+/* Sizes from 1 byte to 8 KB, with the small ones likeliest. */
+static trace_t exercise_trace(void)
+{
+    trace_builder_t builder = {0};
+    random_t random = {1};
+    for (int op = 0; op < EXERCISE_OPS; op++) {
+        request_t request = {.kind = OP_MALLOC, .id = random_below(&random, EXERCISE_BLOCKS)};
+        uint64_t bits = random_between(&random, 3, random_between(&random, 5, 13));
+        request.size = random_between(&random, 1, UINT64_C(1) << bits);
+        if (trace_live_op(&builder, request.id) != NULL) {
+            bool resizes = op > EXERCISE_OPS / 2 && random_below(&random, 3) == 0;
+            request.kind = resizes ? OP_REALLOC : OP_FREE;
+            request.size = resizes ? request.size : 0;
+        }
+        trace_add(&builder, request);
+    }
+    return trace_finish(&builder, "exercise", LAYOUT_CLASSIC, WEIGHT_NONE);
+}
+
+design_t learn_design(const subject_t *subject, const terms_t *terms)
+{
+    design_t design = {.layout = learn_layout(subject, terms)};
+    if (!design.layout.is_known) {
+        return design;
+    }
+    trace_t trace = exercise_trace();
+    watch_plan_t plan = {.watch = WATCH_JOURNAL,
+                         .ops = EXERCISE_OPS,
+                         .may_hang = true,
+                         .access_budget = EXERCISE_ACCESSES};
+    watched_t watched;
+    design.layout.is_known = watch_trace(&watched, subject, &trace, terms, plan);
+    if (design.layout.is_known) {
+        const failure_t *failure = &watched.result.failure;
+        design.survived =
+            watched.result.status == TRACE_VALID || failure->fault == FAULT_NO_REALLOC;
+        uint32_t calls = design.survived ? EXERCISE_OPS + 1 : failure->op + 1;
+        survey_t survey = survey_replay(&design.layout, &watched, 0, calls);
+        design.broken = survey.broken;
+        design.relied_on = survey.relied_on;
+    }
+    watched_free(&watched);
+    trace_free(&trace);
+    return design;
+}
+
+static uint32_t believed_kinds(const design_t *design, const survey_t *survey, purpose_t purpose)
+{
+    uint32_t relied_on = design->relied_on | survey->relied_on;
+    uint32_t kept = ~design->broken & ~kind_bit(BREACH_STALE_POINTER);
+    if (purpose == FOR_A_FAILURE) {
+        return (kept | relied_on) & ~ONLY_SPACE;
+    }
+    if (purpose == FOR_LACK_OF_MEMORY) {
+        return kept | relied_on;
+    }
+    if (!design->layout.saw_a_free) {
+        return 0;
+    }
+    uint32_t harmful = design->survived ? kind_bit(BREACH_UNMERGED) : UINT32_MAX;
+    return (kept & ~ONLY_SPACE) | (relied_on & harmful);
+}
+
+static damage_t earliest_damage(const survey_t *survey, uint32_t kinds)
+{
+    damage_t damage = {0};
+    for (breach_kind_t kind = 0; kind < BREACH_KINDS; kind++) {
+        uint32_t calls = survey->first_broken[kind];
+        if ((kinds & kind_bit(kind)) != 0 && calls > 0 &&
+            (damage.calls == 0 || calls < damage.calls)) {
+            damage = (damage_t){calls, kind};
+        }
+    }
+    return damage;
+}
+
+damage_t find_damage(const design_t *design, const watched_t *watched, uint32_t calls,
+                     purpose_t purpose)
+{
+    const heap_layout_t *layout = &design->layout;
+    if (!layout->is_known) {
+        return (damage_t){0};
+    }
+    survey_t survey =
+        survey_replay(layout, watched, calls - (uint32_t)min_u64(calls, LAST_OPS_IN_FULL), calls);
+    uint32_t kinds = believed_kinds(design, &survey, purpose);
+
+    /* A stale pointer may lie unused for long, so it is the damage only if it led to no other. */
+    if ((kinds & survey.broken & ~kind_bit(BREACH_STALE_POINTER)) != 0) {
+        kinds &= ~kind_bit(BREACH_STALE_POINTER);
+    }
+    damage_t damage = earliest_damage(&survey, kinds);
+    if (damage.calls > survey.last_sound[damage.kind] + 1) { /* it came between two audits */
+        survey = survey_replay(layout, watched, survey.last_sound[damage.kind], damage.calls);
+        damage = earliest_damage(&survey, kinds);
+    }
+    return damage;
+}
