@@ -4,7 +4,7 @@
  * A hook runs just before its access, so two things are settled only at the next
  * one. A store's value is not there yet. And a read that is followed at once by a
  * store to the same word only sets or clears a bit, which honest allocators do to
- * junk all the time; such a read trusts nothing.
+ * junk all the time; such a read is not reported, since the old value does not matter.
  */
 #include "child/detail.h"
 
@@ -16,9 +16,6 @@
 #include "memlib.h"
 
 enum { MAX_DEPTH = 256, SITE_SLOTS = 2 * MAX_SITES, RECENT_READS = 4 };
-
-/* A copy of a block's whole capacity may pass the size that was asked for by about this much. */
-enum { HONEST_SLACK = 48 };
 
 typedef struct {
     range_t range;
@@ -64,7 +61,7 @@ bool detail_open(const replay_t *replay, const struct mm_watched *watched)
         sizes[region] =
             (uint64_t)(watched->variables[region].end - watched->variables[region].start);
     }
-    return replay->job.watch == WATCH_PROFILE || shadow_open(sizes, detail.heap);
+    return replay->job.watch == WATCH_PROFILE || shadow_open(sizes);
 }
 
 /* ---- Sites ---- */
@@ -143,7 +140,7 @@ static void note(found_t which, const access_t *access, const cell_t *payload)
     finding_t *finding = &detail.findings->found[which];
     *finding = (finding_t){*access, *trail(), 0, 0, 0};
     if (payload != NULL) {
-        live_block_t block = detail.blocks[detail.replay->ops[payload->cause_op].slot];
+        live_block_t block = detail.blocks[detail.replay->ops[payload->payload_op].slot];
         finding->block_offset = block.range.from;
         finding->block_size = block.range.to - block.range.from;
         finding->block_op = block.op;
@@ -189,13 +186,13 @@ static bool is_in_own(const access_t *access)
 
 /* ---- Reads ---- */
 
-static bool is_odd(const access_t *read)
+/* Whether the word holds something that the allocator did not put there in this run. */
+static bool is_unowned(const access_t *read)
 {
     if (read->region != REGION_HEAP) {
         return read->state == WORD_LEFT_OVER;
     }
-    bool merged_just_now = read->state == WORD_MERGED && read->cause_op == read->op;
-    return read->state != WORD_WRITTEN && !merged_just_now && !is_in_own(read);
+    return read->state != WORD_WRITTEN && !is_in_own(read);
 }
 
 /* Each word that is relied on has the same chance of being among the samples. */
@@ -223,10 +220,10 @@ static void settle_read(const access_t *read)
     if (detail.in_checker) {
         return;
     }
-    if (is_odd(read)) {
+    if (is_unowned(read)) {
         const cell_t *payload = read->state == WORD_PAYLOAD ? cell : NULL;
-        note_first_in_call(FOUND_ODD_IN_CALL, read, payload);
-        note_first(FOUND_FIRST_ODD, read, payload);
+        note_first_in_call(FOUND_UNOWNED_IN_CALL, read, payload);
+        note_first(FOUND_FIRST_UNOWNED, read, payload);
         if (read->state == WORD_FRESH || read->state == WORD_PAYLOAD) {
             note_first(payload != NULL ? FOUND_PAYLOAD_READ : FOUND_FRESH_READ, read, payload);
         }
@@ -256,9 +253,7 @@ static void on_bulk_read(const access_t *read)
         read->offset != detail.own.from || read->length <= old_size) {
         return;
     }
-    const cell_t *payload = other_payload(read);
-    bool takes_new_size = read->length >= op->size && read->length > old_size + HONEST_SLACK;
-    if (payload != NULL || is_outside_heap(read) || takes_new_size) {
+    if (other_payload(read) != NULL || is_outside_heap(read)) {
         note_first(FOUND_LONG_READ, read, shadow_cell(REGION_HEAP, detail.own.from));
     }
 }
@@ -275,20 +270,8 @@ static bool is_out_of_bounds(const access_t *store)
     return store->region == REGION_HEAP && is_outside_heap(store) && !let_through;
 }
 
-static void note_store_site(uint32_t site)
-{
-    uint32_t *known = detail.findings->store_sites, *last = known + MAX_STORE_SITES - 1;
-    while (known < last && *known != 0 && *known != site) {
-        known++;
-    }
-    *known = site;
-}
-
 static void on_store(const access_t *store)
 {
-    if (store->region == REGION_HEAP) {
-        note_store_site(store->site);
-    }
     const cell_t *payload = other_payload(store);
     if (payload != NULL || is_out_of_bounds(store)) {
         note_first(FOUND_BAD_STORE, store, payload);
@@ -299,9 +282,6 @@ static void on_store(const access_t *store)
     const op_t *op = current_op();
     if (op != NULL && op->kind == OP_REALLOC && store->kind == ACCESS_BULK_WRITE) {
         note(FOUND_LAST_COPY, store, NULL);
-        if (store->length > op->size + HONEST_SLACK) {
-            note_first(FOUND_LONG_COPY, store, NULL);
-        }
     } else if (op != NULL && is_in_own(store) && store->offset < detail.own.from + op->size &&
                detail.findings->found[FOUND_LAST_COPY].access.op != store->op) {
         note_first_in_call(FOUND_OWN_STORE, store, NULL);
@@ -316,29 +296,8 @@ static void read_value(access_t *access, const void *address)
 {
     bool in_reach = access->region != REGION_ELSEWHERE;
     access->value = 0;
-    access->has_value = in_reach;
     if (in_reach) { /* the watched builds exist only on little-endian machines */
         memcpy(&access->value, address, (size_t)min_u64(access->length, sizeof access->value));
-    }
-    /* A link leads to a payload, or to the header just before one. */
-    const cell_t *target =
-        shadow_cell(REGION_HEAP, access->value - (uintptr_t)detail.heap + sizeof(void *));
-    access->target_op = target != NULL && target->state == WORD_PAYLOAD ? target->cause_op : NO_OP;
-}
-
-/* A wrong link is often copied from word to word before it does harm. */
-static void note_copy(const access_t *store)
-{
-    const trail_t *ring = trail();
-    cell_t *cell = shadow_cell(store->region, store->offset);
-    for (uint64_t back = 1; cell != NULL && back <= min_u64(ring->count, RECENT_READS); back++) {
-        const access_t *read = &ring->reads[(ring->count - back) % TRAIL_LENGTH];
-        if (read->value == store->value && read->offset != store->offset &&
-            read->state == WORD_WRITTEN) {
-            cell->cause_op = read->writer_op;
-            cell->cause_site = (uint16_t)read->writer_site;
-            return;
-        }
     }
 }
 
@@ -359,13 +318,11 @@ static void settle(const access_t *next)
         if (!sets_bits) {
             settle_read(last);
         }
-        if (!sets_bits || !is_odd(last)) {
+        if (!sets_bits || !is_unowned(last)) {
             add_to_trail(last);
         }
     } else if (last->kind == ACCESS_WRITE) {
         read_value(last, detail.unsettled_address);
-        note_copy(last);
-        shadow_look_for_merge(last);
     } else if (last->kind == ACCESS_BULK_WRITE && detail.unsettled_entry != NULL) {
         last->value = !is_few_zeros(detail.unsettled_address, last->length);
     }
@@ -382,8 +339,7 @@ static void add_history(access_t *access)
         access->state = cell->state;
         access->writer_op = cell->writer_op;
         access->writer_site = cell->writer_site;
-        access->cause_op = cell->cause_op;
-        access->cause_site = cell->cause_site;
+        access->payload_op = cell->payload_op;
     }
 }
 
@@ -413,7 +369,6 @@ void detail_access(access_t *access, const void *address)
     const replay_t *replay = detail.replay;
     access->op = detail.op;
     access->heap_size = mem_heapsize();
-    access->target_op = NO_OP;
     settle(access);
     add_history(access);
     if (access->kind == ACCESS_READ) {
@@ -433,8 +388,6 @@ void detail_access(access_t *access, const void *address)
     if (access->region != REGION_ELSEWHERE) {
         detail.unsettled = *access;
         detail.unsettled_address = address;
-    } else {
-        note_first(FOUND_STRAY, access, NULL);
     }
     bool hangs = ++detail.accesses == replay->job.access_limit &&
                  detail.op + 1 == replay->shared->ops_to_run;
@@ -458,9 +411,6 @@ void detail_begin_call(uint32_t op, bool is_checker)
     findings_t *findings = detail.findings;
     findings->found[FOUND_LAST].access.kind = ACCESS_NONE;
     trail()->count = 0;
-    if (!is_checker) {
-        memset(findings->store_sites, 0, sizeof findings->store_sites);
-    }
     if (op == NO_OP && !is_checker) {
         shadow_restart();
         memset(detail.blocks, 0, (size_t)detail.replay->job.slot_count * sizeof(live_block_t));

@@ -25,7 +25,6 @@ enum {
     TRAIL_LENGTH = 32,
     MAX_LOGGED = 1 << 20,
     MAX_SAMPLES = 64,
-    MAX_STORE_SITES = 24,
     COSTLIEST_OPS = 3
 };
 
@@ -53,7 +52,6 @@ typedef enum {
     WORD_WRITTEN,     /* by the allocator */
     WORD_PAYLOAD,     /* it is in a live block */
     WORD_OLD_PAYLOAD, /* it was, and has not been written since */
-    WORD_MERGED,      /* written, but then a larger free block's tags were put around it */
     WORD_LEFT_OVER,   /* a variable that was last written before the latest mm_init */
 } word_state_t;
 
@@ -64,11 +62,9 @@ typedef struct {
     uint64_t heap_size; /* at that moment */
     uint32_t op, site;
     uint32_t writer_op,
-        writer_site;               /* the allocator's last store there; site 0 if there was none */
-    uint32_t cause_op, cause_site; /* the op whose payload it is or was; or the merge; or the store
-                                      that it is a copy of */
-    uint32_t target_op;            /* the op whose live payload the value points into, or NO_OP */
-    uint8_t kind, region, state, has_value;
+        writer_site;     /* the allocator's last store there; site 0 if there was none */
+    uint32_t payload_op; /* the op whose payload it is, or was */
+    uint8_t kind, region, state, unused;
 } access_t;
 
 /*
@@ -98,18 +94,15 @@ typedef struct {
 } finding_t;
 
 typedef enum {
-    FOUND_LAST,         /* the latest access of all */
-    FOUND_BAD_STORE,    /* into another live payload, or outside the heap */
-    FOUND_ODD_IN_CALL,  /* the first read of a word that is not WORD_WRITTEN, in the latest call to
-                           have one */
-    FOUND_FIRST_ODD,    /* the first such read of all */
-    FOUND_FRESH_READ,   /* the first of a word never written */
-    FOUND_PAYLOAD_READ, /* the first of another block's payload */
-    FOUND_LONG_READ,    /* a realloc's copy reads well past the old block */
-    FOUND_LONG_COPY,    /* a realloc's copy is well beyond the new size */
-    FOUND_OWN_STORE,    /* the latest realloc's first store into the bytes that it must keep */
+    FOUND_LAST,            /* the latest access of all */
+    FOUND_BAD_STORE,       /* into another live payload, or outside the heap */
+    FOUND_FIRST_UNOWNED,   /* the first read of a word that the allocator did not put there */
+    FOUND_UNOWNED_IN_CALL, /* the first such read in the latest call to have one */
+    FOUND_FRESH_READ,      /* the first of a word never written */
+    FOUND_PAYLOAD_READ,    /* the first of another block's payload */
+    FOUND_LONG_READ,       /* a realloc's copy reads well past the old block */
+    FOUND_OWN_STORE,       /* the latest realloc's first store into the bytes that it must keep */
     FOUND_LAST_COPY,
-    FOUND_STRAY, /* the first access outside all that is the allocator's */
     FOUND_COUNT
 } found_t;
 
@@ -130,15 +123,14 @@ typedef struct {
     uint64_t accesses;
     uint64_t straddles; /* 8-byte accesses at odd multiples of 4: the mark of code for -m32 */
     finding_t found[FOUND_COUNT];
-    uint32_t store_sites[MAX_STORE_SITES]; /* of the latest op, each once; the rest are 0 */
-    access_t samples[MAX_SAMPLES];         /* reads of words that an earlier op wrote */
+    access_t samples[MAX_SAMPLES]; /* reads of words that an earlier op wrote */
     site_t sites[MAX_SITES];
     uint64_t site_work[MAX_SITES][CALL_KINDS];
     uint64_t site_calls[MAX_SITES]; /* how often the site called a function */
     logged_t log[MAX_LOGGED];
 } findings_t;
 
-static_assert(sizeof(access_t) == 64 && sizeof(logged_t) == 24 && sizeof(finding_t) == 2144,
+static_assert(sizeof(access_t) == 56 && sizeof(logged_t) == 24 && sizeof(finding_t) == 1880,
               "the layout must not depend on the word size");
 
 #endif

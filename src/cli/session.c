@@ -6,13 +6,10 @@
 #include "diagnose/diagnose.h"
 #include "diagnose/plant.h"
 #include "diagnose/shrink.h"
-#include "diagnose/story.h"
 #include "judge/mark.h"
 #include "report/view.h"
 #include "run/contract.h"
 #include "run/evaluate.h"
-
-#define SECONDS_FOR_STORIES 8.0
 
 /* Shrinks the first failure, and shows the small trace and how it fails. */
 static bool write_shrunk(const report_t *report, const subject_t *subject, const char *path,
@@ -140,20 +137,6 @@ static bool get_ready(const session_t *session, const subject_t *subject, const 
                 flag);
 }
 
-/* A file that passes only in 32 bits may just have a bug in 64, so its author hears of that too. */
-static void tell_native_story(const subject_t *subject, const suite_t *suite, const terms_t *terms)
-{
-    facts_t *facts = subject->facts, native = *facts;
-    native.mode = MODE_NATIVE;
-    terms_t limited = *terms;
-    limited.deadline = clock_now() + SECONDS_FOR_STORIES / 4;
-    if (facts->mode == MODE_32_BIT && facts->native_failure.fault != FAULT_NONE) {
-        tell_story(&facts->native_failure,
-                   &(subject_t){subject->prepare, subject->context, &native},
-                   &suite->traces[facts->native_trace], &limited);
-    }
-}
-
 /* `profiles` has room for each trace's. */
 static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subject_t *subject,
                      const options_t *options, const suite_t *suite, const terms_t *terms)
@@ -179,7 +162,6 @@ static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subjec
         test_checker(subject, evaluation, suite, terms, options->seed);
     }
     diagnose(evaluation, subject, suite, terms, FOR_ONE_STUDENT);
-    tell_native_story(subject, suite, terms);
 }
 
 int run_session(const session_t *session, const options_t *options, const suite_t *suite)
@@ -198,6 +180,7 @@ int run_session(const session_t *session, const options_t *options, const suite_
         .profiles = options->profile ? profiles : NULL,
         .scale = options->scale,
         .verbosity = terms.verbosity,
+        .in_colour = wants_colour(stdout),
         .hide_team = options->hide_team,
         .show_libc = options->show_libc,
         .for_autograder = options->for_autograder,

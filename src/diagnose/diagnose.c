@@ -1,28 +1,247 @@
 /* diagnose.c - the reasons behind an evaluation. */
 #include "diagnose/diagnose.h"
 
+#include <inttypes.h>
+
+#include "diagnose/breach.h"
+#include "diagnose/locate.h"
 #include "diagnose/story.h"
+#include "diagnose/symptom.h"
+#include "diagnose/words.h"
+#include "run/classify.h"
+
+/* Watched replays are bounded by their loads and stores, so a busy machine tells the same story. */
+static const uint32_t access_budgets[] = {[FOR_ONE_STUDENT] = 100000000, [FOR_A_CLASS] = 40000000};
+
+typedef struct {
+    const subject_t *subject;
+    const terms_t *terms;
+    uint32_t accesses_left;
+    bool has_design; /* it is learnt when first wanted, so a run that passes never pays for it */
+    design_t design;
+    bool has_32_bit_signs;
+    uint32_t noted_breaches; /* under -D, each kind is noted once */
+    unsigned noted_reads;
+} inquiry_t;
+
+static const design_t *design_of(inquiry_t *inquiry)
+{
+    if (!inquiry->has_design) {
+        inquiry->design = learn_design(inquiry->subject, inquiry->terms);
+        inquiry->has_design = true;
+    }
+    return &inquiry->design;
+}
+
+/* ---- A failure ---- */
+
+static bool needs_no_replay(const failure_t *failure)
+{
+    return failure->has_progress || failure->symptom == FAULT_NO_REALLOC ||
+           failure->symptom == FAULT_REALLOC_ZERO || is_unwritten(failure);
+}
+
+/* Whether a broken invariant could be behind it. */
+static bool may_be_damage(const failure_t *failure)
+{
+    fault_t symptom = failure->symptom;
+    return failure->fault == symptom && failure->op != NO_OP && !has_cut_pointer(failure) &&
+           symptom != FAULT_CALLOC && symptom != FAULT_BREAK_MOVED_BACK;
+}
+
+static name_t sequel_of(const failure_t *failure, const trace_t *trace, uint32_t calls)
+{
+    uint32_t later = failure->op + 2 - calls;
+    name_t symptom = symptom_in_brief(failure, trace);
+    if (later == 0) {
+        return name_printf("%s.", symptom.text);
+    }
+    return name_printf("That is the first damage. %s %" PRIu32 " op%s later.", symptom.text, later,
+                       later == 1 ? "" : "s");
+}
+
+static bool explain_by_damage(inquiry_t *inquiry, failure_t *failure, const watched_t *watched)
+{
+    const design_t *design = design_of(inquiry);
+    const observed_t *seen = &failure->seen;
+    bool lacks_memory = failure->symptom == FAULT_OUT_OF_MEMORY || seen->evidence.refusals > 0;
+    if (lacks_memory && watched->trace->peak_bytes > seen->heap_limit) {
+        return false;
+    }
+
+    /* After a call that returned a wrong block, the heap only repeats what the symptom says. */
+    bool returned_well = failure->in_checker || failure->symptom == FAULT_PAYLOAD;
+    damage_t damage = find_damage(design, watched, failure->op + (returned_well ? 2 : 1),
+                                  lacks_memory ? FOR_LACK_OF_MEMORY : FOR_A_FAILURE);
+    if (damage.calls > 0) {
+        describe_damage(&failure->diagnosis, &design->layout, watched, damage,
+                        sequel_of(failure, watched->trace, damage.calls).text);
+    }
+    return failure->diagnosis.message.length > 0;
+}
+
+static bool watch_within_budget(inquiry_t *inquiry, watched_t *watched, const trace_t *trace,
+                                watch_plan_t plan)
+{
+    plan.access_budget = inquiry->accesses_left;
+    *watched = (watched_t){0};
+    if (plan.access_budget == 0 ||
+        !watch_trace(watched, inquiry->subject, trace, inquiry->terms, plan)) {
+        return false;
+    }
+    inquiry->accesses_left -= (uint32_t)min_u64(watched->findings->accesses, plan.access_budget);
+    return watched->child.state != CHILD_PAST_DEADLINE;
+}
+
+/* The watched build is not optimized, and it passed. */
+static void explain_heisenbug(inquiry_t *inquiry, failure_t *failure, const trace_t *trace)
+{
+    watched_t watched;
+    watch_plan_t plan = {.watch = WATCH_JOURNAL, .ops = (uint32_t)trace->op_count};
+    if (!watch_within_budget(inquiry, &watched, trace, plan) ||
+        !tell_store_beside_variables(failure, &watched)) {
+        message_printf(&failure->diagnosis.message, PART_SENTENCE,
+                       "Built without optimization, it gets past this op. Compiler warnings, "
+                       "valgrind or `make SANITIZE=1` may show why.");
+    }
+    watched_free(&watched);
+}
+
+static bool is_about_the_heap(fault_t fault)
+{
+    return fault == FAULT_OVERLAP || fault == FAULT_PAYLOAD || fault == FAULT_CRASH ||
+           fault == FAULT_HANG;
+}
+
+/* Returns whether the message now says enough, and needs no hint. */
+static bool explain_by_story(inquiry_t *inquiry, failure_t *failure, const watched_t *watched)
+{
+    message_t *message = &failure->diagnosis.message;
+    if (failure->symptom == FAULT_NULL && finding_of(watched, FOUND_LAST) == NULL &&
+        failed_alike(watched, failure)) {
+        message_printf(message, PART_SENTENCE,
+                       "It returned without touching the heap. Is it written yet?");
+        return true;
+    }
+    bool has_line = tell_story(failure, watched);
+    if (!has_line && watched->result.status == TRACE_VALID && failure->phase == PHASE_CHECKED) {
+        explain_heisenbug(inquiry, failure, watched->trace);
+        return true;
+    }
+    if (has_line && failure->seen.evidence.refused) {
+        message_printf(message, PART_SENTENCE, "Check what mem_sbrk returns before you use it.");
+    } else if (may_be_damage(failure) && !design_of(inquiry)->layout.is_known &&
+               is_about_the_heap(failure->fault) && (has_line || failure->fault == FAULT_OVERLAP)) {
+        message_printf(
+            message, PART_SENTENCE,
+            "The driver could not learn this allocator's block layout, so the mistake may "
+            "lie in an earlier op.");
+    }
+    return has_line && !has_cut_pointer(failure);
+}
+
+static void explain_failure(inquiry_t *inquiry, failure_t *failure, const trace_t *trace)
+{
+    diagnosis_t *diagnosis = &failure->diagnosis;
+    watched_t watched = {0};
+    bool wants_replay = !needs_no_replay(failure) && !inquiry->terms->in_process;
+    bool was_watched =
+        wants_replay &&
+        watch_within_budget(inquiry, &watched, trace, plan_to_reach(failure, trace, WATCH_JOURNAL));
+    if (wants_replay) {
+        inquiry->has_32_bit_signs |=
+            watched.findings == NULL ? inquiry->accesses_left > 0 : watched.findings->straddles > 0;
+    }
+    if (!was_watched || !may_be_damage(failure) || !explain_by_damage(inquiry, failure, &watched)) {
+        describe_symptom(&diagnosis->message, failure, trace);
+        bool is_too_long = wants_replay && inquiry->accesses_left == 0;
+        bool says_enough =
+            was_watched && !is_too_long && explain_by_story(inquiry, failure, &watched);
+        launch_t plain;
+        if (diagnosis->cause[0] == '\0' && subject_launch(inquiry->subject, BUILD_PLAIN, &plain)) {
+            quote_backtrace(diagnosis, &plain, failure->seen.evidence.frames);
+        }
+        if (!says_enough && hint_for(failure) != NULL) {
+            message_printf(&diagnosis->message, PART_SENTENCE, "%s", hint_for(failure));
+        }
+        if (is_too_long) {
+            message_printf(&diagnosis->message, PART_SENTENCE,
+                           "So long a replay cannot be watched. A shrunk trace will show more.");
+        }
+    }
+    watched_free(&watched);
+}
+
+/* A file that passes only in 32 bits may just have a bug in 64, so its author hears of that too. */
+static void explain_native_failure(const subject_t *subject, const suite_t *suite,
+                                   const terms_t *terms)
+{
+    facts_t *facts = subject->facts, native = *facts;
+    if (facts->mode != MODE_32_BIT || facts->native_failure.fault == FAULT_NONE) {
+        return;
+    }
+    native.mode = MODE_NATIVE;
+    subject_t as_native = *subject;
+    as_native.facts = &native;
+    inquiry_t inquiry = {&as_native, terms, .accesses_left = access_budgets[FOR_A_CLASS]};
+    explain_failure(&inquiry, &facts->native_failure, &suite->traces[facts->native_trace]);
+}
+
+/* ---- A trace that passes, under -D ---- */
+
+static void note_damage(inquiry_t *inquiry, result_t *result, const watched_t *watched)
+{
+    const design_t *design = design_of(inquiry);
+    damage_t damage =
+        find_damage(design, watched, (uint32_t)watched->trace->op_count + 1, FOR_A_NOTE);
+    if (damage.calls > 0 && (inquiry->noted_breaches & kind_bit(damage.kind)) == 0) {
+        inquiry->noted_breaches |= kind_bit(damage.kind);
+        describe_damage(&result->warning, &design->layout, watched, damage,
+                        damage.kind >= BREACH_UNMERGED
+                            ? "The trace passes, but this wastes space."
+                            : "This trace passes all the same, but another may not.");
+    }
+}
+
+static void add_deep_notes(inquiry_t *inquiry, result_t *result, const trace_t *trace)
+{
+    watched_t watched;
+    if (watch_trace(&watched, inquiry->subject, trace, inquiry->terms,
+                    (watch_plan_t){.watch = WATCH_JOURNAL, .ops = (uint32_t)trace->op_count})) {
+        note_suspicious_reads(result, &watched, &inquiry->noted_reads);
+        note_damage(inquiry, result, &watched);
+    }
+    if (watched.findings == NULL) {
+        result_add_note(result, "its loads and stores were not watched: there is no watched build");
+    } else if (watched.result.status != TRACE_VALID) {
+        result_add_note(result,
+                        name_printf("its loads and stores were not all watched: that replay "
+                                    "failed (%s)",
+                                    fault_name(watched.result.failure.fault))
+                            .text);
+    }
+    watched_free(&watched);
+}
 
 void diagnose(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
               const terms_t *terms, patience_t patience)
 {
-    facts_t *facts = &evaluation->facts;
-    terms_t limited = *terms;
-    limited.deadline = clock_now() + (patience == FOR_A_CLASS ? 3 : 8);
-    if (terms->deadline > 0 && terms->deadline < limited.deadline) {
-        limited.deadline = terms->deadline;
-    }
-    bool has_32_bit_signs = false;
-    for (size_t i = 0; !terms->in_process && i < suite->count; i++) {
-        if (evaluation->results[i].status == TRACE_FAILED) {
-            has_32_bit_signs |=
-                tell_story(&evaluation->results[i].failure, subject, &suite->traces[i], &limited);
-        } else if (evaluation->results[i].status == TRACE_VALID && terms->deep) {
-            note_odd_reads(&evaluation->results[i], subject, &suite->traces[i], terms);
+    inquiry_t inquiry = {subject, terms, .accesses_left = access_budgets[patience]};
+    for (size_t i = 0; i < suite->count; i++) {
+        result_t *result = &evaluation->results[i];
+        if (result->status == TRACE_FAILED && result->failure.diagnosis.message.length == 0) {
+            explain_failure(&inquiry, &result->failure, &suite->traces[i]);
+        } else if (result->status == TRACE_VALID && terms->deep && !terms->in_process) {
+            add_deep_notes(&inquiry, result, &suite->traces[i]);
         }
     }
+    facts_t *facts = &evaluation->facts;
+    facts->has_no_layout |= terms->deep && inquiry.has_design && !inquiry.design.layout.is_known;
     launch_t narrow;
-    facts->looks_32_bit |= has_32_bit_signs && has_other_modes(facts) &&
+    facts->looks_32_bit |= inquiry.has_32_bit_signs && has_other_modes(facts) &&
                            facts->mode != MODE_32_BIT &&
                            !subject_launch_in(subject, MODE_32_BIT, BUILD_PLAIN, &narrow);
+    if (patience == FOR_ONE_STUDENT) {
+        explain_native_failure(subject, suite, terms);
+    }
 }

@@ -1,12 +1,81 @@
-/* places.c - the sites and addresses of a watched replay, in the source's terms. */
+/* places.c - ops, addresses and code, named as the student knows them. */
 #include "diagnose/places.h"
 
 #include <inttypes.h>
+#include <stdarg.h>
+#include <string.h>
 
 #include "base/files.h"
-#include "run/scene.h"
 
 #define FARTHEST_STEP (UINT64_C(1) << 33)
+
+/* Braces included. */
+enum { ACCESSOR_SOURCE_LINES = 5 };
+
+enum { CALLS_NAMED = 3 };
+
+name_t name_printf(const char *format, ...)
+{
+    name_t name;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(name.text, sizeof name.text, format, arguments);
+    va_end(arguments);
+    return name;
+}
+
+name_t heap_name(uint64_t offset)
+{
+    bool below = offset > INT64_MAX;
+    return name_printf("heap%c0x%" PRIx64, below ? '-' : '+', below ? -offset : offset);
+}
+
+name_t address_name(const watched_t *watched, region_t region, uint64_t offset)
+{
+    if (region == REGION_HEAP) {
+        return heap_name(offset);
+    }
+    if (region > REGION_HEAP) { /* the heap is elsewhere in each run, so a step from it says more */
+        uint64_t step = offset - watched->heap_start;
+        bool is_a_step_away = step + FARTHEST_STEP < 2 * FARTHEST_STEP && offset > UINT32_MAX;
+        return is_a_step_away ? heap_name(step) : name_printf("address 0x%" PRIx64, offset);
+    }
+    const span_t *variable = span_at(&watched->map.variables[region], offset);
+    if (variable == NULL) {
+        return name_printf("memory just outside its variables");
+    }
+    if (offset == variable->start) {
+        return name_printf("%.40s", variable->name);
+    }
+    return name_printf("%.40s+%" PRIu64, variable->name, offset - variable->start);
+}
+
+name_t value_name(const watched_t *watched, uint64_t value)
+{
+    uint64_t offset = value - watched->heap_start;
+    return offset <= watched->child.job.heap_limit ? heap_name(offset)
+                                                   : name_printf("0x%" PRIx64, value);
+}
+
+name_t op_name(const trace_t *trace, uint32_t op)
+{
+    if (op >= trace->op_count) {
+        return name_printf("mm_init");
+    }
+    text_t request = {0};
+    trace_add_op_text(&request, trace, op);
+    name_t name = name_printf("line %" PRIu32 " (%s)", trace->origins[op].line, request.data);
+    text_free(&request);
+    return name;
+}
+
+name_t block_name(const trace_t *trace, uint32_t op)
+{
+    return op < trace->op_count ? name_printf("block %" PRIu64, trace->origins[op].id)
+                                : name_printf("a block");
+}
+
+/* ---- The source ---- */
 
 place_t place_of(const watched_t *watched, uint32_t site)
 {
@@ -22,13 +91,12 @@ place_t place_of(const watched_t *watched, uint32_t site)
     return (place_t){function->name, base_name(line->name), line->line};
 }
 
-void add_place(text_t *text, place_t place)
+name_t place_name(place_t place)
 {
-    if (place.function != NULL) {
-        text_printf(text, "%.40s (%.40s:%" PRIu32 ")", place.function, place.file, place.line);
-    } else {
-        text_add(text, "code that has no line");
+    if (place.function == NULL) {
+        return name_printf("code that has no line");
     }
+    return name_printf("%.40s (%.40s:%" PRIu32 ")", place.function, place.file, place.line);
 }
 
 uint32_t caller_of(const watched_t *watched, uint32_t site)
@@ -37,45 +105,86 @@ uint32_t caller_of(const watched_t *watched, uint32_t site)
     return caller < site ? caller : 0;
 }
 
-void add_calls(text_t *text, const watched_t *watched, uint32_t site, int most)
+bool is_in_accessor(const watched_t *watched, uint32_t site)
 {
-    static const char *const joints[] = {"", ", called from ", ", from "};
-    int named = 0;
-    for (; site != 0 && named < most; site = caller_of(watched, site)) {
-        place_t place = place_of(watched, site);
-        if (place.function != NULL) {
-            text_add(text, joints[min_u64((size_t)named++, LENGTH(joints) - 1)]);
-            add_place(text, place);
-        }
+    if (place_of(watched, caller_of(watched, site)).function == NULL) {
+        return false;
     }
-    if (named == 0) {
-        add_place(text, (place_t){0});
+    const spans_t *lines = &watched->map.lines;
+    const span_t *function = span_at(&watched->map.functions, watched->findings->sites[site].code);
+    const span_t *span = function != NULL ? span_at(lines, function->start) : NULL;
+    uint32_t first = UINT32_MAX, last = 0;
+    for (; span != NULL && span < lines->items + lines->count && span->start < function->end;
+         span++) {
+        first = span->line != 0 && span->line < first ? span->line : first;
+        last = span->line > last ? span->line : last;
     }
+    return last - first < ACCESSOR_SOURCE_LINES;
 }
 
-void add_address(text_t *text, const watched_t *watched, const access_t *access)
+uint32_t telling_site(const watched_t *watched, uint32_t site)
 {
-    if (access->region == REGION_HEAP) {
-        add_heap_offset(text, access->offset);
+    return is_in_accessor(watched, site) ? caller_of(watched, site) : site;
+}
+
+/* The driver has the text of the allocator's own file, and not of what that includes. */
+static void quote_line(message_t *message, const launch_t *launch, place_t place)
+{
+    if (launch->source == NULL || strcmp(place.file, base_name(launch->source_name)) != 0) {
         return;
     }
-    uint64_t offset = access->offset - watched->heap_start;
-    bool is_a_step_away = offset + FARTHEST_STEP < 2 * FARTHEST_STEP && access->offset > UINT32_MAX;
-    if (access->region > REGION_HEAP && is_a_step_away) { /* the heap is elsewhere in each run */
-        add_heap_offset(text, offset);
+    const char *line = launch->source;
+    for (uint32_t number = 1; line != NULL && number < place.line; number++) {
+        line = strchr(line, '\n');
+        line = line != NULL ? line + 1 : NULL;
+    }
+    if (line == NULL) {
         return;
     }
-    if (access->region > REGION_HEAP) {
-        text_printf(text, "address 0x%" PRIx64, access->offset);
+    text_t code = {0};
+    line += strspn(line, " \t");
+    size_t length = (size_t)min_u64(strcspn(line, "\r\n"), 2 * (size_t)MESSAGE_COLUMNS);
+    for (size_t i = 0; i < length; i++) {
+        text_add_bytes(&code, line[i] == '\t' ? " " : line + i, 1);
+    }
+    message_printf(message, PART_SOURCE, "%" PRIu32 " | %s", place.line, text_string(&code));
+    text_free(&code);
+}
+
+void quote_places(diagnosis_t *diagnosis, const launch_t *launch, const place_t *places,
+                  size_t count)
+{
+    if (count == 0) {
         return;
     }
-    const span_t *variable = span_at(&watched->map.variables[access->region], access->offset);
-    if (variable == NULL) {
-        text_add(text, "memory just outside its variables");
-        return;
+    text_t text = {0};
+    text_printf(&text, "%.40s:%" PRIu32, places[0].file, places[0].line);
+    copy_string(diagnosis->cause, sizeof diagnosis->cause, text.data);
+    text_printf(&text, ": in %.40s", places[0].function);
+    for (size_t i = 1; i < min_u64(count, CALLS_NAMED); i++) {
+        text_printf(&text, "%s%s", i == 1 ? ", called from " : ", from ",
+                    place_name(places[i]).text);
     }
-    text_printf(text, "%.40s", variable->name);
-    if (access->offset > variable->start) {
-        text_printf(text, "+%" PRIu64, access->offset - variable->start);
+    message_take(&diagnosis->message, PART_PLACE, &text);
+    quote_line(&diagnosis->message, launch, places[0]);
+}
+
+name_t quote_site(diagnosis_t *diagnosis, const watched_t *watched, uint32_t site)
+{
+    place_t places[CALLS_NAMED];
+    size_t count = 0;
+    uint32_t telling = telling_site(watched, site);
+    for (uint32_t call = telling; call != 0 && count < CALLS_NAMED;
+         call = caller_of(watched, call)) {
+        places[count] = place_of(watched, call);
+        count += places[count].function != NULL;
     }
+    quote_places(diagnosis, &watched->child.launch, places, count);
+    if (count == 0) {
+        return name_printf("Code that has no line");
+    }
+    if (telling == site) {
+        return name_printf("This");
+    }
+    return name_printf("Through %s, this", place_name(place_of(watched, site)).text);
 }

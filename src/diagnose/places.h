@@ -1,8 +1,32 @@
-/* places.h - the sites and addresses of a watched replay, in the source's terms. */
+/* places.h - ops, addresses and code, named as the student knows them. */
 #ifndef DIAGNOSE_PLACES_H
 #define DIAGNOSE_PLACES_H
 
 #include "run/watch.h"
+
+/* A short name, by value, so that it can be an argument of printf: heap_name(offset).text. */
+typedef struct {
+    char text[112];
+} name_t;
+
+name_t name_printf(const char *format, ...) PRINTF_LIKE(1);
+
+/* "heap+0x1f40", "heap-0x8". */
+name_t heap_name(uint64_t offset);
+
+/* "heap+0x1f40", "free_list", "bins+16", "address 0x10". */
+name_t address_name(const watched_t *watched, region_t region, uint64_t offset);
+
+/* "0x41", or "heap+0x1f40" for a pointer into the heap. */
+name_t value_name(const watched_t *watched, uint64_t value);
+
+/* "line 41 (a 3 100)", or "mm_init" for NO_OP. */
+name_t op_name(const trace_t *trace, uint32_t op);
+
+/* "block 7", for the block of an op. */
+name_t block_name(const trace_t *trace, uint32_t op);
+
+/* ---- The source ---- */
 
 typedef struct {
     const char *function, *file; /* `function` is NULL if this is not the allocator's own code */
@@ -12,18 +36,22 @@ typedef struct {
 place_t place_of(const watched_t *watched, uint32_t site);
 
 /* "coalesce (mm.c:228)", or that the code has no line. */
-void add_place(text_t *text, place_t place);
+name_t place_name(place_t place);
 
 /* The site that called this one's function; 0 if there is none. */
 uint32_t caller_of(const watched_t *watched, uint32_t site);
 
-/*
- * "mark_free (mm.c:160), called from coalesce (mm.c:228), from mm_free (mm.c:361)": at most `most`
- * of them.
- */
-void add_calls(text_t *text, const watched_t *watched, uint32_t site, int most);
+/* Whether a site's function is as short as an accessor, such as block_size or set_next. */
+bool is_in_accessor(const watched_t *watched, uint32_t site);
 
-/* "heap+0x1f40", "free_list", "bins+16", "address 0x10". */
-void add_address(text_t *text, const watched_t *watched, const access_t *access);
+/* The line that a person would point to: for an accessor's, the line that called it. */
+uint32_t telling_site(const watched_t *watched, uint32_t site);
+
+/* Adds "mm.c:220: in coalesce, called from ..." and that line of C. The innermost is first. */
+void quote_places(diagnosis_t *diagnosis, const launch_t *launch, const place_t *places,
+                  size_t count);
+
+/* The same for a site's telling line. Returns "This", or "Through set_next (mm.c:9), this". */
+name_t quote_site(diagnosis_t *diagnosis, const watched_t *watched, uint32_t site);
 
 #endif

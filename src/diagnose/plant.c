@@ -83,9 +83,7 @@ static uint64_t choose_mask(tester_t *tester, const watched_t *watched, const ac
 
 static word_kind_t *kind_of(tester_t *tester, const watched_t *watched, const access_t *word)
 {
-    text_t name = {0};
-    add_place(&name, place_of(watched, word->writer_site));
-    char *writer = name.data;
+    char *writer = new_string("%s", place_name(place_of(watched, word->writer_site)).text);
     for (size_t i = 0; i < tester->kind_count; i++) {
         if (strcmp(tester->kinds[i].writer, writer) == 0) {
             free(writer);

@@ -6,11 +6,8 @@
 
 #include "diagnose/places.h"
 
-/*
- * An accessor has no more lines of code than this, braces included, and touches no more lines of
- * the heap.
- */
-enum { ACCESSOR_SOURCE_LINES = 5, ACCESSOR_WORK = 2 };
+/* The most lines of the heap that a call of an accessor touches. */
+enum { ACCESSOR_WORK = 2 };
 
 static void add_row(profile_t *profile, const profile_row_t *row)
 {
@@ -37,27 +34,13 @@ uint64_t total_work(const uint64_t by_kind[CALL_KINDS])
     return work;
 }
 
-static bool is_short(const watched_t *watched, uint32_t site)
-{
-    const spans_t *lines = &watched->map.lines;
-    const span_t *function = span_at(&watched->map.functions, watched->findings->sites[site].code);
-    const span_t *span = function != NULL ? span_at(lines, function->start) : NULL;
-    uint32_t first = UINT32_MAX, last = 0;
-    for (; span != NULL && span < lines->items + lines->count && span->start < function->end;
-         span++) {
-        first = span->line != 0 && span->line < first ? span->line : first;
-        last = span->line > last ? span->line : last;
-    }
-    return last - first < ACCESSOR_SOURCE_LINES;
-}
-
 /* `beneath` has, for each site that is a call, all the work done inside that call. */
 static uint32_t site_to_charge(const watched_t *watched, uint32_t site, const uint64_t *beneath)
 {
     for (uint32_t caller; (caller = caller_of(watched, site)) != 0; site = caller) {
         bool is_light =
             beneath[caller] <= watched->findings->site_calls[caller] * ACCESSOR_WORK * WORK_UNIT;
-        if (!is_light || !is_short(watched, site) || place_of(watched, caller).function == NULL) {
+        if (!is_light || !is_in_accessor(watched, site)) {
             break;
         }
     }

@@ -1,24 +1,25 @@
 /*
- * story.h - from a failure to the line of C behind it.
+ * story.h - the line of C behind a failure, when no broken invariant explains it.
  *
- * The trace is replayed, watched, as far as the failure. The story is the first bad
- * store if there was one, and otherwise the last access; then the few words that led
- * there. It takes the place of the guess in the failure's message.
+ * It needs no layout. The story is the first bad store if there was one, and otherwise
+ * the access at which the allocator stopped; then the word or two that led there.
  */
 #ifndef DIAGNOSE_STORY_H
 #define DIAGNOSE_STORY_H
 
-#include "run/subject.h"
+#include "run/watch.h"
 
-/*
- * Adds what can be learnt by `terms->deadline`. Returns whether the code may have been written for
- * 32 bits.
- */
-bool tell_story(failure_t *failure, const subject_t *subject, const trace_t *trace,
-                const terms_t *terms);
+/* Whether a watched replay failed at the same op, and in the same way. */
+bool failed_alike(const watched_t *watched, const failure_t *failure);
 
-/* For -D, on a trace that has passed: suspicious reads become notes. */
-void note_odd_reads(result_t *result, const subject_t *subject, const trace_t *trace,
-                    const terms_t *terms);
+/* These add to the failure's message, and return whether they found a line to quote. */
+bool tell_story(failure_t *failure, const watched_t *watched);
+bool tell_store_beside_variables(failure_t *failure, const watched_t *watched);
+
+/* Adds the first read of a word that was not the allocator's own, if that came in `op`. */
+void tell_unowned_read(message_t *message, const watched_t *watched, uint32_t op);
+
+/* For -D: a sentence for each kind of suspicious read that is not yet in the set `noted`. */
+void note_suspicious_reads(result_t *result, const watched_t *watched, unsigned *noted);
 
 #endif

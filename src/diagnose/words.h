@@ -10,26 +10,23 @@
 
 #include "diagnose/places.h"
 
-/*
- * The read that an access's address most likely came from, or NULL. It looks back from
- * read number `*before` of the trail, and leaves there the number of the one that it finds.
- */
+/* NULL if the replay met no such thing. */
+const finding_t *finding_of(const watched_t *watched, found_t which);
+
+/* The read that an access's address most likely came from, or NULL. */
 const access_t *source_of_address(const watched_t *watched, const access_t *access,
-                                  const trail_t *trail, uint64_t *before);
+                                  const trail_t *trail);
 
 /* Likewise, the read that a copy's length most likely came from. */
 const access_t *source_of_length(const access_t *copy, const trail_t *trail);
 
-/* Read number `number` of a trail, or NULL if the trail no longer has it. */
-const access_t *trail_read(const trail_t *trail, uint64_t number);
+/* The read so many `back` from the end of a trail, from 1; NULL if it no longer has that one. */
+const access_t *trail_read(const trail_t *trail, uint64_t back);
 
-/* "writes 8 bytes at heap+0x1f40", "copies 100 bytes from ...". */
-void add_action(text_t *text, const watched_t *watched, const access_t *access);
+/* "wrote 8 bytes at heap+0x1f40", "copied 100 bytes from ...". */
+name_t action_name(const watched_t *watched, const access_t *access);
 
-/* "block 7's payload (from line 12)", for the block of an op. */
-void add_payload(text_t *text, const watched_t *watched, uint32_t op);
-
-/* "place (mm.c:9) read 0x41 from heap+0x18, which ... wrote during line 7 (f 2)." and a newline. */
+/* "place (mm.c:9) read 0x41 from heap+0x18, a word never written." */
 void add_word_history(text_t *text, const watched_t *watched, const access_t *read);
 
 #endif

@@ -33,6 +33,7 @@ typedef struct {
 
     bool looks_32_bit; /* it failed, with signs of 4-byte pointers, and no 32-bit mode was to be had
                         */
+    bool has_no_layout; /* -D could not learn its blocks' layout, and so checked no invariant */
     identity_t identity;
     rules_t rules;
     checker_test_t checker;

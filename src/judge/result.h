@@ -2,6 +2,7 @@
 #ifndef JUDGE_RESULT_H
 #define JUDGE_RESULT_H
 
+#include "base/message.h"
 #include "child/protocol.h"
 
 typedef enum {
@@ -49,6 +50,33 @@ typedef enum {
     PHASE_WATCHED, /* under -D */
 } phase_t;
 
+/* What the driver saw when a replay stopped. */
+typedef struct {
+    evidence_t evidence;
+    stage_t stage;
+    uint64_t address; /* the one that was returned, or used */
+    uint64_t heap_start, heap_size, heap_limit, alignment;
+    uint64_t live_bytes; /* after a NULL */
+    double time_limit;   /* after a hang */
+    int exit_status;
+    char last_words[200]; /* the last line that the allocator printed */
+} observed_t;
+
+/* Why, as src/diagnose works it out afterwards. No verdict depends on it. */
+typedef struct {
+    message_t message;
+    char cause[64];     /* the line of C that the message quotes, as "mm.c:220"; or empty */
+    char invariant[24]; /* the one that broke first; empty if that is not known. Otherwise: */
+    uint32_t op;        /* after this op, or NO_OP for mm_init, */
+    uint64_t word;      /* at this offset in the heap */
+} diagnosis_t;
+
+/* The op that a message is about: the one that did the first damage, if that is known. */
+static inline uint32_t op_in_question(const diagnosis_t *diagnosis, uint32_t failing_op)
+{
+    return diagnosis->invariant[0] != '\0' ? diagnosis->op : failing_op;
+}
+
 typedef struct {
     phase_t phase;
     uint32_t round; /* which replay in its process, from 1 */
@@ -59,10 +87,9 @@ typedef struct {
     uint32_t damage_op;  /* the earlier op that did the damage, if that is known; else NO_OP */
     block_t involved[2]; /* those with a size of 0 are unused */
     bool in_checker;
-    bool has_progress;  /* a hang that was only slowness */
-    bool has_story;     /* the message has what a watched replay saw */
-    char message[2400]; /* sentences, one to a line: what was seen, and then a guess at why */
-    uint32_t guess_at;  /* where the guess starts */
+    bool has_progress; /* a hang that was only slowness */
+    observed_t seen;
+    diagnosis_t diagnosis;
 } failure_t;
 
 /* A gap of up to this many bytes between payloads is taken for headers and padding. */
@@ -95,8 +122,9 @@ typedef struct {
     uint64_t page_faults, libc_page_faults; /* in the rounds that gave those times */
     uint64_t work;                          /* in WORK_UNITs; 0: not counted */
     costly_op_t costliest[COSTLIEST_OPS];
-    bool cut_short;   /* valid, but the deadline came before its speed was known */
-    char notes[1000]; /* what a watched replay noticed, one remark to a line */
+    bool cut_short;      /* valid, but the deadline came before its speed was known */
+    char notes[1000];    /* what a watched replay noticed, one remark to a line */
+    diagnosis_t warning; /* under -D: damage that this trace survived */
     failure_t failure;
 } result_t;
 

@@ -18,6 +18,20 @@ void json_add_waste(text_t *text, const trace_t *trace, const result_t *result)
                 trace->peak_bytes, waste->gaps, waste->holes, waste->top, waste->later);
 }
 
+void json_add_diagnosis(text_t *text, const trace_t *trace, const diagnosis_t *diagnosis)
+{
+    text_t lines = {0};
+    message_add_lines(&diagnosis->message, &lines);
+    json_add_string(text, "message", text_string(&lines));
+    text_free(&lines);
+    if (diagnosis->invariant[0] != '\0') {
+        text_printf(text, ", \"broken\": {\"line\": %" PRIu32,
+                    diagnosis->op == NO_OP ? 0 : trace->origins[diagnosis->op].line);
+        json_add_string(text, "invariant", diagnosis->invariant);
+        text_add(text, "}");
+    }
+}
+
 static void add_error(text_t *text, const trace_t *trace, const failure_t *failure)
 {
     text_printf(text, ", \"error\": {\"kind\": \"%s\", \"line\": %" PRIu32,
@@ -33,7 +47,7 @@ static void add_error(text_t *text, const trace_t *trace, const failure_t *failu
     if (failure->symptom != failure->fault) {
         json_add_string(text, "symptom", fault_name(failure->symptom));
     }
-    json_add_string(text, "message", failure->message);
+    json_add_diagnosis(text, trace, &failure->diagnosis);
     text_add(text, "}");
 }
 
@@ -74,7 +88,16 @@ static void add_trace(const report_t *report, size_t index, text_t *text)
     } else if (result->status == TRACE_FAILED) {
         add_error(text, trace, &result->failure);
     }
-    add_list_member(text, "notes", report_notes(report, index));
+    strings_t notes = report_notes(report, index);
+    if (result->warning.message.length > 0) {
+        text_t note = {0};
+        report_diagnosis(&result->warning, trace, NO_OP, false, &note);
+        strings_take(&notes, note.data);
+        text_add(text, ", \"warning\": {\"kind\": \"damage\"");
+        json_add_diagnosis(text, trace, &result->warning);
+        text_add(text, "}");
+    }
+    add_list_member(text, "notes", notes);
     text_add(text, "}");
 }
 

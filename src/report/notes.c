@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/files.h"
+#include "diagnose/places.h"
 #include "report/report.h"
-#include "run/scene.h"
 
 strings_t report_notes(const report_t *report, size_t index)
 {
@@ -51,15 +51,16 @@ static char *native_failure_note(const report_t *report)
     const facts_t *facts = &report->evaluation->facts;
     const failure_t *failure = &facts->native_failure;
     text_t note = {0};
-    text_printf(&note, "as a native 64-bit program it fails (%s) during ",
-                fault_name(failure->fault));
-    add_op_place(&note, &report->suite->traces[facts->native_trace], failure->op);
-    text_printf(&note, " of %s, so it ran in the %s mode",
-                base_name(report->suite->traces[facts->native_trace].path), facts->mode_name);
-    if (failure->has_story) {
-        text_printf(&note, ". Natively:\n%.*s", (int)failure->guess_at - 1, failure->message);
-    } else {
-        text_add(&note, "; --mode native shows why");
+    const trace_t *trace = &report->suite->traces[facts->native_trace];
+    const diagnosis_t *diagnosis = &failure->diagnosis;
+    text_printf(
+        &note,
+        "as a native 64-bit program it fails (%s) during %s of %s, so it ran in the %s mode; "
+        "--mode native shows why",
+        fault_name(failure->fault), op_name(trace, failure->op).text, base_name(trace->path),
+        facts->mode_name);
+    if (diagnosis->cause[0] != '\0') {
+        text_printf(&note, ". If it is meant for 64 bits, look at %s", diagnosis->cause);
     }
     return note.data;
 }
@@ -72,8 +73,11 @@ strings_t report_general_notes(const report_t *report)
         strings_take(&notes, native_failure_note(report));
     }
     if (report->terms->deep && !facts->identity.has_checker) {
-        strings_add(&notes,
-                    "the allocator has no mm_checkheap, so -D checks only payloads and stores");
+        strings_add(&notes, "the allocator has no mm_checkheap for -D to call");
+    }
+    if (facts->has_no_layout) {
+        strings_add(&notes, "the driver could not learn this allocator's block layout, so -D did "
+                            "not check its tags and lists");
     }
     if (facts->rules.contract_is_untried) {
         strings_add(&notes,

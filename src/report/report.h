@@ -25,7 +25,7 @@ typedef struct {
     const profile_t *profiles; /* one for each trace, or NULL */
     scale_t scale;
     int verbosity;
-    bool hide_team, show_libc, for_autograder;
+    bool in_colour, hide_team, show_libc, for_autograder;
     bool is_for_a_grade;  /* the grader chose these traces, so they are the ones that count */
     const char *ungraded; /* how this build differs from the grader's, a way to a line; or NULL */
     commands_t commands;
@@ -42,8 +42,15 @@ strings_t report_ungraded(const report_t *report);
 /* The lines that give the index and the mark. */
 void report_points(const report_t *report, const score_t *score, text_t *text);
 
-/* One failed trace: where, what, and the commands that help. */
-void report_failure(const report_t *report, size_t index, text_t *text);
+/* The failed traces: the first in full, with a command that helps, and the rest in brief. */
+void report_failures(const report_t *report, text_t *text);
+
+/* The line of the trace that a message is about, and then the message. */
+void report_diagnosis(const diagnosis_t *diagnosis, const trace_t *trace, uint32_t failing_op,
+                      bool in_colour, text_t *text);
+
+/* The members "message" and, if the first damage is known, "broken". The pages use it too. */
+void json_add_diagnosis(text_t *text, const trace_t *trace, const diagnosis_t *diagnosis);
 
 /* Where the work went: in each trace, and in total. */
 void report_profiles(const report_t *report, text_t *text);

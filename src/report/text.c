@@ -31,10 +31,14 @@ static void add_team(const identity_t *identity, text_t *text)
 /* The first line goes on from the text so far, and the later ones are indented. */
 static void add_lines(text_t *text, const char *lines)
 {
-    size_t first_line = strcspn(lines, "\n");
-    text_add_visible_bytes(text, lines, first_line);
-    text_add(text, "\n");
-    text_add_indented(text, "  ", lines + first_line + (lines[first_line] == '\n'));
+    for (const char *indent = ""; *lines != '\0'; indent = "  ") {
+        char *line = new_string("%.*s", (int)strcspn(lines, "\n"), lines);
+        text_add(text, indent);
+        text_add_wrapped(text, "  ", line);
+        text_add(text, "\n");
+        lines += strlen(line) + (lines[strlen(line)] == '\n');
+        free(line);
+    }
 }
 
 /* It frees the notes. */
@@ -62,7 +66,12 @@ static void add_remarks(const report_t *report, text_t *text)
                     facts->mode_name);
     }
     for (size_t i = 0; i < report->suite->count; i++) {
+        const diagnosis_t *warning = &report->evaluation->results[i].warning;
         add_notes(text, report->suite->traces[i].path, report_notes(report, i));
+        if (warning->message.length > 0) {
+            text_add(text, "Note: ");
+            report_diagnosis(warning, &report->suite->traces[i], NO_OP, report->in_colour, text);
+        }
     }
     add_notes(text, NULL, report_general_notes(report));
     for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
@@ -264,11 +273,7 @@ void report_text(const report_t *report, text_t *text)
         add_team(&evaluation->facts.identity, text);
     }
     add_remarks(report, text);
-    for (size_t i = 0; i < evaluation->count; i++) {
-        if (evaluation->results[i].status == TRACE_FAILED) {
-            report_failure(report, i, text);
-        }
-    }
+    report_failures(report, text);
     for (size_t i = 0; report->verbosity > 1 && i < evaluation->count; i++) {
         if (evaluation->results[i].status == TRACE_VALID) {
             add_breakdown(&report->suite->traces[i], &evaluation->results[i], text);

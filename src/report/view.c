@@ -45,11 +45,7 @@ static void add_access(text_t *page, const watched_t *watched, long op, const lo
     if (access->region == REGION_HEAP) {
         text_printf(page, "%" PRId64, (int64_t)access->offset);
     } else {
-        text_t name = {0};
-        add_address(&name, watched,
-                    &(access_t){.offset = access->offset, .region = access->region});
-        text_add_json(page, text_string(&name));
-        text_free(&name);
+        text_add_json(page, address_name(watched, (region_t)access->region, access->offset).text);
     }
     uint64_t offset = access->value - watched->heap_start;
     text_printf(page, ",%" PRIu32 ",", access->length);

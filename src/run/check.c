@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "run/explain.h"
+#include "run/classify.h"
 
 bool is_too_large(const trace_t *trace, const terms_t *terms)
 {
@@ -77,12 +77,12 @@ bool check_replay(child_t *child, command_t command, history_t *history, result_
     judge_t judge;
     bool passed = judge_open(&judge, child->trace, &child->job, history);
     if (!passed) {
-        result->failure = explain_problem(FAULT_DRIVER, NO_MEMORY_TO_JUDGE);
+        result->failure = failure_from_problem(FAULT_DRIVER, NO_MEMORY_TO_JUDGE);
     } else {
         child_command(child, command);
         passed = follow(child, &judge);
         if (!passed) {
-            result->failure = explain(child, &judge, find_damage_op(child, &judge));
+            result->failure = classify(child, &judge, find_damage_op(child, &judge));
         }
     }
     if (passed && judge.heap_size > result->heap_bytes) {
@@ -124,9 +124,7 @@ static bool survives_second_replay(child_t *child, history_t *history, result_t 
     relay_mute(&child->relay);
     bool passed = check_replay(child, COMMAND_CHECK, history != NULL ? &second : NULL, result);
     if (!passed) {
-        explain_as(&result->failure, FAULT_STALE_STATE,
-                   "The trace ran once, but fails when mm_init is called again on a new heap: "
-                   "mm_init must reset every global and static variable. On the second run:");
+        classify_as(&result->failure, FAULT_STALE_STATE);
     }
     if (!passed && history != NULL) {
         history_free(history);
@@ -145,7 +143,7 @@ result_t check_trace(const launch_t *launch, const trace_t *trace, const terms_t
     }
     result_t result = {.status = TRACE_FAILED};
     if (is_past_deadline(terms)) {
-        result.failure = explain_problem(
+        result.failure = failure_from_problem(
             FAULT_DEADLINE, "This trace was not run: the deadline for the whole run had passed.\n");
         return result;
     }
@@ -153,7 +151,7 @@ result_t check_trace(const launch_t *launch, const trace_t *trace, const terms_t
     problem_t problem;
     if (!child_start(&child, launch, trace, terms, child_job(launch, trace, terms), COMMAND_CHECK,
                      &problem)) {
-        result.failure = explain_problem(FAULT_DRIVER, problem.text);
+        result.failure = failure_from_problem(FAULT_DRIVER, problem.text);
     } else {
         if (check_replay(&child, COMMAND_CHECK, history, &result) &&
             survives_second_replay(&child, history, &result)) {

@@ -11,6 +11,7 @@
 #include "base/settings.h"
 #include "judge/mark.h"
 #include "run/check.h"
+#include "run/classify.h"
 #include "run/timing.h"
 #include "run/watch.h"
 #include "run/work.h"
@@ -57,7 +58,8 @@ static uint64_t distance(const result_t *result)
 
 /*
  * A file that has a real bug besides needing 32 bits should be told of the bug.
- * So a mode is also better if it fails, but only after getting much further. If the
+ * So a mode is also better if it fails, but only after getting much further; or any
+ * further at all, if the native failure was plainly a pointer cut to 32 bits. If the
  * host spoils a try, that becomes the result: the native failure may be undeserved.
  */
 static run_mode_t find_better_mode(const subject_t *subject, const trace_t *trace,
@@ -66,13 +68,15 @@ static run_mode_t find_better_mode(const subject_t *subject, const trace_t *trac
     enum { FACTOR = 8, MARGIN = 200 };
     terms_t quiet = *terms;
     quiet.output = NULL;
-    uint64_t to_beat = distance(failed) * FACTOR + MARGIN;
+    uint64_t to_beat = distance(failed);
+    if (!has_cut_pointer(&failed->failure)) {
+        to_beat = to_beat * FACTOR + MARGIN;
+    }
     run_mode_t best = MODE_NATIVE;
     launch_t launch;
     for (run_mode_t mode = MODE_NATIVE + 1; mode < MODE_COUNT && to_beat < UINT64_MAX &&
                                             subject_launch_in(subject, mode, BUILD_PLAIN, &launch);
          mode++) {
-        launch.program = NULL;
         result_t result = check_trace(&launch, trace, &quiet, NULL, NULL);
         if (result.failure.fault == FAULT_DRIVER) {
             *failed = result;
@@ -303,6 +307,5 @@ failure_t fail_again(const failure_t *earlier, const subject_t *subject, const t
         return result.failure;
     }
     launch_t launch = plain_launch(subject);
-    launch.program = NULL; /* looking up a crash's line would be most of the time */
     return check_trace(&launch, trace, terms, NULL, NULL).failure;
 }

@@ -6,7 +6,7 @@
 
 #include "base/os/os.h"
 #include "base/random.h"
-#include "run/explain.h"
+#include "run/classify.h"
 #include "run/sampler.h"
 
 /*
@@ -62,15 +62,13 @@ static void judge_round(lane_t *lane, bool finished)
         passed = judge_op(&judge, seen);
     }
     if (!can_judge) {
-        contender->failure = explain_problem(FAULT_DRIVER, NO_MEMORY_TO_JUDGE);
+        contender->failure = failure_from_problem(FAULT_DRIVER, NO_MEMORY_TO_JUDGE);
     } else if (passed && finished) {
         contender->heap_bytes = max_u64(contender->heap_bytes, seen.heap_size);
     } else {
         child_kill(child);
-        contender->failure = explain(child, &judge, NO_OP);
-        explain_as(&contender->failure, FAULT_TIMED_RUN,
-                   "The trace fails only when timed, where payloads are left unfilled and mm_init "
-                   "is called again and again:");
+        contender->failure = classify(child, &judge, NO_OP);
+        classify_as(&contender->failure, FAULT_TIMED_RUN);
     }
     judge_close(&judge);
 }
@@ -78,8 +76,8 @@ static void judge_round(lane_t *lane, bool finished)
 static void note_baseline_failure(lane_t *lane)
 {
     bool is_late = lane->child.state == CHILD_PAST_DEADLINE;
-    lane->contender->failure = explain_problem(is_late ? FAULT_DEADLINE : FAULT_DRIVER,
-                                               "libc could not run this trace.\n");
+    lane->contender->failure = failure_from_problem(is_late ? FAULT_DEADLINE : FAULT_DRIVER,
+                                                    "libc could not run this trace.\n");
 }
 
 /* Returns whether the round was warm. */
@@ -141,7 +139,7 @@ static void open_lane(lane_t *lane, contender_t *contender, const trace_t *trace
     problem_t problem;
     if (!child_start(&lane->child, launch, trace, &timed, child_job(launch, trace, &timed),
                      COMMAND_WIPE, &problem)) {
-        contender->failure = explain_problem(FAULT_DRIVER, problem.text);
+        contender->failure = failure_from_problem(FAULT_DRIVER, problem.text);
     }
 }
 

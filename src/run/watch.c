@@ -2,7 +2,7 @@
 #include "run/watch.h"
 
 #include "run/check.h"
-#include "run/explain.h"
+#include "run/classify.h"
 
 /* No honest call of a hanging op's size makes this many, and a loop makes them in a blink. */
 enum { ENDLESS_ACCESSES = 3000000 };
@@ -29,11 +29,10 @@ bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *tr
     if (terms->in_process ||
         !subject_launch(subject, plan.watch == WATCH_WORK ? BUILD_COUNTED : BUILD_DETAILED,
                         &launch)) {
-        watched->result.failure = explain_problem(
+        watched->result.failure = failure_from_problem(
             FAULT_DRIVER, "The compiler could not make the watched build that this needs.\n");
         return false;
     }
-    launch.program = NULL; /* a debugger's tools know only the plain build */
     terms_t quiet = *terms;
     quiet.output = NULL;
     quiet.break_line = 0;
@@ -53,7 +52,7 @@ bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *tr
     problem_t problem;
     if (!child_start(&watched->child, &launch, trace, &quiet, job,
                      plan.unfilled ? COMMAND_WIPE : COMMAND_CHECK, &problem)) {
-        watched->result.failure = explain_problem(FAULT_DRIVER, problem.text);
+        watched->result.failure = failure_from_problem(FAULT_DRIVER, problem.text);
         return false;
     }
     bool passed = true;

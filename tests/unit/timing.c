@@ -110,7 +110,7 @@ static result_t time_with(struct script wanted, double budget)
     evaluate_timing(&evaluation, &(subject_t){prepare, NULL, &evaluation.facts}, &suite,
                     &(terms_t){.alignment = 8, .timing_budget = budget});
     result_t result = evaluation.results[0];
-    puts(result.failure.message);
+    puts(fault_name(result.failure.fault));
     EXPECT(result.status == TRACE_VALID);
     evaluation_free(&evaluation);
     trace_free(&trace);

@@ -6,6 +6,7 @@
 
 #include "base/files.h"
 #include "base/settings.h"
+#include "diagnose/symptom.h"
 #include "grader/batch/submission.h"
 #include "run/check.h"
 #include "run/watch.h"
@@ -70,7 +71,10 @@ bool canary_lives(workshop_t *workshop, const char *name, const terms_t *terms, 
         lives = give_cause(text_string(&submission.log), problem);
     } else if (lives) {
         failure_t failure = run_canary(&submission, &trace, &plain, build);
-        text_add(&submission.watch_log, failure.message);
+        if (failure.fault != FAULT_NONE && failure.diagnosis.message.length == 0) {
+            describe_symptom(&failure.diagnosis.message, &failure, &trace);
+        }
+        message_add_lines(&failure.diagnosis.message, &submission.watch_log);
         lives =
             failure.fault == FAULT_NONE || give_cause(text_string(&submission.watch_log), problem);
     }

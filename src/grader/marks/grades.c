@@ -187,14 +187,9 @@ static void add_sibling_failure(const grades_t *book, const evaluation_t *siblin
 {
     const result_t *failed = first_failure(siblings);
     const trace_t *trace = &book->batch->siblings->traces[failed - siblings->results];
-    text_add(text, "With other sizes, it fails (sibling-fails): ");
-    text_add_visible(text, base_name(trace->path));
-    text_printf(text, ":%" PRIu32 ": ", failed->failure.line);
-    if (failed->failure.op != NO_OP) {
-        trace_add_op_text(text, trace, failed->failure.op);
-    }
-    text_printf(text, ": %s\n", fault_name(failed->failure.fault));
-    text_add_indented(text, "  ", failed->failure.message);
+    text_printf(text, "With other sizes, it fails (sibling-fails): %s\n",
+                fault_name(failed->failure.fault));
+    report_diagnosis(&failed->failure.diagnosis, trace, failed->failure.op, false, text);
 }
 
 static void add_feedback_heading(const grades_t *book, const entry_t *entry, text_t *text)

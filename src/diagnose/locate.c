@@ -1,11 +1,11 @@
 /* locate.c - from the addresses of a backtrace to lines of the allocator's source. */
-#include "run/locate.h"
+#include "diagnose/locate.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/files.h"
+#include "diagnose/places.h"
 
 enum { MAX_PLACES = 4, SECONDS_FOR_ADDR2LINE = 10 };
 
@@ -26,35 +26,34 @@ static text_t run_addr2line(const launch_t *launch, const uint64_t frames[MAX_FR
     return output;
 }
 
-/*
- * addr2line prints a function on one line and "file:line" on the next. Only the
- * frames in the allocator's own file are of use to its author.
- */
-void locate(const launch_t *launch, const uint64_t frames[MAX_FRAMES], text_t *text)
+/* Only the frames in the allocator's own file are of use to its author. */
+bool quote_backtrace(diagnosis_t *diagnosis, const launch_t *launch,
+                     const uint64_t frames[MAX_FRAMES])
 {
     if (launch->program == NULL || launch->source_name == NULL || frames[0] == 0) {
-        return;
+        return false;
     }
     text_t output = run_addr2line(launch, frames);
-    char *in_source = new_string("%s:", launch->source_name);
-    const char *function = "", *last_place = "";
-    int places = 0;
-    for (char *line = output.data; line != NULL && *line != '\0' && places < MAX_PLACES;) {
+    place_t places[MAX_PLACES];
+    size_t count = 0, name_length = strlen(launch->source_name);
+
+    /* addr2line prints a function on one line and "file:line" on the next. */
+    const char *function = "";
+    for (char *line = output.data; line != NULL && *line != '\0' && count < MAX_PLACES;) {
         char *next = line + strcspn(line, "\n");
         next += *next == '\n';
         line[strcspn(line, "\n")] = '\0';
-        if (starts_with(line, in_source) && line[strlen(in_source)] != '?') {
-            line[strlen(in_source) + strspn(line + strlen(in_source), "0123456789")] = '\0';
-            if (strcmp(line, last_place) != 0) { /* recursion repeats itself */
-                text_printf(text, "%s %.60s (%.80s)", places++ == 0 ? "It was in" : ", called from",
-                            function, line);
+        if (starts_with(line, launch->source_name) && line[name_length] == ':') {
+            uint32_t number = (uint32_t)strtoul(line + name_length + 1, NULL, 10);
+            bool is_recursion = count > 0 && places[count - 1].line == number;
+            if (number > 0 && !is_recursion) {
+                places[count++] = (place_t){function, launch->source_name, number};
             }
-            last_place = line;
         }
         function = line;
         line = next;
     }
-    text_add(text, places > 0 ? ".\n" : "");
-    free(in_source);
+    quote_places(diagnosis, launch, places, count);
     text_free(&output);
+    return count > 0;
 }

@@ -1,0 +1,399 @@
+/* breach.c - the first damage, in the textbook's words. */
+#include "diagnose/breach.h"
+
+#include <inttypes.h>
+
+#include "diagnose/drawing.h"
+#include "diagnose/places.h"
+#include "diagnose/story.h"
+
+/* One breach, with the heap as it was on each side of the op. */
+typedef struct {
+    const heap_layout_t *layout;
+    const watched_t *watched;
+    replica_t earlier, replica;
+    audit_t before, after;
+    breach_t breach;
+    diagnosis_t *diagnosis;
+} scene_t;
+
+/* A block's address is its header's, as in the textbook's figures. */
+static name_t at_name(const scene_t *scene, uint64_t block)
+{
+    return heap_name(block - scene->layout->lead);
+}
+
+static name_t word_name(const scene_t *scene, word_t word)
+{
+    return address_name(scene->watched, word.region, word.offset);
+}
+
+/* "block 5", "the free block at heap+0xc8". */
+static name_t tile_name(const scene_t *scene, uint64_t block)
+{
+    const tile_t *tile = tile_around(&scene->after, block);
+    if (tile == NULL) {
+        return name_printf("the epilogue");
+    }
+    if (tile->payload != NULL) {
+        return block_name(scene->watched->trace, tile->payload->op);
+    }
+    return name_printf("the %s block at %s", tile->is_free ? "free" : "allocated",
+                       at_name(scene, tile->at).text);
+}
+
+/* "the head free_list", "the next link at heap+0x90". */
+static name_t link_name(const scene_t *scene, word_t word)
+{
+    if (word.region != REGION_HEAP) {
+        return name_printf("the head %s", word_name(scene, word).text);
+    }
+    const char *kind = scene->layout->is_tree ? "link" : "next link";
+    return name_printf("the %s at %s",
+                       word.offset < scene->layout->first - scene->layout->lead ? "head" : kind,
+                       word_name(scene, word).text);
+}
+
+/* ---- What is wrong. Each of these follows "After this op, ". ---- */
+
+static void add_wrong_footer(text_t *text, const scene_t *scene, const tile_t *tile)
+{
+    uint64_t size = size_in_tag(scene->layout, &scene->replica, scene->breach.word);
+    text_printf(text, "%s has a header ", tile_name(scene, tile->at).text);
+    if (size == tile->size) {
+        text_printf(text, "that says %s and a footer that says %s.",
+                    tile->is_free ? "free" : "allocated", tile->is_free ? "allocated" : "free");
+    } else if (size > 0 && size <= scene->replica.heap_size) {
+        text_printf(text, "of %" PRIu64 " bytes and a footer of %" PRIu64 ".", tile->size, size);
+    } else {
+        text_printf(text, "of %" PRIu64 " bytes and no footer to match.", tile->size);
+    }
+}
+
+static void add_no_header(text_t *text, const scene_t *scene)
+{
+    breach_t breach = scene->breach;
+    uint64_t size = size_in_tag(scene->layout, &scene->replica, breach.word);
+    if (size > 0 && replica_fresh_writer(&scene->replica, breach.word) != NULL) {
+        text_printf(text, "the header at %s has a size of %" PRIu64 ", which %s.",
+                    at_name(scene, breach.block).text, size,
+                    size % BLOCKMAP_GRAIN != 0 ? "is not aligned"
+                                               : "runs past the end of the heap");
+    } else if (breach.other != NO_BLOCK) {
+        text_printf(text, "the size of %s leads to %s, where no block has a header.",
+                    tile_name(scene, breach.other).text, at_name(scene, breach.block).text);
+    } else {
+        text_printf(text, "the first block, at %s, has no header.",
+                    at_name(scene, breach.block).text);
+    }
+}
+
+static void add_wrong_block_tags(text_t *text, const scene_t *scene, const tile_t *tile)
+{
+    breach_t breach = scene->breach;
+    name_t block = tile_name(scene, breach.block);
+    switch (breach.kind) {
+    case BREACH_TOO_SMALL:
+        text_printf(text,
+                    "%s's header says %" PRIu64 " bytes, too few for a payload of %" PRIu64
+                    " and %u bytes of tags.",
+                    block.text, tile->size, tile->payload->size, layout_overhead(scene->layout));
+        break;
+    case BREACH_MARKED_FREE:
+        text_printf(text, "%s is in use, but its header says that it is free.", block.text);
+        break;
+    case BREACH_SWALLOWED:
+        text_printf(text,
+                    "%s has a size of %" PRIu64 ", which takes in %s, although that is in use.",
+                    block.text, tile->size,
+                    block_name(scene->watched->trace,
+                               replica_payload_from(&scene->replica, breach.other)->op)
+                        .text);
+        break;
+    case BREACH_UNMERGED:
+        text_printf(text, "the free blocks at %s and %s are neighbours, but are left unmerged.",
+                    at_name(scene, breach.other).text, at_name(scene, breach.block).text);
+        break;
+    case BREACH_LEAK:
+        text_printf(text, "the block at %s is marked allocated, but it is not in use.",
+                    at_name(scene, breach.block).text);
+        break;
+    default:
+        add_wrong_footer(text, scene, tile);
+    }
+}
+
+static void add_wrong_list(text_t *text, const scene_t *scene, const tile_t *tile)
+{
+    breach_t breach = scene->breach;
+    name_t block = tile_name(scene, breach.block), at = at_name(scene, breach.block);
+    const char *still = free_tile_at(&scene->before, breach.block) != NULL ? "still " : "";
+    switch (breach.kind) {
+    case BREACH_LISTED_NOT_FREE:
+        if (tile->at != breach.block) {
+            text_printf(text, "%s is %son the free list, but it is not a block: it lies inside %s.",
+                        at.text, still, block.text);
+        } else {
+            text_printf(text, "%s is %son the free list, although it is marked allocated.",
+                        tile->payload != NULL ? block.text
+                                              : name_printf("the block at %s", at.text).text,
+                        still);
+        }
+        break;
+    case BREACH_LISTED_TWICE:
+        text_printf(text, "%s is on the free list twice.", block.text);
+        break;
+    case BREACH_UNSET_LINK:
+        text_printf(text, "%s is on the free list, but its next link holds leftover data.",
+                    block.text);
+        break;
+    case BREACH_UNLISTED:
+        text_printf(text, "%s is on no free list, so no search can find it.", block.text);
+        break;
+    case BREACH_BACK_LINK:
+        text_printf(text, "%s follows %s on the free list, but its prev link does not lead back.",
+                    block.text, at_name(scene, breach.other).text);
+        break;
+    case BREACH_FIRST_BACK_LINK:
+        text_printf(text, "%s is first on its free list, but its prev link %s.", block.text,
+                    breach.other == JUNK_LINK
+                        ? "holds leftover data"
+                        : name_printf("leads to %s", at_name(scene, breach.other).text).text);
+        break;
+    default:
+        text_printf(text, "%s leads to %s, which is not a block: it lies inside %s.",
+                    word_name(scene, breach.word).text, at.text, block.text);
+    }
+}
+
+static void add_invariant(text_t *text, const scene_t *scene)
+{
+    breach_t breach = scene->breach;
+    const tile_t *tile = tile_around(&scene->after, breach.block);
+    if (breach.kind == BREACH_NO_HEADER) {
+        add_no_header(text, scene);
+    } else if (breach.kind == BREACH_NO_EPILOGUE) {
+        text_printf(text,
+                    "the heap has no epilogue: the header at its end, %s, is not marked allocated.",
+                    at_name(scene, breach.block).text);
+    } else if (breach.kind == BREACH_PREV_BIT) {
+        bool is_free = tile_around(&scene->after, breach.other)->is_free;
+        text_printf(text, "the prev-allocated bit of %s says %s, but the block before it is %s.",
+                    tile_name(scene, breach.block).text, is_free ? "allocated" : "free",
+                    is_free ? "free" : "allocated");
+    } else if (breach.kind >= BREACH_LISTED_NOT_FREE && breach.kind <= BREACH_STALE_POINTER) {
+        add_wrong_list(text, scene, tile);
+    } else {
+        add_wrong_block_tags(text, scene, tile);
+    }
+}
+
+/* ---- Which store is to blame ---- */
+
+static const logged_t *store_to(const scene_t *scene, word_t word)
+{
+    return replica_fresh_writer(&scene->replica, word);
+}
+
+/* The op's last access of a kind to a word of the heap; or to any, if `offset` is NO_BLOCK. */
+static const logged_t *last_access(const scene_t *scene, access_kind_t kind, uint64_t offset)
+{
+    const replica_t *replica = &scene->replica;
+    for (size_t at = replica->next_start; at-- > replica->call_start;) {
+        const logged_t *access = &replica->log[at];
+        if (access->kind == kind && access->region == REGION_HEAP &&
+            (offset == NO_BLOCK || access->offset == offset)) {
+            return access;
+        }
+    }
+    return NULL;
+}
+
+/* Quotes the access's line, and says what "this" did. Returns false if there is no access. */
+static bool blame(const scene_t *scene, const logged_t *access, const char *deed, name_t rest)
+{
+    if (access != NULL) {
+        name_t subject = quote_site(scene->diagnosis, scene->watched, access->site);
+        message_printf(&scene->diagnosis->message, PART_SENTENCE, "%s %s%s", subject.text, deed,
+                       rest.text);
+    }
+    return access != NULL;
+}
+
+/* Of two words that disagree, the one written last is at fault; or else the other's store is
+ * missing. */
+static void blame_word(const scene_t *scene, name_t noun, const char *partners_deed)
+{
+    const logged_t *store = store_to(scene, scene->breach.word),
+                   *partner = store_to(scene, scene->breach.partner);
+    if (store != NULL && (partner == NULL || store >= partner)) {
+        name_t deed =
+            store->kind == ACCESS_WRITE
+                ? name_printf("stored %s in", value_name(scene->watched, store->value).text)
+                : name_printf("copied or set %" PRIu32 " bytes, over", store->length);
+        blame(scene, store, deed.text, name_printf(" %s.", noun.text));
+        return;
+    }
+    name_t missing = name_printf(". Nothing wrote %s %s.", noun.text,
+                                 store != NULL ? "after that" : "in this op");
+    if (!blame(scene, partner, partners_deed, missing) &&
+        !blame(scene, last_access(scene, ACCESS_WRITE, NO_BLOCK), "was the op's last store",
+               missing)) {
+        message_printf(&scene->diagnosis->message, PART_SENTENCE,
+                       "This op wrote nothing in the heap.");
+    }
+}
+
+/* A search reads only the next links, so a read of the prev link is an attempt to unlink. */
+static bool blame_stale_member(const scene_t *scene)
+{
+    const heap_layout_t *layout = scene->layout;
+    breach_t breach = scene->breach;
+    if (free_tile_at(&scene->before, breach.block) == NULL) {
+        return false;
+    }
+    name_t link = link_name(scene, breach.word);
+    if (layout->link_count > LINK_PREV && !layout->is_tree &&
+        blame(scene,
+              last_access(scene, ACCESS_READ, link_word(layout, breach.block, LINK_PREV).offset),
+              "read the block's links, as if to unlink it",
+              name_printf(", but %s still leads to it.", link.text))) {
+        return true;
+    }
+    bool is_merged = tile_around(&scene->after, breach.block)->at != breach.block;
+    return blame(scene, store_to(scene, breach.partner),
+                 is_merged ? "made it part of another block" : "marked it allocated",
+                 name_printf(", but nothing took it off the list: %s leads to it.", link.text));
+}
+
+/* Either the block is new and was never put on a list, or the way to it has been cut. */
+static bool blame_unlisted(const scene_t *scene)
+{
+    const tile_t *tile = free_tile_at(&scene->before, scene->breach.block);
+    while (tile != NULL && tile->is_listed) {
+        word_t way = tile->head;
+        if (tile->listed_after != NO_BLOCK && !tile->has_head) {
+            way = link_word(scene->layout, tile->listed_after, LINK_NEXT);
+        }
+        if (scene->layout->is_tree ||
+            blame(scene, store_to(scene, way), "changed",
+                  name_printf(" %s, which was the way to it. No other was made in this op.",
+                              link_name(scene, way).text))) {
+            return !scene->layout->is_tree;
+        }
+        tile = tile->has_head ? NULL : free_tile_at(&scene->before, tile->listed_after);
+    }
+    return blame(scene, store_to(scene, scene->breach.word), "wrote its header",
+                 name_printf(". No list's head or next link leads to it when the op ends."));
+}
+
+static bool blame_list(const scene_t *scene)
+{
+    breach_t breach = scene->breach;
+    switch (breach.kind) {
+    case BREACH_LISTED_NOT_FREE:
+        return blame_stale_member(scene);
+    case BREACH_UNLISTED:
+        return blame_unlisted(scene);
+    case BREACH_LISTED_TWICE:
+        return free_tile_at(&scene->before, breach.block) != NULL &&
+               blame(scene, store_to(scene, breach.partner), "put it on a list",
+                     name_printf(", but it was still on one. Nothing had taken it off."));
+    case BREACH_UNMERGED: {
+        const logged_t *own = store_to(scene, breach.word),
+                       *other = store_to(scene, breach.partner);
+        return blame(scene, own != NULL && (other == NULL || own > other) ? own : other,
+                     "marked one of them free",
+                     name_printf(". Nothing merged the two in this op."));
+    }
+    default:
+        return false;
+    }
+}
+
+static void blame_store(const scene_t *scene)
+{
+    static const struct {
+        const char *noun, *partners_deed;
+    } words[BREACH_KINDS] = {
+        [BREACH_SWALLOWED] = {"the larger block's header", "wrote a header inside another block"},
+        [BREACH_NO_HEADER] = {"the header", "wrote that size"},
+        [BREACH_FREE_FOOTER] = {"the footer", "wrote the header"},
+        [BREACH_USED_FOOTER] = {"the footer", "wrote the header"},
+        [BREACH_PREV_BIT] = {"that bit's header", "wrote the header of the block before"},
+        [BREACH_NO_EPILOGUE] = {"the epilogue", "wrote the header of the last block"},
+        [BREACH_LISTED_NOT_FREE] = {NULL, "wrote the header"},
+        [BREACH_LISTED_TWICE] = {NULL, "wrote its next link"},
+        [BREACH_UNSET_LINK] = {"its next link", "put it on the list"},
+        [BREACH_BACK_LINK] = {"its prev link", "wrote the next link that leads to it"},
+        [BREACH_FIRST_BACK_LINK] = {"its prev link", "made it the first"},
+        [BREACH_STALE_POINTER] = {NULL, "made it part of another block"},
+    };
+    breach_t breach = scene->breach;
+    if (blame_list(scene)) {
+        return;
+    }
+    name_t noun = word_name(scene, breach.word);
+    if (breach.kind == BREACH_LISTED_NOT_FREE || breach.kind == BREACH_LISTED_TWICE) {
+        noun = link_name(scene, breach.word);
+    } else if (breach.kind != BREACH_STALE_POINTER) {
+        const char *name = words[breach.kind].noun;
+        noun = name_printf("%s (%s)", name != NULL ? name : "its header", noun.text);
+    }
+    blame_word(scene, noun, words[breach.kind].partners_deed);
+}
+
+/* A next fit's rover is harmless while it is stale, until some later op starts from it. */
+static void tell_stale_pointer(const scene_t *scene)
+{
+    breach_t stale = scene->before.first[BREACH_STALE_POINTER];
+    if (scene->breach.kind != BREACH_STALE_POINTER &&
+        (scene->before.relied_on & kind_bit(BREACH_STALE_POINTER)) != 0) {
+        name_t pointer = word_name(scene, stale.word);
+        message_printf(
+            &scene->diagnosis->message, PART_SENTENCE,
+            "The op came there by %s, which was stale: %s had been merged into the block "
+            "at %s, and %s still led to it.",
+            pointer.text, at_name(scene, stale.block).text, at_name(scene, stale.other).text,
+            pointer.text);
+    }
+}
+
+static void describe_scene(scene_t *scene, breach_kind_t kind, const char *sequel)
+{
+    diagnosis_t *diagnosis = scene->diagnosis;
+    scene->breach = scene->after.first[kind];
+    diagnosis->op = replica_op(&scene->replica);
+    copy_string(diagnosis->invariant, sizeof diagnosis->invariant, invariant_name(kind));
+    diagnosis->word =
+        scene->breach.word.region == REGION_HEAP ? scene->breach.word.offset : scene->breach.block;
+    text_t headline = {0};
+    text_printf(&headline, "After %s, ", diagnosis->op == NO_OP ? "mm_init" : "this op");
+    add_invariant(&headline, scene);
+    message_take(&diagnosis->message, PART_HEADLINE, &headline);
+    message_printf(&diagnosis->message, PART_SENTENCE, "%s", sequel);
+    draw_breach(&diagnosis->message, &scene->before, &scene->after, scene->breach);
+    blame_store(scene);
+    tell_stale_pointer(scene);
+    tell_unowned_read(&diagnosis->message, scene->watched, diagnosis->op);
+}
+
+void describe_damage(diagnosis_t *diagnosis, const heap_layout_t *layout, const watched_t *watched,
+                     damage_t damage, const char *sequel)
+{
+    assert(damage.calls > 0);
+    scene_t scene = {.layout = layout, .watched = watched, .diagnosis = diagnosis};
+    if (replica_open(&scene.earlier, watched) && replica_open(&scene.replica, watched) &&
+        replica_seek(&scene.earlier, damage.calls - 1) &&
+        replica_seek(&scene.replica, damage.calls)) {
+        audit_heap(&scene.before, layout, &scene.earlier);
+        audit_heap(&scene.after, layout, &scene.replica);
+    }
+    if ((scene.after.broken & kind_bit(damage.kind)) != 0) {
+        describe_scene(&scene, damage.kind, sequel);
+    }
+    audit_free(&scene.before);
+    audit_free(&scene.after);
+    replica_close(&scene.earlier);
+    replica_close(&scene.replica);
+}

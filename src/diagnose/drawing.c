@@ -1,0 +1,158 @@
+/* drawing.c - the blocks around a breach, before and after the op. */
+#include "diagnose/drawing.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "diagnose/places.h"
+
+enum { MOST_CELLS = 4, CELL_MARGINS = 3 };
+
+typedef struct {
+    uint64_t from, to;
+    name_t label, remark; /* at its left end and at its right */
+} drawn_cell_t;
+
+typedef struct {
+    drawn_cell_t cells[MOST_CELLS + 1];
+    size_t count;
+} drawn_row_t;
+
+/* Where each edge of a cell is, in the heap and on the line. */
+typedef struct {
+    uint64_t offsets[4 * (MOST_CELLS + 1)];
+    int columns[4 * (MOST_CELLS + 1)];
+    size_t count;
+} edges_t;
+
+static name_t label_of(const audit_t *audit, const tile_t *tile)
+{
+    if (tile->payload == NULL) {
+        return name_printf("%" PRIu64 " %s", tile->size, tile->is_free ? "free" : "allocated");
+    }
+    return name_printf("%" PRIu64 " %s%s", tile->size,
+                       block_name(audit->replica->watched->trace, tile->payload->op).text,
+                       tile->is_free ? ", marked free" : "");
+}
+
+static name_t remark_on(const audit_t *audit, const tile_t *tile, breach_t breach)
+{
+    bool is_footer = breach.kind == BREACH_FREE_FOOTER || breach.kind == BREACH_USED_FOOTER;
+    if (tile->at != breach.block || !is_footer) {
+        return (name_t){""};
+    }
+    uint64_t size = size_in_tag(audit->layout, audit->replica, breach.word);
+    if (size == tile->size) {
+        return name_printf("  footer says %s", tile->is_free ? "allocated" : "free");
+    }
+    return size > 0 && size <= audit->replica->heap_size ? name_printf("  footer of %" PRIu64, size)
+                                                         : name_printf("  no footer");
+}
+
+/* The blocks that overlap a range. A `breach` is marked on them, unless it is NULL. */
+static drawn_row_t row_of(const audit_t *audit, uint64_t from, uint64_t to, const breach_t *breach)
+{
+    drawn_row_t row = {0};
+    for (const tile_t *tile = tile_around(audit, from);
+         tile != NULL && tile < audit->tiles + audit->count && tile->at < to; tile++) {
+        drawn_cell_t *cell = &row.cells[row.count++];
+        *cell = (drawn_cell_t){tile->at, tile->at + tile->size, label_of(audit, tile), {""}};
+        if (row.count > MOST_CELLS) {
+            cell->label = name_printf("...");
+            cell->to = max_u64(to, cell->to);
+            return row;
+        }
+        cell->remark = breach != NULL ? remark_on(audit, tile, *breach) : cell->remark;
+    }
+    if (breach != NULL && audit->end < to && audit->end >= from) {
+        bool is_sound = audit->is_whole && breach->kind != BREACH_NO_EPILOGUE;
+        row.cells[row.count++] =
+            (drawn_cell_t){audit->end, to, name_printf("%s", is_sound ? "end" : "?"), {""}};
+    }
+    return row;
+}
+
+static int by_offset(const void *a, const void *b)
+{
+    return compare_u64(*(const uint64_t *)a, *(const uint64_t *)b);
+}
+
+static int column_of(const edges_t *edges, uint64_t offset)
+{
+    size_t edge = 0;
+    while (edge + 1 < edges->count && edges->offsets[edge + 1] <= offset) {
+        edge++;
+    }
+    return edges->columns[edge];
+}
+
+/* Each edge goes as far left as the cells that end at it allow, so that the two rows line up. */
+static edges_t place_edges(const drawn_row_t rows[2])
+{
+    edges_t edges = {0};
+    for (const drawn_row_t *row = rows; row < rows + 2; row++) {
+        for (size_t i = 0; i < row->count; i++) {
+            edges.offsets[edges.count++] = row->cells[i].from;
+            edges.offsets[edges.count++] = row->cells[i].to;
+        }
+    }
+    qsort(edges.offsets, edges.count, sizeof edges.offsets[0], by_offset);
+    for (size_t edge = 1; edge < edges.count; edge++) {
+        bool is_new = edges.offsets[edge] > edges.offsets[edge - 1];
+        int column = edges.columns[edge - 1] + (is_new ? CELL_MARGINS : 0);
+        for (const drawn_row_t *row = rows; row < rows + 2; row++) {
+            for (const drawn_cell_t *cell = row->cells; cell < row->cells + row->count; cell++) {
+                int end = column_of(&edges, cell->from) + CELL_MARGINS +
+                          (int)(strlen(cell->label.text) + strlen(cell->remark.text));
+                column = cell->to == edges.offsets[edge] && end > column ? end : column;
+            }
+        }
+        edges.columns[edge] = column;
+    }
+    return edges;
+}
+
+static void draw_row(message_t *message, const char *title, const drawn_row_t *row,
+                     const edges_t *edges)
+{
+    if (row->count == 0) {
+        return;
+    }
+    text_t text = {0};
+    text_printf(&text, "%-8s%*s", title, column_of(edges, row->cells[0].from), "");
+    for (const drawn_cell_t *cell = row->cells; cell < row->cells + row->count; cell++) {
+        int width = column_of(edges, cell->to) - column_of(edges, cell->from) - CELL_MARGINS;
+        text_printf(&text, "| %-*s%s ", width - (int)strlen(cell->remark.text), cell->label.text,
+                    cell->remark.text);
+    }
+    text_add(&text, "|");
+    message_take(message, PART_DRAWING, &text);
+}
+
+void draw_breach(message_t *message, const audit_t *before, const audit_t *after, breach_t breach)
+{
+    /* The block itself, what it was made of or cut from, and a neighbour on each side. */
+    uint64_t from = breach.block, to = breach.block + 1;
+    const tile_t *now = tile_around(after, breach.block), *then = tile_around(before, breach.block);
+    if (now != NULL) {
+        from = now->at;
+        to = now->at + now->size;
+    }
+    bool is_merged = then != NULL && now != NULL && then->size < now->size;
+    if (!is_merged) {
+        from -= from > after->layout->first;
+        to += now != NULL && now + 1 < after->tiles + after->count;
+    }
+    const drawn_row_t rows[] = {row_of(before, from, to, NULL), row_of(after, from, to, &breach)};
+    if (rows[1].count == 0) {
+        return;
+    }
+    edges_t edges = place_edges(rows);
+    draw_row(message, "before", &rows[0], &edges);
+    draw_row(message, "after", &rows[1], &edges);
+    if (bsearch(&breach.block, edges.offsets, edges.count, sizeof edges.offsets[0], by_offset)) {
+        message_printf(message, PART_DRAWING, "%-8s%*s^ %s", "", column_of(&edges, breach.block),
+                       "", heap_name(breach.block - after->layout->lead).text);
+    }
+}

@@ -1,0 +1,16 @@
+/*
+ * drawing.h - the blocks around a breach, before and after the op, in a few rows of text.
+ *
+ *     before  | 48 free | 48 block 5 | 48 free |
+ *     after   | 144 free          footer of 48 |
+ *             ^ heap+0xc8
+ */
+#ifndef DIAGNOSE_DRAWING_H
+#define DIAGNOSE_DRAWING_H
+
+#include "diagnose/audit.h"
+
+/* `before` has no tiles if the op is mm_init. */
+void draw_breach(message_t *message, const audit_t *before, const audit_t *after, breach_t breach);
+
+#endif

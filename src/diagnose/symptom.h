@@ -1,0 +1,19 @@
+/* symptom.h - what the driver saw go wrong, in the student's terms. The cause is for story.h. */
+#ifndef DIAGNOSE_SYMPTOM_H
+#define DIAGNOSE_SYMPTOM_H
+
+#include "diagnose/places.h"
+
+/* Adds the headline, and any fact that goes with it. */
+void describe_symptom(message_t *message, const failure_t *failure, const trace_t *trace);
+
+/* A few words, for when the headline is an earlier op's: "mm_malloc crashed". */
+name_t symptom_in_brief(const failure_t *failure, const trace_t *trace);
+
+/* A sentence on what usually lies behind it, or NULL. It is for when nothing better is known. */
+const char *hint_for(const failure_t *failure);
+
+/* Whether the allocator stopped at one of the handout's TODOs. */
+bool is_unwritten(const failure_t *failure);
+
+#endif

@@ -1,0 +1,281 @@
+/* classify.c - from what the judge and a stopped child saw to the kind of a failure. */
+#include "run/classify.h"
+
+#include <inttypes.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/wait.h>
+
+#include "memlib.h"
+
+static block_t returned_block(const judge_t *judge, uint32_t op)
+{
+    if (op >= judge->trace->op_count) {
+        return (block_t){0};
+    }
+    return (block_t){judge->seen.address - judge->seen.heap_start, judge->trace->ops[op].size, op};
+}
+
+/* ---- The judge's faults ---- */
+
+static fault_t classify_verdict(failure_t *failure, const judge_t *judge)
+{
+    observed_t *seen = &failure->seen;
+    block_t block = returned_block(judge, failure->op);
+    seen->address = judge->seen.address;
+    seen->heap_size = judge->seen.heap_size;
+    switch (judge->fault) {
+    case FAULT_NULL:
+        seen->live_bytes = judge->live_bytes + judge->previous.size;
+        bool was_refused = seen->evidence.refused && seen->evidence.refused_increment > 0;
+        bool has_room = block.size <= seen->heap_limit - seen->heap_size;
+        return has_room && !was_refused ? FAULT_NULL : FAULT_OUT_OF_MEMORY;
+    case FAULT_BREAK_MOVED_BACK:
+        seen->heap_size = judge->heap_size;
+        break;
+    case FAULT_REALLOC_ZERO:
+        failure->involved[0] = judge->previous;
+        break;
+    case FAULT_OVERLAP:
+        failure->involved[0] = block;
+        failure->involved[1] = judge->other;
+        break;
+    default:
+        if (block.offset <= seen->heap_limit || -block.offset <= seen->heap_limit) {
+            failure->involved[0] = block;
+        }
+    }
+    return judge->fault;
+}
+
+/* ---- Crashes, hangs and exits ---- */
+
+static fault_t stray_write_at(uint64_t offset)
+{
+    return offset > INT64_MAX ? FAULT_WRITE_BELOW_HEAP : FAULT_WRITE_PAST_BREAK;
+}
+
+static fault_t classify_signal(observed_t *seen)
+{
+    uint64_t offset = seen->address - seen->heap_start;
+    bool is_a_fault = seen->evidence.signal == SIGSEGV || seen->evidence.signal == SIGBUS;
+    bool is_guarded = -offset - 1 < MEM_MARGIN ||
+                      (offset >= seen->heap_size && offset < seen->heap_limit + MEM_MARGIN);
+    if (is_a_fault && is_guarded && seen->heap_start != 0) { /* reads are allowed there */
+        return stray_write_at(offset);
+    }
+    return FAULT_CRASH;
+}
+
+static bool is_sent_from_outside(int signal)
+{
+    return signal == SIGKILL || signal == SIGTERM || signal == SIGHUP || signal == SIGINT ||
+           signal == SIGXCPU;
+}
+
+/* The allocator cannot have ended a process that never got as far as its code. */
+static bool is_host_fault(failure_t *failure, const child_t *child)
+{
+    message_t *message = &failure->diagnosis.message;
+    int status = child->wait_status;
+    bool died = child->state == CHILD_DIED;
+    if (died && WIFSIGNALED(status) && is_sent_from_outside(WTERMSIG(status))) {
+        message_printf(message, PART_HEADLINE,
+                       "Something killed the allocator's process (%s), as a system that is short "
+                       "of memory does.",
+                       strsignal(WTERMSIG(status)));
+        return true;
+    }
+    bool gave_up = died && failure->seen.stage == STAGE_SETUP && WIFEXITED(status) &&
+                   WEXITSTATUS(status) == STATUS_USAGE;
+    if (!child->shared->started || gave_up) {
+        message_printf(message, PART_HEADLINE, "The allocator's process could not be started. %s",
+                       failure->seen.last_words);
+        return true;
+    }
+    return false;
+}
+
+static fault_t classify_death(failure_t *failure, const child_t *child)
+{
+    observed_t *seen = &failure->seen;
+    if (child->state == CHILD_PAST_DEADLINE) {
+        message_printf(&failure->diagnosis.message, PART_HEADLINE,
+                       "The deadline for the whole run came during this op, so the trace was not "
+                       "finished.");
+        return FAULT_DEADLINE;
+    }
+    if (is_host_fault(failure, child)) {
+        return FAULT_DRIVER;
+    }
+    if (child->state == CHILD_STUCK || child->state == CHILD_TOO_SLOW) {
+        failure->has_progress = child->state == CHILD_TOO_SLOW;
+        bool is_one_call = !failure->has_progress && child->op_limit > 0;
+        seen->time_limit = is_one_call ? child->op_limit : child->command_limit;
+        return FAULT_HANG;
+    }
+    if (seen->evidence.event == EVENT_SIGNAL) {
+        seen->evidence.signal %= 128;
+        return classify_signal(seen);
+    }
+    if (seen->evidence.event == EVENT_SANITIZER ||
+        strstr(text_string(&child->relay.tail), ": runtime error: ") != NULL) {
+        return FAULT_SANITIZER;
+    }
+    bool died = child->state == CHILD_DIED, exited = died && !WIFSIGNALED(child->wait_status);
+    seen->exit_status = WEXITSTATUS(child->wait_status);
+    seen->evidence.signal = died && !exited ? (uint64_t)WTERMSIG(child->wait_status) : 0;
+    return exited ? FAULT_EXIT : FAULT_CRASH;
+}
+
+/* ---- The child's events ---- */
+
+block_t damaged_block(const judge_t *judge, const evidence_t *evidence)
+{
+    if (evidence->slot >= judge->trace->slot_count) {
+        return (block_t){0};
+    }
+    return evidence->event == EVENT_NOT_COPIED ? judge->previous : judge->blocks[evidence->slot];
+}
+
+static fault_t classify_bad_store(failure_t *failure, const child_t *child)
+{
+    if (child->job.watch == WATCH_NOTHING) { /* so there are no findings, and the event is forged */
+        failure->seen.evidence.event = EVENT_NONE;
+        return classify_death(failure, child);
+    }
+    const finding_t *store =
+        &shared_findings(child->shared, child->trace->op_count)->found[FOUND_BAD_STORE];
+    if (store->block_size > 0) {
+        return FAULT_PAYLOAD;
+    }
+    return store->access.region == REGION_HEAP ? stray_write_at(store->access.offset)
+                                               : FAULT_STRAY_ACCESS;
+}
+
+static fault_t classify_event(failure_t *failure, const child_t *child, const judge_t *judge,
+                              uint32_t damage_op)
+{
+    observed_t *seen = &failure->seen;
+    bool is_damage = seen->evidence.event == EVENT_NOT_COPIED && damage_op != NO_OP;
+    switch (is_damage ? EVENT_DAMAGE : seen->evidence.event) {
+    case EVENT_NO_ARENA:
+        message_printf(&failure->diagnosis.message, PART_HEADLINE,
+                       "There is no memory for an arena of %" PRIu64 " bytes.", seen->heap_limit);
+        return FAULT_DRIVER;
+    case EVENT_INIT_FAILED:
+        return FAULT_INIT;
+    case EVENT_DAMAGE:
+        failure->involved[0] = damaged_block(judge, &seen->evidence);
+        failure->damage_op = damage_op;
+        return FAULT_PAYLOAD;
+    case EVENT_NOT_COPIED:
+        failure->involved[0] = returned_block(judge, failure->op);
+        failure->involved[1] = judge->previous;
+        return FAULT_REALLOC_DATA;
+    case EVENT_NOT_ZERO:
+        failure->involved[0] = returned_block(judge, failure->op);
+        return FAULT_CALLOC;
+    case EVENT_STRAY_WRITE:
+        seen->heap_size = seen->evidence.break_then;
+        return stray_write_at(seen->address - seen->heap_start);
+    case EVENT_STRAY_ACCESS:
+        return FAULT_STRAY_ACCESS;
+    case EVENT_BAD_STORE:
+        return classify_bad_store(failure, child);
+    case EVENT_ENDLESS:
+        return FAULT_HANG;
+    case EVENT_NO_REALLOC:
+        return FAULT_NO_REALLOC;
+    case EVENT_BREAK_BACK:
+        seen->heap_size = seen->address - seen->heap_start;
+        return FAULT_BREAK_MOVED_BACK;
+    case EVENT_CHECKER:
+        return FAULT_CHECKER;
+    default:
+        return classify_death(failure, child);
+    }
+}
+
+static phase_t phase_of(const child_t *child)
+{
+    if (child->job.watch != WATCH_NOTHING) {
+        return child->job.watch == WATCH_WORK ? PHASE_COUNTED : PHASE_WATCHED;
+    }
+    return is_checking(child->command) ? PHASE_CHECKED : PHASE_TIMED;
+}
+
+static observed_t what_was_seen(const child_t *child, const judge_t *judge)
+{
+    const shared_t *shared = child->shared;
+    observed_t seen = {
+        .evidence = shared->evidence,
+        .stage = (stage_t)shared->stage,
+        .heap_start = shared->heap_start,
+        .heap_size = shared->heap_size,
+        .heap_limit = judge->heap_limit,
+        .alignment = judge->alignment,
+    };
+    seen.address = seen.evidence.address;
+    text_t last_words = {0};
+    relay_add_last_line(&child->relay, &last_words);
+    copy_string(seen.last_words, sizeof seen.last_words, text_string(&last_words));
+    text_free(&last_words);
+    return seen;
+}
+
+failure_t classify(const child_t *child, const judge_t *judge, uint32_t damage_op)
+{
+    uint32_t op = child->shared->op;
+    failure_t failure = {
+        .phase = phase_of(child),
+        .round = (uint32_t)max_u64(child->replays, 1),
+        .op = op < child->trace->op_count ? op : NO_OP,
+        .damage_op = NO_OP,
+        .seen = what_was_seen(child, judge),
+    };
+
+    /* The child may have run on past a wrong address. What it met there is a consequence. */
+    evidence_t *evidence = &failure.seen.evidence;
+    bool same_op = failure.op == judge->next_op;
+    if (judge->fault == FAULT_NONE || (same_op && evidence->event == EVENT_BREAK_BACK)) {
+        failure.fault = classify_event(&failure, child, judge, damage_op);
+    } else {
+        *evidence = (evidence_t){.refused = same_op && evidence->refused,
+                                 .refusals = same_op ? evidence->refusals : 0,
+                                 .refused_increment = evidence->refused_increment};
+        failure.op = judge->next_op;
+        failure.seen.stage = STAGE_OP;
+        failure.fault = classify_verdict(&failure, judge);
+    }
+    failure.symptom = failure.fault;
+    failure.line = failure.op == NO_OP ? 0 : child->trace->origins[failure.op].line;
+    failure.in_checker = failure.seen.stage == STAGE_CHECKER;
+    return failure;
+}
+
+void classify_as(failure_t *failure, fault_t fault)
+{
+    bool is_about_the_allocator =
+        failure->fault != FAULT_DRIVER && failure->fault != FAULT_DEADLINE;
+    if (is_about_the_allocator && !failure->has_progress) {
+        failure->fault = fault;
+    }
+}
+
+failure_t failure_from_problem(fault_t fault, const char *problem)
+{
+    failure_t failure = {
+        .round = 1, .fault = fault, .symptom = fault, .op = NO_OP, .damage_op = NO_OP};
+    message_printf(&failure.diagnosis.message, PART_HEADLINE, "%.*s", (int)strcspn(problem, "\n"),
+                   problem);
+    return failure;
+}
+
+bool has_cut_pointer(const failure_t *failure)
+{
+    const observed_t *seen = &failure->seen;
+    bool lost_top_half = seen->address >> 32 == 0 || seen->address >> 32 == UINT32_MAX;
+    return lost_top_half && seen->address != 0 && seen->heap_start > UINT32_MAX &&
+           (uint32_t)(seen->address - seen->heap_start) <= seen->heap_size;
+}
