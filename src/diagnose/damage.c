@@ -1,8 +1,6 @@
 /* damage.c - the first op after which the heap is broken. */
 #include "diagnose/damage.h"
 
-#include <stdlib.h>
-
 #include "base/random.h"
 #include "diagnose/learn.h"
 
