@@ -112,8 +112,10 @@ field() {
 }
 
 # cell SUBMISSION COLUMN: from result/grades.csv, by number or by title. "-" if it is empty.
+# A comma between quotes comes out as a semicolon.
 cell() {
     tr -d '\r' <result/grades.csv | NAME=$1 awk -F, -v column="$2" '
+        { while (match($0, /^([^"]*"[^",]*")*[^"]*"[^",]*,/)) $0 = substr($0, 1, RLENGTH - 1) ";" substr($0, RLENGTH + 1) }
         NR == 1 { for (i = 1; i <= NF; i++) if ($i == column) column = i }
         $1 == ENVIRON["NAME"] && column + 0 > 0 { value = $column == "" ? "-" : $column }
         END { print value == "" ? "<none>" : value }'
