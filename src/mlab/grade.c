@@ -6,6 +6,7 @@
 
 #include "base/files.h"
 #include "base/os/os.h"
+#include "base/settings.h"
 #include "cli/options.h"
 #include "grader/download/roster.h"
 #include "grader/marks/publish.h"
@@ -130,10 +131,13 @@ static bool grade(const settings_t *settings, const suite_t *suite, problem_t *p
         .on_finish = on_finish,
         .context = &tally,
     };
+    gradebook_request_t request = settings->gradebook;
+    request.has_formula = HAS_MARK;
+    request.full_mark = full_mark(suite);
     bool ok = mark_check(suite, problem) &&
               workshop_open(&workshop, !settings->no_sandbox, settings->user, problem) &&
               roster_read(&roster, settings->download, settings->out, &workshop, problem) &&
-              gradebook_open(&gradebook, settings->gradebook, &roster, problem) &&
+              gradebook_open(&gradebook, request, &roster, problem) &&
               prepare_output(settings->out, cache, problem);
     if (ok) {
         clear_results(settings->out, settings->gradebook.path);

@@ -18,25 +18,64 @@ enum { MOST_AUTOLAB_PROBLEMS = 1000, MOST_PARTNERS_NAMED = 3 };
 
 static double points_for(const gradebook_t *book, double mark)
 {
-    return mark / 100 * book->points;
+    return mark / book->full * book->points;
+}
+
+static bool scale_marks(gradebook_t *book, double full, double points, const char *source)
+{
+    book->full = full;
+    book->points = points;
+    text_printf(&book->out_of, "out of %g %s", points, source);
+    return true;
+}
+
+/*
+ * A formula gives the very number that the course wants, so it is scaled only on request. A larger
+ * column may have room for points given by hand. A smaller one is probably a mistake.
+ */
+static bool keep_marks(gradebook_t *book, double column, problem_t *problem)
+{
+    double full = book->request.full_mark;
+    if (column > 0 && full > column) {
+        return FAIL(problem,
+                    "MARK gives up to %g, but the column is out of %g. Add --points %g to scale "
+                    "the marks down, or --points %g to enter them as they are",
+                    full, column, column, full);
+    }
+    book->full = book->points = 1;
+    text_add(&book->out_of, "as MARK gives them");
+    if (full > 0) {
+        text_printf(&book->out_of, ", out of %g", full);
+    }
+    if (full > 0 && column > full) {
+        text_printf(&book->out_of, ". The column is out of %g, and --points %g would scale them up",
+                    column, column);
+    }
+    return true;
 }
 
 static bool find_points(gradebook_t *book, problem_t *problem)
 {
-    const char *given = book->request.points;
-    if (given != NULL) {
-        book->points_source = "as --points says";
-        return (parse_decimal(given, &book->points) && book->points > 0 &&
-                book->points < MOST_POINTS) ||
-               FAIL(problem, "--points takes a number above 0, not \"%s\"", given);
+    const gradebook_request_t *request = &book->request;
+    double full = request->has_formula ? request->full_mark : 100, points = 0;
+    if (request->points != NULL) {
+        if (!parse_decimal(request->points, &points) || points <= 0 || points >= MOST_POINTS) {
+            return FAIL(problem, "--points takes a number above 0, not \"%s\"", request->points);
+        }
+        if (full == 0) {
+            return FAIL(problem, "--points cannot scale a MARK that has no upper limit");
+        }
+        return scale_marks(book, full, points, "as --points says");
     }
-    book->points_source = "as the file says";
-    if (book->request.path == NULL || !sheet_find_points(&book->sheet, &book->points) ||
-        book->points >= MOST_POINTS) {
-        book->points = 100;
-        book->points_source = "since neither an export nor --points says otherwise";
+    bool file_says =
+        request->path != NULL && sheet_find_points(&book->sheet, &points) && points < MOST_POINTS;
+    if (request->has_formula) {
+        return keep_marks(book, file_says ? points : 0, problem);
     }
-    return true;
+    if (file_says) {
+        return scale_marks(book, full, points, "as the file says");
+    }
+    return scale_marks(book, full, full, "since neither an export nor --points says otherwise");
 }
 
 /* ---- Before any grading ---- */
@@ -253,8 +292,7 @@ static bool write_export(filler_t *filler, const char *folder, text_t *said, pro
             free(detail);
         }
     }
-    text_printf(said, "gradebook.csv has %zu marks, out of %g %s.\n", filler->filled, book->points,
-                book->points_source);
+    text_printf(said, "gradebook.csv has %zu marks, %s.\n", filler->filled, book->out_of.data);
     char *path = join_path(folder, "gradebook.csv");
     bool ok = csv_write(&book->sheet.csv, path, problem);
     free(path);
@@ -286,8 +324,8 @@ static bool write_autolab(const filler_t *filler, const char *folder, text_t *sa
         text_printf(&csv, "%.2f,\n", points_for(book, filler->marks[i]));
         count++;
     }
-    text_printf(said, "autolab.csv has %zu marks for the lab's problem %zu, out of %g %s.\n", count,
-                book->autolab_problem, book->points, book->points_source);
+    text_printf(said, "autolab.csv has %zu marks for the lab's problem %zu, %s.\n", count,
+                book->autolab_problem, book->out_of.data);
     char *path = join_path(folder, "autolab.csv");
     bool ok = save_text(path, &csv, problem);
     free(path);
@@ -311,6 +349,7 @@ void gradebook_free(gradebook_t *book)
     for (size_t i = 0; book->owners != NULL && i < book->roster->entries.count; i++) {
         text_free(&book->owners[i]);
     }
+    text_free(&book->out_of);
     free(book->owners);
     free(book->claims);
     sheet_free(&book->sheet);

@@ -15,16 +15,18 @@
 /* What the instructor typed. Any may be NULL, but a `path` needs a `column`. */
 typedef struct {
     const char *path, *column, *key, *points, *overwrite;
+    bool has_formula; /* from config.h: the marks are MARK's, and not the index */
+    double full_mark; /* then the most that they can be, or 0 if there is no limit */
 } gradebook_request_t;
 
 typedef struct {
     gradebook_request_t request;
     const roster_t *roster;
-    sheet_t sheet;   /* of no rows, if there is no export */
-    claim_t *claims; /* by row */
-    text_t *owners;  /* by entry: the labels of the rows that are surely its own */
-    double points;
-    const char *points_source;
+    sheet_t sheet;          /* of no rows, if there is no export */
+    claim_t *claims;        /* by row */
+    text_t *owners;         /* by entry: the labels of the rows that are surely its own */
+    double full, points;    /* a mark of `full` is entered as `points` */
+    text_t out_of;          /* says so, and why */
     size_t autolab_problem; /* from 1 */
 } gradebook_t;
 
