@@ -14,7 +14,7 @@ printf 'Handed in %s as %s\n' "$source" "$destination"
 differences=$({ cat "$last_build" 2>/dev/null || true; sh src/cli/ungraded.sh "$@"; } |
     grep -vxF "MM=$source" | awk '!seen[$0]++ { printf "%s%s", count++ ? ", " : "", $0 }')
 if [ -n "$differences" ]; then
-    printf 'Warning: yours is not the build that is graded: it has %s.\n' "$differences"
+    printf 'This is not the build that is graded: it has %s.\n' "$differences"
     printf '  The grader takes only %s, and builds it as a plain "make" does in a fresh handout.\n' "$source"
     echo '  Check your score that way, and if it is not what you expect, hand in again.'
 fi >&2
