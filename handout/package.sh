@@ -15,33 +15,102 @@ die() {
     exit 1
 }
 
+# ---- The course's terms ----
+
+# with_settings KIT [FLAGS]: expands the macros of KIT's config.h in the standard input.
+with_settings() {
+    # shellcheck disable=SC2086 # a compiler may be several words, and so may its flags
+    $CC ${2:-} -E -P -w -I"$1" -imacros "$1/src/base/settings.h" -x c - | sed '/^[[:space:]]*$/d'
+}
+
+# setting KIT NAME
+setting() {
+    echo "$2" | with_settings "$1"
+}
+
+# formula_in KIT [FLAGS]: MARK, or nothing if there is none.
+formula_in() {
+    printf '#ifdef MARK\nMARK\n#endif\n' | with_settings "$@" | sed 's/^ *//'
+}
+
+# set_in_config KIT NAME VALUE. The old value may go on for several lines.
 set_in_config() {
-    if grep -q "^#define $2 " "$1/config.h"; then
-        sed "s|^#define $2 .*|#define $2 $3|" "$1/config.h" >"$stage/config.h"
-        mv "$stage/config.h" "$1/config.h"
+    NAME=$2 VALUE=$3 awk '
+        goes_on { goes_on = /\\\r?$/; next }
+        $1 == "#define" && $2 == ENVIRON["NAME"] { goes_on = /\\\r?$/; $0 = $1 " " $2 " " ENVIRON["VALUE"] }
+        { print }' "$1/config.h" >"$stage/config.h"
+    mv "$stage/config.h" "$1/config.h"
+}
+
+# try_the_terms DESIGN...: grades some of the kit's allocators as the package will grade students'.
+# A mistake in config.h or in a trace shows here, and not in front of a class.
+try_the_terms() {
+    case $SCALE in
+    '' | classic | work | relative | ramp | ramp-relative) ;;
+    *) die "SCALE must be classic, work, relative, ramp or ramp-relative" ;;
+    esac
+    [ "$(formula_in . "$CPPFLAGS")" = "$(formula_in .)" ] ||
+        die "CPPFLAGS changes MARK, but a package has only config.h, so choose the formula there"
+    for design; do
+        mkdir -p "$stage/designs/$design"
+        source=allocators/$design.c
+        [ "$design" != explicit ] || source=mm.c
+        cp "$source" "$stage/designs/$design/mm.c"
+        cp allocators/*.h "$stage/designs/$design"
+    done
+    graded=$build/designs-for-$target
+    mkdir -p "$graded"
+    if ! "$MLAB" grade "$stage/designs" -o "$graded" --naming plain --no-sandbox \
+        ${SCALE:+--scale "$SCALE"} ${TRACES:+-t "$TRACES"} >"$graded/log" 2>&1; then
+        die "$(sed -n '$s/^mlab grade: //; $p' "$graded/log")"
+    fi
+    grep 'warning: config.h' "$graded/log" >&2 || true
+    rm -r "$stage/designs"
+}
+
+# Where config.h lists no traces, the driver takes all in the folder, or just the classic eleven.
+unlisted_traces() {
+    if grep -q 'the 11 classic traces' "$graded/log"; then
+        sed -n 's/^  {"name": "\([^"]*\)", "valid".*/\1/p' "$graded/grades.json" | sort -u
+    else
+        (cd "$folder" && printf '%s\n' *.[rR][eE][pP])
     fi
 }
 
-# The folder that config.h names, unless the user named one.
-if [ -z "$TRACES" ]; then
-    TRACES=$(sed -n 's/^#define TRACEDIR "\(.*\)"/\1/p' config.h)
-    TRACES=${TRACES:-traces}
-fi
+# Only the traces that are scored: a course's folder may hold others, which it keeps to itself.
+copy_traces() {
+    folder=${TRACES:-$(setting . TRACEDIR | tr -d '"')}
+    folder=${folder:-traces}
+    names=$(setting . DEFAULT_TRACEFILES | tr , '\n' | sed -n 's/^ *"\(..*\)" *$/\1/p')
+    if [ ! -f "$folder/$(printf '%s\n' "$names" | sed q)" ]; then
+        names=$(unlisted_traces)
+        set_in_config "$1" DEFAULT_TRACEFILES '""'
+    fi
+    set_in_config "$1" TRACEDIR '""'
+    printf '%s\n' "$names" | while IFS= read -r name; do
+        mkdir -p "$(dirname "$1/traces/$name")"
+        cp "$folder/$name" "$1/traces/$name"
+    done
+}
+
+# ---- The packages ----
 
 # Everything but an allocator, listed by name so that no solution can slip in.
 copy_kit() {
-    mkdir -p "$1/traces"
+    mkdir -p "$1"
     cp -R Makefile LICENSE .gitattributes config.h mm.h memlib.[ch] mdriver.c clock.[ch] fcyc.[ch] \
         fsecs.[ch] src "$1"
-    cp "$TRACES"/*.[rR][eE][pP] "$1/traces" || die "$TRACES holds no .rep files"
+    copy_traces "$1"
     chmod -R u+w "$1"
-    set_in_config "$1" TRACEDIR '""'
     [ -z "$ALIGNMENT" ] || set_in_config "$1" DEFAULT_ALIGNMENT "$ALIGNMENT"
-    case $SCALE in
-    '') ;;
-    classic | work | relative | ramp | ramp-relative) set_in_config "$1" SCALE "\"$SCALE\"" ;;
-    *) die "SCALE must be classic, work, relative, ramp or ramp-relative" ;;
-    esac
+    [ -z "$SCALE" ] || set_in_config "$1" SCALE "\"$SCALE\""
+}
+
+# traces/README.md, less the rows of the traces that were left out.
+describe_traces() {
+    sed '/^In the kit/,$d' traces/README.md | FOLDER=$1/traces awk -F'`' '
+        /^The traces in `short/ { is_about_short = 1 }
+        is_about_short || !/^[|] `/ || (getline line <(ENVIRON["FOLDER"] "/" $2 ".rep")) > 0'
 }
 
 # What a student uses: the driver, the trace tools, and the pages about them.
@@ -51,12 +120,10 @@ copy_students_kit() {
         base/os/fence.[ch] base/os/filter.[ch] report/web/class.* report/web/compare.* \
         report/web/scatter.js)
     cp -R traces/short "$1/traces"
-    if [ "$TRACES" = traces ]; then
-        sed '/^In the kit/,$d' traces/README.md >"$1/traces/README.md"
-    fi
+    [ "$folder" != traces ] || describe_traces "$1" >"$1/traces/README.md"
     cp handout/mlab.sh "$1/mlab"
     chmod +x "$1/mlab"
-    printf '%s\n' /build/ /mdriver /gmon.out /bug.rep '/*.html' >"$1/.gitignore"
+    printf '%s\n' /build/ /mdriver /gmon.out /bug.rep '/stress*.rep' '/*.html' >"$1/.gitignore"
     mkdir "$1/docs"
     cp docs/debugging.md docs/mdriver.md docs/scoring.md docs/traces.md "$1/docs"
 }
@@ -75,7 +142,7 @@ starter_source() {
     esac
 }
 
-write_starter() {
+choose_blanks() {
     case $STARTER in
     naive) blankable= ;;
     explicit) blankable="find_fit_first find_fit_best place coalesce" ;;
@@ -92,6 +159,9 @@ write_starter() {
         esac
     done
     in_mm=${in_mm:-$blankable} # with none blanked, it would be the solution
+}
+
+write_starter() {
     if [ -n "$in_mm" ]; then
         starter_source | awk -v names="$in_mm" -f handout/blank.awk >"$1/mm.c"
     else
@@ -100,11 +170,13 @@ write_starter() {
     awk -v names="$in_memlib" -f handout/blank.awk memlib.c >"$1/memlib.c"
 }
 
-# Each @NAME@ in the assignment becomes that setting's value. A line that starts with @STARTER: is
-# kept only for that starter.
-write_assignment() {
-    sed -n 's/^#define \([A-Z_]*\) \([^|&\\]*\)$/s|@\1@|\2|g/p' "$1/config.h" | tr -d '"' >"$stage/settings.sed"
-    sed -f "$stage/settings.sed" -e "s/^@$STARTER: //" -e '/^@[a-z]*: /d' handout/assignment.md >"$1/README.md"
+# The grader has its own copies of these, so mdriver says when a student has changed one.
+record_fixed_files() {
+    fixed="config.h mm.h memlib.h"
+    [ -n "$in_memlib" ] || fixed="$fixed memlib.c"
+    for file in $fixed; do
+        echo "$file $(tr -d '\r' <"$1/$file" | cksum)"
+    done >"$1/src/handed-out"
 }
 
 # copy_grader FOLDER DEFAULT-DEADLINE
@@ -112,8 +184,10 @@ copy_grader() {
     case $SEED$DEADLINE in
     *[!0-9]*) die "SEED and DEADLINE must be whole numbers" ;;
     esac
+    try_the_terms seglist
     copy_kit "$1/malloclab"
     cp handout/autograde.sh handout/gradescope/results.awk "$1/malloclab"
+    formula_in . >"$1/malloclab/formula"
     echo "${DEADLINE:-$2}" >"$1/malloclab/deadline"
     [ -z "$SEED" ] || (umask 077 && echo "$SEED" >"$1/malloclab/seed")
 }
@@ -121,8 +195,13 @@ copy_grader() {
 case $target in
 handout)
     top=$stage/malloclab-handout
+    choose_blanks
+    try_the_terms implicit explicit seglist tuned
     copy_students_kit "$top"
     write_starter "$top"
+    record_fixed_files "$top"
+    # shellcheck source=handout/assignment.sh
+    . handout/assignment.sh
     write_assignment "$top"
     result=$build/malloclab-handout.tar.gz
     tar -czf "$result" -C "$stage" malloclab-handout

@@ -11,6 +11,7 @@ PROBLEM ?= Score
 package = $(Q)TRACES=$(call quote,$(TRACES)) ALIGNMENT=$(ALIGNMENT) STARTER=$(call quote,$(STARTER)) \
 	BLANK=$(call quote,$(BLANK)) PROBLEM=$(call quote,$(PROBLEM)) VERSION=$(DIST_VERSION) \
 	SCALE=$(call quote,$(SCALE)) SEED=$(call quote,$(SEED)) DEADLINE=$(call quote,$(DEADLINE)) \
+	CC=$(call quote,$(CC)) CPPFLAGS=$(call quote,$(CPPFLAGS)) MLAB=$(call quote,$(BIN)/mlab) \
 	sh handout/package.sh $@ $(BUILD)
 
 ## make handout         build/malloclab-handout.tar.gz, for students; it holds no solution
@@ -27,6 +28,8 @@ package = $(Q)TRACES=$(call quote,$(TRACES)) ALIGNMENT=$(ALIGNMENT) STARTER=$(ca
 ## make dist            build/malloclab-VERSION.tar.gz
 handout autolab gradescope dist:
 	$(package)
+
+handout autolab gradescope: $(BIN)/mlab
 
 ## make install         under PREFIX (default /usr/local), and DESTDIR if it is set
 ## make uninstall       remove what that installed

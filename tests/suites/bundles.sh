@@ -61,6 +61,50 @@ test_the_gradescope_bundle() {
     done
 }
 
+test_every_package_has_the_courses_formula_and_only_its_traces() {
+    need zip
+    need unzip
+    [ -z "$SANITIZED" ] || skip "each course has a build of its own"
+    mkdir kit submission
+    (cd "$TOP" && tar -cf - Makefile LICENSE .gitattributes ./*.[ch] allocators docs handout src traces) | tar -xf - -C kit
+    trace kit/traces/first.rep 'a 0 48' 'a 1 77'
+    trace kit/traces/second.rep 'a 0 48'
+    formula='(10 * valid + 40 * util_of("second.rep") + 0 / (util_of("second.rep") - 0.5))'
+    sed 's/\(DEFAULT_TRACEFILES\) ""/\1 "first.rep", \\\n    "second.rep"/' "$TOP/config.h" >kit/config.h
+    printf '#ifdef FINAL\n#define MARK perf_index\n#else\n#define MARK %s\n#endif\n' "$formula" >>kit/config.h
+    "$MAKE" -s -j4 -C kit handout autolab gradescope
+
+    tar -xzf kit/build/malloclab-handout.tar.gz
+    equal "$(cd malloclab-handout/traces && echo ./*)" './README.md ./first.rep ./second.rep ./short'
+    lacks malloclab-handout/traces/README.md 'real-gcc'
+    grep -qxF "$formula" malloclab-handout/README.md
+    has malloclab-handout/README.md 'The most that it gives is 60\.'
+
+    unzip -q kit/build/gradescope.zip -d source
+    equal "$(cd source/malloclab/traces && echo ./*)" './first.rep ./second.rep'
+    export AUTOGRADER_ROOT="$PWD"
+    with_fault abort submission/mm.c # one valid trace, at 75%
+    source/run_autograder
+    is_json results/results.json
+    equal "$(field score results/results.json) $(field max_score results/results.json)" '40.00 60'
+    exits 0 sh source/malloclab/autograde.sh autolab submission Score
+    has out '^\{"scores": \{"Score": 40.00\}'
+
+    # At exactly 50% the formula divides 0 by 0, which must not become a score of 0.
+    trace source/malloclab/traces/second.rep 'a 0 16'
+    exits 0 source/run_autograder
+    has err 'MARK gives NaN'
+    is_json results/results.json
+    lacks results/results.json '"score"'
+    exits 0 sh source/malloclab/autograde.sh autolab submission Score
+    has out '^\{"scores": \{"Score": null\}'
+
+    exits 2 "$MAKE" -s -C kit autolab TRACES="$SHORT"
+    has err 'MARK uses second.rep'
+    exits 2 "$MAKE" -s -j4 -C kit autolab CPPFLAGS=-DFINAL
+    has err 'CPPFLAGS changes MARK'
+}
+
 test_installed_from_the_tarball_it_works_without_the_source() {
     build dist
     tar -xzf "$OUT"/malloclab-[0-9]*.tar.gz

@@ -2,11 +2,12 @@
 
 [ -z "$SANITIZED" ] || skip "each package has a build of its own"
 
-# Handouts differ only in two files, so the rest is unpacked, and built, just once.
+# Handouts differ only in a few files, so the rest is unpacked, and built, just once.
 unpack_handout() {
-    build handout "$@"
+    build handout TRACES="$SHORT" "$@"
     [ -d malloclab-handout ] || tar -xzf "$OUT/malloclab-handout.tar.gz"
-    tar -xmzf "$OUT/malloclab-handout.tar.gz" malloclab-handout/mm.c malloclab-handout/memlib.c
+    tar -xmzf "$OUT/malloclab-handout.tar.gz" malloclab-handout/mm.c malloclab-handout/memlib.c \
+        malloclab-handout/README.md malloclab-handout/src/handed-out
     "$MAKE" -s -j4 -C malloclab-handout >warnings 2>&1
     DRIVER=$PWD/malloclab-handout/mdriver
 }
@@ -51,6 +52,87 @@ test_each_kind_of_handout_builds_and_takes_the_solution() {
 
     exits 2 build handout BLANK=place
     has err 'BLANK may name only'
+}
+
+# warns_of DIFFERENCE [VARIABLE=VALUE...]: in the handout, both mdriver and a later `make handin` do.
+warns_of() {
+    difference=$1
+    shift
+    "$MAKE" -s "$@"
+    exits 0 ./mdriver
+    has out "^This is not the build that is graded: it has $difference\.$"
+    exits 0 "$MAKE" -s handin TEAM=owls HANDINDIR=..
+    has err "^This is not the build that is graded: it has $difference\.$"
+    cmp mm.c ../owls-1-mm.c
+}
+
+test_a_student_is_told_when_their_build_is_not_the_one_that_is_graded() {
+    unpack_handout STARTER=explicit BLANK=find_fit_best
+    cd malloclab-handout || exit
+    exits 1 ./mdriver
+    warns_of FIRST_FIT=1 FIRST_FIT=1
+    exits 0 ./mdriver --json
+    has out '"ungraded": \["FIRST_FIT=1"\]'
+    with_first_fit=$(field util)
+    cp "$TOP/mm.c" other.c
+    warns_of 'MM=other.c, CFLAGS=-O0 -DX, NEXT_FIT=1, DEBUG=1' MM=other.c NEXT_FIT=1 DEBUG=1 CFLAGS='-O0 -DX'
+    equal "$(sh src/cli/ungraded.sh ALIGNMENT=16)" ALIGNMENT=16
+    cp mm.h mm.h.kept
+    { echo '#define FIRST_FIT 1' && cat mm.h.kept; } >mm.h
+    warns_of 'your changes to mm.h'
+    mv mm.h.kept mm.h
+
+    # The assignment's own way to choose a fit gives the grader what the student sees.
+    { grep '^#define FIRST_FIT' README.md && cat mm.c; } >chosen.c
+    mv chosen.c mm.c
+    "$MAKE" -s CFLAGS='-Wall -O2 -g'
+    exits 0 ./mdriver --json
+    lacks out ungraded
+    equal "$(field util)" "$with_first_fit"
+    exits 0 "$MAKE" -s handin TEAM=owls HANDINDIR=.. ALIGNMENT=8
+    is_empty "$(cat err)"
+    exits 0 mlab run ../owls-1-mm.c --json -t traces
+    equal "$(field util)" "$with_first_fit"
+
+    : >helper.h
+    echo '#include "helper.h"' >>mm.c
+    exits 0 "$MAKE" -s handin TEAM=owls HANDINDIR=..
+    has err 'helper.h, which is not handed in'
+}
+
+# assignment [VARIABLE=VALUE...]: as the file `out`.
+assignment() {
+    build handout "$@"
+    tar -xzOf "$OUT/malloclab-handout.tar.gz" malloclab-handout/README.md >out
+    lacks out '@'
+}
+
+test_the_assignment_says_what_earns_points_on_the_courses_scale() {
+    assignment TRACES="$SHORT"
+    has out '600 Kops earns all 40 points'
+    has out 'a faster search earns nothing'
+    assignment TRACES="$SHORT" SCALE=work
+    has out 'A mean of 1000 earns nothing, and 3 earns all 40'
+    lacks out 'Kops'
+    stated=$(sed -n 's/^| A list for each size.* = \([0-9]*\) |$/\1/p' out)
+    exits 0 mlab run "$TOP/allocators/seglist.c" -g --scale work -t "$SHORT"
+    has out "^perfidx:$stated\$"
+    mkdir long
+    cp "$TOP/traces/real-sed.rep" long
+    assignment TRACES="$PWD/long" SCALE=work
+    has out 'the index gains [1-9][0-9]* for speed'
+    lacks out 'a faster search earns nothing'
+}
+
+test_only_the_eleven_scored_traces_of_a_classic_folder_are_handed_out() {
+    mkdir ours
+    for name in amptjp cccp cp-decl expr coalescing random random2 binary binary2 realloc realloc2 secret; do
+        trace "ours/$name-bal.rep" 'a 0 8'
+    done
+    build handout TRACES="$PWD/ours"
+    tar -tzf "$OUT/malloclab-handout.tar.gz" >out
+    equal "$(grep -c -e '-bal.rep$' out)" 11
+    lacks out secret
 }
 
 test_the_starter_never_hands_coalesce_a_block_too_small_for_its_links() {
