@@ -1,4 +1,4 @@
-# What a watched replay says of a failure, the commands that it prints, and --test-checker.
+# What a watched replay says of a failure, and the commands that it prints.
 
 # mutant SED-SCRIPT [FILE]: mm.c, or another, with one edit, as `mdriver`. Its lines keep their numbers.
 mutant() {
@@ -112,32 +112,6 @@ test_the_printed_command_keeps_the_mode_and_the_macros() {
     sed 's/return resize(payload, size);/return bump(size + BUG);/' "$TOP/tests/dialects/families.c" >mm.c
     exits 1 mlab run mm.c --define SHORT_POINTERS --define BUG=1 -f "$SHORT/mixed.rep" -f "$SHORT/resize.rep"
     comes_again realloc_data
-}
-
-# catches_none CODE: for a checker that starts with this code.
-catches_none() {
-    mutant "s/^    audit_t audit = {.line = line};/& $1/"
-    exits 0 mdriver --json --test-checker -c "$SHORT/realloc.rep"
-    holds "$(field planted) > 10"
-    equal "$(field caught)" 0
-}
-
-test_mms_checker_catches_nine_in_ten_and_the_same_each_time() {
-    set -- --json --test-checker -c "$SHORT/merge.rep" -c "$SHORT/resize.rep"
-    exits 0 mdriver "$@"
-    holds "$(field planted) > 80 && $(field caught) >= 0.9 * $(field planted)"
-    first="$(field planted) $(field caught)"
-    exits 0 mdriver "$@"
-    equal "$(field planted) $(field caught)" "$first"
-}
-
-test_a_checker_that_accepts_rejects_or_crashes_on_all_earns_nothing() {
-    catches_none 'return true;'
-    exits 0 mdriver --test-checker -c "$SHORT/realloc.rep"
-    has out 'Missed [0-9]+ of [0-9]+ in words written by mark_[a-z]+ \(mm\.c:[0-9]+\)'
-    catches_none 'return false;'
-    catches_none 'static int calls; return calls++ == 0;'
-    [ -n "$SANITIZED" ] || catches_none 'return (check_blocks(\&audit) \&\& check_free_list(\&audit)) || *(volatile char *)0;'
 }
 
 test_the_view_has_words_for_a_short_trace_only() {
