@@ -6,7 +6,7 @@
  * The child writes down what happened; the parent decides what it means, and
  * treats every field as possibly garbage. Each has the same width and offset in
  * 32-bit and 64-bit programs. A forked child already has the ops, so they are
- * copied only for a separate program. Only a watched replay has findings.
+ * copied only if the job says so. Only a watched replay has findings.
  */
 #ifndef CHILD_PROTOCOL_H
 #define CHILD_PROTOCOL_H
@@ -44,6 +44,7 @@ enum { MAX_BURSTS = 8 };
 /* What holds for a child's whole life. */
 typedef struct {
     uint64_t op_count, slot_count;
+    uint64_t shares_ops; /* it reads them from here, and has no copy from a fork */
     uint64_t heap_limit;
     uint64_t alignment;
     uint64_t arena_address; /* where to try to put the arena; 0 to malloc it */
@@ -148,7 +149,7 @@ typedef struct {
     uint64_t records[];
 } shared_t;
 
-static_assert(offsetof(shared_t, records) == 1576, "the layout must not depend on the word size");
+static_assert(offsetof(shared_t, records) == 1584, "the layout must not depend on the word size");
 
 static inline uint64_t shared_size(const job_t *job)
 {

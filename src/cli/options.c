@@ -58,7 +58,9 @@ void options_add_report_flags(options_t *options, command_line_t *line)
          "say where the work goes, by function and line"},
         {"--test-checker", NULL, FLAG_SWITCH, &options->test_checker,
          "corrupt the heap, and see what the checker catches"},
-        {"--seed", "N", FLAG_NUMBER, &options->seed, "choose other corruptions"},
+        {"--stress", "N", FLAG_NUMBER, &options->stress_count,
+         "also try N short random traces, and save the first that fails"},
+        {"--seed", "N", FLAG_NUMBER, &options->seed, "choose other corruptions and random traces"},
         {"--mode", "NAME", FLAG_STRING, &options->mode_name,
          "native, low-arena or 32-bit, and try no other"},
         {"--low-arena", NULL, FLAG_SWITCH, &options->low_arena,
@@ -82,6 +84,11 @@ static bool settle_terms(options_t *options, problem_t *problem)
     terms->deep |= options->debug_level == 2;
     if (options->debug_level > 2) {
         return FAIL(problem, "-d takes 0, 1 or 2");
+    }
+    if (options->stress_count > 0 && (terms->in_process || terms->timed_rounds > 0)) {
+        return FAIL(problem,
+                    "--stress does not work under a debugger, --no-fork or --timed; run it "
+                    "first, and debug the trace that it saves");
     }
     if (options->time_limit >= 0) {
         terms->time_limit = options->time_limit;

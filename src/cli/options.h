@@ -22,7 +22,7 @@ typedef struct {
     /* What to do with them. */
     strings_t check_files;
     int verbosity;
-    uint64_t debug_level, seed;
+    uint64_t debug_level, seed, stress_count;
     bool full_table, profile, test_checker, show_libc, hide_team, for_autograder, json;
     const char *shrink_path, *view_path;
     const char *mode_name;

@@ -3,9 +3,11 @@
 
 #include <stdlib.h>
 
+#include "cli/stress_file.h"
 #include "diagnose/diagnose.h"
 #include "diagnose/plant.h"
 #include "diagnose/shrink.h"
+#include "diagnose/stress.h"
 #include "judge/mark.h"
 #include "report/view.h"
 #include "run/contract.h"
@@ -16,6 +18,9 @@ static bool write_shrunk(const report_t *report, const subject_t *subject, const
                          text_t *said, problem_t *problem)
 {
     const result_t *failed = first_failure(report->evaluation);
+    if (failed == NULL && report->evaluation->stress.status == STRESS_FAILED) {
+        return true; /* the file has the random trace already */
+    }
     if (failed == NULL) {
         text_add(said, "No trace failed, so there is nothing to shrink.\n");
         return true;
@@ -96,7 +101,10 @@ static int exit_status(const report_t *report, const options_t *options)
         is_the_courses_error(&mark, report->suite->is_the_courses)) {
         return STATUS_USAGE;
     }
-    return first_failure(evaluation) == NULL || options->for_autograder ? STATUS_OK : STATUS_FAILED;
+    if (first_failure(evaluation) != NULL || evaluation->stress.status == STRESS_FAILED) {
+        return options->for_autograder ? STATUS_OK : STATUS_FAILED;
+    }
+    return evaluation->stress.status == STRESS_UNFINISHED ? STATUS_USAGE : STATUS_OK;
 }
 
 /* The flag that asks for a watched build, or NULL. */
@@ -164,6 +172,28 @@ static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subjec
     diagnose(evaluation, subject, suite, terms, FOR_ONE_STUDENT);
 }
 
+/* Returns where a failing trace was saved, or NULL. The report shows one that could not be. */
+static char *run_stress(const session_t *session, evaluation_t *evaluation,
+                        const subject_t *subject, const options_t *options, const report_t *report)
+{
+    stress_t *stress = &evaluation->stress;
+    stress_test(evaluation, subject, report->suite, report->terms,
+                (stress_request_t){options->stress_count, options->seed, FOR_ONE_STUDENT});
+    if (stress->status != STRESS_FAILED) {
+        return NULL;
+    }
+    if (stress->facts.looks_32_bit) {
+        session->advise(subject->context, &stress->facts);
+    }
+    problem_t problem;
+    const char *wanted = first_failure(evaluation) == NULL ? options->shrink_path : NULL;
+    char *path = stress_file_save(stress, wanted, &problem);
+    if (path == NULL) {
+        complain(session->program_name, problem.text);
+    }
+    return path;
+}
+
 int run_session(const session_t *session, const options_t *options, const suite_t *suite)
 {
     terms_t terms = options->terms;
@@ -189,11 +219,16 @@ int run_session(const session_t *session, const options_t *options, const suite_
     };
 
     problem_t problem;
+    char *stress_path = NULL;
     bool ok = get_ready(session, &subject, options, &problem);
     if (ok) {
         evaluate(&evaluation, profiles, &subject, options, suite, &terms);
         if (evaluation.facts.looks_32_bit) {
             session->advise(subject.context, &evaluation.facts);
+        }
+        if (options->stress_count > 0) {
+            stress_path = run_stress(session, &evaluation, &subject, options, &report);
+            report.stress_path = stress_path;
         }
         text_t text = {0};
         (options->json ? report_json : report_text)(&report, &text);
@@ -208,6 +243,7 @@ int run_session(const session_t *session, const options_t *options, const suite_
         profile_free(&profiles[i]);
     }
     free(profiles);
+    free(stress_path);
     evaluation_free(&evaluation);
     return status;
 }

@@ -9,6 +9,7 @@
 
 #include "judge/result.h"
 #include "judge/rules.h"
+#include "trace/random_trace.h"
 #include "trace/suite.h"
 
 /* What --test-checker found. */
@@ -40,8 +41,26 @@ typedef struct {
     char advice[400]; /* empty, or sentences for the report */
 } facts_t;
 
+typedef enum { STRESS_NOT_ASKED, STRESS_PASSED, STRESS_FAILED, STRESS_UNFINISHED } stress_status_t;
+
+#define STRESS_FILE "stress.rep"
+
+/* What --stress found. It is no part of any score. Plain data, with no pointers. */
+typedef struct {
+    stress_status_t status;
+    uint64_t asked, passed, out_of_heap; /* traces */
+    bool has_reallocs;
+    facts_t facts; /* its own, since it may have needed another mode than the suite did */
+
+    /* After a failure: the shrunk trace, and what came of it. */
+    request_t ops[RANDOM_TRACE_OPS];
+    size_t op_count;
+    result_t result;
+} stress_t;
+
 typedef struct {
     facts_t facts;
+    stress_t stress;
     result_t *results;    /* one for each trace */
     history_t *histories; /* the same, if they were asked for; else NULL */
     size_t count;

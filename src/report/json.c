@@ -32,7 +32,7 @@ void json_add_diagnosis(text_t *text, const trace_t *trace, const diagnosis_t *d
     }
 }
 
-static void add_error(text_t *text, const trace_t *trace, const failure_t *failure)
+void json_add_error(text_t *text, const trace_t *trace, const failure_t *failure)
 {
     text_printf(text, ", \"error\": {\"kind\": \"%s\", \"line\": %" PRIu32,
                 fault_name(failure->fault), failure->line);
@@ -86,7 +86,7 @@ static void add_trace(const report_t *report, size_t index, text_t *text)
                     result->waste.needless_growths);
         json_add_waste(text, trace, result);
     } else if (result->status == TRACE_FAILED) {
-        add_error(text, trace, &result->failure);
+        json_add_error(text, trace, &result->failure);
     }
     strings_t notes = report_notes(report, index);
     if (result->warning.message.length > 0) {
@@ -171,5 +171,7 @@ void report_json(const report_t *report, text_t *text)
         text_add(text, i > 0 ? ",\n  " : "\n  ");
         add_trace(report, i, text);
     }
-    text_add(text, "]}\n");
+    text_add(text, "]");
+    json_add_stress(text, report);
+    text_add(text, "}\n");
 }

@@ -28,6 +28,7 @@ typedef struct {
     bool in_colour, hide_team, show_libc, for_autograder;
     bool is_for_a_grade;  /* the grader chose these traces, so they are the ones that count */
     const char *ungraded; /* how this build differs from the grader's, a way to a line; or NULL */
+    const char *stress_path; /* where the trace that --stress found was saved; or NULL */
     commands_t commands;
 } report_t;
 
@@ -51,6 +52,13 @@ void report_diagnosis(const diagnosis_t *diagnosis, const trace_t *trace, uint32
 
 /* The members "message" and, if the first damage is known, "broken". The pages use it too. */
 void json_add_diagnosis(text_t *text, const trace_t *trace, const diagnosis_t *diagnosis);
+
+/* A failure as the JSON member "error". */
+void json_add_error(text_t *text, const trace_t *trace, const failure_t *failure);
+
+/* What --stress found, as text and as a JSON member. Both add nothing if it was not asked for. */
+void report_stress(const report_t *report, text_t *text);
+void json_add_stress(text_t *text, const report_t *report);
 
 /* Where the work went: in each trace, and in total. */
 void report_profiles(const report_t *report, text_t *text);

@@ -295,5 +295,6 @@ void report_text(const report_t *report, text_t *text)
     if (evaluation->facts.checker.was_run) {
         add_checker_test(&evaluation->facts, text);
     }
+    report_stress(report, text);
     add_summary(report, &score, text);
 }

@@ -238,7 +238,6 @@ void evaluate_contract(evaluation_t *evaluation, const subject_t *subject, const
         !subject_launch(subject, BUILD_PLAIN, &trial.launch)) {
         return;
     }
-    trial.launch.program = NULL; /* so that no time goes on finding a crash's line */
     trial.terms = (terms_t){
         .heap_limit = min_u64(heap_limit_for(valid, terms), LARGEST_HEAP),
         .alignment = terms->alignment,

@@ -32,6 +32,7 @@ job_t child_job(const launch_t *launch, const trace_t *trace, const terms_t *ter
     job_t job = {
         .op_count = trace->op_count,
         .slot_count = trace->slot_count,
+        .shares_ops = launch->argv != NULL,
         .heap_limit = heap_limit_for(trace, terms),
         .alignment = terms->alignment,
         .arena_address = launch->arena_address,
@@ -67,6 +68,12 @@ static size_t mapping_size(const child_t *child)
     return (size_t)shared_size(&child->job);
 }
 
+static void share_ops(child_t *child)
+{
+    size_t count = child->trace->op_count;
+    memcpy(shared_ops(child->shared, count), child->trace->ops, count * sizeof(op_t));
+}
+
 /* Returns the descriptor behind the shared memory, or -1. */
 static int share_memory(child_t *child)
 {
@@ -79,9 +86,8 @@ static int share_memory(child_t *child)
     }
     child->shared = memory;
     child->shared->job = child->job;
-    if (child->launch.argv != NULL) {
-        size_t count = child->trace->op_count;
-        memcpy(shared_ops(child->shared, count), child->trace->ops, count * sizeof(op_t));
+    if (child->job.shares_ops) {
+        share_ops(child);
     }
     return file;
 }
@@ -95,7 +101,8 @@ static _Noreturn void become_child(const child_t *child, const int descriptors[F
     arrange_descriptors(descriptors, FD_COUNT);
     if (launch->argv == NULL) {
         close(FD_SHARED);
-        serve(child->shared, child->trace->ops, launch->allocator);
+        const op_t *shared = shared_ops(child->shared, (size_t)child->job.op_count);
+        serve(child->shared, child->job.shares_ops ? shared : child->trace->ops, launch->allocator);
     }
     if (launch->confinement.apply != NULL) {
         launch->confinement.apply(launch->confinement.context);
@@ -161,6 +168,16 @@ bool child_start(child_t *child, const launch_t *launch, const trace_t *trace, c
                    FAIL(problem, "cannot start a child process: %s", strerror(errno));
     close(shared_file);
     return started;
+}
+
+void child_replace_trace(child_t *child, const trace_t *trace)
+{
+    assert(child->state == CHILD_DONE && child->job.shares_ops);
+    assert(trace->op_count == child->job.op_count && trace->slot_count <= child->job.slot_count);
+    child->trace = trace;
+    child->relay.trace_path = trace->path;
+    child->shared->evidence.refusals = 0;
+    share_ops(child);
 }
 
 void child_command(child_t *child, command_t command)

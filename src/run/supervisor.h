@@ -55,6 +55,9 @@ job_t child_job(const launch_t *launch, const trace_t *trace, const terms_t *ter
 bool child_start(child_t *child, const launch_t *launch, const trace_t *trace, const terms_t *terms,
                  job_t job, command_t first, problem_t *problem);
 
+/* Has a waiting child whose job shares its ops go on with another trace of the same length. */
+void child_replace_trace(child_t *child, const trace_t *trace);
+
 /* Gives a command to a child that is CHILD_DONE, as a new one is. */
 void child_command(child_t *child, command_t command);
 

@@ -109,6 +109,15 @@ trace_t trace_finish(trace_builder_t *builder, const char *path, layout_t layout
     return trace;
 }
 
+trace_t trace_of_requests(const request_t *requests, size_t count, const char *path)
+{
+    trace_builder_t builder = {0};
+    for (size_t i = 0; i < count; i++) {
+        trace_add(&builder, requests[i]);
+    }
+    return trace_finish(&builder, path, LAYOUT_NO_HEADER, WEIGHT_BOTH);
+}
+
 void trace_free(trace_t *trace)
 {
     free(trace->path);

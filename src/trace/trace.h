@@ -84,6 +84,9 @@ void trace_free_the_rest(trace_builder_t *builder);
 /* Hands over the trace, and releases the rest of the builder. */
 trace_t trace_finish(trace_builder_t *builder, const char *path, layout_t layout, weight_t weight);
 
+/* A trace with no header, of requests that make sense in this order. */
+trace_t trace_of_requests(const request_t *requests, size_t count, const char *path);
+
 void trace_free(trace_t *trace);
 
 request_t trace_request(const trace_t *trace, size_t op);

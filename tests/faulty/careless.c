@@ -72,11 +72,8 @@ static void *handle_no_room(void)
     return slips_on("returns_minus_one") ? (void *)-1 : NULL;
 }
 
-void *mm_malloc(size_t size)
+static void *take(size_t size)
 {
-    if (size == 0) {
-        return NULL;
-    }
     size = (size + HEADER - 1) / HEADER * HEADER;
     for (chunk_t **link = &free_list; *link != NULL; link = &(*link)->next) {
         chunk_t *chunk = *link;
@@ -92,6 +89,22 @@ void *mm_malloc(size_t size)
     }
     ((chunk_t *)memory)->size = size;
     return memory + HEADER;
+}
+
+void *mm_malloc(size_t size)
+{
+    if (size == 1 && slips_on("one_byte_is_killed")) {
+        raise(SIGKILL);
+    }
+    if (size == 0 || (size == 1 && slips_on("one_byte_fails")) ||
+        (size > 500000 && size < HUGE_REQUEST && slips_on("half_a_megabyte_fails"))) {
+        return NULL;
+    }
+    void *payload = take(size);
+    if (size < HEADER && slips_on("cuts_tiny_pointers")) {
+        return (void *)(uintptr_t)(uint32_t)(uintptr_t)payload;
+    }
+    return payload;
 }
 
 static void release(void *payload)
@@ -121,9 +134,18 @@ static void *resize_to_zero(void *payload)
     return slips_on("zero_returns_it") ? payload : NULL;
 }
 
+static size_t bytes_to_copy(size_t had, size_t size)
+{
+    if (size < had) {
+        return size < had / 4 && slips_on("shrink_copies_all") ? had : size;
+    }
+    return size > 4 * had && slips_on("growth_copies_half") ? had / 2 : had;
+}
+
 void *mm_realloc(void *payload, size_t size)
 {
-    if (slips_on("realloc_is_a_stub") || (payload == NULL && slips_on("realloc_null_fails"))) {
+    if (slips_on("realloc_is_a_stub") || (size == 77 && slips_on("realloc_to_77_fails")) ||
+        (payload == NULL && slips_on("realloc_null_fails"))) {
         return NULL;
     }
     if (size == 0) {
@@ -135,8 +157,7 @@ void *mm_realloc(void *payload, size_t size)
         moved = NULL;
     }
     if (moved != NULL && payload != NULL) {
-        bool overruns = slips_on("shrink_copies_all") && size < had / 4;
-        memcpy(moved, payload, size < had && !overruns ? size : had);
+        memcpy(moved, payload, bytes_to_copy(had, size));
     }
     if (moved == NULL && payload != NULL && slips_on("failed_realloc_clears")) {
         memset(payload, 0, had);

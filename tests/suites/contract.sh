@@ -53,6 +53,7 @@ test_only_what_the_files_own_lab_asked_is_tried() {
 }
 
 test_only_this_kits_lab_demands_that_there_be_a_calloc() {
+    [ -z "$EMULATOR" ] || skip "mlab builds for the machine that it runs on"
     exits 0 mlab run "$CARELESS" -c t.rep --define WITHOUT_CALLOC --define FOR_2016
     lacks out 'contract'
     { echo '#include "config.h"' && cat "$CARELESS"; } >mm.c
@@ -82,6 +83,7 @@ test_a_failure_of_the_host_is_no_breach_and_spoils_no_verdict() {
 }
 
 test_the_grader_flags_a_breach_and_by_default_takes_nothing() {
+    [ -z "$EMULATOR" ] || skip "mlab builds for the machine that it runs on"
     mkdir class
     { echo '#define FAULT ""' && cat "$CARELESS"; } >class/sound.c
     { echo '#define FAULT "free_null_crashes calloc_is_dirty"' && cat "$CARELESS"; } >class/hasty.c

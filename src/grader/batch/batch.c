@@ -72,6 +72,7 @@ static uint64_t key_of(const batch_t *batch, const task_t *task)
     text_printf(&all, "%" PRIx64 " %s %s", task->submission.copy.hash,
                 base_name(task->submission.copy.path), batch->suite->hash);
     text_printf(&all, " %" PRIu64 " %" PRIu64, terms->heap_limit, terms->alignment);
+    text_printf(&all, " %" PRIu64, batch->stress_count);
     text_printf(&all, " %g %g %g", terms->time_limit, terms->call_limit, terms->timing_budget);
     text_printf(&all, " %d %d %d %" PRIu64, terms->scores_work, batch->tests_checker,
                 batch->siblings != NULL, batch->seed);

@@ -9,7 +9,8 @@ typedef struct {
     workshop_t *workshop;
     const suite_t *suite;
     const suite_t *siblings; /* NULL for none */
-    uint64_t seed;           /* of the siblings */
+    uint64_t seed;           /* of the siblings, the corruptions and the random traces */
+    uint64_t stress_count;   /* how many of those */
     terms_t terms;
     bool counts_work; /* even if it is not scored */
     bool tests_checker;

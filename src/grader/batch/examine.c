@@ -7,6 +7,7 @@
 #include "base/settings.h"
 #include "diagnose/diagnose.h"
 #include "diagnose/plant.h"
+#include "diagnose/stress.h"
 #include "grader/batch/canary.h"
 #include "judge/mark.h"
 #include "run/contract.h"
@@ -87,6 +88,27 @@ static void check_siblings(const batch_t *batch, submission_t *submission, outco
     diagnose(siblings, &subject, batch->siblings, &batch->terms, FOR_A_CLASS);
 }
 
+/* It must cost no points: so it leaves most of the time for timing, and spoils no grade. */
+static void try_random_traces(const batch_t *batch, submission_t *submission,
+                              evaluation_t *evaluation)
+{
+    terms_t terms = batch->terms;
+    if (terms.deadline > 0) {
+        terms.deadline = clock_now() + (terms.deadline - clock_now()) / 4;
+    }
+    bool host_had_failed = submission->host_failed;
+    subject_t subject = submission_subject(submission, &evaluation->facts);
+    stress_test(evaluation, &subject, batch->suite, &terms,
+                (stress_request_t){batch->stress_count, batch->seed, FOR_A_CLASS});
+    if (evaluation->stress.facts.looks_32_bit) {
+        submission_advise(submission, &evaluation->stress.facts);
+    }
+    if (submission->host_failed && !host_had_failed) {
+        evaluation->stress.status = STRESS_UNFINISHED;
+        submission->host_failed = false;
+    }
+}
+
 static void evaluate(const batch_t *batch, submission_t *submission, outcome_t *outcome)
 {
     evaluation_t *evaluation = &outcome->evaluation;
@@ -114,6 +136,9 @@ static void evaluate(const batch_t *batch, submission_t *submission, outcome_t *
     }
     if (batch->siblings != NULL && first_failure(evaluation) == NULL) {
         check_siblings(batch, submission, outcome);
+    }
+    if (batch->stress_count > 0 && first_failure(evaluation) == NULL) {
+        try_random_traces(batch, submission, evaluation);
     }
     if (first_host_fault(evaluation) != NULL) {
         text_add_indented(&outcome->log, "cc| ", text_string(&submission->watch_log));

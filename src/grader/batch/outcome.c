@@ -51,6 +51,8 @@ bool outcome_is_lasting(const outcome_t *outcome)
 {
     bool lasts = outcome->kind == OUTCOME_EVALUATED && !outcome->evaluation.facts.looks_32_bit;
     lasts &= !outcome->evaluation.facts.rules.contract_is_untried;
+    lasts &= outcome->evaluation.stress.status != STRESS_UNFINISHED &&
+             is_lasting(&outcome->evaluation.stress.result);
     for (size_t i = 0; i < outcome->evaluation.count; i++) {
         lasts &= is_lasting(&outcome->evaluation.results[i]);
     }
@@ -98,6 +100,7 @@ static void transfer(stream_t *stream, outcome_t *outcome)
     evaluation_t *evaluation = &outcome->evaluation;
     transfer_bytes(stream, &outcome->kind, sizeof outcome->kind);
     transfer_bytes(stream, &evaluation->facts, sizeof evaluation->facts);
+    transfer_bytes(stream, &evaluation->stress, sizeof evaluation->stress);
     transfer_bytes(stream, evaluation->results, evaluation->count * sizeof(result_t));
     transfer_bytes(stream, outcome->siblings.results, outcome->siblings.count * sizeof(result_t));
     for (size_t i = 0; evaluation->histories != NULL && i < evaluation->count; i++) {

@@ -100,6 +100,14 @@ static void flag_results(const evaluation_t *evaluation, grade_t *grade)
         }
     }
     rules_add_breaches(&facts->rules, &grade->notes);
+    if (evaluation->stress.status == STRESS_FAILED) {
+        strings_add(&grade->flags, "stress");
+        strings_take(&grade->notes,
+                     new_string("fails a random trace (%s), which costs no points",
+                                fault_name(evaluation->stress.result.failure.fault)));
+    } else if (evaluation->stress.status == STRESS_UNFINISHED) {
+        strings_add(&grade->notes, "the random traces were not finished");
+    }
 }
 
 /* The formula is for allocators that ran. One that does not compile gets 0. */

@@ -1,0 +1,276 @@
+/* stress.c - looking for a bug with short random traces. */
+#include "diagnose/stress.h"
+
+#include <inttypes.h>
+
+#include "base/progress.h"
+#include "diagnose/shrink.h"
+#include "run/check.h"
+#include "run/evaluate.h"
+
+/* Enough to suspect a hang. The trace that is reported gets the run's own limits. */
+#define SECONDS_TO_SUSPECT_A_HANG 0.5
+#define SECONDS_TO_SHRINK_FOR_A_CLASS 4.0
+
+/* A search through the series, in one mode. */
+typedef struct {
+    const subject_t *subject;
+    facts_t facts; /* a copy of the evaluation's, so that the suite's mode stays as it was */
+    terms_t terms;
+    random_series_t series;
+    uint64_t count;
+
+    uint64_t passed, out_of_heap;
+    uint64_t number;   /* of the trace that ended the search */
+    failure_t failure; /* which may be the machine's, or the deadline's */
+} search_t;
+
+static subject_t subject_with(const subject_t *subject, facts_t *facts)
+{
+    subject_t copy = *subject;
+    copy.facts = facts;
+    return copy;
+}
+
+static bool is_the_allocators_fault(const failure_t *failure)
+{
+    return failure->fault != FAULT_NONE && failure->fault != FAULT_DRIVER &&
+           failure->fault != FAULT_DEADLINE;
+}
+
+/* A suite of one trace, in the search's mode. The caller frees the evaluation. */
+static evaluation_t evaluate_alone(const search_t *search, const suite_t *one, const terms_t *terms)
+{
+    evaluation_t evaluation = evaluation_new(one, search->facts.rules, false);
+    evaluation.facts = search->facts;
+    evaluation.facts.mode_is_fixed = true;
+    subject_t subject = subject_with(search->subject, &evaluation.facts);
+    evaluate_checks(&evaluation, &subject, one, terms, true);
+    return evaluation;
+}
+
+static failure_t fail_alone(search_t *search, trace_t *trace)
+{
+    evaluation_t evaluation =
+        evaluate_alone(search, &(suite_t){.traces = trace, .count = 1}, &search->terms);
+    failure_t failure = evaluation.results[0].failure;
+    search->facts.open_break = evaluation.facts.open_break;
+    evaluation_free(&evaluation);
+    return failure;
+}
+
+/* ---- The search ---- */
+
+static bool start_shared_child(search_t *search, child_t *child, const trace_t *trace)
+{
+    subject_t subject = subject_with(search->subject, &search->facts);
+    launch_t launch;
+    if (!subject_launch(&subject, BUILD_PLAIN, &launch)) {
+        return false;
+    }
+    job_t job = child_job(&launch, trace, &search->terms);
+    job.slot_count = RANDOM_TRACE_OPS;
+    job.shares_ops = true;
+    problem_t ignored;
+    return child_start(child, &launch, trace, &search->terms, job, COMMAND_CHECK, &ignored);
+}
+
+/* Waste is no bug, and what an allocator does once mem_sbrk has no room is the contract's to try.
+ */
+static bool ran_out_of_heap(const failure_t *failure)
+{
+    return failure->fault == FAULT_OUT_OF_MEMORY || failure->seen.evidence.refusals > 0;
+}
+
+/* What mm_init forgot to reset may be the last trace's doing, which then fails when run twice. */
+static void follow_lead(search_t *search, trace_t *trace, bool had_predecessor)
+{
+    search->failure = fail_alone(search, trace);
+    if (search->failure.fault == FAULT_NONE && had_predecessor) {
+        trace_t last = random_trace(&search->series, search->number - 1);
+        search->failure = fail_alone(search, &last);
+        trace_free(&last);
+        if (is_the_allocators_fault(&search->failure)) {
+            search->number--;
+            search->passed--;
+        }
+    }
+}
+
+/* Stops the child unless the trace passed in it. */
+static void try_random_trace(search_t *search, child_t *child, trace_t *trace)
+{
+    bool had_predecessor = child->pid != 0;
+    if (had_predecessor) {
+        child_replace_trace(child, trace);
+    }
+    result_t result = {0};
+    bool has_child = had_predecessor || start_shared_child(search, child, trace);
+    if (has_child && check_replay(child, COMMAND_CHECK, NULL, &result)) {
+        search->passed++;
+        return;
+    }
+    child_stop(child);
+    if (is_the_allocators_fault(&result.failure) && ran_out_of_heap(&result.failure)) {
+        search->out_of_heap++;
+        return;
+    }
+    follow_lead(search, trace, had_predecessor);
+    search->passed += search->failure.fault == FAULT_NONE;
+}
+
+static void run_search(search_t *search)
+{
+    child_t child = {0};
+    search->passed = search->out_of_heap = 0;
+    search->failure = (failure_t){.fault = FAULT_NONE};
+    for (uint64_t number = 1; number <= search->count && search->failure.fault == FAULT_NONE;
+         number++) {
+        if (is_past_deadline(&search->terms)) {
+            search->failure.fault = FAULT_DEADLINE;
+            break;
+        }
+        if (search->terms.show_progress) {
+            progress_show("random trace %" PRIu64 " of %" PRIu64, number, search->count);
+        }
+        search->number = number;
+        trace_t trace = random_trace(&search->series, number);
+        try_random_trace(search, &child, &trace);
+        trace_free(&trace);
+    }
+    child_stop(&child);
+    progress_clear();
+}
+
+/* ---- Modes ---- */
+
+static uint64_t ops_before_failure(const search_t *search)
+{
+    uint32_t op = search->failure.op == NO_OP ? 0 : search->failure.op;
+    return (search->number - 1) * RANDOM_TRACE_OPS + op;
+}
+
+/*
+ * A file that was written for 32 bits may have passed its suite natively by luck. As for the
+ * suite, a later mode is taken if the file passes there, or gets much further. If the machine
+ * spoils a try, there is no verdict: the first failure may be undeserved.
+ */
+static void try_later_modes(search_t *search)
+{
+    enum { FACTOR = 8, MARGIN = 200 };
+    for (run_mode_t mode = (run_mode_t)search->facts.mode + 1;
+         mode < MODE_COUNT && is_the_allocators_fault(&search->failure); mode++) {
+        search_t other = *search;
+        subject_t subject = subject_with(other.subject, &other.facts);
+        if (!subject_set_mode(&subject, mode)) {
+            return;
+        }
+        run_search(&other);
+        if (!is_the_allocators_fault(&other.failure) ||
+            ops_before_failure(&other) > ops_before_failure(search) * FACTOR + MARGIN) {
+            *search = other;
+        }
+    }
+}
+
+/* ---- The failure ---- */
+
+/* Some labs have no realloc, and their files have none or only a stub. */
+static bool wants_reallocs(search_t *search, const suite_t *suite)
+{
+    for (const trace_t *trace = suite->traces; trace < suite->traces + suite->count; trace++) {
+        for (size_t op = 0; op < trace->op_count; op++) {
+            if (trace->ops[op].kind == OP_REALLOC) {
+                return true;
+            }
+        }
+    }
+    const request_t plainest[] = {{.kind = OP_MALLOC, .size = 64, .line = 1},
+                                  {.kind = OP_REALLOC, .size = 128, .line = 2}};
+    trace_t trace = trace_of_requests(plainest, LENGTH(plainest), "a realloc");
+    failure_t failure = fail_alone(search, &trace);
+    trace_free(&trace);
+    return !is_the_allocators_fault(&failure);
+}
+
+/* Keeps the trace, with the result and the message that it gets on the run's own terms. */
+static bool keep_if_it_fails(stress_t *stress, const search_t *search, const trace_t *failing,
+                             const terms_t *terms, patience_t patience)
+{
+    stress->op_count = failing->op_count;
+    for (size_t op = 0; op < failing->op_count; op++) {
+        stress->ops[op] = trace_request(failing, op);
+        stress->ops[op].line = (uint32_t)op + 1;
+    }
+    trace_t trace = trace_of_requests(stress->ops, stress->op_count, STRESS_FILE);
+    suite_t one = {.traces = &trace, .count = 1};
+    evaluation_t evaluation = evaluate_alone(search, &one, terms);
+    bool fails = is_the_allocators_fault(&evaluation.results[0].failure);
+    if (fails) {
+        subject_t subject = subject_with(search->subject, &evaluation.facts);
+        diagnose(&evaluation, &subject, &one, terms, patience);
+        stress->facts = evaluation.facts;
+        stress->result = evaluation.results[0];
+    }
+    evaluation_free(&evaluation);
+    trace_free(&trace);
+    return fails;
+}
+
+static bool shrink_and_keep(stress_t *stress, search_t *search, const terms_t *terms,
+                            patience_t patience)
+{
+    terms_t limited = search->terms;
+    double soon = clock_now() + SECONDS_TO_SHRINK_FOR_A_CLASS;
+    if (patience == FOR_A_CLASS && (limited.deadline == 0 || soon < limited.deadline)) {
+        limited.deadline = soon;
+    }
+    subject_t subject = subject_with(search->subject, &search->facts);
+    trace_t whole = random_trace(&search->series, search->number);
+    trace_t small = shrink(&subject, &whole, &limited, &search->failure);
+    bool kept = keep_if_it_fails(stress, search, &small, terms, patience) ||
+                keep_if_it_fails(stress, search, &whole, terms, patience);
+    trace_free(&small);
+    trace_free(&whole);
+    return kept;
+}
+
+static search_t plan_search(const subject_t *subject, const suite_t *suite, const terms_t *terms,
+                            stress_request_t request)
+{
+    search_t search = {.subject = subject, .facts = *subject->facts, .terms = *terms};
+    search.facts.native_failure = (failure_t){.fault = FAULT_NONE};
+    search.facts.looks_32_bit = false;
+    search.facts.advice[0] = '\0';
+    search.terms.output = NULL;
+    search.terms.call_limit = SECONDS_TO_SUSPECT_A_HANG;
+    search.count = request.count;
+    search.series.seed = request.seed;
+    search.series.heap_limit = heap_limit_for(&(trace_t){.layout = LAYOUT_NO_HEADER}, terms);
+    search.series.has_reallocs = wants_reallocs(&search, suite);
+    return search;
+}
+
+void stress_test(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
+                 const terms_t *terms, stress_request_t request)
+{
+    assert(subject->facts == &evaluation->facts && request.count > 0 && !terms->in_process);
+    search_t search = plan_search(subject, suite, terms, request);
+    run_search(&search);
+    if (has_other_modes(&search.facts) && !search.facts.mode_is_fixed) {
+        try_later_modes(&search);
+    }
+    stress_t *stress = &evaluation->stress;
+    *stress = (stress_t){
+        .status = search.failure.fault == FAULT_NONE ? STRESS_PASSED : STRESS_UNFINISHED,
+        .asked = request.count,
+        .passed = search.passed,
+        .out_of_heap = search.out_of_heap,
+        .has_reallocs = search.series.has_reallocs,
+        .facts = search.facts,
+    };
+    if (is_the_allocators_fault(&search.failure) &&
+        shrink_and_keep(stress, &search, terms, request.patience)) {
+        stress->status = STRESS_FAILED;
+    }
+}
