@@ -80,8 +80,7 @@ static bool is_a_kind_that_opens(const text_t *data, problem_t *problem)
         {"7z\xbc\xaf", "7z"}, {"Rar!\x1a", "rar"}, {"\x28\xb5\x2f\xfd", "zstd"}};
     for (size_t i = 0; i < LENGTH(by_magic); i++) {
         if (starts_with(text_string(data), by_magic[i][0])) {
-            return FAIL(problem, "it is a %s file, and only zip and tar are opened",
-                        by_magic[i][1]);
+            return FAIL(problem, "it is a %s file; only zip and tar are opened", by_magic[i][1]);
         }
     }
     return true;

@@ -265,8 +265,8 @@ void choose_source(entry_t *entry, const workshop_t *workshop, const char *spare
     if (!has_any && contents.archives.count > 0) {
         choose_in_archives(entry, workshop, &contents.archives, spare);
     } else if (!has_any) {
-        note_nothing_to_grade(
-            entry, new_string("There is no mm.c in the folder. (Links are not followed.)"));
+        note_nothing_to_grade(entry, new_string("There is no mm.c, and no other .c file defines "
+                                                "mm_init. (Links are not followed.)"));
     }
     contents_free(&contents);
 }

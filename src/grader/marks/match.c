@@ -33,16 +33,27 @@ static void claim_rows(matcher_t *matcher, rows_t rows, claim_t claim)
 
 /* ---- One student's work ---- */
 
+/* Under Moodle's anonymous marking, everyone is called "Participant". */
+static bool is_anonymous(const sheet_t *sheet, const char *name)
+{
+    if (sheet->id_prefix == NULL) {
+        return false;
+    }
+    char *ours = squash_name(name), *everyones = squash_name(sheet->id_prefix);
+    bool is = strcmp(ours, everyones) == 0;
+    free(everyones);
+    free(ours);
+    return is;
+}
+
 static bool has_other_name(const sheet_t *sheet, size_t row, const entry_t *entry)
 {
     const char *ours = entry->student.name;
-    if (ours == NULL) {
+    if (ours == NULL || is_anonymous(sheet, ours)) {
         return false;
     }
-    /* Under Moodle's anonymous marking, everyone is called "Participant". */
-    bool is_anonymous = sheet->id_prefix != NULL && names_agree(ours, sheet->id_prefix);
     char *theirs = sheet_name(sheet, row);
-    bool differs = !is_anonymous && theirs[0] != '\0' && !names_agree(ours, theirs);
+    bool differs = theirs[0] != '\0' && !names_agree(ours, theirs);
     free(theirs);
     return differs;
 }

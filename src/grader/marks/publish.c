@@ -87,10 +87,18 @@ static concern_t why_no_mark(const grade_t *grade, const outcome_t *outcome)
 static void review_no_mark(review_t *review, const grade_t *grade, const outcome_t *outcome,
                            const char *who)
 {
-    const char *log = outcome->kind == OUTCOME_MISSING ? text_string(&outcome->log) : "";
-    char *detail = new_string("%.*s", (int)strcspn(log, "\n"), log);
-    review_add(review, why_no_mark(grade, outcome), who, detail);
-    free(detail);
+    text_t detail = {0};
+    if (outcome->kind == OUTCOME_MISSING) {
+        const char *log = text_string(&outcome->log);
+        text_add_bytes(&detail, log, strcspn(log, "\n"));
+        for (size_t i = 0; i < grade->notes.count; i++) {
+            if (starts_with(grade->notes.items[i], "passed over")) {
+                text_printf(&detail, " [%s]", grade->notes.items[i]);
+            }
+        }
+    }
+    review_add(review, why_no_mark(grade, outcome), who, text_string(&detail));
+    text_free(&detail);
 }
 
 static void review_mark(review_t *review, const grade_t *grade, const char *who)

@@ -32,8 +32,8 @@ static const struct {
     [REVIEW_CHANGED] = {"An earlier mark was changed",
                         "If the earlier mark should stand, put it back before you import."},
     [REVIEW_NOT_FOUND] = {"No mark, because no allocator was found or opened",
-                          "Look at what they handed in. Put the allocator there as mm.c and grade "
-                          "again, or enter a 0."},
+                          "Look at what they handed in. Replace it with their .c file, named like "
+                          "the other students', and grade again; or enter a 0."},
     [REVIEW_DEADLINE] =
         {"No mark, because the deadline came first",
          "Grade again with a later --deadline, or none. What was finished is not run again."},

@@ -252,7 +252,11 @@ static bool points_in_column(const sheet_t *sheet, double *points)
     if (column == NO_COLUMN && (is_translated || sheet_has_title(sheet, next, "Max Points"))) {
         column = next;
     }
-    return sheet->csv.row_count > 1 && take_points(csv_get(&sheet->csv, 1, column), points);
+    bool found = false;
+    for (size_t row = 1; row < sheet->csv.row_count && !found; row++) {
+        found = take_points(csv_get(&sheet->csv, row, column), points);
+    }
+    return found;
 }
 
 bool sheet_find_points(const sheet_t *sheet, double *points)
