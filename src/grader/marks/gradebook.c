@@ -87,7 +87,9 @@ static bool has_any_match(const gradebook_t *book, problem_t *problem)
         has_claim |= book->claims[row].kind != CLAIM_NONE;
         has_sure_claim |= book->claims[row].kind == CLAIM_SURE;
     }
-    if (book->roster->naming == NAMING_MOODLE && book->sheet.id_prefix == NULL) {
+    /* Without that title, only agreement shows that it is the worksheet, in another language. */
+    if (book->roster->naming == NAMING_MOODLE &&
+        !sheet_has_title(&book->sheet, book->sheet.id_column, "Identifier")) {
         return has_sure_claim || FAIL(problem, NEEDS_WORKSHEET);
     }
     const char *advice = book->roster->naming == NAMING_MOODLE
@@ -138,7 +140,8 @@ static bool find_autolab_problem(gradebook_t *book, problem_t *problem)
     size_t before = sheet->id_column;
     bool has_total = before != NO_COLUMN && sheet_has_title(sheet, before, "Email") &&
                      sheet_has_title(sheet, before + 1, "Total");
-    if (!has_total && before != 0) {
+    bool is_in_autolabs_form = before == 0 && sheet->name_columns[0] == NO_COLUMN;
+    if (!has_total && !is_in_autolabs_form) {
         book->autolab_problem = 1;
         return true;
     }
