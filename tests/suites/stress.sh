@@ -142,8 +142,7 @@ test_the_grader_flags_it_shows_the_trace_and_takes_no_points() {
     before="$(cell hasty mark) $(cell unlucky mark)"
     exits 0 mlab grade class -o result -f t.rep --scale work --stress 100
     equal "$(cell hasty mark) $(cell unlucky mark)" "$before"
-    equal "$(cell hasty status) $(cell hasty flags)" "ok $(cell sound flags) stress"
-    equal "$(cell unlucky flags)" "$(cell sound flags)"
+    equal "$(cell sound flags) $(cell unlucky flags) $(cell hasty flags) $(cell hasty status)" '- - stress ok'
     is_json result/grades.json
     [ ! -f stress.rep ]
 
