@@ -1,7 +1,7 @@
 #!/bin/sh
 # Measures the driver itself. docs/performance.md has the results.
 #
-#   measure.sh BIN BUILD PUBLIC-TRACES [scale|steady|libc|work|compilers|class|hundred]...
+#   measure.sh BIN BUILD PUBLIC-TRACES [scale|stress|steady|libc|work|compilers|class|hundred]...
 set -eu
 bin=$1 build=$2 public=$3
 shift 3
@@ -38,6 +38,18 @@ scale() {
         "$bin/mlab" gen strings --ops $ops -o "$scratch/long.rep"
         row "check and time $ops ops" "$bin/mdriver" -f "$scratch/long.rep"
         row "the same, and count their work" "$bin/mdriver" -f "$scratch/long.rep" --scale work
+    done
+}
+
+# The target for the first row is 5 seconds. No bundled allocator may fail.
+stress() {
+    row "the bundled suite, and 1000 random traces" "$bin/mdriver" --stress 1000 --shrink "$scratch/found.rep"
+    for design in mm.c allocators/*.c; do
+        for alignment in 8 16; do
+            printf '%-52s' "$design, aligned to $alignment"
+            "$bin/mlab" run "$design" -c traces/short/mixed.rep --alignment $alignment --stress 10000 \
+                --shrink "$scratch/found.rep" 2>/dev/null | grep -A 1 '^Stress: ' | grep -v '^Correct'
+        done
     done
 }
 
@@ -152,7 +164,7 @@ hundred() {
     sed 1d "$scratch/out-class/grades.csv" | sed 's/[0-9]*,/ /' | cut -d, -f1,2 | sort | uniq -c
 }
 
-[ $# -gt 0 ] || set -- scale steady libc work compilers class hundred
+[ $# -gt 0 ] || set -- scale stress steady libc work compilers class hundred
 for part; do
     $part
 done
