@@ -17,6 +17,7 @@ enum { LEAKED_BYTES = 30000 };
 /* Every clause starts with blocks 0, 1 and 2 live, and frees block 1. */
 #define BEFORE "a 0 100\na 1 200\na 2 100\n"
 #define AFTER "a 3 100\na 4 200\nf 0\nf 3\nf 2\nf 4\n"
+enum { OPS_IN_BEFORE = 3, OPS_IN_AFTER = 6 };
 
 /* With this in its control too, a clause does not blame a realloc that never works. */
 #define RESIZE "r 1 300\n"
@@ -58,16 +59,16 @@ typedef struct {
     terms_t terms;
     int lab;
     bool was_cut_short; /* by the machine, or by the deadline */
-    bool is_stuck;      /* it hangs even in a control, and more tries would only take time */
+    bool is_hopeless;   /* it fails or hangs on ordinary ops, so more tries would only take time */
 } trial_t;
 
 /* What came of one replay. */
 typedef struct {
     fault_t fault;
-    bool is_in_aftermath; /* the fault came in one of AFTER's ops */
-    bool was_refused;     /* mem_sbrk found no room */
-    bool zero_gave_block; /* mm_realloc(p, 0) did not return NULL */
-    uint64_t growth;      /* of the heap, since mm_init */
+    bool is_early, is_late; /* the fault came before the clause's own ops, or after them */
+    bool was_refused;       /* mem_sbrk found no room */
+    bool zero_gave_block;   /* mm_realloc(p, 0) did not return NULL */
+    uint64_t growth;        /* of the heap, since mm_init */
 } attempt_t;
 
 static trace_t trace_of_ops(const char *ops)
@@ -85,14 +86,14 @@ static trace_t trace_of_ops(const char *ops)
 
 static attempt_t observe(child_t *child)
 {
-    enum { OPS_IN_AFTER = 6 };
     const trace_t *trace = child->trace;
     result_t result = {0};
     bool passed = check_replay(child, COMMAND_CHECK, NULL, &result);
     attempt_t attempt = {
         .fault = result.failure.fault,
-        .is_in_aftermath = !passed && result.failure.op >= trace->op_count - OPS_IN_AFTER,
-        .was_refused = child->shared->evidence.refusals > 0,
+        .is_early = !passed && (result.failure.op == NO_OP || result.failure.op < OPS_IN_BEFORE),
+        .is_late = !passed && result.failure.op >= trace->op_count - OPS_IN_AFTER,
+        .was_refused = result.failure.seen.evidence.refusals > 0,
         .growth = result.heap_bytes - min_u64(child->shared->initial_heap_size, result.heap_bytes),
     };
     for (size_t op = 0; passed && op < trace->op_count; op++) {
@@ -149,7 +150,7 @@ static bool gives_wrong_result(const trial_t *trial, attempt_t attempt)
 
 static const char *describe_fault(const clause_t *clause, attempt_t attempt)
 {
-    if (attempt.is_in_aftermath) {
+    if (attempt.is_late) {
         return "a later call then fails";
     }
     switch (attempt.fault) {
@@ -187,11 +188,12 @@ static void try_clause(trial_t *trial, const clause_t *clause, text_t *breaches)
     /* Growing the heap a little at a time, all the way to its limit, is slow but right. */
     bool is_still_growing =
         clause->is_too_large && attempt.fault == FAULT_HANG && !attempt.was_refused;
-    if (!is_suspect || is_still_growing || trial->was_cut_short) {
+    trial->is_hopeless = attempt.is_early;
+    if (!is_suspect || is_still_growing || trial->is_hopeless || trial->was_cut_short) {
         return;
     }
     attempt_t control = replay_alone(trial, clause->control);
-    trial->is_stuck = control.fault == FAULT_HANG;
+    trial->is_hopeless = control.fault == FAULT_HANG;
     if (control.fault != FAULT_NONE) {
         return;
     }
@@ -210,7 +212,8 @@ static void try_clauses(trial_t *trial, text_t *breaches)
     bool may_not_free = together.growth >= LEAKED_BYTES || gives_wrong_result(trial, together);
     for (const clause_t *clause = clauses; clause < clauses + LENGTH(clauses); clause++) {
         bool is_in_doubt = together.fault != FAULT_NONE || (clause->must_free && may_not_free);
-        if (trial->lab >= clause->lab && is_in_doubt && !trial->was_cut_short && !trial->is_stuck) {
+        if (trial->lab >= clause->lab && is_in_doubt && !trial->was_cut_short &&
+            !trial->is_hopeless) {
             try_clause(trial, clause, breaches);
         }
     }

@@ -90,6 +90,11 @@ judge/score.c~unit~scales~1 - log_ramp(score->work, WORK_BOUNDS)~1 - ramp(score-
 judge/score.c~unit~no_failure~1 / (double)op_count : 1~1 : 1
 run/sampler.c~unit~fresh_page~page_faults == 0 && !is_first~!is_first
 run/evaluate.c~faults~larger_when_timed~terms->scores_work ? 0 : contenders[ALLOCATOR].heap_bytes~0
+run/contract.c~contract~another_bug~control.fault != FAULT_NONE~false
+run/contract.c~contract~another_bug~control.growth + LEAKED_BYTES~LEAKED_BYTES
+run/contract.c~contract~own_lab~trial->lab >= clause->lab && is_in_doubt~is_in_doubt
+run/contract.c~contract~the_host~trial->was_cut_short |=~trial->was_cut_short &=
+child/protocol.h~contract~each_breach~ && address == 0~
 EDITS
 echo "$((tried - survived)) passed, $survived failed"
 [ $survived -eq 0 ]
