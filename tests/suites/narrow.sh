@@ -36,3 +36,15 @@ test_their_work_is_counted_and_the_native_failure_is_told() {
     has out 'classic_32_bit\.c:[0-9]+'
     lacks out 'Rule broken'
 }
+
+test_random_traces_and_the_contract_are_tried_at_32_bits() {
+    exits 0 mlab run "$TOP/tests/dialects/classic_32_bit.c" -c t.rep --stress 50
+    has out '^Stress: no failure in 50 '
+    sed 's/size < had ? size : had/had/; s/^    void \*moved = .*/& if (payload == NULL) return NULL;/' \
+        "$TOP/tests/dialects/classic_32_bit.c" >mm.c
+    exits 1 mlab run mm.c -c t.rep --stress 50 -V
+    has out '^  mm_realloc\(NULL'
+    exits 1 eval "$EMULATOR $(printed 'See it') --json"
+    has out '"mode": "32-bit'
+    has out '"kind": "write_past_break"'
+}
