@@ -82,6 +82,7 @@ write_assignment() {
     [ -n "$formula" ] || tags="$tags no-mark"
     [ "$STARTER" = naive ] || tags="$tags has-policies"
     [ "$scale" = work ] || tags="$tags timed"
+    ! printf '%s\n' "$scale $formula" | grep -qw work || tags="$tags counted"
     if [ "$(setting "$1" PARTIAL_CREDIT)" = 0 ]; then tags="$tags strict"; else tags="$tags partial"; fi
     weight=$(setting "$1" UTIL_WEIGHT)
     reference="$(calculate "$(setting "$1" RAMP_REFERENCE_KOPS)") Kops"
