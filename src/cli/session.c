@@ -145,6 +145,14 @@ static bool get_ready(const session_t *session, const subject_t *subject, const 
                 flag);
 }
 
+/* A toolchain that cannot make the build costs a student the mark, but not the rest of the report.
+ */
+static bool can_measure_for_mark(const subject_t *subject, const char *variable, build_t build)
+{
+    launch_t launch;
+    return mark_uses(variable) && subject_launch(subject, build, &launch);
+}
+
 /* `profiles` has room for each trace's. */
 static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subject_t *subject,
                      const options_t *options, const suite_t *suite, const terms_t *terms)
@@ -155,7 +163,8 @@ static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subjec
         is_scored && (!suite->is_for_debugging || options->for_autograder || options->json);
     evaluate_checks(evaluation, subject, suite, terms, false);
     evaluate_contract(evaluation, subject, suite, terms);
-    if ((is_scored && terms->scores_work) || (is_marked && mark_uses("work")) || options->profile) {
+    if ((is_scored && terms->scores_work) ||
+        (is_marked && can_measure_for_mark(subject, "work", BUILD_COUNTED)) || options->profile) {
         evaluate_work(evaluation, subject, suite, terms);
     }
     if (is_scored) {
@@ -166,7 +175,8 @@ static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subjec
             profile_trace(&profiles[i], subject, &suite->traces[i], terms);
         }
     }
-    if (options->test_checker || (is_marked && mark_uses("checker"))) {
+    if (options->test_checker ||
+        (is_marked && can_measure_for_mark(subject, "checker", BUILD_DETAILED))) {
         test_checker(subject, evaluation, suite, terms, options->seed);
     }
     diagnose(evaluation, subject, suite, terms, FOR_ONE_STUDENT);

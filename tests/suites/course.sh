@@ -154,4 +154,11 @@ test_a_run_measures_what_the_formula_names_on_any_scale() {
     done
     exits 0 ./mdriver --json -c traces/merge.rep
     equal "$(field mark)" null
+
+    # With a compiler that cannot watch an allocator, all but the mark still works.
+    wrap_compiler 'case "$*" in *-fsanitize=*) exit 1 ;; esac'
+    "$MAKE" -s -j4 mdriver CC="$PWD/bin/cc-stand-in"
+    exits 0 ./mdriver
+    has out '^Perf index'
+    has out '^No mark: MARK uses the work'
 }

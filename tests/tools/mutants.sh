@@ -5,7 +5,7 @@
 set -u
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-tar -cf - Makefile ./*.[ch] allocators handout src tests traces | tar -xf - -C "$work"
+tar -cf - Makefile ./*.[ch] allocators docs handout src tests traces | tar -xf - -C "$work"
 cd "$work" || exit 2
 tried=0 survived=0
 
@@ -84,6 +84,12 @@ grader/batch/examine.c~work~verdict_that_run~evaluate_verdicts(evaluation, &subj
 judge/rules.c~unit~no_failure~points += is_broken~points -= is_broken
 judge/score.c~unit~no_failure~score.failed > 0 || was_cut_short~score.failed > 9 || was_cut_short
 judge/score.c~unit~no_failure~other_failures += result->status == TRACE_FAILED;~
+judge/mark.c~formulas~never_taken~!needs[i].is_known && mark_uses~false && mark_uses
+judge/mark.c~formulas~never_taken~score.forfeits_speed ? OFF_THE_SCALE : score.work~score.work
+judge/mark.c~formulas~each_valid_trace~suite->count - score.skipped)~suite->count)
+judge/mark.c~formulas~no_number~if (!isfinite(value))~if (false)
+judge/mark.c~formulas~target_for_each~if (mark.status != MARK_GIVEN)~if (false)
+judge/mark.c~formulas~not_a_variable~score.util_with_failures~score.util
 judge/score.c~unit~weights~&& first_host_fault(evaluation) == NULL~
 judge/score.c~unit~weights~score->ratio * ops / 1000 / native_libc_seconds~score->kops
 judge/score.c~unit~scales~1 - log_ramp(score->work, WORK_BOUNDS)~1 - ramp(score->work, WORK_BOUNDS)
