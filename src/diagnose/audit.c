@@ -153,7 +153,7 @@ static void check_neighbours(audit_t *audit)
         }
         run = tile->is_free ? run + tile->size : 0;
         largest = tile->is_free ? max_u64(largest, tile->size) : 0;
-        if (run > tile->size) {
+        if (run > tile->size && layout->footer_back > 0) { /* buddies have their own rule */
             note_breach(audit,
                         (breach_t){BREACH_UNMERGED, tile->at, tile[-1].at,
                                    header_word(layout, tile->at), header_word(layout, tile[-1].at)},

@@ -24,7 +24,7 @@ typedef struct {
     field_t fields[FIELD_COUNT];
 } link_study_t;
 
-static void count_uses(link_study_t *study, const logged_t *access)
+static void count_uses(link_study_t *study, const logged_t *access, bool is_in_a_free)
 {
     for (size_t i = 0; i < study->free_count; i++) {
         uint64_t index =
@@ -33,9 +33,9 @@ static void count_uses(link_study_t *study, const logged_t *access)
         if (access->region == REGION_HEAP && index < FIELD_COUNT && is_word) {
             field_t *field = &study->fields[index];
             field->offset = LOWEST_FIELD + (int)index * FIELD_STEP;
-            field->uses++;
+            field->uses += is_in_a_free;
             field->reads += access->kind == ACCESS_READ;
-            field->width = access->length;
+            field->width = is_in_a_free ? access->length : field->width;
         }
     }
 }
@@ -247,8 +247,8 @@ void learn_links(heap_layout_t *layout, const replica_t *replica, size_t first_f
             study.free_blocks[study.free_count++] = study.audit.tiles[i].at;
         }
     }
-    for (size_t entry = 0; entry < replica->log_count; entry++) {
-        count_uses(&study, &replica->log[entry]);
+    for (size_t entry = first_free; entry < replica->log_count; entry++) {
+        count_uses(&study, &replica->log[entry], entry < replica->next_start);
     }
     learn_link_code(&study);
     if (layout->link_code.width > 0) {
