@@ -39,9 +39,9 @@ static struct {
     bool wrote_to_own; /* so that some of its cells are no longer marked as payload */
     uint64_t accesses;
 
-    access_t unsettled; /* the previous access */
-    const void *unsettled_address;
-    logged_t *unsettled_entry; /* its place in the journal, or NULL */
+    access_t unsettled;     /* the previous access */
+    logged_t *latest_store; /* its entry in the journal, or NULL */
+    const void *latest_store_address;
 
     random_t random;
     uint64_t candidates; /* for the samples */
@@ -292,13 +292,12 @@ static void on_store(const access_t *store)
 
 /* ---- Every access ---- */
 
-static void read_value(access_t *access, const void *address)
+/* The watched builds exist only on little-endian machines. */
+static uint64_t value_at(const void *address, uint64_t length)
 {
-    bool in_reach = access->region != REGION_ELSEWHERE;
-    access->value = 0;
-    if (in_reach) { /* the watched builds exist only on little-endian machines */
-        memcpy(&access->value, address, (size_t)min_u64(access->length, sizeof access->value));
-    }
+    uint64_t value = 0;
+    memcpy(&value, address, (size_t)min_u64(length, sizeof value));
+    return value;
 }
 
 /* A table of list heads is often cleared with memset. */
@@ -306,6 +305,18 @@ static bool is_few_zeros(const unsigned char *bytes, uint64_t length)
 {
     enum { FEW = 4096 };
     return length <= FEW && bytes[0] == 0 && memcmp(bytes, bytes + 1, (size_t)length - 1) == 0;
+}
+
+/* For a struct's assignment gcc calls the store's hook first, and then the load's, and then copies.
+ */
+static void log_stored_value(void)
+{
+    logged_t *store = detail.latest_store;
+    if (store != NULL && store->kind == ACCESS_BULK_WRITE) {
+        store->value = !is_few_zeros(detail.latest_store_address, store->length);
+    } else if (store != NULL) {
+        store->value = value_at(detail.latest_store_address, store->length);
+    }
 }
 
 /* `next` is NULL at the end of a call. */
@@ -321,15 +332,12 @@ static void settle(const access_t *next)
         if (!sets_bits || !is_unowned(last)) {
             add_to_trail(last);
         }
-    } else if (last->kind == ACCESS_WRITE) {
-        read_value(last, detail.unsettled_address);
-    } else if (last->kind == ACCESS_BULK_WRITE && detail.unsettled_entry != NULL) {
-        last->value = !is_few_zeros(detail.unsettled_address, last->length);
-    }
-    if (last->kind != ACCESS_NONE && detail.unsettled_entry != NULL) {
-        detail.unsettled_entry->value = last->value;
     }
     last->kind = ACCESS_NONE;
+    log_stored_value();
+    if (next == NULL || next->kind != ACCESS_READ) {
+        detail.latest_store = NULL;
+    }
 }
 
 static void add_history(access_t *access)
@@ -371,23 +379,25 @@ void detail_access(access_t *access, const void *address)
     access->heap_size = mem_heapsize();
     settle(access);
     add_history(access);
-    if (access->kind == ACCESS_READ) {
-        read_value(access, address);
+    bool is_in_reach = access->region != REGION_ELSEWHERE;
+    if (access->kind == ACCESS_READ && is_in_reach) {
+        access->value = value_at(address, access->length);
     }
     bool is_word = access->kind == ACCESS_READ || access->kind == ACCESS_WRITE;
     detail.findings->straddles +=
         is_word && access->region == REGION_HEAP && access->length == 8 && access->offset % 8 == 4;
     detail.findings->found[FOUND_LAST].access = *access;
-    detail.unsettled_entry = add_to_log(access);
+    logged_t *entry = add_to_log(access);
 
     if (access->kind == ACCESS_WRITE || access->kind == ACCESS_BULK_WRITE) {
         on_store(access);
+        detail.latest_store = is_in_reach ? entry : NULL;
+        detail.latest_store_address = address;
     } else if (access->kind == ACCESS_BULK_READ) {
         on_bulk_read(access);
     }
-    if (access->region != REGION_ELSEWHERE) {
+    if (is_in_reach) {
         detail.unsettled = *access;
-        detail.unsettled_address = address;
     }
     bool hangs = ++detail.accesses == replay->job.access_limit &&
                  detail.op + 1 == replay->shared->ops_to_run;
