@@ -265,7 +265,8 @@ static void walk_list(audit_t *audit, tile_t *first)
     const heap_layout_t *layout = audit->layout;
     for (tile_t *tile = first, *next = NULL; tile != NULL && !tile->is_listed; tile = next) {
         tile->is_listed = true;
-        if (!has_room_for_links(layout, tile->size)) {
+        if (layout->links[LINK_NEXT] + (int64_t)layout->link_code.width >
+            (int64_t)(tile->size - layout->lead)) {
             return;
         }
         word_t word = link_word(layout, tile->at, LINK_NEXT);
@@ -315,25 +316,29 @@ static void walk_tree(audit_t *audit, tile_t *root)
 static tile_t *check_pointer(audit_t *audit, word_t word, unsigned width)
 {
     const heap_layout_t *layout = audit->layout;
-    link_code_t pointer = {FROM_ZERO, 1, 0, width};
-    uint64_t target = follow_link(layout, audit->replica, pointer, word, 0);
-    const tile_t *around = tile_around(audit, target);
-    uint64_t block = target + layout->lead; /* if it points at headers */
-    if (around != NULL && block == around->at + around->size) {
-        return free_tile_at(audit, block);
+    const link_code_t codes[] = {
+        {FROM_ZERO, 1, 0, width}, {FROM_ZERO, 1, layout->lead, width}, layout->link_code};
+    const tile_t *around = NULL;
+    uint64_t block = NO_BLOCK;
+    for (const link_code_t *code = codes; code < codes + LENGTH(codes); code++) {
+        uint64_t target =
+            code->width == width ? follow_link(layout, audit->replica, *code, word, 0) : NO_BLOCK;
+        tile_t *tile = tile_around(audit, target);
+        if (tile != NULL && tile->at == target) {
+            return tile->is_free ? tile : NULL;
+        }
+        if (around == NULL && code->origin == FROM_ZERO && target % BLOCKMAP_GRAIN == 0) {
+            around = tile;
+            block = target;
+        }
     }
-    block = target % BLOCKMAP_GRAIN == 0 ? target : block;
-    if (around != NULL && around->at != target && around->is_free) {
+    if (around != NULL && around->is_free) {
         note_breach(audit,
                     (breach_t){BREACH_STALE_POINTER, block, around->at, word,
                                header_word(layout, around->at)},
                     will_be_followed(audit, word, header_word(layout, block)));
     }
-    tile_t *tile = free_tile_at(audit, target);
-    if (tile == NULL && layout->link_count > 0 && width == layout->link_code.width) {
-        tile = free_tile_at(audit, follow_link(layout, audit->replica, layout->link_code, word, 0));
-    }
-    return tile;
+    return NULL;
 }
 
 static void check_root(audit_t *audit, word_t word, unsigned width)

@@ -69,6 +69,24 @@ static trace_t exercise_trace(void)
     return trace_finish(&builder, "exercise", LAYOUT_CLASSIC, WEIGHT_NONE);
 }
 
+/* Where every size is a multiple of 16, a fourth bit is spare, and some keep a flag in it. */
+static void learn_spare_bit(heap_layout_t *layout, const watched_t *watched)
+{
+    enum { WIDE = 16, ENOUGH_BLOCKS = 8 };
+    const logged_t *log = watched->findings->log;
+    size_t blocks = 0, aligned = 0;
+    for (size_t i = 0; i < min_u64(watched->findings->log_count, MAX_LOGGED); i++) {
+        bool is_a_block = log[i].kind == ACCESS_RETURN && log[i].offset < log[i].value;
+        blocks += is_a_block;
+        aligned += is_a_block && (log[i].offset - layout->first) % WIDE == 0;
+    }
+    if (layout->shift == 3 && layout->unit == 8 && layout->bias % WIDE == 0 &&
+        blocks >= ENOUGH_BLOCKS && aligned == blocks) {
+        layout->shift = 4;
+        layout->unit = WIDE;
+    }
+}
+
 design_t learn_design(const subject_t *subject, const terms_t *terms)
 {
     design_t design = {.layout = learn_layout(subject, terms)};
@@ -83,6 +101,7 @@ design_t learn_design(const subject_t *subject, const terms_t *terms)
     watched_t watched;
     design.layout.is_known = watch_trace(&watched, subject, &trace, terms, plan);
     if (design.layout.is_known) {
+        learn_spare_bit(&design.layout, &watched);
         const failure_t *failure = &watched.result.failure;
         design.survived =
             watched.result.status == TRACE_VALID || failure->fault == FAULT_NO_REALLOC;
@@ -96,21 +115,23 @@ design_t learn_design(const subject_t *subject, const terms_t *terms)
     return design;
 }
 
+/* The kinds of breach that this allocator is known to have no room for in its design. */
 static uint32_t believed_kinds(const design_t *design, const survey_t *survey, purpose_t purpose)
 {
     uint32_t relied_on = design->relied_on | survey->relied_on;
-    uint32_t kept = ~design->broken & ~kind_bit(BREACH_STALE_POINTER);
+    uint32_t believed = ~design->broken & ~kind_bit(BREACH_STALE_POINTER);
+    if (!design->survived) {
+        believed |= relied_on | (design->layout.blocks_fill_heap ? kind_bit(BREACH_NO_HEADER) : 0);
+    }
     if (purpose == FOR_A_FAILURE) {
-        return (kept | relied_on) & ~ONLY_SPACE;
+        return believed & ~ONLY_SPACE;
     }
     if (purpose == FOR_LACK_OF_MEMORY) {
-        return kept | relied_on;
+        return believed | (relied_on & (ONLY_SPACE | kind_bit(BREACH_UNLISTED)));
     }
-    if (!design->layout.saw_a_free) {
-        return 0;
-    }
-    uint32_t harmful = design->survived ? kind_bit(BREACH_UNMERGED) : UINT32_MAX;
-    return (kept & ~ONLY_SPACE) | (relied_on & harmful);
+    return design->layout.saw_a_free
+               ? (believed & ~ONLY_SPACE) | (relied_on & kind_bit(BREACH_UNMERGED))
+               : 0;
 }
 
 static damage_t earliest_damage(const survey_t *survey, uint32_t kinds)
@@ -136,6 +157,9 @@ damage_t find_damage(const design_t *design, const watched_t *watched, uint32_t 
     survey_t survey =
         survey_replay(layout, watched, calls - (uint32_t)min_u64(calls, LAST_OPS_IN_FULL), calls);
     uint32_t kinds = believed_kinds(design, &survey, purpose);
+    if ((kinds & survey.broken) == 0 && purpose != FOR_A_NOTE) { /* what it survived before, then */
+        kinds = (design->relied_on | survey.relied_on) & ~ONLY_SPACE;
+    }
 
     /* A stale pointer may lie unused for long, so it is the damage only if it led to no other. */
     if ((kinds & survey.broken & ~kind_bit(BREACH_STALE_POINTER)) != 0) {

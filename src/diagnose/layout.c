@@ -11,7 +11,7 @@ uint64_t size_in_tag(const heap_layout_t *layout, const replica_t *replica, word
         return 0;
     }
     uint64_t size = ((value & SIZE_BITS) >> layout->shift) * layout->unit;
-    return size > 0 ? size + layout->bias : 0;
+    return size > 0 || replica_writer(replica, tag) != NULL ? size + layout->bias : 0;
 }
 
 bool says_allocated(const replica_t *replica, flag_bit_t flag, word_t word)

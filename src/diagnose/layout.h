@@ -45,6 +45,7 @@ typedef struct {
     bool is_known;
     uint64_t first; /* the first block, after any prologue and tables */
     unsigned lead;
+    bool blocks_fill_heap; /* in the probe they did; some designs keep an untagged top */
 
     /* A tag holds a size of (tag >> shift) * unit + bias. */
     unsigned header_back, tag_width;

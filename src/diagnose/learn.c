@@ -34,6 +34,8 @@ static trace_t probe_trace(void)
         trace_add(&builder,
                   (request_t){.kind = OP_MALLOC, .id = PROBE_BLOCKS + i, .size = later_sizes[i]});
     }
+    trace_add(&builder,
+              (request_t){.kind = OP_FREE, .id = 4}); /* this one unlinks its neighbours */
     return trace_finish(&builder, "probe", LAYOUT_CLASSIC, WEIGHT_NONE);
 }
 
@@ -179,13 +181,14 @@ static uint64_t find_first_block(const heap_layout_t *layout, const replica_t *r
 
 /* ---- The footer ---- */
 
-/* How many of the free blocks, or of the allocated ones, repeat their size at that place. */
-static unsigned count_footers(const heap_layout_t *layout, const audit_t *audit, bool are_free)
+/* How many blocks repeat their size at that place: of all, or of only the allocated ones. */
+static unsigned count_footers(const heap_layout_t *layout, const audit_t *audit, bool of_all)
 {
     unsigned count = 0;
-    for (const tile_t *tile = audit->tiles; tile < audit->tiles + audit->count; tile++) {
+    for (size_t i = 0; i < audit->count; i++) {
+        const tile_t *tile = &audit->tiles[i];
         word_t footer = footer_word(layout, tile->at, tile->size);
-        count += tile->is_free == are_free && tile->size > layout->footer_back + layout->lead &&
+        count += (of_all || !tile->is_free) && tile->size > layout->footer_back + layout->lead &&
                  size_in_tag(layout, audit->replica, footer) == tile->size;
     }
     return count;
@@ -193,13 +196,14 @@ static unsigned count_footers(const heap_layout_t *layout, const audit_t *audit,
 
 static void learn_footer(heap_layout_t *layout, const probe_t *probe)
 {
-    audit_t audit = {0};
-    audit_heap(&audit, layout, &probe->holed);
+    audit_t full = {0}, holed = {0};
+    audit_heap(&full, layout, &probe->full);
+    audit_heap(&holed, layout, &probe->holed);
     heap_layout_t trial = *layout;
     unsigned most = 0;
     for (trial.footer_back = TAG_STEP; trial.footer_back <= FARTHEST_TAG + 2 * TAG_STEP;
          trial.footer_back += TAG_STEP) {
-        unsigned votes = count_footers(&trial, &audit, true) + count_footers(&trial, &audit, false);
+        unsigned votes = count_footers(&trial, &full, true) + count_footers(&trial, &holed, true);
         if (trial.footer_back != layout->header_back && votes > most) {
             most = votes;
             layout->footer_back = trial.footer_back;
@@ -210,10 +214,12 @@ static void learn_footer(heap_layout_t *layout, const probe_t *probe)
      */
     flag_bit_t textbook = {layout->allocated.back, 2, 2};
     if (layout->prev_allocated.mask == 0 && layout->allocated.mask == 1 && most > 0 &&
-        count_footers(layout, &audit, false) < 2 && is_usually_set(&probe->full, textbook)) {
+        count_footers(layout, &full, false) < 2 && is_usually_set(&probe->full, textbook)) {
         layout->prev_allocated = textbook;
     }
-    audit_free(&audit);
+    layout->blocks_fill_heap = full.is_whole && holed.is_whole;
+    audit_free(&full);
+    audit_free(&holed);
 }
 
 static heap_layout_t learn_from(const watched_t *watched)

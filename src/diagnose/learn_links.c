@@ -1,41 +1,44 @@
 /* learn_links.c - what the probe shows of the free lists. */
 #include "diagnose/learn_links.h"
 
-#include <stdlib.h>
-
 #include "diagnose/audit.h"
 
-/* The words that may be links, as offsets from the payload, and what a link may be off by. */
-enum { LOWEST_FIELD = -32, FIELD_STEP = 4, FIELD_COUNT = 20, LARGEST_LINK_BIAS = 4096 };
+/* The words that may be links, as offsets from the payload. */
+enum { LOWEST_FIELD = -32, FIELD_STEP = 4, FIELD_COUNT = 20 };
 
 /* What was seen of one such word, over all the free blocks. */
 typedef struct {
     int offset;
-    unsigned uses, reads, width;
+    bool is_used;
+    unsigned early_users; /* a bit for each block */
+    unsigned reads, width;
     unsigned hits, misses; /* how often it leads to a free block, and to some other place */
 } field_t;
 
 typedef struct {
     heap_layout_t *layout;
     const replica_t *replica;
+    const logged_t *first_free;
     audit_t audit;
     uint64_t free_blocks[16];
     size_t free_count;
     field_t fields[FIELD_COUNT];
 } link_study_t;
 
-static void count_uses(link_study_t *study, const logged_t *access, bool is_in_a_free)
+/* Before the frees, a block's place may have held other tags, so one use there means little. */
+static void count_uses(link_study_t *study, const logged_t *access, bool is_before_frees)
 {
-    for (size_t i = 0; i < study->free_count; i++) {
+    bool is_word = access->kind <= ACCESS_WRITE && (access->length == 4 || access->length == 8);
+    for (size_t i = 0; is_word && access->region == REGION_HEAP && i < study->free_count; i++) {
         uint64_t index =
             (access->offset - study->free_blocks[i] - (uint64_t)LOWEST_FIELD) / FIELD_STEP;
-        bool is_word = access->kind <= ACCESS_WRITE && (access->length == 4 || access->length == 8);
-        if (access->region == REGION_HEAP && index < FIELD_COUNT && is_word) {
+        if (index < FIELD_COUNT) {
             field_t *field = &study->fields[index];
             field->offset = LOWEST_FIELD + (int)index * FIELD_STEP;
-            field->uses += is_in_a_free;
-            field->reads += access->kind == ACCESS_READ;
-            field->width = is_in_a_free ? access->length : field->width;
+            field->width = access->length;
+            field->early_users |= is_before_frees ? 1U << i : 0;
+            field->is_used |= !is_before_frees || __builtin_popcount(field->early_users) > 3;
+            field->reads += !is_before_frees && access->kind == ACCESS_READ;
         }
     }
 }
@@ -44,7 +47,7 @@ static bool may_be_link(const link_study_t *study, const field_t *field, unsigne
 {
     const heap_layout_t *layout = study->layout;
     unsigned back = (unsigned)-field->offset;
-    return field->uses >= 2 && field->width == width && back != layout->header_back &&
+    return field->is_used && field->width == width && back != layout->header_back &&
            back != layout->allocated.back && (back != layout->footer_back || back == 0);
 }
 
@@ -66,8 +69,12 @@ static unsigned count_hits(link_study_t *study, link_code_t code)
             uint64_t target = field_target(study, code, block, field->offset);
             if (free_tile_at(&study->audit, target) == NULL) {
                 field->misses += target < JUNK_LINK;
-            } else {
-                field->hits += target != block;
+            } else if (target !=
+                       block) { /* an old tag can pass for an offset, but not for a pointer */
+                const logged_t *store =
+                    replica_writer(study->replica, heap_word(block + (uint64_t)field->offset));
+                field->hits +=
+                    code.origin == FROM_ZERO || (store != NULL && store >= study->first_free);
             }
         }
         all += field->hits;
@@ -85,8 +92,12 @@ static void try_biases(link_study_t *study, link_code_t code, const field_t *fie
         replica_read(study->replica, heap_word(from + (uint64_t)field->offset), code.width, &value);
         uint64_t origin = code.origin == FROM_BLOCK ? from : origins[code.origin];
         code.bias = (int32_t)(to - origin - value * (uint64_t)code.scale);
-        int64_t largest = code.origin == FROM_HEAP ? LARGEST_LINK_BIAS : -LOWEST_FIELD;
-        unsigned hits = value != 0 && llabs(code.bias) <= largest ? count_hits(study, code) : 0;
+        /* An offset counts from somewhere before the first block, and any link leads near a
+         * payload. */
+        int64_t highest =
+            -LOWEST_FIELD + (code.origin == FROM_HEAP ? (int64_t)study->layout->first : 0);
+        bool is_likely = code.bias >= LOWEST_FIELD && code.bias <= highest && code.bias % 4 == 0;
+        unsigned hits = value != 0 && is_likely ? count_hits(study, code) : 0;
         if (hits > *most) {
             *most = hits;
             study->layout->link_code = code;
@@ -167,16 +178,19 @@ static uint64_t link_target(const link_study_t *study, uint64_t block, int offse
     return field_target(study, study->layout->link_code, block, offset);
 }
 
-/* Whether most links in one field are answered by a link back in the other. */
-static bool are_a_pair(const link_study_t *study, const field_t *one, const field_t *other)
+/* In a tree both links are in use, and yet no block is reached twice. In a list most are. */
+static bool are_left_and_right(const link_study_t *study, const field_t *one, const field_t *other)
 {
-    unsigned answered = 0;
-    for (size_t i = 0; i < study->free_count; i++) {
-        uint64_t block = study->free_blocks[i], target = link_target(study, block, one->offset);
-        answered += target != block && free_tile_at(&study->audit, target) != NULL &&
-                    link_target(study, target, other->offset) == block;
+    for (size_t pair = 0; pair < study->free_count * study->free_count; pair++) {
+        uint64_t a = study->free_blocks[pair / study->free_count],
+                 b = study->free_blocks[pair % study->free_count];
+        uint64_t from_a = link_target(study, a, one->offset),
+                 from_b = link_target(study, b, other->offset);
+        if (from_a < JUNK_LINK && (from_a == from_b || (from_a == b && from_b == a))) {
+            return false;
+        }
     }
-    return 2 * answered > min_u64(one->hits, other->hits) || one->hits == 0 || other->hits == 0;
+    return one->hits > 0 && other->hits > 0;
 }
 
 /* The next link leads away from a head's block and the prev link towards it. Searches read next. */
@@ -213,7 +227,8 @@ static void choose_links(link_study_t *study)
             }
         }
     }
-    layout->is_tree = with_hits > 2 || (count >= 2 && !are_a_pair(study, chosen[0], chosen[1]));
+    layout->is_tree =
+        with_hits > 2 || (count >= 2 && are_left_and_right(study, chosen[0], chosen[1]));
     layout->link_count = layout->is_tree ? count : (size_t)min_u64(count, 2);
     bool is_swapped = layout->link_count == 2 &&
                       votes_for_next(study, chosen[1]) > votes_for_next(study, chosen[0]);
@@ -240,15 +255,16 @@ static void learn_list_ends(link_study_t *study)
 
 void learn_links(heap_layout_t *layout, const replica_t *replica, size_t first_free)
 {
-    link_study_t study = {.layout = layout, .replica = replica};
+    link_study_t study = {
+        .layout = layout, .replica = replica, .first_free = replica->log + first_free};
     audit_heap(&study.audit, layout, replica);
     for (size_t i = 0; i < study.audit.count && study.free_count < LENGTH(study.free_blocks); i++) {
-        if (study.audit.tiles[i].is_free) {
+        if (study.audit.tiles[i].is_free && study.audit.tiles[i].size > FIELD_COUNT * FIELD_STEP) {
             study.free_blocks[study.free_count++] = study.audit.tiles[i].at;
         }
     }
-    for (size_t entry = first_free; entry < replica->log_count; entry++) {
-        count_uses(&study, &replica->log[entry], entry < replica->next_start);
+    for (size_t entry = 0; entry < replica->log_count; entry++) {
+        count_uses(&study, &replica->log[entry], entry < first_free);
     }
     learn_link_code(&study);
     if (layout->link_code.width > 0) {
