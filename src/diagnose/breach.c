@@ -237,7 +237,7 @@ static void blame_word(const scene_t *scene, name_t noun, const char *partners_d
     name_t missing = name_printf(". Nothing wrote %s %s.", noun.text,
                                  store != NULL ? "after that" : "in this op");
     if (!blame(scene, partner, partners_deed, missing) &&
-        !blame(scene, last_access(scene, ACCESS_WRITE, NO_BLOCK), "was the op's last store",
+        !blame(scene, last_access(scene, ACCESS_WRITE, NO_BLOCK), "made the op's last store",
                missing)) {
         message_printf(&scene->diagnosis->message, PART_SENTENCE,
                        "This op wrote nothing in the heap.");
@@ -249,7 +249,12 @@ static bool blame_stale_member(const scene_t *scene)
 {
     const heap_layout_t *layout = scene->layout;
     breach_t breach = scene->breach;
-    if (free_tile_at(&scene->before, breach.block) == NULL) {
+    const tile_t *tile = tile_around(&scene->after, breach.block);
+    bool is_merged = tile->at != breach.block;
+    bool was_a_block = replica_writer(&scene->replica, header_word(layout, breach.block)) != NULL;
+    bool was_free = free_tile_at(&scene->before, breach.block) != NULL;
+    if (!was_free && !(was_a_block && (is_merged || tile->payload != NULL) &&
+                       store_to(scene, breach.partner) != NULL)) {
         return false;
     }
     name_t link = link_name(scene, breach.word);
@@ -260,7 +265,6 @@ static bool blame_stale_member(const scene_t *scene)
               name_printf(", but %s still leads to it.", link.text))) {
         return true;
     }
-    bool is_merged = tile_around(&scene->after, breach.block)->at != breach.block;
     return blame(scene, store_to(scene, breach.partner),
                  is_merged ? "made it part of another block" : "marked it allocated",
                  name_printf(", but nothing took it off the list: %s leads to it.", link.text));
@@ -269,22 +273,22 @@ static bool blame_stale_member(const scene_t *scene)
 /* Either the block is new and was never put on a list, or the way to it has been cut. */
 static bool blame_unlisted(const scene_t *scene)
 {
-    const tile_t *tile = free_tile_at(&scene->before, scene->breach.block);
-    while (tile != NULL && tile->is_listed) {
-        word_t way = tile->head;
-        if (tile->listed_after != NO_BLOCK && !tile->has_head) {
-            way = link_word(scene->layout, tile->listed_after, LINK_NEXT);
-        }
-        if (scene->layout->is_tree ||
-            blame(scene, store_to(scene, way), "changed",
-                  name_printf(" %s, which was the way to it. No other was made in this op.",
-                              link_name(scene, way).text))) {
-            return !scene->layout->is_tree;
+    const tile_t *tile =
+        scene->layout->is_tree ? NULL : free_tile_at(&scene->before, scene->breach.block);
+    for (size_t steps = 0; tile != NULL && tile->is_listed && steps < scene->before.count;
+         steps++) {
+        word_t way =
+            tile->has_head ? tile->head : link_word(scene->layout, tile->listed_after, LINK_NEXT);
+        if (blame(scene, store_to(scene, way), "changed",
+                  name_printf(" %s, which was the way to it.", link_name(scene, way).text))) {
+            return true;
         }
         tile = tile->has_head ? NULL : free_tile_at(&scene->before, tile->listed_after);
     }
-    return blame(scene, store_to(scene, scene->breach.word), "wrote its header",
-                 name_printf(". No list's head or next link leads to it when the op ends."));
+    name_t rest = name_printf(". When the op ends, no list leads to the block.");
+    return blame(scene, store_to(scene, scene->breach.word), "wrote its header", rest) ||
+           blame(scene, last_access(scene, ACCESS_WRITE, NO_BLOCK), "made the op's last store",
+                 rest);
 }
 
 static bool blame_list(const scene_t *scene)
@@ -375,7 +379,7 @@ static void describe_scene(scene_t *scene, breach_kind_t kind, const char *seque
     draw_breach(&diagnosis->message, &scene->before, &scene->after, scene->breach);
     blame_store(scene);
     tell_stale_pointer(scene);
-    tell_unowned_read(&diagnosis->message, scene->watched, diagnosis->op);
+    tell_unowned_read(&diagnosis->message, scene->watched, diagnosis->op, false);
 }
 
 void describe_damage(diagnosis_t *diagnosis, const heap_layout_t *layout, const watched_t *watched,

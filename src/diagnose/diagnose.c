@@ -60,6 +60,26 @@ static name_t sequel_of(const failure_t *failure, const trace_t *trace, uint32_t
                        later == 1 ? "" : "s");
 }
 
+/* A store into a payload is damage in any layout. */
+static void explain_by_bad_store(failure_t *failure, const watched_t *watched,
+                                 const finding_t *store)
+{
+    diagnosis_t *diagnosis = &failure->diagnosis;
+    const trace_t *trace = watched->trace;
+    bool hits_payload = store->block_size > 0;
+    diagnosis->op = store->access.op;
+    diagnosis->word = store->access.offset;
+    copy_string(diagnosis->invariant, sizeof diagnosis->invariant,
+                hits_payload ? "payload" : "bounds");
+    message_printf(&diagnosis->message, PART_HEADLINE, "%s wrote %s.",
+                   diagnosis->op == NO_OP ? "mm_init" : op_function(trace->ops[diagnosis->op].kind),
+                   hits_payload ? "into the payload of a block that is in use"
+                                : "outside the heap");
+    message_printf(&diagnosis->message, PART_SENTENCE, "%s",
+                   sequel_of(failure, trace, diagnosis->op + 2).text);
+    tell_bad_store(failure, watched);
+}
+
 static bool explain_by_damage(inquiry_t *inquiry, failure_t *failure, const watched_t *watched)
 {
     const design_t *design = design_of(inquiry);
@@ -71,11 +91,20 @@ static bool explain_by_damage(inquiry_t *inquiry, failure_t *failure, const watc
 
     /* After a call that returned a wrong block, the heap only repeats what the symptom says. */
     bool returned_well = failure->in_checker || failure->symptom == FAULT_PAYLOAD;
-    damage_t damage = find_damage(design, watched, failure->op + (returned_well ? 2 : 1),
+    uint32_t calls = failure->op + (returned_well ? 2 : 1);
+    const finding_t *store = finding_of(watched, FOUND_BAD_STORE);
+    bool has_earlier_store = store != NULL && store->access.op + 1 < failure->op + 1;
+    damage_t damage = find_damage(design, watched, has_earlier_store ? store->access.op + 2 : calls,
                                   lacks_memory ? FOR_LACK_OF_MEMORY : FOR_A_FAILURE);
-    if (damage.calls > 0) {
+
+    /* In the op of a bad store, only a wrong size is its cause. Other damage is its effect. */
+    bool is_an_effect =
+        store != NULL && damage.calls == store->access.op + 2 && damage.kind > BREACH_SWALLOWED;
+    if (damage.calls > 0 && !is_an_effect) {
         describe_damage(&failure->diagnosis, &design->layout, watched, damage,
                         sequel_of(failure, watched->trace, damage.calls).text);
+    } else if (has_earlier_store) {
+        explain_by_bad_store(failure, watched, store);
     }
     return failure->diagnosis.message.length > 0;
 }
@@ -84,6 +113,7 @@ static bool watch_within_budget(inquiry_t *inquiry, watched_t *watched, const tr
                                 watch_plan_t plan)
 {
     plan.access_budget = inquiry->accesses_left;
+    plan.goes_past_bad_store = true;
     *watched = (watched_t){0};
     if (plan.access_budget == 0 ||
         !watch_trace(watched, inquiry->subject, trace, inquiry->terms, plan)) {
@@ -132,6 +162,7 @@ static bool explain_by_story(inquiry_t *inquiry, failure_t *failure, const watch
         message_printf(message, PART_SENTENCE, "Check what mem_sbrk returns before you use it.");
     } else if (may_be_damage(failure) && !design_of(inquiry)->layout.is_known &&
                is_about_the_heap(failure->fault) && (has_line || failure->fault == FAULT_OVERLAP)) {
+        tell_unowned_read(message, watched, failure->op, true);
         message_printf(
             message, PART_SENTENCE,
             "The driver could not learn this allocator's block layout, so the mistake may "

@@ -30,15 +30,18 @@ name_t heap_name(uint64_t offset)
     return name_printf("heap%c0x%" PRIx64, below ? '-' : '+', below ? -offset : offset);
 }
 
+/* The heap is elsewhere in each run, so a step from it says more than the address does. */
+name_t stray_name(uint64_t heap_start, uint64_t address)
+{
+    uint64_t step = address - heap_start;
+    bool is_a_step_away = step + FARTHEST_STEP < 2 * FARTHEST_STEP && address > UINT32_MAX;
+    return is_a_step_away ? heap_name(step) : name_printf("address 0x%" PRIx64, address);
+}
+
 name_t address_name(const watched_t *watched, region_t region, uint64_t offset)
 {
-    if (region == REGION_HEAP) {
-        return heap_name(offset);
-    }
-    if (region > REGION_HEAP) { /* the heap is elsewhere in each run, so a step from it says more */
-        uint64_t step = offset - watched->heap_start;
-        bool is_a_step_away = step + FARTHEST_STEP < 2 * FARTHEST_STEP && offset > UINT32_MAX;
-        return is_a_step_away ? heap_name(step) : name_printf("address 0x%" PRIx64, offset);
+    if (region >= REGION_HEAP) {
+        return region == REGION_HEAP ? heap_name(offset) : stray_name(watched->heap_start, offset);
     }
     const span_t *variable = span_at(&watched->map.variables[region], offset);
     if (variable == NULL) {
@@ -124,7 +127,10 @@ bool is_in_accessor(const watched_t *watched, uint32_t site)
 
 uint32_t telling_site(const watched_t *watched, uint32_t site)
 {
-    return is_in_accessor(watched, site) ? caller_of(watched, site) : site;
+    while (is_in_accessor(watched, site)) {
+        site = caller_of(watched, site);
+    }
+    return site;
 }
 
 /* The driver has the text of the allocator's own file, and not of what that includes. */
@@ -162,8 +168,12 @@ void quote_places(diagnosis_t *diagnosis, const launch_t *launch, const place_t 
     copy_string(diagnosis->cause, sizeof diagnosis->cause, text.data);
     text_printf(&text, ": in %.40s", places[0].function);
     for (size_t i = 1; i < min_u64(count, CALLS_NAMED); i++) {
-        text_printf(&text, "%s%s", i == 1 ? ", called from " : ", from ",
-                    place_name(places[i]).text);
+        name_t caller =
+            name_printf(", %sfrom %s", i == 1 ? "called " : "", place_name(places[i]).text);
+        if (text.length + strlen(caller.text) > MESSAGE_COLUMNS) {
+            break;
+        }
+        text_add(&text, caller.text);
     }
     message_take(&diagnosis->message, PART_PLACE, &text);
     quote_line(&diagnosis->message, launch, places[0]);
@@ -186,5 +196,5 @@ name_t quote_site(diagnosis_t *diagnosis, const watched_t *watched, uint32_t sit
     if (telling == site) {
         return name_printf("This");
     }
-    return name_printf("Through %s, this", place_name(place_of(watched, site)).text);
+    return name_printf("This called %s, which", place_name(place_of(watched, site)).text);
 }

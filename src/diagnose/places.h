@@ -14,6 +14,9 @@ name_t name_printf(const char *format, ...) PRINTF_LIKE(1);
 /* "heap+0x1f40", "heap-0x8". */
 name_t heap_name(uint64_t offset);
 
+/* For an address outside the heap: "address 0x10", or "heap+0x7f000000". */
+name_t stray_name(uint64_t heap_start, uint64_t address);
+
 /* "heap+0x1f40", "free_list", "bins+16", "address 0x10". */
 name_t address_name(const watched_t *watched, region_t region, uint64_t offset);
 
@@ -51,7 +54,7 @@ uint32_t telling_site(const watched_t *watched, uint32_t site);
 void quote_places(diagnosis_t *diagnosis, const launch_t *launch, const place_t *places,
                   size_t count);
 
-/* The same for a site's telling line. Returns "This", or "Through set_next (mm.c:9), this". */
+/* The same for a site's telling line. Returns "This", or "This called set_next (mm.c:9), which". */
 name_t quote_site(diagnosis_t *diagnosis, const watched_t *watched, uint32_t site);
 
 #endif

@@ -49,10 +49,12 @@ static void tell_read(message_t *message, const watched_t *watched, const access
     message_take(message, PART_SENTENCE, &text);
 }
 
-void tell_unowned_read(message_t *message, const watched_t *watched, uint32_t op)
+void tell_unowned_read(message_t *message, const watched_t *watched, uint32_t op, bool if_earlier)
 {
-    const finding_t *unowned = finding_in(watched, FOUND_FIRST_UNOWNED, op);
-    tell_read(message, watched, unowned != NULL ? &unowned->access : NULL, op);
+    const finding_t *first = finding_of(watched, FOUND_FIRST_UNOWNED);
+    if (first != NULL && (if_earlier ? first->access.op + 1 < op + 1 : first->access.op == op)) {
+        tell_read(message, watched, &first->access, op);
+    }
 }
 
 /* A word that the allocator did not write explains more than one that it did. `read` may be NULL.
@@ -61,11 +63,8 @@ static void tell_reads(message_t *message, const watched_t *watched, const acces
                        uint32_t op)
 {
     const finding_t *unowned = finding_in(watched, FOUND_UNOWNED_IN_CALL, op);
-    const finding_t *first = finding_of(watched, FOUND_FIRST_UNOWNED);
-    tell_read(message, watched, unowned != NULL ? &unowned->access : read, op);
-    if (first != NULL && first->access.op != op) {
-        tell_read(message, watched, &first->access, op);
-    }
+    bool is_telling = read != NULL && read->region == REGION_HEAP && read->state != WORD_WRITTEN;
+    tell_read(message, watched, unowned != NULL && !is_telling ? &unowned->access : read, op);
 }
 
 /* ---- The line ---- */
@@ -76,9 +75,6 @@ static text_t quote_access(failure_t *failure, const watched_t *watched, const a
     text_t text = {0};
     text_printf(&text, "%s %s", quote_site(&failure->diagnosis, watched, access->site).text,
                 action_name(watched, access).text);
-    if (access->op != failure->op) {
-        text_printf(&text, " during %s", op_name(watched->trace, access->op).text);
-    }
     return text;
 }
 
@@ -92,8 +88,9 @@ static uint64_t excess_of(const watched_t *watched, const access_t *copy)
     return op.kind != OP_FREE && copy->length > op.size ? copy->length - op.size : 0;
 }
 
-static void tell_bad_store(failure_t *failure, const watched_t *watched, const finding_t *store)
+void tell_bad_store(failure_t *failure, const watched_t *watched)
 {
+    const finding_t *store = finding_of(watched, FOUND_BAD_STORE);
     const access_t *access = &store->access;
     uint64_t excess = excess_of(watched, access);
     text_t text = quote_access(failure, watched, access);
@@ -201,11 +198,10 @@ static bool tell_copy(failure_t *failure, const watched_t *watched)
 bool tell_story(failure_t *failure, const watched_t *watched)
 {
     message_t *message = &failure->diagnosis.message;
-    const finding_t *store = finding_of(watched, FOUND_BAD_STORE),
-                    *last = finding_of(watched, FOUND_LAST);
+    const finding_t *last = finding_of(watched, FOUND_LAST);
     fault_t symptom = failure->symptom;
-    if (store != NULL) {
-        tell_bad_store(failure, watched, store);
+    if (finding_in(watched, FOUND_BAD_STORE, failure->op) != NULL) {
+        tell_bad_store(failure, watched);
         return true;
     }
     if (!failed_alike(watched, failure)) {

@@ -16,8 +16,11 @@ bool failed_alike(const watched_t *watched, const failure_t *failure);
 bool tell_story(failure_t *failure, const watched_t *watched);
 bool tell_store_beside_variables(failure_t *failure, const watched_t *watched);
 
-/* Adds the first read of a word that was not the allocator's own, if that came in `op`. */
-void tell_unowned_read(message_t *message, const watched_t *watched, uint32_t op);
+/* Quotes the replay's first store into a payload or outside the heap. There must be one. */
+void tell_bad_store(failure_t *failure, const watched_t *watched);
+
+/* Adds the first read of a word that was not the allocator's own, if it came in `op`, or before. */
+void tell_unowned_read(message_t *message, const watched_t *watched, uint32_t op, bool if_earlier);
 
 /* For -D: a sentence for each kind of suspicious read that is not yet in the set `noted`. */
 void note_suspicious_reads(result_t *result, const watched_t *watched, unsigned *noted);

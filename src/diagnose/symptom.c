@@ -82,18 +82,13 @@ static void add_wrong_block(text_t *text, const failure_t *failure, const trace_
 
 static void add_bad_address(text_t *text, const observed_t *seen)
 {
-    enum { NULL_PAGE = 4096 };
-    uint64_t offset = seen->address - seen->heap_start;
     text_printf(text, "crashed with a %s",
                 seen->evidence.signal == SIGBUS ? "bus error (SIGBUS)"
                                                 : "segmentation fault (SIGSEGV)");
-    if (!seen->evidence.has_address) {
-        text_add(text, ".");
-    } else if (seen->address < NULL_PAGE || seen->address >> 32 != seen->heap_start >> 32) {
-        text_printf(text, " at address 0x%" PRIx64 ".", seen->address);
-    } else {
-        text_printf(text, " at %s, far outside the heap.", heap_name(offset).text);
+    if (seen->evidence.has_address) {
+        text_printf(text, " at %s", stray_name(seen->heap_start, seen->address).text);
     }
+    text_add(text, ".");
 }
 
 static void add_crash(text_t *text, const observed_t *seen)

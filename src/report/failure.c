@@ -184,7 +184,7 @@ static void add_in_full(const report_t *report, size_t index, size_t alike, text
     add_commands(report, index, text);
     if (alike > 0) {
         text_printf(text, "Also: %zu more trace%s %s.\n", alike, alike == 1 ? " fails" : "s fail",
-                    failure->diagnosis.cause[0] != '\0' ? "because of the same line of C"
+                    failure->diagnosis.cause[0] != '\0' ? "after the same line of C"
                                                         : "in the same way");
     }
 }

@@ -276,6 +276,6 @@ bool has_cut_pointer(const failure_t *failure)
 {
     const observed_t *seen = &failure->seen;
     bool lost_top_half = seen->address >> 32 == 0 || seen->address >> 32 == UINT32_MAX;
-    return lost_top_half && seen->address != 0 && seen->heap_start > UINT32_MAX &&
+    return lost_top_half && seen->heap_start > UINT32_MAX && (uint32_t)seen->heap_start != 0 &&
            (uint32_t)(seen->address - seen->heap_start) <= seen->heap_size;
 }
