@@ -126,7 +126,7 @@ static void *call_and_record(const replay_t *replay, uint32_t index)
     shared_t *shared = replay->shared;
     op_t op = replay->ops[index];
     if (is_time_to_wipe_stack(index)) {
-        stack_wipe();
+        stack_wipe(0);
     }
     void *block = replay_call(replay->allocator, op, replay->blocks[op.slot]);
     shared_addresses(shared)[index] = (uintptr_t)block;

@@ -35,8 +35,8 @@ static struct {
     } stored; /* the latest struct, if it was written and charged by its bytes */
 
     bool in_call, detailed;
-    uintptr_t stack_top;
-    const void *resized; /* the block of a realloc in progress, or NULL */
+    uintptr_t stack_top, stack_used; /* this call's, and the lowest that it was seen to use */
+    const void *resized;             /* the block of a realloc in progress, or NULL */
     area_t areas[REGION_ELSEWHERE], stack;
     const replay_t *replay;
     const struct mm_watched *watched;
@@ -60,8 +60,7 @@ static bool is_on_its_stack(const void *address, size_t length)
     return holds(hooks.stack.start, hooks.stack_top - hooks.stack.start, address, length);
 }
 
-/* What the allocator may use without its being data of the heap's: constants, errno and the like.
- */
+/* Constants, errno and the like cost nothing. */
 static bool is_free_to_use(const void *address, size_t length, bool writes)
 {
     const struct mm_extent *constants = &hooks.watched->constants;
@@ -165,6 +164,7 @@ __attribute__((noinline)) static bool examine(const void *address, size_t length
         return false;
     }
     if (is_on_its_stack(address, length)) {
+        hooks.stack_used = (uintptr_t)min_u64(hooks.stack_used, (uintptr_t)address);
         return !hooks.detailed && stack_is_past_limit() && count(&hooks.stack, address, length);
     }
     bool writes = kind == ACCESS_WRITE || kind == ACCESS_BULK_WRITE;
@@ -295,7 +295,7 @@ static void begin(bool is_checker, const void *stack_top)
 {
     hooks.call++;
     hooks.lines = hooks.bulk_bytes = 0;
-    hooks.stack_top = (uintptr_t)stack_top;
+    hooks.stack_top = hooks.stack_used = (uintptr_t)stack_top;
     hooks.in_call = true;
     if (hooks.detailed) {
         detail_begin_call(hooks.replay->shared->op, is_checker);
@@ -306,6 +306,7 @@ static void end(const void *result)
 {
     uint32_t op = hooks.replay->shared->op;
     hooks.in_call = false;
+    stack_wipe(hooks.stack_used); /* the stack is free to use, so nothing may last there */
     if (hooks.detailed) {
         detail_end_call(result);
     } else if (op == NO_OP) {

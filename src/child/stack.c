@@ -87,14 +87,15 @@ bool stack_is_past_limit(void)
 }
 
 /* A loop and not memset, whose own frame would be in the way. */
-void stack_wipe(void)
+void stack_wipe(uintptr_t lowest)
 {
     enum { OWN_FRAME = 256 };
     if (own_stack.start == NULL || stack_is_past_limit()) {
         return;
     }
+    uintptr_t start = (uintptr_t)max_u64(lowest, (uintptr_t)own_stack.open);
     uintptr_t end = (uintptr_t)__builtin_frame_address(0) - OWN_FRAME;
-    for (volatile uint64_t *word = (void *)own_stack.open; (uintptr_t)word < end; word++) {
-        *word = 0;
+    for (uintptr_t at = start - start % sizeof(long); at < end; at += sizeof(long)) {
+        *(volatile long *)at = 0;
     }
 }

@@ -30,7 +30,10 @@ bool stack_open_to(const void *address);
 /* Whether the limit has been passed. What is on the stack then counts as globals. */
 bool stack_is_past_limit(void);
 
-/* Zeroes what earlier calls left behind, unless the limit has been passed. */
-void stack_wipe(void);
+/*
+ * Zeroes what earlier calls left behind, unless the limit has been passed. Nothing below the
+ * address `lowest` needs it.
+ */
+void stack_wipe(uintptr_t lowest);
 
 #endif

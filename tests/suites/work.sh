@@ -271,6 +271,14 @@ test_a_table_in_the_stack_is_flagged_or_does_not_last() {
     done
 }
 
+test_a_cache_in_the_stack_saves_no_work() {
+    mallocs t.rep 100
+    way 'if (*kept != 1) { ON_EACH_PAGE(sink += *at); *kept = 1; }' 'static volatile long *kept;' \
+        'kept = (long *)((char *)__builtin_frame_address(0) - (40 << 10))'
+    counted '' t.rep
+    equal "$(field work)" 42
+}
+
 test_a_table_cannot_pass_for_the_team() {
     way 'table[calls] = 1' 'char table[999] __asm__("mm_adapter" "_idle_team");'
     exits 0 mlab run mm.c --json -f one.rep
