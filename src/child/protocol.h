@@ -6,7 +6,8 @@
  * The child writes down what happened; the parent decides what it means, and
  * treats every field as possibly garbage. Each has the same width and offset in
  * 32-bit and 64-bit programs. A forked child already has the ops, so they are
- * copied only if the job says so. Only a watched replay has findings.
+ * copied only if the job says so. Only a watched replay has findings, and one
+ * that walks the blocks has a tags_t in their place.
  */
 #ifndef CHILD_PROTOCOL_H
 #define CHILD_PROTOCOL_H
@@ -59,6 +60,8 @@ typedef struct {
     uint64_t measures_stack;    /* in checked replays */
     burst_t bursts[MAX_BURSTS]; /* in order; to witness, or in the counted build to add up */
     uint64_t tries_contract;    /* see is_rightly_refused; and realloc to 0 may return anything */
+
+    uint64_t blocks_in_a_walk; /* the most that tags_t has room for; 0: there are no walks */
 
     uint64_t watch;
     uint64_t counts_variables;   /* the allocator has so many that they count as heap */
@@ -149,11 +152,36 @@ typedef struct {
     uint64_t records[];
 } shared_t;
 
-static_assert(offsetof(shared_t, records) == 1584, "the layout must not depend on the word size");
+static_assert(offsetof(shared_t, records) == 1592, "the layout must not depend on the word size");
+
+/* A walk over the heap's blocks, after so many ops. */
+typedef struct {
+    uint32_t ops_done;
+    uint32_t count;     /* of the blocks that it met */
+    uint32_t next_size; /* of the block that the next op returned */
+    uint32_t unused;
+} walk_t;
+
+enum { MAX_WALKS = 12 };
+
+#define BLOCK_IS_FREE UINT32_C(1)
+
+/* The parent fills in how to read a header, as in diagnose/layout.h, and when to walk. */
+typedef struct {
+    uint64_t first;
+    uint32_t header_back, size_mask, shift, unit, bias;
+    uint32_t flag_back, flag, if_allocated;
+    uint32_t walk_count, unused;
+    walk_t walks[MAX_WALKS];
+    uint32_t blocks[]; /* for each walk: the sizes, with BLOCK_IS_FREE */
+} tags_t;
 
 static inline uint64_t shared_size(const job_t *job)
 {
     uint64_t size = sizeof(shared_t) + job->op_count * (2 * sizeof(uint64_t) + sizeof(op_t));
+    if (job->blocks_in_a_walk > 0) {
+        return size + sizeof(tags_t) + MAX_WALKS * job->blocks_in_a_walk * sizeof(uint32_t);
+    }
     return job->watch == WATCH_NOTHING ? size : size + sizeof(findings_t);
 }
 
@@ -177,6 +205,11 @@ static inline op_t *shared_ops(shared_t *shared, size_t op_count)
 static inline findings_t *shared_findings(shared_t *shared, size_t op_count)
 {
     return (findings_t *)(shared_ops(shared, op_count) + op_count);
+}
+
+static inline tags_t *shared_tags(shared_t *shared, size_t op_count)
+{
+    return (tags_t *)(shared_ops(shared, op_count) + op_count);
 }
 
 #endif

@@ -11,6 +11,7 @@
 #include "child/guard.h"
 #include "child/hooks.h"
 #include "child/stack.h"
+#include "child/tags.h"
 #include "child/witness.h"
 #include "compat/extras.h"
 
@@ -40,6 +41,8 @@ static bool set_up(shared_t *shared, const op_t *ops, const struct mm_allocator 
         shared->evidence.event = EVENT_NO_ARENA;
     } else if (replay.job.watch == WATCH_NOTHING && replay.job.bursts[0].end > 0) {
         replay.allocator = witness_open(&replay);
+    } else if (replay.job.blocks_in_a_walk > 0) {
+        replay.allocator = tags_open(&replay);
     }
     return shared->evidence.event == EVENT_NONE;
 }

@@ -209,7 +209,9 @@ int run_session(const session_t *session, const options_t *options, const suite_
     terms_t terms = options->terms;
     terms.output = stderr;
     terms.show_progress = true;
-    evaluation_t evaluation = evaluation_new(suite, session->rules, options->view_path != NULL);
+    bool wants_causes = terms.verbosity > 1 || options->view_path != NULL;
+    causes_t causes = {0};
+    evaluation_t evaluation = evaluation_new(suite, session->rules, wants_causes);
     profile_t *profiles = new_array(suite->count, sizeof *profiles);
     subject_t subject = session->subject;
     subject.facts = &evaluation.facts;
@@ -218,6 +220,7 @@ int run_session(const session_t *session, const options_t *options, const suite_
         .evaluation = &evaluation,
         .terms = &terms,
         .profiles = options->profile ? profiles : NULL,
+        .causes = wants_causes ? &causes : NULL,
         .scale = options->scale,
         .verbosity = terms.verbosity,
         .in_colour = wants_colour(stdout),
@@ -233,6 +236,9 @@ int run_session(const session_t *session, const options_t *options, const suite_
     bool ok = get_ready(session, &subject, options, &problem);
     if (ok) {
         evaluate(&evaluation, profiles, &subject, options, suite, &terms);
+        if (wants_causes) {
+            causes = find_causes(&evaluation, &subject, suite, &terms, options->scale);
+        }
         if (evaluation.facts.looks_32_bit) {
             session->advise(subject.context, &evaluation.facts);
         }
@@ -253,6 +259,7 @@ int run_session(const session_t *session, const options_t *options, const suite_
         profile_free(&profiles[i]);
     }
     free(profiles);
+    causes_free(&causes);
     free(stress_path);
     evaluation_free(&evaluation);
     return status;

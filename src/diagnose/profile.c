@@ -70,22 +70,37 @@ static void add_sites(profile_t *profile, const watched_t *watched)
     free(beneath);
 }
 
-void profile_trace(profile_t *profile, const subject_t *subject, const trace_t *trace,
-                   const terms_t *terms)
+void profile_start_of_trace(profile_t *profile, const subject_t *subject, const trace_t *trace,
+                            const terms_t *terms, uint32_t access_budget)
 {
     terms_t patient = *terms; /* this build is slow, and the trace is known to end */
     patient.time_limit = 0;
+    watch_plan_t plan = {
+        .watch = WATCH_PROFILE, .ops = (uint32_t)trace->op_count, .access_budget = access_budget};
     watched_t watched;
-    watch_trace(&watched, subject, trace, &patient,
-                (watch_plan_t){.watch = WATCH_PROFILE, .ops = (uint32_t)trace->op_count});
-    if (watched.result.status == TRACE_VALID) {
-        add_sites(profile, &watched);
-        profile->calls[CALL_INIT]++;
-        for (size_t op = 0; op < trace->op_count; op++) {
-            profile->calls[trace->ops[op].kind]++;
+    size_t ops = 0;
+    if (watch_trace(&watched, subject, trace, &patient, plan)) {
+        const shared_t *shared = watched.child.shared;
+        if (watched.result.status == TRACE_VALID) {
+            ops = trace->op_count;
+        } else if (shared->evidence.event == EVENT_ENDLESS && shared->op < trace->op_count) {
+            ops = shared->op + 1;
         }
     }
+    if (ops > 0) {
+        add_sites(profile, &watched);
+        profile->calls[CALL_INIT]++;
+    }
+    for (size_t op = 0; op < ops; op++) {
+        profile->calls[trace->ops[op].kind]++;
+    }
     watched_free(&watched);
+}
+
+void profile_trace(profile_t *profile, const subject_t *subject, const trace_t *trace,
+                   const terms_t *terms)
+{
+    profile_start_of_trace(profile, subject, trace, terms, 0);
 }
 
 void profile_add(profile_t *total, const profile_t *part)

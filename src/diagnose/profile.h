@@ -29,6 +29,10 @@ uint64_t total_work(const uint64_t by_kind[CALL_KINDS]);
 void profile_trace(profile_t *profile, const subject_t *subject, const trace_t *trace,
                    const terms_t *terms);
 
+/* The same, but it stops after so many loads and stores. The op in progress then counts. */
+void profile_start_of_trace(profile_t *profile, const subject_t *subject, const trace_t *trace,
+                            const terms_t *terms, uint32_t access_budget);
+
 void profile_add(profile_t *total, const profile_t *part);
 void profile_free(profile_t *profile);
 

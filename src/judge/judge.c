@@ -8,6 +8,7 @@ bool judge_open(judge_t *judge, const trace_t *trace, const job_t *job, history_
     *judge = (judge_t){.trace = trace, .alignment = job->alignment, .heap_limit = job->heap_limit};
     judge->blocks = new_array(trace->slot_count, sizeof(block_t));
     judge->job = job;
+    judge->lowest_block = UINT64_MAX;
     judge->history = history;
     if (history != NULL) {
         history_free(history);
@@ -42,36 +43,77 @@ static uint64_t *tally_for(judge_t *judge, uint64_t gap)
     return gap <= SMALL_GAP ? &judge->gap_bytes : &judge->hole_bytes;
 }
 
-static void count_gap(judge_t *judge, uint64_t gap, bool add)
+/* Classes are numbered in order of size, from the one that starts at HOLE_CLASSES bytes. */
+static unsigned class_of_hole(uint64_t size)
 {
-    uint64_t *tally = tally_for(judge, gap);
+    assert(size >= HOLE_CLASSES);
+    unsigned doubling = (unsigned)(__builtin_clzll(HOLE_CLASSES) - __builtin_clzll(size));
+    return doubling * HOLE_CLASSES + (unsigned)(size >> doubling) - HOLE_CLASSES;
+}
+
+static void count_hole(holes_t *holes, uint64_t size, bool add)
+{
+    unsigned row = class_of_hole(size) / HOLE_CLASSES, column = class_of_hole(size) % HOLE_CLASSES;
+    assert(row < HOLE_DOUBLINGS);
+    uint32_t *count = &holes->counts[row][column];
+    *count = add ? *count + 1 : *count - 1;
+    if (*count == (add ? 1 : 0)) {
+        holes->in_use[row] ^= UINT32_C(1) << column;
+    }
+}
+
+uint64_t judge_tightest_hole(const judge_t *judge, uint64_t request)
+{
+    if (request > judge->hole_bytes) {
+        return 0;
+    }
+    unsigned first = class_of_hole(request + SMALL_GAP - 1) + 1;
+    uint32_t wanted = UINT32_MAX << first % HOLE_CLASSES;
+    for (unsigned row = first / HOLE_CLASSES; row < HOLE_DOUBLINGS; row++) {
+        uint32_t found = judge->holes.in_use[row] & wanted;
+        if (found != 0) {
+            return (uint64_t)(HOLE_CLASSES + __builtin_ctz(found)) << row;
+        }
+        wanted = UINT32_MAX;
+    }
+    return 0;
+}
+
+/* The gap from the end of one block, or from the heap's start, to another block. */
+static void count_gap(judge_t *judge, block_t from, block_t to, bool add)
+{
+    uint64_t gap = to.offset - end_of(from), *tally = tally_for(judge, gap);
     *tally = add ? *tally + gap : *tally - gap;
+    if (gap > SMALL_GAP && from.size > 0) {
+        count_hole(&judge->holes, gap, add);
+    }
 }
 
 /* A block that appears splits the gap between its neighbours; one that goes joins two. */
 static void recount(judge_t *judge, block_t before, block_t block, block_t after, bool appears)
 {
-    count_gap(judge, block.offset - end_of(before), appears);
+    count_gap(judge, before, block, appears);
     if (after.size > 0) {
-        count_gap(judge, after.offset - end_of(block), appears);
-        count_gap(judge, after.offset - end_of(before), !appears);
+        count_gap(judge, block, after, appears);
+        count_gap(judge, before, after, !appears);
     } else {
         judge->end_of_blocks = end_of(appears ? block : before);
     }
     judge->live_bytes = appears ? judge->live_bytes + block.size : judge->live_bytes - block.size;
 }
 
-static void note_needless_growth(waste_t *waste, growth_t growth)
+/* Whether a hole, the top, or the bytes before the first payload would surely serve a request. */
+static bool has_room_for(const judge_t *judge, uint64_t request)
 {
-    waste->needless_growths++;
-    waste->needless_bytes += growth.grew;
-    for (size_t i = 0; i < LENGTH(waste->worst); i++) {
-        if (growth.grew > waste->worst[i].grew) {
-            growth_t displaced = waste->worst[i];
-            waste->worst[i] = growth;
-            growth = displaced;
-        }
+    if (judge->lowest_block > judge->heap_size) {
+        return false;
     }
+    uint64_t top = judge->heap_size - max_u64(judge->end_of_blocks, judge->lowest_block);
+    block_t first = block_in(judge, blockmap_at_or_after(&judge->map, 0));
+    uint64_t bottom = first.size > 0 ? first.offset - judge->lowest_block : 0;
+    uint64_t room = max_u64(top, bottom);
+    return (room >= SMALL_GAP && room - SMALL_GAP >= request) ||
+           judge_tightest_hole(judge, request) > 0;
 }
 
 waste_t judge_waste(const judge_t *judge)
@@ -104,6 +146,7 @@ static fault_t add_block(judge_t *judge, uint32_t slot, block_t block)
     }
     blockmap_add(&judge->map, block.offset, slot);
     judge->blocks[slot] = block;
+    judge->lowest_block = min_u64(judge->lowest_block, block.offset);
     recount(judge, before, block, after, true);
     return FAULT_NONE;
 }
@@ -138,14 +181,10 @@ static fault_t judge_result(judge_t *judge, op_t op, observation_t seen)
     return op.size == 0 ? FAULT_NONE : add_block(judge, op.slot, block);
 }
 
-static void record(judge_t *judge, op_t op, observation_t seen, uint64_t free_bytes)
+static void record(judge_t *judge, op_t op, observation_t seen, bool needless)
 {
     uint32_t index = judge->next_op;
-    uint64_t grew = seen.heap_size - judge->heap_size;
-    bool needless = index > 0 && grew > 0 && op.size > 0 && free_bytes >= op.size + SMALL_GAP;
-    if (needless) {
-        note_needless_growth(&judge->waste, (growth_t){index, grew, free_bytes});
-    }
+    judge->waste.needless_growths += needless;
     if (index == judge->trace->peak_op) {
         judge->heap_size_at_peak = seen.heap_size;
         judge->waste.gaps = judge->gap_bytes;
@@ -163,7 +202,8 @@ static void record(judge_t *judge, op_t op, observation_t seen, uint64_t free_by
 bool judge_op(judge_t *judge, observation_t seen)
 {
     op_t op = judge->trace->ops[judge->next_op];
-    uint64_t free_bytes = judge->hole_bytes + judge->heap_size - judge->end_of_blocks;
+    bool needless =
+        seen.heap_size > judge->heap_size && op.size > 0 && has_room_for(judge, op.size);
     judge->seen = seen;
     judge->previous = judge->blocks[op.slot];
     if (seen.heap_size < judge->heap_size) {
@@ -177,7 +217,7 @@ bool judge_op(judge_t *judge, observation_t seen)
     if (judge->fault != FAULT_NONE) {
         return false;
     }
-    record(judge, op, seen, free_bytes);
+    record(judge, op, seen, needless);
     judge->heap_size = seen.heap_size;
     judge->next_op++;
     return true;

@@ -16,6 +16,14 @@ typedef struct {
     uint64_t heap_start, heap_size;
 } observation_t;
 
+/* Holes are counted by size, in 32 classes to each doubling. */
+enum { HOLE_DOUBLINGS = 32, HOLE_CLASSES = 32 };
+
+typedef struct {
+    uint32_t counts[HOLE_DOUBLINGS][HOLE_CLASSES];
+    uint32_t in_use[HOLE_DOUBLINGS]; /* a bit for each count that is not 0 */
+} holes_t;
+
 typedef struct {
     const trace_t *trace;
     const job_t *job;
@@ -27,6 +35,8 @@ typedef struct {
     blockmap_t map;
     uint64_t heap_size, live_bytes;
     uint64_t gap_bytes, hole_bytes, end_of_blocks;
+    uint64_t lowest_block; /* of all so far; below it lie the allocator's own tables */
+    holes_t holes;         /* those between two payloads */
     uint64_t heap_size_at_peak;
     waste_t waste;
 
@@ -44,6 +54,9 @@ void judge_close(judge_t *judge);
 
 /* Judges the next op. Returns false at a fault. */
 bool judge_op(judge_t *judge, observation_t seen);
+
+/* The smallest hole between payloads that surely fits a request, to within 3%; 0 if none does. */
+uint64_t judge_tightest_hole(const judge_t *judge, uint64_t request);
 
 /* Where the bytes went, once every op has been judged. */
 waste_t judge_waste(const judge_t *judge);

@@ -95,18 +95,12 @@ typedef struct {
 /* A gap of up to this many bytes between payloads is taken for headers and padding. */
 #define SMALL_GAP 48
 
-typedef struct {
-    uint32_t op;
-    uint64_t grew, free_bytes;
-} growth_t;
-
 /* Where the final heap's bytes were at the peak. With the payload, the first four add up to it. */
 typedef struct {
     uint64_t gaps, holes, top, later;
 
-    /* The ops that grew the heap although enough bytes were free in total, and the worst. */
-    uint64_t needless_growths, needless_bytes;
-    growth_t worst[3];
+    /* The ops that grew the heap although one hole, or its top, had room. */
+    uint64_t needless_growths;
 } waste_t;
 
 typedef enum { TRACE_NOT_RUN, TRACE_VALID, TRACE_FAILED, TRACE_SKIPPED } trace_status_t;

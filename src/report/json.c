@@ -172,6 +172,9 @@ void report_json(const report_t *report, text_t *text)
         add_trace(report, i, text);
     }
     text_add(text, "]");
+    if (report->causes != NULL && report->verbosity > 1) {
+        json_add_causes(text, report->suite, report->causes);
+    }
     json_add_stress(text, report);
     text_add(text, "}\n");
 }

@@ -7,6 +7,7 @@
 #ifndef REPORT_REPORT_H
 #define REPORT_REPORT_H
 
+#include "diagnose/causes.h"
 #include "diagnose/profile.h"
 #include "judge/score.h"
 
@@ -23,6 +24,7 @@ typedef struct {
     const evaluation_t *evaluation;
     const terms_t *terms;
     const profile_t *profiles; /* one for each trace, or NULL */
+    const causes_t *causes;    /* NULL unless -V or --view asks for them */
     scale_t scale;
     int verbosity;
     bool in_colour, hide_team, show_libc, for_autograder;
@@ -59,6 +61,12 @@ void json_add_error(text_t *text, const trace_t *trace, const failure_t *failure
 /* What --stress found, as text and as a JSON member. Both add nothing if it was not asked for. */
 void report_stress(const report_t *report, text_t *text);
 void json_add_stress(text_t *text, const report_t *report);
+
+/* With -V, the few causes that cost the most points. Without, a line that points to -V. */
+void report_causes(const report_t *report, const score_t *score, text_t *text);
+
+/* All of them, as the member "causes". The page uses it too. */
+void json_add_causes(text_t *text, const suite_t *suite, const causes_t *causes);
 
 /* Where the work went: in each trace, and in total. */
 void report_profiles(const report_t *report, text_t *text);

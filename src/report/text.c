@@ -155,42 +155,6 @@ static void add_left_out(const report_t *report, weight_t part, text_t *text)
     text_add(text, count > 0 ? ".\n" : "");
 }
 
-/* ---- Where the bytes went ---- */
-
-static void add_share(text_t *text, const char *label, uint64_t bytes, const result_t *result)
-{
-    text_printf(text, "  %-22s %11" PRIu64 " %5.1f%%\n", label, bytes,
-                100.0 * (double)bytes / (double)max_u64(result->heap_bytes, 1));
-}
-
-static void add_breakdown(const trace_t *trace, const result_t *result, text_t *text)
-{
-    const waste_t *waste = &result->waste;
-    text_add(text, "Where the bytes of ");
-    text_add_visible(text, base_name(trace->path));
-    text_printf(text, " were at its peak (line %" PRIu32 "):\n",
-                trace->origins[trace->peak_op].line);
-    add_share(text, "payload", trace->peak_bytes, result);
-    add_share(text, "small gaps", waste->gaps, result);
-    add_share(text, "holes", waste->holes, result);
-    add_share(text, "unused top", waste->top, result);
-    add_share(text, "grown after the peak", waste->later, result);
-    if (waste->needless_growths > 0) {
-        text_printf(text,
-                    "  Ops that grew the heap although enough bytes were free in total: %" PRIu64
-                    ", by %" PRIu64 " bytes.\n",
-                    waste->needless_growths, waste->needless_bytes);
-    }
-    for (size_t i = 0; i < LENGTH(waste->worst) && waste->worst[i].grew > 0; i++) {
-        growth_t growth = waste->worst[i];
-        text_printf(text, "    line %" PRIu32 " (", trace->origins[growth.op].line);
-        trace_add_op_text(text, trace, growth.op);
-        text_printf(text, ") grew it by %" PRIu64 " with %" PRIu64 " free\n", growth.grew,
-                    growth.free_bytes);
-    }
-    text_add(text, "\n");
-}
-
 /* ---- The end ---- */
 
 static void add_checker_test(const facts_t *facts, text_t *text)
@@ -274,11 +238,6 @@ void report_text(const report_t *report, text_t *text)
     }
     add_remarks(report, text);
     report_failures(report, text);
-    for (size_t i = 0; report->verbosity > 1 && i < evaluation->count; i++) {
-        if (evaluation->results[i].status == TRACE_VALID) {
-            add_breakdown(&report->suite->traces[i], &evaluation->results[i], text);
-        }
-    }
     if (report->profiles != NULL) {
         report_profiles(report, text);
     } else if (report->verbosity > 0 && score.counted) {
@@ -296,5 +255,6 @@ void report_text(const report_t *report, text_t *text)
         add_checker_test(&evaluation->facts, text);
     }
     report_stress(report, text);
+    report_causes(report, &score, text);
     add_summary(report, &score, text);
 }

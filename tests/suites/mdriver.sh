@@ -62,10 +62,7 @@ test_the_breakdown_adds_up_to_the_heap() {
     trace holes.rep 'a 0 1000' 'a 1 8' 'a 2 1000' 'a 3 8' 'f 0' 'f 2' 'a 4 1500' 'a 5 1500' 'f 4' 'f 5' 'a 6 3100' 'f 6'
     exits 0 mdriver --json -f holes.rep
     holds "$(field payload) + $(field small_gaps) + $(field holes) + $(field unused_top) + $(field grown_later) == $(field heap_bytes)"
-    holds "$(field holes) > 2000 && $(field holes) < 2200 && $(field needless_growths) == 3"
-    exits 0 mdriver -V -f holes.rep
-    has out '^  holes +2[01][0-9][0-9] '
-    has out 'line 7 \(a 4 1500\) grew it by'
+    holds "$(field holes) > 2000 && $(field holes) < 2200"
 }
 
 test_a_folder_with_the_classic_names_runs_in_the_classic_order() {

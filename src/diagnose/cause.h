@@ -1,0 +1,34 @@
+/* cause.h - one reason why a trace loses points, with its evidence. Plain data. */
+#ifndef DIAGNOSE_CAUSE_H
+#define DIAGNOSE_CAUSE_H
+
+#include "base/base.h"
+
+/* docs/mdriver.md says what each means. */
+typedef enum {
+    CAUSE_OVERHEAD,
+    CAUSE_UNSPLIT,
+    CAUSE_UNMERGED,
+    CAUSE_UNFOUND,
+    CAUSE_LEAK,
+    CAUSE_REALLOC_MOVES,
+    CAUSE_FRAGMENTED,
+    CAUSE_GROWTH_STEP,
+    CAUSE_GAPS, /* space between payloads went unused, and the addresses cannot say why */
+    CAUSE_SLOW,
+    CAUSE_KINDS
+} cause_kind_t;
+
+typedef struct {
+    cause_kind_t kind;
+    size_t trace;
+    uint32_t op; /* the one to look at */
+    char evidence[400];
+    const char *idea; /* a constant, so causes with the same idea have the same pointer */
+
+    uint64_t bytes;    /* the heap that it wastes; or for CAUSE_SLOW, */
+    double time_share; /* the part of the time that it takes */
+    double points;
+} cause_t;
+
+#endif

@@ -1,0 +1,311 @@
+/* causes.c - what costs an allocator the most points, and why. */
+#include "diagnose/causes.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/settings.h"
+#include "diagnose/learn.h"
+#include "diagnose/losses.h"
+#include "diagnose/slowness.h"
+#include "judge/mark.h"
+
+/* Of the full points. */
+#define LEAST_WORTH_NAMING 0.0001
+
+const char *cause_name(cause_kind_t kind)
+{
+    static const char *const names[CAUSE_KINDS] = {
+        [CAUSE_OVERHEAD] = "overhead",
+        [CAUSE_UNSPLIT] = "unsplit",
+        [CAUSE_UNMERGED] = "unmerged",
+        [CAUSE_UNFOUND] = "unfound",
+        [CAUSE_LEAK] = "leak",
+        [CAUSE_REALLOC_MOVES] = "realloc-moves",
+        [CAUSE_FRAGMENTED] = "fragmented",
+        [CAUSE_GROWTH_STEP] = "growth-step",
+        [CAUSE_GAPS] = "gaps",
+        [CAUSE_SLOW] = "slow",
+    };
+    assert(kind < CAUSE_KINDS);
+    return names[kind];
+}
+
+bool wasted_the_heap(const trace_t *trace, const result_t *result)
+{
+    const failure_t *failure = &result->failure;
+    return result->status == TRACE_FAILED && failure->fault == FAULT_OUT_OF_MEMORY &&
+           failure->op != NO_OP && trace->peak_bytes < failure->seen.heap_limit;
+}
+
+/* ---- What a change would be worth ---- */
+
+typedef struct {
+    const evaluation_t *actual;
+    const suite_t *suite;
+    scale_t scale;
+    bool uses_mark;
+    evaluation_t trial; /* a copy of the results, to change and score */
+    double points;      /* before any change */
+} pricing_t;
+
+static double trial_points(const pricing_t *pricing)
+{
+    if (pricing->uses_mark) {
+        return mark_of(&pricing->trial, pricing->suite, pricing->scale).value;
+    }
+    return score_evaluation(&pricing->trial, pricing->suite, pricing->scale).index;
+}
+
+/*
+ * Takes back every change to one trace. A score needs each trace's speed, so one that was never
+ * measured is taken to be too slow to earn anything.
+ */
+static void restore_result(pricing_t *pricing, size_t index)
+{
+    enum { HOPELESS_WORK = 1 << 20 };
+    const result_t *actual = &pricing->actual->results[index];
+    result_t *result = &pricing->trial.results[index];
+    uint64_t ops = pricing->suite->traces[index].op_count;
+    result->status = actual->status;
+    result->heap_bytes = actual->heap_bytes;
+    result->work = actual->work > 0 ? actual->work : ops * WORK_UNIT * HOPELESS_WORK;
+    result->seconds = actual->seconds;
+    if (actual->seconds == 0) {
+        result->seconds = (double)ops;
+        result->libc_seconds = result->native_libc_seconds = (double)ops * 1e-8;
+    }
+}
+
+static void restore_results(pricing_t *pricing)
+{
+    for (size_t i = 0; i < pricing->suite->count; i++) {
+        restore_result(pricing, i);
+    }
+}
+
+static pricing_t open_pricing(const evaluation_t *evaluation, const suite_t *suite, scale_t scale)
+{
+    pricing_t pricing = {evaluation, suite, scale, .trial = *evaluation};
+    pricing.trial.results = new_array(suite->count, sizeof(result_t));
+    memcpy(pricing.trial.results, evaluation->results, suite->count * sizeof(result_t));
+    restore_results(&pricing);
+    pricing.uses_mark = HAS_MARK && mark_of(&pricing.trial, suite, scale).status == MARK_GIVEN;
+    pricing.points = trial_points(&pricing);
+    return pricing;
+}
+
+static void mend_space(pricing_t *pricing, const cause_t *cause)
+{
+    result_t *result = &pricing->trial.results[cause->trace];
+    uint64_t spare = result->heap_bytes - pricing->suite->traces[cause->trace].peak_bytes;
+    result->heap_bytes -= min_u64(cause->bytes, spare);
+}
+
+/* The function was profiled on one trace, and is taken to cost the others the same share. */
+static double price_speed(pricing_t *pricing, double time_share)
+{
+    for (size_t i = 0; i < pricing->suite->count; i++) {
+        result_t *result = &pricing->trial.results[i];
+        result->seconds *= 1 - time_share;
+        result->work = 1 + (uint64_t)((double)result->work * (1 - time_share));
+    }
+    double gain = trial_points(pricing) - pricing->points;
+    restore_results(pricing);
+    return gain;
+}
+
+/* How much nearer to a full heap a cause's trace would come. */
+static double utilization_gained(const pricing_t *pricing, const cause_t *cause)
+{
+    const trace_t *trace = &pricing->suite->traces[cause->trace];
+    const result_t *result = &pricing->actual->results[cause->trace];
+    double lost = (double)(result->heap_bytes - trace->peak_bytes);
+    if (!counts_for(pricing->suite, pricing->actual, cause->trace, WEIGHT_UTIL)) {
+        return 0;
+    }
+    return (1 - utilization(trace, result)) * (double)cause->bytes / (lost + 1);
+}
+
+/*
+ * Each cause gets what mending it alone would gain. But a ramp is flat at both ends. Near its top
+ * those gains add up to more than there is to gain, and below its foot they are all 0.
+ */
+static void price_space(pricing_t *pricing, causes_t *causes)
+{
+    double one_by_one = 0, utilization_in_all = 0;
+    for (size_t i = 0; i < causes->count; i++) {
+        cause_t *cause = &causes->items[i];
+        mend_space(pricing, cause);
+        cause->points = trial_points(pricing) - pricing->points;
+        restore_result(pricing, cause->trace);
+        one_by_one += cause->points;
+        utilization_in_all += utilization_gained(pricing, cause);
+    }
+    for (size_t i = 0; i < causes->count; i++) {
+        mend_space(pricing, &causes->items[i]);
+    }
+    double together = trial_points(pricing) - pricing->points;
+    restore_results(pricing);
+
+    causes->pay_together = one_by_one < together / 2 && utilization_in_all > 0;
+    for (size_t i = 0; i < causes->count; i++) {
+        cause_t *cause = &causes->items[i];
+        if (causes->pay_together) {
+            cause->points = together * utilization_gained(pricing, cause) / utilization_in_all;
+        } else if (one_by_one > together) {
+            cause->points *= together / one_by_one;
+        }
+    }
+}
+
+/* The failed traces share what would be gained if each only just passed, at the others' speed. */
+static void price_failures(pricing_t *pricing, causes_t *causes)
+{
+    score_t passed = {0};
+    double libc_seconds = 0, native_seconds = 0, work = 0;
+    for (size_t i = 0; i < pricing->suite->count; i++) {
+        const result_t *result = &pricing->trial.results[i];
+        if (result->status == TRACE_VALID) {
+            passed.ops += pricing->suite->traces[i].op_count;
+            passed.seconds += result->seconds;
+            libc_seconds += result->libc_seconds;
+            native_seconds += result->native_libc_seconds;
+            work += (double)result->work;
+        }
+    }
+    size_t failures = 0;
+    for (size_t i = 0; i < pricing->suite->count; i++) {
+        const trace_t *trace = &pricing->suite->traces[i];
+        result_t *result = &pricing->trial.results[i];
+        if (result->status != TRACE_FAILED) {
+            continue;
+        }
+        failures++;
+        result->status = TRACE_VALID;
+        result->heap_bytes = max_u64(result->failure.seen.heap_limit, trace->peak_bytes);
+        if (passed.ops > 0) {
+            double share = (double)trace->op_count / (double)passed.ops;
+            result->seconds = share * passed.seconds;
+            result->libc_seconds = share * libc_seconds;
+            result->native_libc_seconds = share * native_seconds;
+            result->work = 1 + (uint64_t)(share * work);
+        }
+    }
+    double gain = trial_points(pricing) - pricing->points;
+    for (size_t i = 0; i < causes->count; i++) {
+        causes->items[i].points = gain / (double)failures;
+    }
+}
+
+/* ---- The list ---- */
+
+static void add_cause(causes_t *causes, cause_t cause)
+{
+    causes->items = grow_array(causes->items, &causes->capacity, causes->count + 1, sizeof cause);
+    causes->items[causes->count++] = cause;
+}
+
+/* A trace that ran out of memory has one price, so it gets only its largest cause. */
+static void add_losses(causes_t *causes, const losses_t *losses, size_t trace, bool only_largest)
+{
+    const cause_t *largest = &losses->by_kind[0];
+    for (size_t kind = 1; kind < CAUSE_KINDS; kind++) {
+        if (losses->by_kind[kind].bytes > largest->bytes) {
+            largest = &losses->by_kind[kind];
+        }
+    }
+    for (size_t kind = 0; kind < CAUSE_KINDS; kind++) {
+        const cause_t *cause = &losses->by_kind[kind];
+        if (cause->bytes > 0 && (!only_largest || cause == largest)) {
+            add_cause(causes, *cause);
+            causes->items[causes->count - 1].trace = trace;
+        }
+    }
+}
+
+static void add_space(causes_t *causes, const evaluation_t *evaluation, const subject_t *subject,
+                      const suite_t *suite, const terms_t *terms)
+{
+    bool has_failed = first_failure(evaluation) != NULL, has_learnt = false;
+    heap_layout_t layout = {0};
+    for (size_t i = 0; i < suite->count; i++) {
+        const trace_t *trace = &suite->traces[i];
+        const result_t *result = &evaluation->results[i];
+        bool is_wanted = result->status == TRACE_VALID;
+        if (has_failed) {
+            is_wanted = wasted_the_heap(trace, result);
+        }
+        if (!is_wanted) {
+            continue;
+        }
+        if (!has_learnt) {
+            layout = learn_layout(subject, terms);
+            has_learnt = true;
+        }
+        losses_t losses =
+            find_losses(subject, trace, terms, &layout, result, &evaluation->histories[i]);
+        add_losses(causes, &losses, i, has_failed);
+    }
+}
+
+static void add_speed(causes_t *causes, pricing_t *pricing, const subject_t *subject,
+                      const terms_t *terms)
+{
+    score_t score = score_evaluation(pricing->actual, pricing->suite, pricing->scale);
+    bool is_losing =
+        score.has_points && !score.forfeits_speed && price_speed(pricing, LARGEST_TIME_SHARE) > 0;
+    if (is_losing) {
+        cause_t cause = find_slowness(pricing->actual, subject, pricing->suite, terms);
+        cause.points = price_speed(pricing, cause.time_share);
+        add_cause(causes, cause);
+    }
+}
+
+static int dearest_first(const void *a, const void *b)
+{
+    const cause_t *first = a, *second = b;
+    int order = (first->points < second->points) - (first->points > second->points);
+    if (order == 0) {
+        order = compare_u64(first->trace, second->trace);
+    }
+    return order != 0 ? order : compare_u64(first->kind, second->kind);
+}
+
+causes_t find_causes(const evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
+                     const terms_t *terms, scale_t scale)
+{
+    assert(evaluation->histories != NULL);
+    causes_t causes = {.full_points = 100};
+    if (first_host_fault(evaluation) != NULL) {
+        return causes;
+    }
+    pricing_t pricing = open_pricing(evaluation, suite, scale);
+    if (pricing.uses_mark) {
+        causes.full_points = full_mark(suite) > 0 ? full_mark(suite) : pricing.points;
+    }
+    add_space(&causes, evaluation, subject, suite, terms);
+    bool has_failed = first_failure(evaluation) != NULL;
+    if (has_failed) {
+        price_failures(&pricing, &causes);
+    } else {
+        price_space(&pricing, &causes);
+        add_speed(&causes, &pricing, subject, terms);
+    }
+    free(pricing.trial.results);
+
+    if (causes.count > 0) {
+        qsort(causes.items, causes.count, sizeof(cause_t), dearest_first);
+    }
+    while (!has_failed && causes.count > 0 &&
+           causes.items[causes.count - 1].points <= LEAST_WORTH_NAMING * causes.full_points) {
+        causes.count--;
+    }
+    return causes;
+}
+
+void causes_free(causes_t *causes)
+{
+    free(causes->items);
+    *causes = (causes_t){0};
+}

@@ -1,0 +1,168 @@
+/* slowness.c - the costliest function of the slowest trace. */
+#include "diagnose/slowness.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "diagnose/learn.h"
+#include "diagnose/places.h"
+#include "diagnose/profile.h"
+#include "judge/score.h"
+
+/* The profile's loads and stores: so many at least, and so many for each op of the suite. */
+enum { LEAST_ACCESSES = 1000000, ACCESSES_FOR_AN_OP = 16 };
+
+/* A call that touches more lines of the heap than this is walking over blocks, or copying. */
+enum { LONG_WALK = 12 };
+
+static const char idea_list[] =
+    "Keep the free blocks on a list, so that a search need not step over the allocated ones.";
+static const char idea_classes[] = "Give a search fewer blocks to visit: keep a list for each "
+                                   "class of sizes, and stop at a fit that is good enough.";
+static const char idea_no_walk[] = "Let a free finish without a walk: find a block's neighbours by "
+                                   "their tags, and put it at the front of its list.";
+static const char idea_no_copy[] = "Copy less: let a block grow where it is, whenever it can.";
+static const char idea_profile[] =
+    "Do less in each call. --profile shows which lines touch the most memory.";
+
+static double cost_of(const result_t *result, const terms_t *terms)
+{
+    return terms->scores_work ? (double)result->work : result->seconds;
+}
+
+/* The row of the costliest function that has the most work, and all that function's work. */
+static profile_row_t costliest_function(const profile_t *profile)
+{
+    profile_row_t costliest = {0};
+    uint64_t its_own = 0;
+    for (const profile_row_t *row = profile->rows; row < profile->rows + profile->count; row++) {
+        profile_row_t sum = *row;
+        for (size_t i = 0; i < profile->count; i++) {
+            const profile_row_t *other = &profile->rows[i];
+            bool adds = other != row && strcmp(other->function, row->function) == 0;
+            for (size_t kind = 0; adds && kind < CALL_KINDS; kind++) {
+                sum.work[kind] += other->work[kind];
+            }
+        }
+        int order = compare_u64(total_work(sum.work), total_work(costliest.work));
+        if (order > 0 || (order == 0 && total_work(row->work) > its_own)) {
+            costliest = sum;
+            its_own = total_work(row->work);
+        }
+    }
+    return costliest;
+}
+
+/* The work of copying, in the reallocs that moved their block among the first `ops`. */
+static uint64_t copying_work(const trace_t *trace, const history_t *history, uint64_t ops)
+{
+    block_t *blocks = new_array(trace->slot_count, sizeof *blocks);
+    uint64_t bytes = 0;
+    for (uint32_t i = 0; i < min_u64(ops, history->count); i++) {
+        op_t op = trace->ops[i];
+        if (op.kind == OP_REALLOC && history->offsets[i] != blocks[op.slot].offset) {
+            bytes += min_u64(op.size, blocks[op.slot].size);
+        }
+        blocks[op.slot] = (block_t){history->offsets[i], op.size, i};
+    }
+    free(blocks);
+    return bytes * WORK_UNIT / WORK_BULK;
+}
+
+static const char *idea_for_walk(size_t kind, const subject_t *subject, const terms_t *terms)
+{
+    if (kind == OP_FREE) {
+        return idea_no_walk;
+    }
+    heap_layout_t layout = learn_layout(subject, terms);
+    bool is_implicit = layout.is_known && layout.saw_a_free && layout.link_count == 0;
+    return is_implicit ? idea_list : idea_classes;
+}
+
+/* The slowest trace, and its part of the suite's time. */
+static size_t slowest_trace(const evaluation_t *evaluation, const suite_t *suite,
+                            const terms_t *terms, double *share)
+{
+    size_t slowest = 0;
+    double most = 0, sum = 0;
+    for (size_t i = 0; i < suite->count; i++) {
+        double cost = cost_of(&evaluation->results[i], terms);
+        if (counts_for(suite, evaluation, i, WEIGHT_SPEED)) {
+            sum += cost;
+            slowest = cost > most ? i : slowest;
+            most = cost > most ? cost : most;
+        }
+    }
+    *share = sum > 0 ? most / sum : 0;
+    return slowest;
+}
+
+static uint32_t access_budget(const suite_t *suite)
+{
+    uint64_t accesses = LEAST_ACCESSES;
+    for (size_t i = 0; i < suite->count; i++) {
+        accesses += ACCESSES_FOR_AN_OP * (uint64_t)suite->traces[i].op_count;
+    }
+    return (uint32_t)min_u64(accesses, UINT32_MAX);
+}
+
+cause_t find_slowness(const evaluation_t *evaluation, const subject_t *subject,
+                      const suite_t *suite, const terms_t *terms)
+{
+    double share = 0;
+    cause_t cause = {CAUSE_SLOW, .idea = idea_profile, .time_share = LARGEST_TIME_SHARE};
+    cause.trace = slowest_trace(evaluation, suite, terms, &share);
+    const trace_t *trace = &suite->traces[cause.trace];
+    const costly_op_t *costly = &evaluation->results[cause.trace].costliest[0];
+    cause.op = (uint32_t)(costly->work > 0 ? costly->op : trace->peak_op);
+
+    text_t text = {0};
+    if (suite->count > 1) {
+        text_printf(&text, "This trace takes the most %s, %.0f%% of all. ",
+                    terms->scores_work ? "work" : "time", 100 * share);
+    }
+    profile_t profile = {0};
+    profile_start_of_trace(&profile, subject, trace, terms, access_budget(suite));
+    if (profile.count > 0) {
+        uint64_t ops = total_work(profile.calls) - profile.calls[CALL_INIT];
+        uint64_t work = ops * WORK_UNIT;
+        for (size_t i = 0; i < profile.count; i++) {
+            work += total_work(profile.rows[i].work);
+        }
+        profile_row_t function = costliest_function(&profile);
+        size_t kind = 0;
+        for (size_t other = 1; other < CALL_INIT; other++) {
+            kind = function.work[other] > function.work[kind] ? other : kind;
+        }
+        uint64_t lines = function.work[kind] / WORK_UNIT / max_u64(profile.calls[kind], 1);
+        cause.time_share = LARGEST_TIME_SHARE * (double)total_work(function.work) / (double)work;
+        if (ops < trace->op_count) { /* the accesses run out in a costly op, more often than not */
+            cause.op = (uint32_t)ops - 1;
+            text_printf(&text, "Up to %s, ", op_name(trace, cause.op).text);
+        }
+        text_printf(&text, "%s does %.0f%% of the work",
+                    place_name((place_t){function.line > 0 ? function.function : NULL,
+                                         function.file, function.line})
+                        .text,
+                    100 * cause.time_share);
+        if (lines > LONG_WALK) {
+            text_printf(&text, ": %" PRIu64 " cache lines for each %s", lines,
+                        op_function((op_kind_t)kind));
+            uint64_t copying = copying_work(trace, &evaluation->histories[cause.trace], ops);
+            bool copies = kind == OP_REALLOC && 2 * copying > function.work[kind];
+            cause.idea = copies ? idea_no_copy : idea_for_walk(kind, subject, terms);
+        }
+        text_add(&text, ".");
+        if (ops == trace->op_count) {
+            text_printf(&text, " The %s is at %s.", costly->work > 0 ? "costliest op" : "peak",
+                        op_name(trace, cause.op).text);
+        }
+    } else {
+        text_add(&text, "It could not be profiled, so no function can be named.");
+    }
+    copy_string(cause.evidence, sizeof cause.evidence, text_string(&text));
+    text_free(&text);
+    profile_free(&profile);
+    return cause;
+}
