@@ -82,6 +82,12 @@ has() {
     grep -Eq -e "$2" "$1" || fail "$1 does not match: $2"
 }
 
+# says PATTERN: `out` has it, wherever its lines were wrapped.
+says() {
+    tr -s '\n ' '  ' <out >flat
+    has flat "$1"
+}
+
 lacks() {
     [ -f "$1" ] || fail "there is no $1"
     ! grep -Eq -e "$2" "$1" || fail "$1 should not match: $2"

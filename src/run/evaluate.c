@@ -2,6 +2,7 @@
 #include "run/evaluate.h"
 
 #include <inttypes.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/times.h>
@@ -142,6 +143,14 @@ static result_t check_one(evaluation_t *evaluation, const subject_t *subject, co
     return result;
 }
 
+/* The message quotes such last words, and each later trace would most likely print them again. */
+static bool gave_up_aloud(const result_t *result)
+{
+    const failure_t *failure = &result->failure;
+    return result->status == TRACE_FAILED && failure->seen.last_words[0] != '\0' &&
+           (failure->symptom == FAULT_EXIT || failure->seen.evidence.signal == SIGABRT);
+}
+
 void evaluate_checks(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
                      const terms_t *terms, bool stop_at_hang)
 {
@@ -173,6 +182,9 @@ void evaluate_checks(evaluation_t *evaluation, const subject_t *subject, const s
             may_switch = can_switch && facts->mode == MODE_NATIVE;
             printed = i + 1;
         } else {
+            if (gave_up_aloud(result) && terms->verbosity < 2) {
+                printed = suite->count;
+            }
             i = stop_at_hang && result->failure.symptom == FAULT_HANG ? suite->count : i + 1;
         }
     }
