@@ -224,7 +224,9 @@ static void settle_read(const access_t *read)
         const cell_t *payload = read->state == WORD_PAYLOAD ? cell : NULL;
         note_first_in_call(FOUND_UNOWNED_IN_CALL, read, payload);
         note_first(FOUND_FIRST_UNOWNED, read, payload);
-        if (read->state == WORD_FRESH || read->state == WORD_PAYLOAD) {
+        if (read->state == WORD_LEFT_OVER) {
+            note_first(FOUND_LEFT_OVER, read, NULL);
+        } else if (read->state == WORD_FRESH || read->state == WORD_PAYLOAD) {
             note_first(payload != NULL ? FOUND_PAYLOAD_READ : FOUND_FRESH_READ, read, payload);
         }
     } else if (cell != NULL && detail.replay->job.sample_count > 0) {

@@ -316,8 +316,10 @@ static void walk_tree(audit_t *audit, tile_t *root)
 static tile_t *check_pointer(audit_t *audit, word_t word, unsigned width)
 {
     const heap_layout_t *layout = audit->layout;
-    const link_code_t codes[] = {
-        {FROM_ZERO, 1, 0, width}, {FROM_ZERO, 1, layout->lead, width}, layout->link_code};
+    const link_code_t offset = {FROM_HEAP, 1, layout->lead, width};
+    const link_code_t codes[] = {{FROM_ZERO, 1, 0, width},
+                                 {FROM_ZERO, 1, layout->lead, width},
+                                 layout->link_count > 0 ? layout->link_code : offset};
     const tile_t *around = NULL;
     uint64_t block = NO_BLOCK;
     for (const link_code_t *code = codes; code < codes + LENGTH(codes); code++) {
@@ -327,7 +329,7 @@ static tile_t *check_pointer(audit_t *audit, word_t word, unsigned width)
         if (tile != NULL && tile->at == target) {
             return tile->is_free ? tile : NULL;
         }
-        if (around == NULL && code->origin == FROM_ZERO && target % BLOCKMAP_GRAIN == 0) {
+        if (around == NULL && target % BLOCKMAP_GRAIN == 0) {
             around = tile;
             block = target;
         }

@@ -45,8 +45,8 @@ bool quote_backtrace(diagnosis_t *diagnosis, const launch_t *launch,
         line[strcspn(line, "\n")] = '\0';
         if (starts_with(line, launch->source_name) && line[name_length] == ':') {
             uint32_t number = (uint32_t)strtoul(line + name_length + 1, NULL, 10);
-            bool is_recursion = count > 0 && places[count - 1].line == number;
-            if (number > 0 && !is_recursion) {
+            bool is_new = count == 0 || strcmp(places[count - 1].function, function) != 0;
+            if (number > 0 && is_new) {
                 places[count++] = (place_t){function, launch->source_name, number};
             }
         }

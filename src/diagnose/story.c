@@ -88,16 +88,22 @@ static uint64_t excess_of(const watched_t *watched, const access_t *copy)
     return op.kind != OP_FREE && copy->length > op.size ? copy->length - op.size : 0;
 }
 
+static void add_excess(text_t *text, const watched_t *watched, const access_t *copy)
+{
+    uint64_t excess = excess_of(watched, copy);
+    if (excess > 0) {
+        text_printf(text, ", which is %" PRIu64 " too many for the %" PRIu64 " asked for", excess,
+                    copy->length - excess);
+    }
+}
+
 void tell_bad_store(failure_t *failure, const watched_t *watched)
 {
     const finding_t *store = finding_of(watched, FOUND_BAD_STORE);
     const access_t *access = &store->access;
     uint64_t excess = excess_of(watched, access);
     text_t text = quote_access(failure, watched, access);
-    if (excess > 0) {
-        text_printf(&text, ", which is %" PRIu64 " too many for the %" PRIu64 " asked for", excess,
-                    access->length - excess);
-    }
+    add_excess(&text, watched, access);
     if (store->block_size > 0) {
         text_printf(&text, ": onto byte %" PRIu64 " of %s's payload.",
                     max_u64(access->offset, store->block_offset) - store->block_offset,
@@ -107,7 +113,8 @@ void tell_bad_store(failure_t *failure, const watched_t *watched)
     } else if (access->offset > INT64_MAX) {
         text_add(&text, ": below the heap.");
     } else {
-        text_printf(&text, ": past the break, at %s.", heap_name(access->heap_size).text);
+        text_printf(&text, ": past the break, which was then %s.",
+                    heap_name(access->heap_size).text);
     }
     message_take(&failure->diagnosis.message, PART_SENTENCE, &text);
     if (!failure->seen.evidence.refused) {
@@ -195,12 +202,50 @@ static bool tell_copy(failure_t *failure, const watched_t *watched)
     return true;
 }
 
+/* A copy that ran over the allocator's own words, which it then read in the same op. */
+static bool tell_long_copy(failure_t *failure, const watched_t *watched, const trail_t *trail)
+{
+    const finding_t *copy = finding_in(watched, FOUND_LAST_COPY, failure->op);
+    const access_t *read = NULL;
+    for (uint64_t back = 1; copy != NULL && excess_of(watched, &copy->access) > 0 &&
+                            (read = trail_read(trail, back)) != NULL;
+         back++) {
+        if (read->writer_op == failure->op && read->writer_site == copy->access.site) {
+            text_t text = quote_access(failure, watched, &copy->access);
+            add_excess(&text, watched, &copy->access);
+            text_printf(&text, ". That overwrote %s, which the allocator then read.",
+                        heap_name(read->offset).text);
+            message_take(&failure->diagnosis.message, PART_SENTENCE, &text);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool tell_left_over(failure_t *failure, const watched_t *watched)
+{
+    const finding_t *first = finding_of(watched, FOUND_LEFT_OVER);
+    if (first == NULL || failure->round < 2) {
+        return false;
+    }
+    text_t text = {0};
+    quote_site(&failure->diagnosis, watched, first->access.site);
+    add_word_history(&text, watched, &first->access);
+    message_take(&failure->diagnosis.message, PART_SENTENCE, &text);
+    return true;
+}
+
 bool tell_story(failure_t *failure, const watched_t *watched)
 {
     message_t *message = &failure->diagnosis.message;
     const finding_t *last = finding_of(watched, FOUND_LAST);
     fault_t symptom = failure->symptom;
-    if (finding_in(watched, FOUND_BAD_STORE, failure->op) != NULL) {
+    const finding_t *store = finding_of(watched, FOUND_BAD_STORE);
+    if (tell_left_over(failure, watched) ||
+        (last != NULL && tell_long_copy(failure, watched, &last->before))) {
+        return true;
+    }
+    if (store != NULL) {
         tell_bad_store(failure, watched);
         return true;
     }
