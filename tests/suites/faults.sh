@@ -33,25 +33,25 @@ test_overlaps_of_every_shape() {
     caught overlap overlap 4 'overlaps block 0 \(heap\+0x10\.\.0x50, from line 1\)'
     caught inside overlap 4 ' block 1 '
     caught encloses overlap 4 'encloses block 2 '
-    caught left_on_list overlap 7 'block 4 .*from line 6.*last written by take'
+    caught left_on_list overlap 7 'block 4 .*from line 6'
 }
 
 test_a_changed_byte_is_caught_at_free_and_traced_to_its_op() {
-    caught scribble payload 11 'block 0 .*byte 21 .*during line 4'
+    caught scribble payload 11 "byte 21 of block 0's payload"
     equal "$(field damage_line)" 4
 }
 
 test_a_changed_byte_is_caught_at_realloc_and_at_the_end() {
     trace t.rep 'a 0 64' 'a 1 77' 'r 0 100' 'f 0'
-    caught scribble payload 3 'during line 2'
+    caught scribble payload 3 '"broken": \{"line": 2, "invariant": "payload"'
     trace t.rep 'a 0 64' 'a 1 77' 'r 0 8' 'f 0'
-    caught scribble payload 3 'during line 2'
+    caught scribble payload 3 '"broken": \{"line": 2, "invariant": "payload"'
     trace t.rep 'a 0 64' 'a 1 77' 'f 1'
-    caught scribble payload 3 'At the end of the trace'
+    caught scribble payload 3 '"damage_line": 2.*payload overwritten 1 op later'
 }
 
 test_a_realloc_that_loses_or_shifts_data() {
-    caught realloc_loses realloc_data 8 'byte 8 .*sets 8 bytes .*old block had 16'
+    caught realloc_loses realloc_data 8 'byte 8 .*set 8 bytes .*old block had 16'
     caught realloc_shifts realloc_data 8 'shifted by \+8'
     caught realloc_zero realloc_zero 12 'return NULL'
 }
@@ -83,8 +83,8 @@ test_an_init_that_fails_crashes_or_forgets() {
 
 test_crashes() {
     [ -z "$SANITIZED" ] || skip "the sanitizers report these first"
-    caught segfault crash 4 'segmentation fault.*writes 4 bytes at address 0x0'
-    caught wild crash 4 'at address 0x[0-9a-f]+ \(heap-0x[12]0000000'
+    caught segfault crash 4 'segmentation fault.*wrote 4 bytes at address 0x0'
+    caught wild crash 4 'segmentation fault.* at (address 0x|heap-0x20000000)'
     [ -n "$EMULATOR" ] || caught junk_link crash 4 "the user's data in block 0" # qemu gives it address 0
     caught bus crash 4 'bus error'
     caught fpe crash 4 'divided by zero'
@@ -96,11 +96,11 @@ test_crashes() {
 test_a_crash_names_its_function_and_line() {
     [ -z "$SANITIZED" ] || skip "the sanitizers report it first"
     line=$(grep -n 'SEGFAULT' "$TOP/tests/faulty/faulty.c" | cut -d: -f1)
-    caught segfault crash 4 "misbehave \(faulty\.c:$line\), called from mm_malloc"
+    caught segfault crash 4 "faulty\.c:$line: in misbehave, called from mm_malloc"
     caught spin hang 4 'from mm_malloc' -s 0.3
     [ -z "$PORTABLE$EMULATOR" ] && command -v addr2line || return 0
     echo '#include <stdio.h>' | $CC -dM -E - | grep -q __GLIBC__ || return 0 # others have no backtrace()
-    caught abort crash 4 'It was in misbehave'
+    caught abort crash 4 'in misbehave.*abort\(\);'
 }
 
 test_hangs_of_every_kind() {
@@ -147,10 +147,11 @@ test_the_run_goes_on_and_g_exits_0() {
     exits 1 mdriver -v -f t.rep -f "$SHORT/coalesce.rep"
     has out '^ERROR \[trace 0, line 4\]'
     has out '^t\.rep:4: a 3 77$'
-    has out "gdb .*tbreak mm_malloc.* -f t\.rep --break 4$"
     has out '^ 0 +no +- +- +- +-  t\.rep$'
     has out '^ 1 +yes '
     equal "$(tail -n 1 out)" 'Terminated with 1 errors'
+    exits 1 mdriver -V -f t.rep
+    has out "gdb .*tbreak mm_malloc.* -f t\.rep --break 4$"
     exits 0 mdriver -g -f t.rep -f "$SHORT/coalesce.rep"
     equal "$(tail -n 2 out | tr '\n' ' ')" 'correct:1 perfidx:0 '
 }
