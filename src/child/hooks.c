@@ -107,6 +107,9 @@ static void charge_site(const void *code, uint64_t work)
         hooks.findings
             ->site_work[detail_site(code)][op == NO_OP ? CALL_INIT : hooks.replay->ops[op].kind] +=
             work;
+        if (++hooks.findings->accesses == hooks.replay->job.access_budget) {
+            crash_stop(EVENT_ENDLESS);
+        }
     }
 }
 
