@@ -385,9 +385,13 @@ static cause_t explain_growth(const ledger_t *ledger, uint32_t op)
     op_t request = ledger->trace->ops[op];
     idle_t idle = find_idle(ledger);
     cause_t cause = {0};
-    if (ledger->census.has_headers) {
+
+    /* A block that grows where it is has made no search, and so has missed nothing. */
+    bool has_payload = usage->judge.blocks[request.slot].size > 0;
+    bool searched = !has_payload || is_about_to_move(usage);
+    if (searched && ledger->census.has_headers) {
         cause = find_missed_room(ledger, &idle, op);
-    } else if (idle.largest.size >= request.size + SMALL_GAP) {
+    } else if (searched && idle.largest.size >= request.size + SMALL_GAP) {
         cause = new_cause(CAUSE_GAPS, op, idea_reuse,
                           "%s, although %s in a row held no payload, at %s. The driver cannot "
                           "read this allocator's headers, so it cannot tell why.",
@@ -411,7 +415,7 @@ static cause_t explain_growth(const ledger_t *ledger, uint32_t op)
                           "%s with %s. The driver cannot read this allocator's headers, so it "
                           "cannot tell whether they are free.",
                           growth_name(ledger, op).text, holes.text);
-    } else if (idle.holes > 1) {
+    } else if (idle.holes > 1 && (searched || idle.largest_run.size < request.size)) {
         cause = new_cause(CAUSE_FRAGMENTED, op, idea_apart, "%s with %s.",
                           growth_name(ledger, op).text, holes.text);
     } else {
