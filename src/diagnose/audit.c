@@ -352,7 +352,9 @@ static void check_root(audit_t *audit, word_t word, unsigned width)
         target = follow_link(layout, audit->replica, layout->head_code, word, 0);
     }
     if (target % BLOCKMAP_GRAIN != 0) {
-        tile = check_pointer(audit, word, width);
+        bool is_start = word.region == layout->start_pointer.region &&
+                        word.offset == layout->start_pointer.offset;
+        tile = is_start ? NULL : check_pointer(audit, word, width);
     } else if ((tile = check_target(audit, word, NO_BLOCK, target)) != NULL) {
         if (tile->has_head && !layout->has_tails && !layout->is_tree) {
             note_twice(audit, tile, word);

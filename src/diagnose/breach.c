@@ -363,6 +363,28 @@ static void tell_stale_pointer(const scene_t *scene)
     }
 }
 
+/* Links that do not fit in a small block land on its footer, or on the next header. */
+static void tell_lack_of_room(const scene_t *scene)
+{
+    const heap_layout_t *layout = scene->layout;
+    breach_t breach = scene->breach;
+    bool is_a_tag = breach.kind == BREACH_FREE_FOOTER || breach.kind == BREACH_NO_HEADER;
+    const tile_t *tile =
+        free_tile_at(&scene->after, breach.kind == BREACH_NO_HEADER ? breach.other : breach.block);
+    int needed = 0;
+    for (size_t link = 0; link < layout->link_count; link++) {
+        int end = layout->links[link] +
+                  (int)(layout->link_code.width + max_u64(layout->footer_back, layout->lead));
+        needed = end > needed ? end : needed;
+    }
+    if (is_a_tag && tile != NULL && tile->size < (uint64_t)needed) {
+        message_printf(&scene->diagnosis->message, PART_SENTENCE,
+                       "The block has %" PRIu64
+                       " bytes, but with its links where they are, a free block needs %d.",
+                       tile->size, needed);
+    }
+}
+
 static void describe_scene(scene_t *scene, breach_kind_t kind, const char *sequel)
 {
     diagnosis_t *diagnosis = scene->diagnosis;
@@ -378,6 +400,7 @@ static void describe_scene(scene_t *scene, breach_kind_t kind, const char *seque
     message_printf(&diagnosis->message, PART_SENTENCE, "%s", sequel);
     draw_breach(&diagnosis->message, &scene->before, &scene->after, scene->breach);
     blame_store(scene);
+    tell_lack_of_room(scene);
     tell_stale_pointer(scene);
     tell_unowned_read(&diagnosis->message, scene->watched, diagnosis->op, false);
 }

@@ -59,6 +59,7 @@ typedef struct {
     link_code_t link_code, head_code;
     heads_t heads[MAX_HEADS];
     size_t head_count;
+    word_t start_pointer; /* a variable that leads to the first block even while that is in use */
     bool is_tree, is_circular;
     bool has_tails; /* one of `heads` may lead to a block that is not the first of its list */
 } heap_layout_t;

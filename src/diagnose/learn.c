@@ -217,6 +217,10 @@ static void learn_footer(heap_layout_t *layout, const probe_t *probe)
         count_footers(layout, &full, false) < 2 && is_usually_set(&probe->full, textbook)) {
         layout->prev_allocated = textbook;
     }
+    if (layout->prev_allocated.mask != 0 &&
+        most == 0) { /* and that bit is no use without a footer */
+        layout->footer_back = layout->lead + layout->tag_width;
+    }
     layout->blocks_fill_heap = full.is_whole && holed.is_whole;
     audit_free(&full);
     audit_free(&holed);

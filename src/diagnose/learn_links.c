@@ -171,6 +171,19 @@ static void learn_head(link_study_t *study, const logged_t *store)
     }
 }
 
+static void learn_start_pointer(link_study_t *study, const logged_t *store)
+{
+    heap_layout_t *layout = study->layout;
+    word_t word = {(region_t)store->region, store->offset};
+    uint64_t offset = store->value - study->replica->watched->heap_start;
+    if (store->kind == ACCESS_WRITE && word.region < REGION_HEAP &&
+        (offset == layout->first || offset + layout->lead == layout->first) &&
+        replica_writer(study->replica, word) == store &&
+        free_tile_at(&study->audit, layout->first) == NULL) {
+        layout->start_pointer = word;
+    }
+}
+
 /* ---- The shape ---- */
 
 static uint64_t link_target(const link_study_t *study, uint64_t block, int offset)
@@ -265,6 +278,7 @@ void learn_links(heap_layout_t *layout, const replica_t *replica, size_t first_f
     }
     for (size_t entry = 0; entry < replica->log_count; entry++) {
         count_uses(&study, &replica->log[entry], entry < first_free);
+        learn_start_pointer(&study, &replica->log[entry]);
     }
     learn_link_code(&study);
     if (layout->link_code.width > 0) {

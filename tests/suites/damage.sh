@@ -93,7 +93,7 @@ test_each_invariant_is_named_with_its_store_or_the_missing_one() {
         "is still on the free list, but it is not a block.* $(at 'HEADER(block) = PACK(size, 0)'): in mark_free, called from merge .*nothing took it off the list"
     breaks 2 'unlink_block(block))' free-list \
         "block [0-9]+ is still on the free list, although it is marked allocated.* $(at 'HEADER(block) = PACK(size, 1)'): in take"
-    breaks 1 'unlink_block(block - ' free-list 'is on the free list twice.*it was still on one'
+    breaks 1 'size = size < SMALLEST' header 'in push.*The block has 16 bytes, .* a free block needs 24'
     breaks 3 'LINK(target_of(prev), NEXT)' free-list 'in unlink_block.*as if to unlink it, but the next link at'
     breaks 3 'LINK(target_of(*head), PREV)' back-link "prev link does not lead back.* $(at 'LINK(block, NEXT)'): in push.*Nothing wrote its prev link"
     breaks 2 'push(block + size)' unlisted 'is on no free list'
@@ -101,6 +101,13 @@ test_each_invariant_is_named_with_its_store_or_the_missing_one() {
     breaks 2 'HEADER(block + size) |=' prev-bit 'says free, but the block before it is allocated'
     breaks 4 'HEADER(block + size) = PACK(0, 1)' epilogue 'After mm_init, the heap has no epilogue'
     breaks 4 'rover = block' block-size 'came there by rover, which was stale'
+}
+
+test_a_block_that_is_listed_again_is_on_the_list_twice() {
+    layout 1
+    trace t.rep 'a 0 40' 'a 1 40' 'a 2 40' 'f 0' 'f 1'
+    without 'unlink_block(block - ' exits 0 mdriver --low-arena -D -c t.rep
+    says 'Note: t.rep:5: f 1 .*is on the free list twice.* in push.*it was still on one'
 }
 
 test_the_message_has_a_compilers_shape() {
@@ -159,9 +166,8 @@ test_damage_deep_in_a_long_trace_is_found_exactly() {
     layout 1
     awk 'BEGIN { for (id = 0; id < 3000; id++) print "a", id, 24
                  print "f 11"; print "f 10"
-                 for (id = 3000; id < 3400; id++) print "a", id, 100
-                 print "a 4000 56"; print "a 4001 24"; print "a 4002 24"; print "f 4000"; print "f 12" }' >t.rep
-    without 'unlink_block(next)' exits 1 mdriver --low-arena -s 5 --json -c t.rep
+                 for (id = 3000; id < 3400; id++) print "a", id, 100 }' >t.rep
+    without 'unlink_block(next)' exits 0 mdriver --low-arena -D --json -c t.rep
     has out '"broken": \{"line": 3002, "invariant": "free-list"\}'
 }
 
