@@ -29,18 +29,21 @@ void message_take(message_t *message, part_kind_t kind, text_t *text)
     text_free(text);
 }
 
-/* The part after `part`, or the first if that is NULL; NULL after the last. */
-static const char *next_part(const message_t *message, const char *part)
+bool message_next(const message_t *message, part_t *part)
 {
-    part = part == NULL ? message->parts : part + strlen(part + 1) + 2;
-    return part < message->parts + message->length ? part : NULL;
+    const char *at = part->text == NULL ? message->parts : part->text + strlen(part->text) + 1;
+    if (at >= message->parts + message->length) {
+        return false;
+    }
+    *part = (part_t){(part_kind_t)((unsigned char)at[0] % (PART_SOURCE + 1)), at + 1};
+    return true;
 }
 
 const char *message_part(const message_t *message, part_kind_t kind)
 {
-    for (const char *part = NULL; (part = next_part(message, part)) != NULL;) {
-        if (part[0] == (char)kind) {
-            return part + 1;
+    for (part_t part = {0}; message_next(message, &part);) {
+        if (part.kind == kind) {
+            return part.text;
         }
     }
     return "";
@@ -48,8 +51,8 @@ const char *message_part(const message_t *message, part_kind_t kind)
 
 void message_add_lines(const message_t *message, text_t *text)
 {
-    for (const char *part = NULL; (part = next_part(message, part)) != NULL;) {
-        text_printf(text, "%s\n", part + 1);
+    for (part_t part = {0}; message_next(message, &part);) {
+        text_printf(text, "%s\n", part.text);
     }
 }
 
@@ -144,16 +147,16 @@ void message_lay_out(const message_t *message, bool in_colour, text_t *text)
         [PART_PLACE] = {"", COLOUR_BOLD, false, true},
         [PART_SOURCE] = {"    ", COLOUR_GREEN, true, false},
     };
-    size_t previous = PART_HEADLINE;
-    for (const char *part = NULL; (part = next_part(message, part)) != NULL;) {
-        size_t kind = (size_t)part[0] % LENGTH(styles);
+    part_kind_t previous = PART_HEADLINE;
+    for (part_t part = {0}; message_next(message, &part);) {
+        part_kind_t kind = part.kind;
         text_add(text, styles[kind].stands_apart && kind != previous ? "\n" : "");
         text_add(text, styles[kind].indent);
         text_set_colour(text, in_colour, styles[kind].colour);
         if (styles[kind].is_a_row) {
-            add_cut_row(text, part + 1);
+            add_cut_row(text, part.text);
         } else {
-            text_add_wrapped(text, "  ", part + 1);
+            text_add_wrapped(text, "  ", part.text);
         }
         text_set_colour(text, in_colour, COLOUR_NONE);
         text_add(text, "\n");

@@ -31,6 +31,15 @@ void message_printf(message_t *message, part_kind_t kind, const char *format, ..
 /* Adds a text as a part, unless it is empty, and frees it. */
 void message_take(message_t *message, part_kind_t kind, text_t *text);
 
+/* Starts as {0}. */
+typedef struct {
+    part_kind_t kind;
+    const char *text;
+} part_t;
+
+/* Moves on to the next part, or to the first. Returns false after the last. */
+bool message_next(const message_t *message, part_t *part);
+
 /* The first part of a kind, or "". */
 const char *message_part(const message_t *message, part_kind_t kind);
 
