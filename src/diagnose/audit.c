@@ -117,8 +117,7 @@ static void check_footer(audit_t *audit, const tile_t *tile)
 {
     const heap_layout_t *layout = audit->layout;
     bool has_prev_bit = layout->prev_allocated.mask != 0;
-    bool is_mini = tile->size <= layout->footer_back || !has_room_for_links(layout, tile->size);
-    if (layout->footer_back == 0 || (has_prev_bit && (!tile->is_free || is_mini))) {
+    if (!needs_footer(layout, tile->size, tile->is_free)) {
         return;
     }
     word_t footer = footer_word(layout, tile->at, tile->size);

@@ -213,6 +213,8 @@ static const logged_t *last_access(const scene_t *scene, access_kind_t kind, uin
 static bool blame(const scene_t *scene, const logged_t *access, const char *deed, name_t rest)
 {
     if (access != NULL) {
+        const logged_t *first = &scene->replica.log[scene->replica.call_start];
+        scene->diagnosis->blamed = (uint32_t)(access - first) + 1;
         name_t subject = quote_site(scene->diagnosis, scene->watched, access->site);
         message_printf(&scene->diagnosis->message, PART_SENTENCE, "%s %s%s", subject.text, deed,
                        rest.text);
@@ -391,8 +393,8 @@ static void describe_scene(scene_t *scene, breach_kind_t kind, const char *seque
     scene->breach = scene->after.first[kind];
     diagnosis->op = replica_op(&scene->replica);
     copy_string(diagnosis->invariant, sizeof diagnosis->invariant, invariant_name(kind));
-    diagnosis->word =
-        scene->breach.word.region == REGION_HEAP ? scene->breach.word.offset : scene->breach.block;
+    diagnosis->region = scene->breach.word.region;
+    diagnosis->word = scene->breach.word.offset;
     text_t headline = {0};
     text_printf(&headline, "After %s, ", diagnosis->op == NO_OP ? "mm_init" : "this op");
     add_invariant(&headline, scene);

@@ -68,6 +68,7 @@ static void explain_by_bad_store(failure_t *failure, const watched_t *watched,
     const trace_t *trace = watched->trace;
     bool hits_payload = store->block_size > 0;
     diagnosis->op = store->access.op;
+    diagnosis->region = (region_t)store->access.region;
     diagnosis->word = store->access.offset;
     copy_string(diagnosis->invariant, sizeof diagnosis->invariant,
                 hits_payload ? "payload" : "bounds");

@@ -40,6 +40,12 @@ bool has_room_for_links(const heap_layout_t *layout, uint64_t size)
     return true;
 }
 
+bool needs_footer(const heap_layout_t *layout, uint64_t size, bool is_free)
+{
+    bool is_mini = size <= layout->footer_back || !has_room_for_links(layout, size);
+    return layout->footer_back > 0 && (layout->prev_allocated.mask == 0 || (is_free && !is_mini));
+}
+
 uint64_t follow_link(const heap_layout_t *layout, const replica_t *replica, link_code_t code,
                      word_t word, uint64_t block)
 {

@@ -96,6 +96,9 @@ unsigned layout_overhead(const heap_layout_t *layout);
 /* Whether a free block of this size has room for all its links. A mini block has not. */
 bool has_room_for_links(const heap_layout_t *layout, uint64_t size);
 
+/* A prev-allocated bit lets allocated blocks and mini blocks do without one. */
+bool needs_footer(const heap_layout_t *layout, uint64_t size, bool is_free);
+
 #define NO_BLOCK UINT64_MAX        /* a link that ends its list */
 #define JUNK_LINK (UINT64_MAX - 1) /* a word that holds the user's data, or junk */
 

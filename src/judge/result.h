@@ -68,7 +68,9 @@ typedef struct {
     char cause[64];     /* the line of C that the message quotes, as "mm.c:220"; or empty */
     char invariant[24]; /* the one that broke first; empty if that is not known. Otherwise: */
     uint32_t op;        /* after this op, or NO_OP for mm_init, */
-    uint64_t word;      /* at this offset in the heap */
+    region_t region;    /* in the heap or a variable, */
+    uint64_t word;      /* at this offset, */
+    uint32_t blamed;    /* by this one of the op's accesses, counted from 1; 0 if none is quoted */
 } diagnosis_t;
 
 /* The op that a message is about: the one that did the first damage, if that is known. */
@@ -121,6 +123,12 @@ typedef struct {
     diagnosis_t warning; /* under -D: damage that this trace survived */
     failure_t failure;
 } result_t;
+
+/* The failure's, or else the warning. It is empty if there is neither. */
+static inline const diagnosis_t *diagnosis_of(const result_t *result)
+{
+    return result->status == TRACE_FAILED ? &result->failure.diagnosis : &result->warning;
+}
 
 /* Whether its time, or libc's, includes page faults. */
 bool was_timed_cold(const result_t *result);
