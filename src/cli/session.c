@@ -44,42 +44,13 @@ static bool write_shrunk(const report_t *report, const subject_t *subject, const
     return written;
 }
 
-/* A short trace is replayed once more, for the picture of its words. */
-static bool write_view(const report_t *report, const subject_t *subject, const char *path,
-                       problem_t *problem)
-{
-    const suite_t *suite = report->suite;
-    watched_t *pictures = new_array(suite->count, sizeof *pictures);
-    for (size_t i = 0; i < suite->count; i++) {
-        const trace_t *trace = &suite->traces[i];
-        const result_t *result = &report->evaluation->results[i];
-        watch_plan_t plan = {.watch = WATCH_JOURNAL, .ops = (uint32_t)trace->op_count};
-        if (result->status == TRACE_FAILED) {
-            plan = plan_to_reach(&result->failure, trace, WATCH_JOURNAL);
-            plan.then_checker = false;
-        }
-        plan.goes_past_bad_store = result->status != TRACE_FAILED;
-        if (plan.ops <= VIEW_MAX_WORD_OPS && result->status != TRACE_SKIPPED) {
-            watch_trace(&pictures[i], subject, trace, report->terms, plan);
-        }
-    }
-    launch_t launch;
-    subject_launch(subject, BUILD_PLAIN, &launch);
-    bool ok = view_write(path, &launch, suite, report->evaluation, pictures, problem);
-    for (size_t i = 0; i < suite->count; i++) {
-        watched_free(&pictures[i]);
-    }
-    free(pictures);
-    return ok;
-}
-
 static bool write_extras(const report_t *report, const options_t *options, const subject_t *subject,
                          problem_t *problem)
 {
     text_t said = {0};
     bool ok = true;
     if (options->view_path != NULL) {
-        ok = write_view(report, subject, options->view_path, problem);
+        ok = view_write(options->view_path, report, subject, problem);
         if (ok) {
             text_add(&said, "The picture of the heap is in ");
             text_add_visible(&said, options->view_path);

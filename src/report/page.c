@@ -88,7 +88,6 @@ static void add_failure(text_t *page, const trace_t *trace, const failure_t *fai
         trace_add_op_text(page, trace, failure->op);
     }
     text_printf(page, "\", \"symptom\": \"%s\"", fault_name(failure->symptom));
-    json_add_diagnosis(page, trace, &failure->diagnosis);
     text_add(page, ", \"involved\": [");
     for (size_t i = 0; i < LENGTH(failure->involved) && failure->involved[i].size > 0; i++) {
         block_t block = failure->involved[i];
@@ -99,6 +98,34 @@ static void add_failure(text_t *page, const trace_t *trace, const failure_t *fai
                     trace->origins[block.op].id, trace->origins[block.op].line);
     }
     text_add(page, "]}");
+}
+
+/* The message, as [kind, text] for each part, and the first damage if that is known. */
+static void add_diagnosis(text_t *page, const diagnosis_t *diagnosis)
+{
+    static const char *const kinds[] = {[PART_HEADLINE] = "headline",
+                                        [PART_SENTENCE] = "sentence",
+                                        [PART_DRAWING] = "drawing",
+                                        [PART_PLACE] = "place",
+                                        [PART_SOURCE] = "source"};
+    const message_t *message = &diagnosis->message;
+    text_add(page, ", \"message\": [");
+    for (part_t part = {0}; message_next(message, &part);) {
+        text_printf(page, "%s[\"%s\",", page->data[page->length - 1] == '[' ? "" : ",",
+                    kinds[part.kind]);
+        text_add_json(page, part.text);
+        text_add(page, "]");
+    }
+    text_add(page, "]");
+    if (diagnosis->invariant[0] != '\0') {
+        text_printf(page, ", \"damage\": {\"op\": %ld, \"offset\": ",
+                    diagnosis->op == NO_OP ? -1L : (long)diagnosis->op);
+        if (diagnosis->region == REGION_HEAP) {
+            text_printf(page, "%" PRId64 "}", (int64_t)diagnosis->word);
+        } else {
+            text_add(page, "null}");
+        }
+    }
 }
 
 void page_add_heap(text_t *page, size_t number, const trace_t *trace, const result_t *result,
@@ -112,6 +139,7 @@ void page_add_heap(text_t *page, size_t number, const trace_t *trace, const resu
     text_printf(page, ", \"opCount\": %zu, \"smallGap\": %d, \"initialBreak\": %" PRIu64,
                 trace->op_count, SMALL_GAP, history->initial_break);
     add_ops(page, trace, history);
+    add_diagnosis(page, diagnosis_of(result));
     if (result->status == TRACE_FAILED) {
         add_failure(page, trace, &result->failure);
     } else {

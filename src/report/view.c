@@ -1,12 +1,13 @@
 /* view.c - the page that --view writes. */
 #include "report/view.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 #include "base/files.h"
-#include "judge/score.h"
+#include "base/json.h"
+#include "diagnose/learn.h"
 #include "report/page.h"
+#include "report/view_words.h"
 
 bool view_fits(const suite_t *suite, problem_t *problem)
 {
@@ -20,106 +21,96 @@ bool view_fits(const suite_t *suite, problem_t *problem)
                                        PAGE_MAX_OPS, ops);
 }
 
-/* Each site is [caller, function, file, line]. */
-static void add_sites(text_t *page, const watched_t *watched)
+/* ---- The words ---- */
+
+/* The words go on for a while after the damage, to show what comes of it. */
+enum { OPS_AFTER_DAMAGE = 50 };
+
+static watch_plan_t plan_for_words(const trace_t *trace, const result_t *result)
 {
-    text_add(page, "\"sites\": [null");
-    for (uint32_t site = 1; site < min_u64(watched->findings->site_count, MAX_SITES); site++) {
-        place_t place = place_of(watched, site);
-        text_printf(page, ",[%" PRIu32 ",", caller_of(watched, site));
-        text_add_json(page, place.function != NULL ? place.function : "");
-        text_add(page, ",");
-        text_add_json(page, place.function != NULL ? place.file : "");
-        text_printf(page, ",%" PRIu32 "]", place.line);
+    const diagnosis_t *diagnosis = diagnosis_of(result);
+    uint64_t ops = VIEW_MAX_WORD_OPS;
+    if (diagnosis->invariant[0] != '\0' && diagnosis->op < VIEW_MAX_WORD_OPS) {
+        ops = max_u64(ops, diagnosis->op + 1 + OPS_AFTER_DAMAGE);
     }
-    text_add(page, "]");
+    bool has_failed = result->status == TRACE_FAILED;
+    if (has_failed && (result->failure.op == NO_OP || result->failure.op < ops)) {
+        watch_plan_t plan = plan_to_reach(&result->failure, trace, WATCH_JOURNAL);
+        plan.then_checker = false;
+        return plan;
+    }
+    return (watch_plan_t){.watch = WATCH_JOURNAL,
+                          .ops = (uint32_t)min_u64(ops, trace->op_count),
+                          .goes_past_bad_store = !has_failed};
 }
 
-/*
- * [op, kind, site, where, length, value]. `where` is an offset in the heap, or else a name; `value`
- * is an offset if it points into the heap, or else hex digits.
- */
-static void add_access(text_t *page, const watched_t *watched, long op, const logged_t *access)
+/* The block "wordsN". Returns false if nothing can be watched. */
+static bool add_words(text_t *page, const report_t *report, const subject_t *subject,
+                      const heap_layout_t *layout, size_t number)
 {
-    text_printf(page, "[%ld,%d,%d,", op, access->kind, access->site);
-    if (access->region == REGION_HEAP) {
-        text_printf(page, "%" PRId64, (int64_t)access->offset);
-    } else {
-        text_add_json(page, address_name(watched, (region_t)access->region, access->offset).text);
+    const trace_t *trace = &report->suite->traces[number];
+    const result_t *result = &report->evaluation->results[number];
+    watched_t watched;
+    bool was_watched =
+        watch_trace(&watched, subject, trace, report->terms, plan_for_words(trace, result));
+    if (was_watched) {
+        char *id = new_string("words%zu", number);
+        page_begin_data(page, id);
+        free(id);
+        add_view_words(page, &watched, layout, diagnosis_of(result));
+        page_end_data(page);
     }
-    uint64_t offset = access->value - watched->heap_start;
-    text_printf(page, ",%" PRIu32 ",", access->length);
-    if (access->kind > ACCESS_WRITE || access->region > REGION_HEAP) {
-        text_add(page, "null]");
-    } else if (access->length >= 4 && offset <= watched->child.shared->heap_size) {
-        text_printf(page, "%" PRIu64 "]", offset);
-    } else {
-        text_printf(page, "\"%" PRIx64 "\"]", access->value);
-    }
+    watched_free(&watched);
+    return was_watched;
 }
 
-/* The block "wordsN", for web/memory.js. */
-static void add_words(text_t *page, size_t number, const watched_t *watched)
+/* ---- The page ---- */
+
+static void add_to_index(text_t *index, const report_t *report, size_t number)
 {
-    enum { MOST_ACCESSES = 30000 };
-    const findings_t *findings = watched->findings;
-    char *id = new_string("words%zu", number);
-    page_begin_data(page, id);
-    free(id);
-    text_add(page, "{");
-    add_sites(page, watched);
-    text_printf(page, ", \"isCut\": %s, \"endsInBadStore\": %s, \"log\": [",
-                findings->log_count > MOST_ACCESSES ? "true" : "false",
-                watched->child.shared->evidence.event == EVENT_BAD_STORE ? "true" : "false");
-    long op = -1;
-    for (size_t i = 0, count = 0; i < min_u64(findings->log_count, MOST_ACCESSES); i++) {
-        if (findings->log[i].kind == ACCESS_RETURN) {
-            op++;
-        } else {
-            text_add(page, count++ > 0 ? "," : "");
-            add_access(page, watched, op, &findings->log[i]);
-        }
-    }
-    text_add(page, "]}");
-    page_end_data(page);
+    const trace_t *trace = &report->suite->traces[number];
+    const result_t *result = &report->evaluation->results[number];
+    text_printf(index, "%s{\"number\": %zu, \"name\": ", index->length > 0 ? ", " : "", number);
+    text_add_json(index, base_name(trace->path));
+    text_add(index, ", \"util\": ");
+    text_add_json_number(index, result->status == TRACE_VALID, 4, utilization(trace, result));
+    text_printf(index, ", \"hasWarning\": %s}",
+                result->warning.message.length > 0 ? "true" : "false");
 }
 
-bool view_write(const char *path, const launch_t *launch, const suite_t *suite,
-                const evaluation_t *evaluation, const watched_t *pictures, problem_t *problem)
+bool view_write(const char *path, const report_t *report, const subject_t *subject,
+                problem_t *problem)
 {
+    const evaluation_t *evaluation = report->evaluation;
+    heap_layout_t layout = learn_layout(subject, report->terms);
     text_t page = page_begin("view"), index = {0};
     bool has_words = false;
-    for (size_t i = 0; i < suite->count; i++) {
-        const trace_t *trace = &suite->traces[i];
+    for (size_t i = 0; i < report->suite->count; i++) {
         const result_t *result = &evaluation->results[i];
-        if (result->status != TRACE_VALID && result->status != TRACE_FAILED) {
-            continue;
+        if (result->status == TRACE_VALID || result->status == TRACE_FAILED) {
+            page_add_heap(&page, i, &report->suite->traces[i], result, &evaluation->histories[i]);
+            has_words |= add_words(&page, report, subject, &layout, i);
+            add_to_index(&index, report, i);
         }
-        page_add_heap(&page, i, trace, result, &evaluation->histories[i]);
-        if (pictures[i].findings != NULL) {
-            add_words(&page, i, &pictures[i]);
-            has_words = true;
-        }
-        text_printf(&index, "%s{\"number\": %zu, \"name\": ", index.length > 0 ? ", " : "", i);
-        text_add_json(&index, base_name(trace->path));
-        text_add(&index, ", \"util\": ");
-        text_add_json_number(&index, result->status == TRACE_VALID, 4, utilization(trace, result));
-        text_add(&index, "}");
     }
-    bool has_traces = index.length > 0;
-    page_begin_data(&page, "index");
-    text_add(&page, "{\"allocator\": ");
-    text_add_json(&page, launch->source_name);
-    text_add(&page, ", \"source\": ");
-    text_add_json(&page, has_words ? launch->source : "");
-    text_printf(&page, ", \"mostWordOps\": %d", VIEW_MAX_WORD_OPS);
-    text_printf(&page, ", \"traces\": [%s]}", text_string(&index));
-    page_end_data(&page);
-    text_free(&index);
-    if (!has_traces) {
+    if (index.length == 0) {
         text_free(&page);
         return FAIL(problem, "no trace was replayed, so there is no heap to show");
     }
-    return page_finish(&page, "common heap timeline heapmap memory paper stepper view", path,
-                       problem);
+    launch_t launch;
+    subject_launch(subject, BUILD_PLAIN, &launch);
+    page_begin_data(&page, "index");
+    text_add(&page, "{\"allocator\": ");
+    text_add_json(&page, launch.source_name);
+    text_add(&page, ", \"source\": ");
+    text_add_json(&page, has_words ? launch.source : "");
+    if (!report->suite->is_for_debugging || first_failure(evaluation) != NULL) { /* as under -V */
+        json_add_causes(&page, report->suite, report->causes);
+        json_add_number(&page, "fullPoints", true, report->causes->full_points);
+    }
+    text_printf(&page, ", \"traces\": [%s]}", text_string(&index));
+    page_end_data(&page);
+    text_free(&index);
+    return page_finish(&page, "common heap timeline heapmap memory boxes paper stepper advice view",
+                       path, problem);
 }

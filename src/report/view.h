@@ -2,16 +2,17 @@
 #ifndef REPORT_VIEW_H
 #define REPORT_VIEW_H
 
-#include "diagnose/places.h"
+#include "report/report.h"
+#include "run/subject.h"
 
 /* Says, before anything is run, whether the suite is small enough to show. */
 bool view_fits(const suite_t *suite, problem_t *problem);
 
-/* The allocator's own words are drawn if a trace ends, or fails, within this many ops. */
+/* The allocator's own words are drawn for so many ops at the start of each trace. */
 #define VIEW_MAX_WORD_OPS 200
 
-/* The evaluation must have histories. A picture of zeros stands for none. */
-bool view_write(const char *path, const launch_t *launch, const suite_t *suite,
-                const evaluation_t *evaluation, const watched_t *pictures, problem_t *problem);
+/* The report must have causes and histories. Each trace's first ops are replayed again, watched. */
+bool view_write(const char *path, const report_t *report, const subject_t *subject,
+                problem_t *problem);
 
 #endif

@@ -159,8 +159,8 @@ test_the_printed_command_keeps_the_mode_and_the_macros() {
     comes_again realloc_data
 }
 
-test_the_view_has_words_for_a_short_trace_only() {
+test_the_view_has_words_for_the_first_ops_of_every_trace() {
     exits 0 mdriver -c "$SHORT/mixed.rep" -c "$TOP/traces/real-sed.rep" --view page.html
     has page.html 'id="words0"'
-    lacks page.html 'id="words1"'
+    has page.html 'id="words1"'
 }

@@ -10,6 +10,8 @@ class Heap {
   constructor(data) {
     this.data = data;
     this.steps = data.ops.length / FIELDS;
+    /** The last op to look at. One that fails has no step of its own. */
+    this.lastOp = Math.max(this.steps - 1, data.failure?.op ?? -1);
     this.breaks = new Float64Array(this.steps + 1);
     this.live = new Float64Array(this.steps + 1);
     this.peakStep = 0;
@@ -44,6 +46,13 @@ class Heap {
   /** @param {number} step @returns {Block[]} in address order */
   blocksAt(step) {
     return this.blocks.filter((block) => block.born <= step && step < block.died);
+  }
+
+  /** @param {number} op @returns {string} "line 7: free block 3" */
+  title(op) {
+    const failure = this.data.failure;
+    if (op < 0) return "mm_init";
+    return op < this.steps ? `line ${this.field(op, LINE)}: ${this.describe(op)}` : `line ${failure.line}: ${failure.text}`;
   }
 
   /** @param {number} op @returns {string} */

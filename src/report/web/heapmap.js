@@ -131,8 +131,8 @@ class HeapMap {
     });
   }
 
-  /** @returns {void} */
-  draw() {
+  /** @param {{offset: number, size: number}[]} marks what is wrong at this op @returns {void} */
+  draw(marks) {
     const context = freshContext(this.canvas), raster = this.raster();
     context.imageSmoothingEnabled = false;
     context.fillStyle = colour("muted");
@@ -145,12 +145,12 @@ class HeapMap {
     this.drawNames(context);
 
     const newest = this.stretches.find((it) => it.block?.born === this.step);
-    if (this.step === this.heap.steps && this.heap.marks.length > 0) {
+    if (marks.length > 0) {
       context.fillStyle = "#fffa"; // the rest fades, so that the marks stand out without any hue
       context.fillRect(GUTTER, 0, this.width, this.pitch * ROWS);
       context.fillStyle = `${colour("alarm")}99`;
-      for (const mark of this.heap.marks) this.pieces(mark, context.fillRect.bind(context));
-      this.heap.marks.forEach((mark, i) => this.outline(context, mark, colour("ink"), i > 0 ? [5, 3] : []));
+      for (const mark of marks) this.pieces(mark, context.fillRect.bind(context));
+      marks.forEach((mark, i) => this.outline(context, mark, colour("ink"), i > 0 ? [5, 3] : []));
     } else if (newest) {
       this.outline(context, newest, colour("ink"), []);
     }

@@ -1,34 +1,52 @@
-// What an allocator has written, at any moment of a short trace. It knows no block layout.
+// What an allocator has written, at any moment of a trace's first ops. What the words mean is the driver's finding.
 
 /** @typedef {{name: string, file: string, line: number}} Frame */
+/** @typedef {number | string} Where an offset in the heap, or a variable's name */
 /**
  * @typedef {object} Access
  * @property {number} op -1 for mm_init
+ * @property {number} time its place among the accesses of all ops
  * @property {boolean} writes
  * @property {boolean} inBulk memcpy and its like
  * @property {number} site
- * @property {number | string} where an offset in the heap, or a variable's name
+ * @property {Where} where
  * @property {number} length
  * @property {number | string | null} value an offset in the heap that it points to, or hex digits
+ * @property {number} skipped how many accesses just before it were left out
+ * @property {number} [destination] for a store to a link or a head: the start of the block that it leads to
+ * @property {number} [lastRead] for a store: the time at which it is last read
  */
-/** @typedef {Access & {offset: number, isStale?: boolean}} Word the store that put it there */
+/** @typedef {Access & {where: number}} Word the store that put it there */
+/** @typedef {{name: string, offset: number, size: number}} Role a header, footer or link */
+/**
+ * @typedef {object} Tile a block as its header describes it, where a Block is only a payload
+ * @property {string} kind allocated, free, epilogue, or lost for the rest of a heap that cannot be walked
+ * @property {number} born it is there when the number of finished calls is at least this,
+ * @property {number} died and less than this
+ * @property {number} offset
+ * @property {number} size
+ * @property {number} payload the offset of its payload
+ * @property {Role[]} roles the header first
+ */
+
+/** @param {{offset: number, size: number}} range @param {Where} where @param {number} length @returns {boolean} */
+const overlaps = (range, where, length) => typeof where === "number" && range.offset < where + length && where < range.offset + range.size;
 
 class Memory {
-  /** @param {any} data as view.c writes it @param {Heap} heap */
+  /** @param {any} data as view_words.c writes it @param {Heap} heap */
   constructor(data, heap) {
     this.data = data;
     this.heap = heap;
-    /** @type {Access[][]} by op, from mm_init's; a word that is read again at once is listed once */
-    this.calls = Array.from({ length: heap.steps + 1 }, () => []);
-    for (const [op, kind, site, where, length, value] of data.log) {
-      const access = { op, writes: kind % 2 === 0, inBulk: kind > 2, site, where, length, value };
-      if (op < -1 || op > heap.steps) continue;
-      const call = (this.calls[op + 1] ??= []), last = call.at(-1);
-      if (access.writes || !last || last.writes || last.where !== where) call.push(access);
-    }
-    const stopsEarly = data.isCut || data.endsInBadStore;
-    if (stopsEarly) this.calls.length = clamp((data.log.at(-1)?.[0] ?? -1) + 2, 1, this.calls.length);
-    this.offsetSites = this.findOffsetSites();
+    let time = 0;
+    /** @type {Access[][]} by op, from mm_init's */
+    this.calls = data.calls.slice(0, heap.lastOp + 2).map((/** @type {any[][]} */ call, /** @type {number} */ index) =>
+      call.map(([kind, site, where, length, value, skipped, destination]) =>
+        ({ op: index - 1, time: time++, writes: kind % 2 === 0, inBulk: kind > 2, site, where, length, value, skipped, destination })));
+    /** @type {Tile[]} by address */
+    this.tiles = data.blocks.map((/** @type {any[]} */ [kind, born, died, offset, size, payload, ...roles]) =>
+      ({ kind, born, died, offset, size, payload, roles: roles.map(([name, at, width]) => ({ name, offset: at, size: width })) }));
+    this.tiles.sort((a, b) => a.offset - b.offset);
+    this.at(this.lastOp, Infinity, (read, store) => (store.lastRead = read.time));
   }
 
   /** @returns {number} the last op that there is to show */
@@ -45,44 +63,9 @@ class Memory {
     return frames;
   }
 
-  /** @param {Access} access @returns {number} its value as a plain number; NaN for a pointer */
-  static number(access) {
-    return typeof access.value === "string" ? parseInt(access.value, 16) : NaN;
-  }
-
-  /**
-   * Some allocators link by offsets. A line of code is taken to write those if every value from it
-   * is the place of some word, and one of them was followed there.
-   * @returns {Set<number>}
-   */
-  findOffsetSites() {
-    const places = new Set(), followed = new Set(), refuted = new Set(), writerOf = new Map();
-    for (const call of this.calls) {
-      const words = call.filter((access) => !access.inBulk);
-      for (const access of words) if (access.writes) places.add(access.where);
-      words.forEach((access, i) => {
-        const value = Memory.number(access);
-        if (access.writes) {
-          writerOf.set(access.where, access.site);
-          if (value !== 0 && (value % 4 !== 0 || !(places.has(value) || places.has(value - 4)))) refuted.add(access.site);
-        } else if (value > 0 && words.slice(i + 1, i + 4).some((next) => next.where !== access.where && Math.abs(Number(next.where) - value) <= 8)) {
-          followed.add(writerOf.get(access.where));
-        }
-      });
-    }
-    // One accessor may be called from many places, and each place follows few of its links.
-    /** @param {number} site */
-    const line = (site) => this.frames(site)[0]?.line;
-    const refutedLines = new Set([...refuted].map(line));
-    const isFollowed = [...followed].some((site) => !refutedLines.has(line(site)));
-    return new Set(this.calls.flat().map((access) => access.site).filter((site) => isFollowed && !refutedLines.has(line(site))));
-  }
-
-  /** @param {Access} word @returns {number | undefined} the offset that it leads to, if it is a link */
-  targetOf(word) {
-    if (typeof word.value === "number") return word.value;
-    const value = Memory.number(word);
-    return this.offsetSites.has(word.site) && value > 0 ? value : undefined;
+  /** @param {Access} word @returns {number | undefined} the offset that it leads to, as a pointer or as a link of another kind */
+  static targetOf(word) {
+    return typeof word.value === "number" ? word.value : word.destination;
   }
 
   /** The live payloads while an op runs. A block is the allocator's from the start of its free.
@@ -92,9 +75,21 @@ class Memory {
     return this.heap.blocksAt(wasJudged && (isOver || this.heap.field(op, SIZE) === 0) ? op + 1 : Math.max(op, 0));
   }
 
+  /** The blocks are known only between calls. Within one, each new block appears when its header is written.
+   * @param {number} op @param {number} done how many of its accesses are done @returns {Tile[]} by address */
+  tilesAt(op, done) {
+    const call = this.calls[op + 1], storesLeft = call.slice(done).filter((access) => access.writes), calls = op + 2;
+    const isOver = done === call.length, near = this.tiles.filter((tile) => tile.born <= calls && calls <= tile.died);
+    const fresh = near.filter((tile) => tile.born === calls &&
+      (isOver || (done > 0 && !storesLeft.some((store) => overlaps(tile.roles[0], store.where, store.length)))));
+    return near.filter((tile) => (tile.born === calls ? fresh.includes(tile)
+      : tile.died > calls || (!isOver && !fresh.some((it) => overlaps(it, tile.offset, tile.size)))));
+  }
+
   /** @param {number} op @param {number} done how many of its accesses are done
-   * @returns {{words: Word[], variables: Map<string, Access>}} the words by offset */
-  at(op, done) {
+   * @param {(read: Access, store: Word) => void} [onRead] hears of each read that does more than set or clear a bit
+   * @returns {{words: Map<number, Word>, variables: Map<string, Access>}} */
+  at(op, done, onRead) {
     /** @type {Map<number, Word>} */
     const words = new Map(), variables = new Map();
     /** @param {number} offset @param {number} length */
@@ -103,45 +98,36 @@ class Memory {
       for (const at of near) if (at < offset + length && at + (words.get(at)?.length ?? 0) > offset) words.delete(at);
     };
     this.calls.slice(0, op + 2).forEach((call, index) => {
-      const isOver = index <= op || done === call.length;
-      for (const access of isOver ? call : call.slice(0, done)) {
-        if (!access.writes) continue;
+      const isOver = index <= op || done >= call.length;
+      (isOver ? call : call.slice(0, done)).forEach((access, i) => {
         if (typeof access.where === "string") {
-          if (access.value !== null) variables.set(access.where, access);
-          continue;
+          if (access.writes && access.value !== null) variables.set(access.where, access);
+        } else if (access.writes) {
+          erase(access.where, access.length);
+          if (!access.inBulk) words.set(access.where, /** @type {Word} */ (access));
+        } else if (onRead && !access.inBulk && !(call[i + 1]?.writes && call[i + 1].where === access.where)) {
+          const store = words.get(access.where);
+          if (store) onRead(access, store);
         }
-        erase(access.where, access.length);
-        if (!access.inBulk) words.set(access.where, { ...access, offset: access.where });
-      }
+      });
       const isHandedOut = isOver && index > 0 && index <= this.heap.steps && !this.isBad(call.at(-1));
       if (isHandedOut) erase(this.heap.field(index - 1, OFFSET), this.heap.field(index - 1, SIZE));
     });
-    const sorted = [...words.values()].sort((a, b) => a.offset - b.offset);
-    this.markStale(sorted, words);
-    return { words: sorted, variables };
+    return { words, variables };
   }
 
   /** @param {Access | undefined} access @returns {boolean} whether the replay was stopped at it */
   isBad(access) {
-    const failure = this.heap.data.failure;
-    const stopped = this.data.endsInBadStore || ["crash", "stray_access"].includes(failure?.symptom);
-    return stopped && !this.data.isCut && access !== undefined && access === this.calls.at(-1)?.at(-1);
+    return this.data.endsInBadAccess && access !== undefined && access === this.calls.at(-1)?.at(-1);
   }
 
-  /** Between two equal tags of a free block, only the links just after the header still matter.
-   * @param {Word[]} sorted @param {Map<number, Word>} words @returns {void} */
-  markStale(sorted, words) {
-    /** @param {Word | undefined} word */
-    const freeSize = (word) => (word && Memory.number(word) % 2 === 0 ? Memory.number(word) - (Memory.number(word) % 8) : 0);
-    let header = sorted[0], end = -Infinity;
-    for (const word of sorted) {
-      if (word.offset < end) {
-        const isLink = this.targetOf(word) !== undefined || Memory.number(word) === 0;
-        word.isStale = !isLink || word.offset > header.offset + header.length + 2 * word.length;
-      } else if (word.offset > end && this.targetOf(word) === undefined && freeSize(word) > word.length) {
-        const footer = word.offset + freeSize(word) - word.length;
-        if (freeSize(words.get(footer)) === freeSize(word)) [header, end] = [word, footer];
-      }
-    }
+  /** @param {number} op @returns {Access | undefined} the access that the message quotes, if it is this op's */
+  blamedIn(op) {
+    return op === this.heap.data.damage?.op ? this.calls[op + 1][this.data.blamed] : undefined;
+  }
+
+  /** @param {number} op @returns {Where | undefined} the word that is wrong, if this is the op that does the first damage */
+  wrongAfter(op) {
+    return op === this.heap.data.damage?.op ? this.data.wrong : undefined;
   }
 }

@@ -1,125 +1,98 @@
-// The heap as it is drawn on paper: a box for each word, a long box for each payload, and arrows.
+// The heap as it is drawn on paper: boxes in rows, a bar over each block, and an arrow for each link.
 
-const BOX = { height: 34, pitch: 92, top: 34, word: 62, letter: 8.2 };
+const BOX = { height: 38, pitch: 104, top: 40, bar: 17, variableGap: 14 };
 
-/**
- * @typedef {object} Box
- * @property {string} kind word, stale, variable, user or blank
- * @property {string} label
- * @property {string} caption
- * @property {number | string} where
- * @property {number} length
- * @property {number} width
- * @property {number} x
- * @property {number} y
- * @property {Access} [word]
- */
-
-/** @param {Access} access @param {number | undefined} target @returns {string} */
-function valueText(access, target) {
-  if (access.value === null) return "?"; // it was stopped before it happened
-  if (target !== undefined) return `\u2192${hex(target)}`;
-  return access.value === "0" ? "0" : `0x${access.value}`;
-}
-
-/** The boxes keep their places through one op, so the heap is cut wherever the op will need an edge.
- * @param {Memory} memory @param {number} op @returns {number[]} */
-function edgesFor(memory, op) {
-  const call = memory.calls[op + 1], breaks = memory.heap.breaks;
-  const ranges = [
-    ...memory.at(op, 0).words.map((word) => [word.offset, word.length]),
-    ...[false, true].flatMap((isOver) => memory.payloads(op, isOver)).map((block) => [block.offset, block.size]),
-    ...call.filter((it) => typeof it.where === "number").map((it) => [Number(it.where), it.length]),
-    [0, breaks[Math.min(op + 1, breaks.length - 1)]],
-  ];
-  return [...new Set(ranges.flatMap(([offset, length]) => [offset, offset + length]))].sort((a, b) => a - b);
-}
-
-/** @param {Memory} memory @param {number} op @param {number} done @returns {Box[]} variables first, with no places yet */
-function boxesFor(memory, op, done) {
-  const call = memory.calls[op + 1], { words, variables } = memory.at(op, done);
-  const isOver = done === call.length && !memory.isBad(call.at(-1)), payloads = memory.payloads(op, isOver);
-  /** @param {Access} word @param {string} kind */
-  const wordBox = (word, kind) => ({ kind, word, label: valueText(word, memory.targetOf(word)) });
-  const boxes = [...memory.at(op, call.length).variables].slice(0, 24).map(([name, later]) => {
-    const word = variables.get(name);
-    return { ...(word ? wordBox(word, "variable") : { kind: "blank", label: "" }), caption: name, where: name,
-      length: later.length, width: Math.max(BOX.word + 12, name.length * 6.6 + 6) };
-  });
-  const edges = edgesFor(memory, op), byOffset = new Map(words.map((word) => [word.offset, word]));
-  const wholes = new Set([false, true].flatMap((when) => memory.payloads(op, when)).map((it) => `${it.offset} ${it.size}`));
-  edges.slice(0, -1).forEach((where, i) => {
-    const length = edges[i + 1] - where, word = byOffset.get(where);
-    const block = payloads.find((it) => it.offset <= where && where < it.offset + it.size);
-    const isTouched = length <= 16 && call.some((access) => access.where === where && !access.inBulk);
-    const isWhole = wholes.has(`${where} ${length}`);
-    const width = word || isTouched ? BOX.word : clamp(14 * Math.log2(length) - 8, isWhole ? BOX.word : 14, 110);
-    const isRoomy = width >= 44, name = block ? `${width < BOX.word ? "" : "block "}${memory.heap.field(block.op, ID)}` : size(length);
-    const rest = { kind: block ? "user" : "blank", label: isRoomy ? name : "" };
-    boxes.push({ ...(word ? wordBox(word, word.isStale ? "stale" : "word") : rest), caption: isRoomy ? hex(where) : "", where, length, width });
-  });
-  return /** @type {Box[]} */ (boxes.map((box) => ({ ...box, width: Math.max(box.width, box.word ? box.label.length * BOX.letter + 6 : 0) })));
-}
-
-/** Like words on a page. @param {Box[]} boxes @param {number} width @returns {number} the height */
+/** Like words on a page, where a block is a word. @param {Box[]} boxes @param {number} width @returns {number} the height */
 function placeBoxes(boxes, width) {
-  let x = 2, y = BOX.top;
+  let x = 2, y = BOX.top - (typeof boxes[0]?.where === "string" ? BOX.bar : 0);
   boxes.forEach((box, i) => {
     const isVariable = typeof box.where === "string", startsHeap = !isVariable && i > 0 && typeof boxes[i - 1].where === "string";
-    if (startsHeap || x + box.width > width - 2) [x, y] = [2, y + BOX.pitch];
+    const whole = boxes.slice(i, i + (box.keptWith || 1)).reduce((sum, it) => sum + it.width, 0);
+    if (startsHeap || (x > 2 && x + (whole < width * 0.6 ? whole : box.width) > width - 2)) {
+      [x, y] = [2, y + BOX.pitch - (isVariable ? 2 * BOX.bar : 0)];
+    }
     Object.assign(box, { x, y });
-    x += box.width + (isVariable ? 14 : 0);
+    x += box.width + (isVariable ? BOX.variableGap : 0);
   });
-  return y + BOX.pitch - 24;
+  return y + BOX.height + 46;
 }
 
-/** A block's first link arcs above the row, and a second one below it.
- * @param {Box} from @param {Box} to @param {boolean} isSecond @param {boolean} isNew @returns {Element} */
-function arrow(from, to, isSecond, isNew) {
-  const isVariable = typeof from.where === "string", rows = Math.sign(to.y - from.y);
-  const leavesBelow = rows > 0 || (rows === 0 && isSecond), arrivesBelow = rows < 0 || (rows === 0 && isSecond);
-  const x1 = from.x + from.width / 2, x2 = to.x + to.width * (isSecond ? 0.85 : isVariable ? 0.25 : 0.5);
-  const y1 = from.y + (leavesBelow ? BOX.height - 4 : 4), y2 = to.y + (arrivesBelow ? BOX.height + 1 : -1);
-  const reach = rows === 0 ? clamp(Math.abs(x2 - x1) / 7, 24, 44) : 52;
-  const curve = `M${x1} ${y1} C${x1} ${y1 + (leavesBelow ? reach : -reach)} ${x2} ${y2 + (arrivesBelow ? reach : -reach)} ${x2} ${y2}`;
+/** A prev link arcs below the row, and any other above it.
+ * @param {Box} from @param {Box} to @param {boolean} isNew @param {boolean} isWrong @returns {Element} */
+function arrow(from, to, isNew, isWrong) {
+  const isVariable = typeof from.where === "string", isPrev = from.role === "prev", rows = Math.sign(to.y - from.y);
+  const leavesBelow = rows > 0 || (rows === 0 && isPrev), arrivesBelow = rows < 0 || (rows === 0 && isPrev);
+  const x1 = from.x + from.width * 0.8, x2 = to.x + to.width * (isVariable || to === from ? 0.25 : isPrev ? 0.7 : 0.55);
+  const y1 = from.y + (leavesBelow ? BOX.height : 0), y2 = to.y + (arrivesBelow ? BOX.height + 1 : to.tile ? -BOX.bar : -1);
+  const reach = rows === 0 ? clamp(Math.abs(x2 - x1) / 7, 24, 36) : 44;
+  const curve = `M${x1} ${y1} C${x1} ${y1 + (leavesBelow ? reach : -reach - (from.tile ? BOX.bar : 0))} ` +
+    `${x2} ${y2 + (arrivesBelow ? reach : -reach)} ${x2} ${y2}`;
   const tip = arrivesBelow ? 9 : -9;
-  return svg("g", { class: `arrow${isSecond ? " second" : ""}${isNew ? " new" : ""}` }, svg("path", { d: curve }),
+  return svg("g", { class: `arrow${isPrev ? " prev" : ""}${isNew ? " new" : ""}${isWrong ? " wrong" : ""}` }, svg("path", { d: curve }),
     svg("circle", { cx: x1, cy: y1, r: 3 }), svg("polygon", { points: `${x2},${y2} ${x2 - 4.5},${y2 + tip} ${x2 + 4.5},${y2 + tip}` }));
 }
 
-/** @param {Box} box @param {Access} access @returns {boolean} */
-const covers = (box, access) => (typeof box.where === "string" || typeof access.where === "string"
-  ? box.where === access.where : box.where < access.where + access.length && access.where < box.where + box.length);
+/** @param {Box} box @param {{where: Where, length: number}} access @returns {boolean} */
+const covers = (box, access) => (typeof box.where === "string"
+  ? box.where === access.where : overlaps({ offset: box.where, size: box.length }, access.where, access.length));
 
-/** @param {Box} box @param {Access[]} past the op's accesses so far @param {Memory} memory @returns {Element} */
-function drawBox(box, past, memory) {
-  const now = past.at(-1), first = past.findIndex((access) => covers(box, access));
-  const isWritten = past.some((access) => access.writes && covers(box, access));
+/** @param {Box} box @param {Access[]} past the op's accesses so far @param {string} marks more classes
+ * @param {Memory} memory @returns {Element} */
+function drawBox(box, past, marks, memory) {
+  const first = past.findIndex((access) => covers(box, access));
+  const isWritten = first >= 0 && past.some((access) => access.writes && covers(box, access));
   const state = first < 0 ? "" : isWritten ? " written" : " read";
-  const focus = !now || !covers(box, now) ? "" : memory.isBad(now) ? " now bad" : " now";
   const writer = box.word && memory.frames(box.word.site).map((it) => `${it.name} (${it.file}:${it.line})`).join(", from ");
-  const group = svg("g", { class: `box ${box.kind}${state}${focus}`, transform: `translate(${box.x} ${box.y})` },
+  const group = svg("g", { class: `box ${box.kind}${state}${marks}`, transform: `translate(${box.x} ${box.y})` },
     svg("title", {}, `${typeof box.where === "string" ? box.where : `heap+${hex(box.where)}`}: ${size(box.length)}${writer ? `, written by ${writer}` : ""}`),
     svg("rect", { width: box.width, height: BOX.height }),
-    svg("text", { x: box.width / 2, y: BOX.height / 2 + 4.5 }, box.label),
+    svg("text", { x: box.width / 2, y: BOX.height / 2 + (box.role || box.word ? 11 : 4.5) }, box.label),
     svg("text", { class: "caption", x: 1, y: BOX.height + 12 }, box.caption));
-  if (first >= 0 && !past[first].inBulk) group.append(svg("text", { class: "order", x: 2, y: -4 }, String(first + 1)));
+  if (box.role) group.append(svg("text", { class: "role", x: 4, y: 13 }, box.role));
+  if (first >= 0 && !past[first].inBulk && box.width >= WORD_WIDTH) {
+    group.append(svg("text", { class: "order", x: box.width - 3, y: 13 }, String(first + 1)));
+  }
   return group;
 }
 
-/** @param {SVGElement} sheet @param {Memory} memory @param {number} op @param {number} done @returns {void} */
-function drawPaper(sheet, memory, op, done) {
-  const boxes = boxesFor(memory, op, done), past = memory.calls[op + 1].slice(0, done), now = past.at(-1);
+/** @param {Tile} tile @param {number} width the room that there is @returns {string} */
+function tileLabel(tile, width) {
+  if (tile.kind === "lost") return width > 260 ? "no header here, so the blocks cannot be followed" : "?";
+  if (tile.kind === "epilogue") return width >= WORD_WIDTH ? "epilogue" : "";
+  const labels = [`${tile.kind}, ${count(tile.size)} bytes`, `${tile.kind}, ${tile.size}`, String(tile.size)];
+  return labels.find((label) => label.length * 6.4 + 8 < width) ?? "";
+}
+
+/** One bar for each row that a block has boxes in. @param {Box[]} boxes @returns {Element[]} */
+function drawBars(boxes) {
+  /** @type {{tile: Tile, x: number, y: number, width: number}[]} */
+  const bars = [];
+  for (const { tile, x, y, width } of boxes) {
+    const last = bars.at(-1);
+    if (tile && last?.tile === tile && last.y === y) last.width += width;
+    else if (tile) bars.push({ tile, x, y, width });
+  }
+  return bars.map(({ tile, x, y, width }, i) => svg("g", { class: `bar ${tile.kind}`, transform: `translate(${x} ${y - BOX.bar})` },
+    svg("rect", { x: 1, width: width - 2, height: BOX.bar + 4, rx: 4 }),
+    svg("text", { x: 6, y: 12.5 }, bars[i - 1]?.tile === tile ? `\u2026${width > 90 && tile.kind !== "lost" ? ` ${tile.kind}` : ""}` : tileLabel(tile, width))));
+}
+
+/** @param {SVGElement} sheet @param {Memory} memory @param {number} op @param {number} done
+ * @param {Access | undefined} now the access in hand @returns {void} */
+function drawPaper(sheet, memory, op, done, now) {
+  const call = memory.calls[op + 1], boxes = boxesFor(memory, op, done), past = call.slice(0, done);
   const width = sheet.clientWidth, height = placeBoxes(boxes, width);
-  const arrows = boxes.flatMap((box, i) => {
-    const target = box.word && box.kind !== "stale" ? memory.targetOf(box.word) : undefined, before = boxes[i - 1];
-    const to = boxes.find((it) => target !== undefined && covers(it, /** @type {Access} */ ({ where: target, length: 1 })));
-    const isSecond = box.kind === "word" && before?.kind === "word" && before.word !== undefined &&
-      (memory.targetOf(before.word) !== undefined || before.word.value === "0");
-    return to && to !== box ? [arrow(box, to, isSecond, now !== undefined && covers(box, now))] : [];
+  const wrong = done === call.length ? memory.wrongAfter(op) : undefined;
+  const inHeap = boxes.flatMap((box) => (typeof box.where === "number" ? [{ offset: box.where, size: box.length, box }] : []));
+  const arrows = boxes.flatMap((box) => {
+    const target = box.word && box.kind !== "stale" ? Memory.targetOf(box.word) : undefined;
+    const to = target === undefined ? undefined : rangeAround(inHeap, target)?.box;
+    return to ? [arrow(box, to, now !== undefined && covers(box, now), box.where === wrong)] : [];
   });
-  const drawn = boxes.map((box) => drawBox(box, past, memory));
-  const inFocus = drawn.filter((group) => group.classList.contains("now")); // last, so that no neighbour hides its outline
+  /** @param {Box} box */
+  const marksOn = (box) => (box.where === wrong ? " wrong" : "") + (!now || !covers(box, now) ? "" : memory.isBad(now) ? " now bad" : " now");
+  const marked = boxes.filter(marksOn); // last, so that no neighbour hides an outline
+  const drawn = [...boxes.filter((box) => !marksOn(box)), ...marked].map((box) => drawBox(box, past, marksOn(box), memory));
   sheet.setAttribute("viewBox", `0 0 ${width} ${height}`);
-  sheet.replaceChildren(...drawn.filter((group) => !inFocus.includes(group)), ...inFocus, ...arrows);
+  sheet.replaceChildren(...drawBars(boxes), ...drawn, ...arrows);
 }

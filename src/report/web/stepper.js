@@ -10,6 +10,8 @@ class Stepper {
     this.onOp = onOp;
     this.op = -1;
     this.done = 0;
+    /** The access in hand, from 1. It is the latest that is done, unless it is the one to blame. */
+    this.chosen = 0;
   }
 
   /** @returns {Access[]} */
@@ -20,20 +22,16 @@ class Stepper {
   /** @param {number} op @param {number} done by default, all of it @returns {void} */
   show(op, done = Infinity) {
     this.op = clamp(op, -1, this.memory.lastOp);
-    this.done = clamp(done, 0, this.call.length);
+    this.chosen = this.done = clamp(done, 0, this.call.length);
+    const blamed = this.memory.blamedIn(this.op);
+    if (blamed && done === Infinity) this.chosen = this.call.indexOf(blamed) + 1;
     this.draw();
-  }
-
-  /** @param {number} by @returns {void} */
-  moveOp(by) {
-    this.show(this.op + by);
-    this.onOp(this.op);
   }
 
   /** To the next or previous access that is `wanted`, in this op or another.
    * @param {number} by 1 or -1 @param {(access: Access) => boolean} wanted @returns {void} */
   moveAccess(by, wanted) {
-    for (let op = this.op, at = this.done - 1 + by; op >= -1 && op <= this.memory.lastOp;) {
+    for (let op = this.op, at = this.chosen - 1 + by; op >= -1 && op <= this.memory.lastOp;) {
       const call = this.memory.calls[op + 1];
       if (at < 0 && by > 0) at = 0;
       if (at < 0 || at >= call.length) {
@@ -51,31 +49,34 @@ class Stepper {
 
   /** @returns {string} */
   title() {
-    const heap = this.memory.heap;
-    if (this.op < 0) return "mm_init";
-    if (this.op >= heap.steps) return `Line ${heap.data.failure.line}: ${heap.data.failure.text}, which fails`;
-    return `Line ${heap.field(this.op, LINE)}: ${heap.describe(this.op)}`;
+    const { heap, data, lastOp } = this.memory;
+    const remarks = [
+      this.op === heap.data.damage?.op && "does the first damage",
+      this.op === heap.data.failure?.op && "fails",
+    ].filter(Boolean);
+    return (this.op < 0 ? "mm_init" : `L${heap.title(this.op).slice(1)}`) + (remarks.length > 0 ? `, which ${remarks.join(" and ")}` : "") +
+      (data.isCut && this.op === lastOp ? " (the record of accesses ends here)" : "");
   }
 
   /** @param {Access} access @returns {string} */
   describe(access) {
     const where = typeof access.where === "string" ? access.where : hex(access.where);
     if (access.inBulk) return `${size(access.length)} at ${where}`;
-    const value = valueText(access, access.writes ? this.memory.targetOf(access) : typeof access.value === "number" ? access.value : undefined);
-    return access.value === null ? where : `${where} ${access.writes ? "\u2254" : "="} ${value}`;
+    return access.value === null ? where : `${where} ${access.writes ? "\u2254" : "="} ${valueText(access)}`;
   }
 
   /** A hang's list is endless, so only the part around the cursor is made. @returns {void} */
   drawList() {
-    const AROUND = 150, from = Math.max(this.done - AROUND, 0), list = byId("accesses");
-    list.replaceChildren(...this.call.slice(from, this.done + AROUND).map((access, i) => {
+    const AROUND = 150, from = Math.max(this.chosen - AROUND, 0), list = byId("accesses");
+    list.replaceChildren(...this.call.slice(from, this.chosen + AROUND).flatMap((access, i) => {
       const number = from + i + 1, [frame] = this.memory.frames(access.site);
-      const state = number === this.done ? " now" : number > this.done ? " later" : "";
-      const row = html("div", { class: `access ${access.writes ? "written" : "read"}${state}${this.memory.isBad(access) ? " bad" : ""}` },
+      const state = number === this.chosen ? " now" : number > this.done ? " later" : "";
+      const isBad = this.memory.isBad(access) || access === this.memory.blamedIn(this.op);
+      const row = html("div", { class: `access ${access.writes ? "written" : "read"}${state}${isBad ? " bad" : ""}` },
         html("span", { class: "muted" }, String(number)), html("b", {}, access.writes ? "write" : "read"),
         html("code", {}, this.describe(access)), html("span", { class: "muted" }, frame ? `${frame.file}:${frame.line}` : ""));
       row.onclick = () => this.show(this.op, number);
-      return row;
+      return access.skipped > 0 ? [html("div", { class: "skipped muted" }, `${count(access.skipped)} left out`), row] : [row];
     }));
     const now = list.querySelector(".now");
     list.scrollTop = now ? now.offsetTop - list.clientHeight / 2 : 0;
@@ -83,7 +84,7 @@ class Stepper {
 
   /** @returns {void} */
   drawSource() {
-    const access = this.call[this.done - 1], frames = access ? this.memory.frames(access.site).slice(0, 4) : [];
+    const access = this.call[this.chosen - 1], frames = access ? this.memory.frames(access.site).slice(0, 4) : [];
     byId("source").replaceChildren(...frames.map(({ name, file, line }, depth) => html("div", {},
       html("span", { class: "muted" }, `${depth > 0 ? "called from " : ""}${name} (${file}:${line})`),
       html("code", {}, file === this.name ? (this.lines[line - 1] ?? "").trim().slice(0, 200) : ""))));
@@ -91,12 +92,12 @@ class Stepper {
 
   /** @returns {void} */
   draw() {
-    const isCut = this.memory.data.isCut && this.op === this.memory.lastOp;
-    byId("call").textContent = this.title() + (isCut ? " (the record of accesses ends here)" : "");
-    drawPaper(byId("paper"), this.memory, this.op, this.done);
+    byId("call").textContent = this.title();
+    drawPaper(byId("paper"), this.memory, this.op, this.done, this.call[this.chosen - 1]);
     this.drawList();
     this.drawSource();
-    const sheet = byId("sheet"), now = sheet.querySelector(".now")?.getBoundingClientRect(), frame = sheet.getBoundingClientRect();
-    if (now && (now.top < frame.top || now.bottom > frame.bottom)) sheet.scrollTop += now.top - frame.top - frame.height / 2;
+    const sheet = byId("sheet"), frame = sheet.getBoundingClientRect();
+    const focus = (sheet.querySelector(".box.wrong") ?? sheet.querySelector(".now"))?.getBoundingClientRect();
+    if (focus && (focus.top < frame.top + BOX.bar || focus.bottom > frame.bottom)) sheet.scrollTop += focus.top - frame.top - frame.height / 2;
   }
 }

@@ -146,6 +146,10 @@ class Timeline {
       context.fillRect(x - 4, this.y(high) - 1, 8, this.y(low) - this.y(high) + 2);
     }
     context.fillStyle = colour("alarm");
+    if (this.heap.data.damage) { // a wedge under the op that does it
+      const at = this.x(this.heap.data.damage.op + 1.5), bottom = this.y(0);
+      context.fill(new Path2D(`M${at} ${bottom - 3} l6 11 h-12 z`));
+    }
     for (const mark of this.heap.marks) {
       const top = this.y(mark.offset + mark.size);
       context.fillRect(this.x(this.span) + 2, top - 2, 8, this.y(mark.offset) - top + 4);

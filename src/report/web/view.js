@@ -16,19 +16,28 @@ const KINDS = {
 /** @type {HeapMap} */ let map;
 /** @type {Timeline} */ let timeline;
 /** @type {Stepper | undefined} for a trace that is drawn word by word */ let stepper;
-let step = 0, framePending = false;
+/** The op in hand, and the step after it. A failing op has no such step, and shows the one before. */
+let op = -1, step = 0;
+let framePending = false;
+
+/** @returns {boolean} whether the op in hand is one whose words are drawn */
+const hasWords = () => stepper !== undefined && op <= stepper.memory.lastOp;
+
+/** @returns {{offset: number, size: number}[]} what is wrong at the op in hand */
+function marksNow() {
+  const { failure, damage } = heap.data;
+  if (op === failure?.op && heap.marks.length > 0) return heap.marks;
+  return op === damage?.op && damage.offset !== null ? [{ offset: damage.offset, size: 4 }] : [];
+}
 
 /** @returns {void} */
 function draw() {
   framePending = false;
   if (map.step !== step) map.moveTo(step);
-  map.draw();
+  map.draw(marksNow());
   timeline.drawCursor(step, map.low, map.high);
-  const failure = step === heap.steps && heap.data.failure;
-  byId("op").textContent =
-    failure && failure.op >= 0 ? `Op ${count(failure.op + 1)} fails, on line ${failure.line}: ${failure.text}`
-      : step === 0 ? "After mm_init"
-        : `After op ${count(step)}, on line ${heap.field(step - 1, LINE)}: ${heap.describe(step - 1)}`;
+  byId("op").textContent = op < 0 ? "After mm_init"
+    : `${op === heap.data.failure?.op ? `Op ${count(op + 1)} fails` : `After op ${count(op + 1)}`}, on ${heap.title(op)}`;
 }
 
 /** Many events may come between two frames; only the last needs drawing. @returns {void} */
@@ -37,30 +46,41 @@ function redraw() {
   framePending = true;
 }
 
+/** Moves all but the stepper. @param {number} wanted @returns {void} */
+function follow(wanted) {
+  op = clamp(wanted, -1, heap.lastOp);
+  step = Math.min(op + 1, heap.steps);
+  slider.value = op + 1;
+  byId("words").classList.toggle("beyond", !hasWords());
+  redraw();
+}
+
 /** @param {number} wanted @returns {void} */
-function goTo(wanted) {
-  slider.value = step = clamp(wanted, 0, heap.steps);
-  stepper?.show(step - 1);
-  redraw();
+function goToOp(wanted) {
+  follow(wanted);
+  if (hasWords()) stepper?.show(op);
 }
 
-/** @param {number} op the one that the stepper has moved to @returns {void} */
-function follow(op) {
-  slider.value = step = Math.min(op + 1, heap.steps);
-  redraw();
+/** @returns {number} the op to open at: the first that is known to be wrong, or else the peak */
+function firstOp() {
+  const { failure, damage } = heap.data, memory = stepper?.memory;
+  if (damage) return damage.op;
+  if (failure) return memory?.data.endsInBadAccess ? memory.lastOp : failure.op;
+  return heap.peakStep - 1;
 }
 
-/** On a failure it opens at the bad access, which is the last that was recorded.
+/** The words come first on the page if it opens among them, and otherwise last.
  * @param {number} number the trace's @returns {void} */
-function showWords(number) {
+function openWords(number) {
   const memory = byId(`words${number}`) && new Memory(readData(`words${number}`), heap);
   stepper = memory ? new Stepper(memory, index.allocator, index.source, follow) : undefined;
-  byId("words").hidden = !stepper;
-  byId("no-words").hidden = Boolean(stepper);
-  byId("no-words").textContent = heap.steps > index.mostWordOps
-    ? `The allocator's own words are drawn for a trace that ends, or fails, within ${index.mostWordOps} ops.`
-    : "The allocator's own words are not drawn: that needs a watched build, and no debugger.";
-  stepper?.show(heap.data.failure ? memory.lastOp : step - 1);
+  byId("words").hidden = !memory;
+  byId("no-words").hidden = Boolean(memory);
+  if (!memory) return;
+  byId("layout").textContent = memory.data.layout;
+  byId("beyond").replaceChildren(`The allocator's own words are drawn for the first ${count(memory.lastOp + 1)} ops. `,
+    linkTo("Show them", () => (goToOp(Math.min(heap.data.damage?.op ?? 0, memory.lastOp)), byId("words").scrollIntoView())));
+  byId("overview")[firstOp() <= memory.lastOp ? "before" : "after"](byId("words"));
 }
 
 /** A failed replay has no breakdown from the driver, so its last step is measured. @returns {void} */
@@ -86,26 +106,17 @@ function showGrowths() {
   const worst = [...ops].sort((a, b) => heap.field(b, GROWTH) - heap.field(a, GROWTH)).slice(0, 3);
   byId("growths-title").textContent = `Needless growth: ${count(ops.length)} ${ops.length === 1 ? "op" : "ops"}`;
   byId("growths").replaceChildren(
-    ops.length > 0 ? "The heap grew, though enough was free in total:" : "The heap grew only when it had to.",
-    ...worst.map((op) => {
-      const button = html("button", {}, `line ${heap.field(op, LINE)}: by ${size(heap.field(op, GROWTH))}, ` +
-        `for a request of ${size(heap.field(op, SIZE))}`);
-      button.onclick = () => goTo(op + 1);
-      return button;
-    }));
+    ops.length > 0 ? "The heap grew, though a hole or the top had room:" : "The heap grew only when it had to.",
+    ...worst.map((it) => linkTo(`line ${heap.field(it, LINE)}: by ${size(heap.field(it, GROWTH))}, ` +
+      `for a request of ${size(heap.field(it, SIZE))}`, () => goToOp(it))));
 }
 
 /** @returns {void} */
-function showFailure() {
-  const failure = heap.data.failure;
-  byId("failure").hidden = !failure;
-  if (!failure) return;
-  byId("failure-title").textContent =
-    `${failure.kind}, ${failure.op < 0 ? "before the first op" : `on line ${failure.line}: ${failure.text}`}`;
-  byId("failure-text").textContent = failure.message;
-  if (heap.marks.length > 0) {
-    const low = Math.min(...heap.marks.map((mark) => mark.offset));
-    const high = Math.max(...heap.marks.map((mark) => mark.offset + mark.size));
+function zoomToMarks() {
+  const marks = marksNow();
+  if (marks.length > 0) {
+    const low = Math.min(...marks.map((mark) => mark.offset));
+    const high = Math.max(...marks.map((mark) => mark.offset + mark.size));
     const span = Math.max((high - low) * 6, 2048);
     map.show((low + high - span) / 2, span);
   }
@@ -122,13 +133,14 @@ function openTrace(trace) {
     [size(heap.breaks[heap.steps]), "final heap"],
     [count(heap.data.opCount), "ops"],
   ]);
-  slider.max = heap.steps;
-  slider.value = step = heap.data.failure ? heap.steps : heap.peakStep;
-  map.moveTo(step);
-  showFailure();
+  slider.max = heap.lastOp + 1;
+  map.moveTo(heap.steps);
   showBreakdown();
   showGrowths();
-  showWords(trace.number);
+  showMessage(heap, (wanted) => (goToOp(wanted), zoomToMarks()));
+  openWords(trace.number);
+  goToOp(firstOp());
+  zoomToMarks();
   timeline = new Timeline(timelineCanvas, heap);
   draw();
 }
@@ -139,7 +151,7 @@ function describeAt(offset) {
   const place = (range) => `heap+${hex(range.offset)}..${hex(range.offset + range.size)}`;
   /** @param {Mark} block */
   const name = (block) => `block ${block.id}: ${count(block.size)} bytes, from line ${block.line}\n${place(block)}`;
-  const marked = step < heap.steps ? [] : heap.marks.filter((it) => it.offset <= offset && offset < it.offset + it.size);
+  const marked = op !== heap.data.failure?.op ? [] : heap.marks.filter((it) => it.offset <= offset && offset < it.offset + it.size);
   const stretch = map.stretchAt(offset);
   if (marked.length > 0 || !stretch) return marked.map(name).join("\n");
   if (!stretch.block) return `${KINDS[stretch.kind][0]}: ${count(stretch.size)} bytes\n${place(stretch)}`;
@@ -157,15 +169,15 @@ function showTip(event) {
 
 /** @type {Record<string, (shift: boolean) => void>} by key */
 const ACTIONS = {
-  arrowleft: (shift) => (stepper && !shift ? stepper.moveOp(-1) : goTo(step - (shift ? 100 : 1))),
-  arrowright: (shift) => (stepper && !shift ? stepper.moveOp(1) : goTo(step + (shift ? 100 : 1))),
+  arrowleft: (shift) => goToOp(op - (shift ? 100 : 1)),
+  arrowright: (shift) => goToOp(op + (shift ? 100 : 1)),
   arrowup: () => stepper?.moveAccess(-1, () => true),
   arrowdown: () => stepper?.moveAccess(1, () => true),
   s: (shift) => stepper?.moveAccess(shift ? -1 : 1, (access) => access.writes),
-  home: () => goTo(0),
-  end: () => goTo(heap.steps),
-  p: () => goTo(heap.peakStep),
-  g: () => goTo((heap.data.needless.find((/** @type {number} */ op) => op >= step) ?? heap.data.needless[0] ?? step - 1) + 1),
+  home: () => goToOp(-1),
+  end: () => goToOp(heap.lastOp),
+  p: () => goToOp(heap.peakStep - 1),
+  g: () => goToOp(heap.data.needless.find((/** @type {number} */ it) => it > op) ?? heap.data.needless[0] ?? op),
   "+": () => map.zoom(1 / 2),
   "=": () => map.zoom(1 / 2),
   "-": () => map.zoom(2),
@@ -176,8 +188,8 @@ const ACTIONS = {
 function listen() {
   addEventListener("keydown", (event) => {
     const action = ACTIONS[event.key.toLowerCase()];
-    const scrolls = !stepper && ["ArrowUp", "ArrowDown"].includes(event.key);
-    if (action && !scrolls && !event.ctrlKey && !event.metaKey && !event.altKey) {
+    const isIdle = !hasWords() && ["arrowup", "arrowdown", "s"].includes(event.key.toLowerCase());
+    if (action && !isIdle && !event.ctrlKey && !event.metaKey && !event.altKey) {
       event.preventDefault();
       action(event.shiftKey);
       redraw();
@@ -188,9 +200,9 @@ function listen() {
   for (const [id, key] of Object.entries(buttons)) {
     byId(id).onclick = () => (ACTIONS[key](id === "store-back"), redraw());
   }
-  slider.oninput = () => goTo(Number(slider.value));
+  slider.oninput = () => goToOp(Number(slider.value) - 1);
   timelineCanvas.onpointerdown = timelineCanvas.onpointermove = (/** @type {PointerEvent} */ event) => {
-    if (event.buttons === 1) goTo(timeline.stepAt(event.offsetX));
+    if (event.buttons === 1) goToOp(timeline.stepAt(event.offsetX) - 1);
   };
 
   let grabbed = 0;
@@ -212,7 +224,7 @@ function listen() {
   }, { passive: false });
   addEventListener("resize", () => {
     timeline = new Timeline(timelineCanvas, heap);
-    stepper?.draw();
+    if (hasWords()) stepper?.draw();
     redraw();
   });
 }
@@ -220,13 +232,22 @@ function listen() {
 /** @returns {void} */
 function start() {
   const select = byId("traces");
-  for (const trace of index.traces) {
-    select.append(html("option", {}, `${trace.name} (${trace.util === null ? "failed" : percent(trace.util)})`));
+  /** @type {{number: number, name: string, util: number | null, hasWarning: boolean}[]} */
+  const traces = index.traces;
+  for (const trace of traces) {
+    const state = trace.util === null ? "failed" : percent(trace.util);
+    select.append(html("option", {}, `${trace.name} (${state}${trace.hasWarning ? ", with a warning" : ""})`));
   }
-  select.hidden = index.traces.length === 1;
-  select.selectedIndex = Math.max(index.traces.findIndex((/** @type {any} */ trace) => trace.util === null), 0);
+  select.hidden = traces.length === 1;
+  select.selectedIndex = traces.indexOf(traces.find((it) => it.util === null) ?? traces.find((it) => it.hasWarning) ?? traces[0]);
   select.onchange = () => openTrace(index.traces[select.selectedIndex]);
   select.onchange();
+  showCauses(index, (cause) => {
+    select.selectedIndex = traces.findIndex((trace) => trace.number === cause.trace_number);
+    select.onchange();
+    goToOp(cause.op);
+    byId(hasWords() ? "words" : "op").scrollIntoView({ block: "nearest" });
+  });
   listen();
 }
 

@@ -1,0 +1,185 @@
+/* view_blocks.c - the blocks that the audit finds after each call, for the page of --view. */
+#include "report/view_blocks.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "base/json.h"
+
+/* ---- One block ---- */
+
+static const char *link_role(const heap_layout_t *layout, size_t link)
+{
+    if (layout->is_tree) {
+        return "link";
+    }
+    return link == LINK_NEXT ? "next" : "prev";
+}
+
+static void add_role(text_t *text, const char *role, word_t word, unsigned width)
+{
+    text_printf(text, ",[\"%s\",%" PRId64 ",%u]", role, (int64_t)word.offset, width);
+}
+
+/* A mini block keeps its one link wherever it fits, so no word of it is given a name. */
+static void add_link_roles(text_t *text, const heap_layout_t *layout, shape_t shape)
+{
+    for (size_t link = 0; link < layout->link_count; link++) {
+        if (shape.kind == SHAPE_FREE && has_room_for_links(layout, shape.size)) {
+            add_role(text, link_role(layout, link), link_word(layout, shape.at, link),
+                     layout->link_code.width);
+        }
+    }
+}
+
+/* [kind, born, died, start, size, payload], and then [role, offset, width] for each known word. */
+static void add_shape(text_t *text, const heap_layout_t *layout, shape_t shape, uint32_t died)
+{
+    static const char *const kinds[] = {[SHAPE_ALLOCATED] = "allocated",
+                                        [SHAPE_FREE] = "free",
+                                        [SHAPE_EPILOGUE] = "epilogue",
+                                        [SHAPE_LOST] = "lost"};
+    text_printf(text, "%s[\"%s\",%" PRIu32 ",%" PRIu32 ",%" PRId64 ",%" PRIu64 ",%" PRIu64,
+                text->length > 0 ? "," : "", kinds[shape.kind], shape.born, died,
+                (int64_t)(shape.at - layout->lead), shape.size, shape.at);
+    add_role(text, shape.kind == SHAPE_LOST ? "header?" : "header", header_word(layout, shape.at),
+             layout->tag_width);
+    add_link_roles(text, layout, shape);
+    if (shape.has_footer) {
+        add_role(text, "footer", footer_word(layout, shape.at, shape.size), layout->tag_width);
+    }
+    text_add(text, "]");
+}
+
+/* Some designs give an allocated block a footer that they do not need. */
+static bool shows_footer(const audit_t *audit, const tile_t *tile)
+{
+    const heap_layout_t *layout = audit->layout;
+    if (needs_footer(layout, tile->size, tile->is_free)) {
+        return true;
+    }
+    word_t footer = footer_word(layout, tile->at, tile->size);
+    return layout->footer_back > 0 && !tile->is_free &&
+           size_in_tag(layout, audit->replica, footer) == tile->size &&
+           says_allocated(audit->replica, layout->allocated, footer);
+}
+
+/* ---- All of them, call by call ---- */
+
+/* `shapes` has room for each tile, and for what comes after the last. Returns how many there are.
+ */
+static size_t list_shapes(const audit_t *audit, shape_t *shapes)
+{
+    const replica_t *replica = audit->replica;
+    size_t count = 0;
+    for (const tile_t *tile = audit->tiles; count < audit->count; tile++) {
+        shapes[count++] =
+            (shape_t){tile->at, tile->size, tile->is_free ? SHAPE_FREE : SHAPE_ALLOCATED,
+                      shows_footer(audit, tile), replica->calls};
+    }
+    uint64_t start = audit->end - audit->layout->lead;
+    bool is_written = replica_writer(replica, header_word(audit->layout, audit->end)) != NULL;
+    if (start < replica->heap_size && (is_written || !audit->is_whole)) {
+        shapes[count++] =
+            (shape_t){audit->end, replica->heap_size - start,
+                      audit->is_whole ? SHAPE_EPILOGUE : SHAPE_LOST, false, replica->calls};
+    }
+    return count;
+}
+
+static bool is_same_shape(shape_t a, shape_t b)
+{
+    return a.at == b.at && a.size == b.size && a.kind == b.kind && a.has_footer == b.has_footer;
+}
+
+void block_history_add(block_history_t *history, const audit_t *audit)
+{
+    shape_t *shapes = new_array(audit->count + 1, sizeof *shapes);
+    size_t count = list_shapes(audit, shapes), same = 0;
+    for (size_t i = 0; i < history->count; i++) {
+        shape_t old = history->shapes[i];
+        while (same < count && shapes[same].at < old.at) {
+            same++;
+        }
+        if (same < count && is_same_shape(shapes[same], old)) {
+            shapes[same].born = old.born;
+        } else {
+            add_shape(&history->ended, audit->layout, old, audit->replica->calls);
+        }
+    }
+    free(history->shapes);
+    history->shapes = shapes;
+    history->count = count;
+}
+
+/* ---- The layout, in a sentence ---- */
+
+static void add_flag_meaning(text_t *text, flag_bit_t flag, const char *block)
+{
+    text_printf(text, "bit 0x%" PRIx32 " is set if %s is %s", flag.mask, block,
+                flag.if_allocated != 0 ? "allocated" : "free");
+}
+
+static void describe_layout(text_t *text, const heap_layout_t *layout)
+{
+    text_printf(text, "The driver took this to be the layout: a header of %u bytes, where ",
+                layout->tag_width);
+    add_flag_meaning(text, layout->allocated, "the block");
+    if (layout->prev_allocated.mask != 0) {
+        text_add(text, " and ");
+        add_flag_meaning(text, layout->prev_allocated, "the one before it");
+    }
+    if (layout->link_count == 0) {
+        text_add(text, ". It found no links.");
+    } else {
+        text_printf(text, "; links that are %u-byte %s.", layout->link_code.width,
+                    layout->link_code.origin == FROM_ZERO ? "pointers" : "offsets");
+    }
+}
+
+void block_history_finish(block_history_t *history, const heap_layout_t *layout, text_t *page)
+{
+    text_t sentence = {0};
+    if (layout->is_known) {
+        describe_layout(&sentence, layout);
+    } else {
+        text_add(&sentence, "The driver could not learn this allocator's block layout, so it draws "
+                            "plain words, with no blocks.");
+    }
+    json_add_string(page, "layout", text_string(&sentence));
+    for (size_t i = 0; i < history->count; i++) {
+        add_shape(&history->ended, layout, history->shapes[i], UINT32_MAX);
+    }
+    text_printf(page, ", \"blocks\": [%s]", text_string(&history->ended));
+    text_free(&sentence);
+    text_free(&history->ended);
+    free(history->shapes);
+    *history = (block_history_t){0};
+}
+
+/* ---- Links ---- */
+
+uint64_t destination_of(const audit_t *audit, const logged_t *store)
+{
+    const heap_layout_t *layout = audit->layout;
+    word_t word = {(region_t)store->region, store->offset};
+    if (store->kind != ACCESS_WRITE || replica_writer(audit->replica, word) != store) {
+        return NO_BLOCK;
+    }
+    uint64_t target = NO_BLOCK;
+    bool is_a_head = is_head(layout, word), is_a_variable = word.region != REGION_HEAP;
+    if ((is_a_head || is_a_variable) && store->length == layout->head_code.width) {
+        target = follow_link(layout, audit->replica, layout->head_code, word, 0);
+    }
+    if (!is_a_head && free_tile_at(audit, target) == NULL) {
+        target = NO_BLOCK; /* the probe cannot have met every head, but this is none */
+    }
+    for (size_t link = 0; word.region == REGION_HEAP && link < layout->link_count; link++) {
+        uint64_t block = word.offset - (uint64_t)layout->links[link];
+        if (free_tile_at(audit, block) != NULL) {
+            target = follow_link(layout, audit->replica, layout->link_code, word, block);
+        }
+    }
+    bool is_a_place = target < JUNK_LINK && target % BLOCKMAP_GRAIN == 0;
+    return is_a_place ? target - layout->lead : NO_BLOCK;
+}
