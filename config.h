@@ -84,7 +84,7 @@
 /* Calling libc's allocator, sbrk or mmap. */
 #define PENALTY_FOREIGN_MEMORY 0
 
-/* More writable globals than MAX_GLOBAL_BYTES. */
+/* More writable globals than MAX_GLOBAL_BYTES, or more than 64 KB of stack. */
 #define PENALTY_GLOBALS 0
 
 /* A constructor, or other code that runs outside the allocator's calls. */
@@ -96,7 +96,7 @@
 /* A store past the break, where PAST_BREAK_FAILS is 0. */
 #define PENALTY_PAST_BREAK 0
 
-/* On the work scale: code whose work cannot be counted, such as inline assembly. */
+/* Where work is graded: work that escapes the count, such as a search in inline assembly. */
 #define PENALTY_UNWATCHED 0
 
 /* Mishandling a call that the assignment specifies, such as mm_free(NULL) or mm_realloc(p, 0). */

@@ -345,9 +345,12 @@ static void check_unoptimized(submission_t *submission)
     char *path = new_string("%s.%s.raw.o", stem, build_name(BUILD_COUNTED));
     text_t object = {0};
     problem_t ignored;
+    double start = clock_now();
     if (compile(submission, toolchain, stem, BUILD_COUNTED, NULL) &&
         read_file(path, MAX_OBJECT_BYTES, &object, &ignored)) {
         rules_check_unoptimized(&submission->rules, text_string(&object), object.length);
+    } else if (clock_now() - start >= SECONDS_TO_COMPILE) {
+        submission->host_failed = true; /* a busy machine must not change the flags */
     }
     text_free(&object);
     free(path);
