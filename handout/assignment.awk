@@ -12,6 +12,7 @@ FNR == NR {
 }
 
 {
+    sub(/\r$/, "")
     while (match($0, /^@[a-z-]+:( |$)/)) {
         if (index(" " values["TAGS"] " ", " " substr($0, 2, index($0, ":") - 2) " ") == 0) next
         $0 = substr($0, RLENGTH + 1)

@@ -56,8 +56,7 @@ describe_gains() {
     fi
     speed_gain=$(($(points seglist thru) - $(points $first thru)))
     echo "FIRST_DESIGN=$first"
-    echo "SPEED_GAIN=$speed_gain"
-    echo "SPACE_GAIN=$(($(points seglist util) - $(points $first util)))"
+    printf 'SPEED_GAIN=%+d\nSPACE_GAIN=%+d\n' $speed_gain $(($(points seglist util) - $(points $first util)))
     if [ $speed_gain -gt 0 ]; then
         tags="$tags speed-pays"
     elif ! printf '%s\n' "$formula" | grep -qwE 'kops|work'; then

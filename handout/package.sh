@@ -37,7 +37,10 @@ formula_in() {
 set_in_config() {
     NAME=$2 VALUE=$3 awk '
         goes_on { goes_on = /\\\r?$/; next }
-        $1 == "#define" && $2 == ENVIRON["NAME"] { goes_on = /\\\r?$/; $0 = $1 " " $2 " " ENVIRON["VALUE"] }
+        $0 ~ "^[ \t]*#[ \t]*define[ \t]+" ENVIRON["NAME"] "[ \t]" {
+            goes_on = /\\\r?$/
+            $0 = "#define " ENVIRON["NAME"] " " ENVIRON["VALUE"]
+        }
         { print }' "$1/config.h" >"$stage/config.h"
     mv "$stage/config.h" "$1/config.h"
 }

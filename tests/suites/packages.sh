@@ -120,7 +120,7 @@ test_the_assignment_says_what_earns_points_on_the_courses_scale() {
     mkdir long
     cp "$TOP/traces/real-sed.rep" long
     assignment TRACES="$PWD/long" SCALE=work
-    has out 'the index gains [1-9][0-9]* for speed'
+    has out 'the index changes by \+[1-9][0-9]* for speed'
     lacks out 'a faster search earns nothing'
 }
 
