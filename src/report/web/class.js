@@ -4,6 +4,7 @@ const grades = readData("grades");
 /** @type {any[]} */
 const everyone = [...grades.submissions].sort((a, b) => (b.perf_index ?? -1) - (a.perf_index ?? -1));
 const ranked = everyone.filter((row) => row.perf_index !== null);
+const marksDiffer = everyone.some((row) => row.mark !== row.perf_index);
 
 /** @type {Map<number, number>} from an index to its place; equals share one */
 const ranks = new Map(ranked.map((row, i) => /** @type {[number, number]} */ ([row.perf_index, i + 1])).reverse());
@@ -35,6 +36,7 @@ function leaderboardRow(row) {
   const link = html("a", { href: row.feedback.split("/").map(encodeURIComponent).join("/") }, row.submission);
   return html("tr", {}, html("td", words, isScored ? String(ranks.get(row.perf_index)) : ""), html("td", words, link),
     html("td", {}, row.perf_index?.toFixed(2) ?? "none"),
+    html("td", {}, marksDiffer ? row.mark?.toFixed(2) ?? "none" : ""),
     ...[isScored ? percent(row.util) : "", fixed(row.kops, 0), fixed(row.libc_ratio, 3), fixed(row.work, 1),
       row.checker === null ? "" : percent(row.checker)].map((text) => html("td", {}, text)),
     html("td", { class: row.status === "ok" ? "words" : "words failed" }, row.status),
