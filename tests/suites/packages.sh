@@ -40,14 +40,14 @@ test_each_kind_of_handout_builds_and_takes_the_solution() {
     unpack_handout STARTER=explicit BLANK='place mem_init mem_sbrk'
     equal "$(cat malloclab-handout/mm.c malloclab-handout/memlib.c | grep -c '/\* TODO')" 3
     exits 1 mdriver -t "$SHORT"
-    has out 'TODO: mem_init is not written yet'
+    has out 'mem_init is not written yet'
     solved_by mm.c
 
     unpack_handout STARTER=implicit
     equal "$(grep -c '/\* TODO' malloclab-handout/mm.c)" 5
     lacks malloclab-handout/mm.c 'include "block.h"|best = block'
     exits 1 mdriver -t "$SHORT"
-    has out 'TODO: coalesce'
+    has out 'coalesce is not written yet'
     solved_by allocators/implicit.c
 
     exits 2 build handout BLANK=place

@@ -88,7 +88,7 @@ judge/mark.c~formulas~never_taken~!needs[i].is_known && mark_uses~false && mark_
 judge/mark.c~formulas~never_taken~score.forfeits_speed ? OFF_THE_SCALE : score.work~score.work
 judge/mark.c~formulas~each_valid_trace~suite->count - score.skipped)~suite->count)
 judge/mark.c~formulas~no_number~if (!isfinite(value))~if (false)
-judge/mark.c~formulas~target_for_each~if (mark.status != MARK_GIVEN)~if (false)
+judge/mark.c~formulas~target_for_each~*mark = withheld(MARK_LACKS~(void)withheld(MARK_LACKS
 judge/mark.c~formulas~not_a_variable~score.util_with_failures~score.util
 judge/score.c~unit~weights~&& first_host_fault(evaluation) == NULL~
 judge/score.c~unit~weights~score->ratio * ops / 1000 / native_libc_seconds~score->kops
