@@ -259,11 +259,14 @@ void diagnose(evaluation_t *evaluation, const subject_t *subject, const suite_t 
               const terms_t *terms, patience_t patience)
 {
     inquiry_t inquiry = {subject, terms, .accesses_left = access_budgets[patience]};
+
+    /* Beside a failure, a note would most likely be the same bug again. */
+    bool wants_notes = terms->deep && !terms->in_process && first_failure(evaluation) == NULL;
     for (size_t i = 0; i < suite->count; i++) {
         result_t *result = &evaluation->results[i];
         if (result->status == TRACE_FAILED && result->failure.diagnosis.message.length == 0) {
             explain_failure(&inquiry, &result->failure, &suite->traces[i]);
-        } else if (result->status == TRACE_VALID && terms->deep && !terms->in_process) {
+        } else if (result->status == TRACE_VALID && wants_notes) {
             add_deep_notes(&inquiry, result, &suite->traces[i]);
         }
     }

@@ -298,7 +298,8 @@ const char *hint_for(const failure_t *failure)
         [FAULT_MISALIGNED] =
             "It is the payload, not the header, that must be aligned. That takes the "
             "right padding at the heap's start, and every size rounded up.",
-        [FAULT_OUTSIDE_HEAP] = "Every block must come from mem_sbrk, with room for its header too.",
+        [FAULT_OUTSIDE_HEAP] =
+            "A free block that was too small may have been used, or mem_sbrk asked for too little.",
         [FAULT_CALLOC] = "A reused block keeps its old contents: clear all count * size bytes.",
         [FAULT_WRITE_BELOW_HEAP] =
             "The first block has no neighbour before it: is there a prologue "
@@ -310,6 +311,9 @@ const char *hint_for(const failure_t *failure)
     if (has_cut_pointer(failure)) {
         return "That is a heap address cut to 32 bits: a pointer may have been kept in a 4-byte "
                "word.";
+    }
+    if (failure->symptom == FAULT_OUTSIDE_HEAP && failure->involved[0].size == 0) {
+        return "Every block must come from mem_sbrk, not from libc, a global or a damaged link.";
     }
     if (failure->has_progress) {
         return "Each call may be walking the whole heap. A larger -s SECS allows longer.";

@@ -195,14 +195,17 @@ static void take(char *block, size_t size)
     }
 }
 
+/* Pointers are hashed as offsets, since even a low arena is not always in one place. */
 static void *done(void *result)
 {
-    uint32_t hash = 0;
-    for (size_t i = 0; hashes && i < mem_heapsize(); i++) {
-        hash = hash * 31 + (unsigned char)heap[i];
+    uint32_t hash = 0, start = (uint32_t)(uintptr_t)heap;
+    for (size_t at = 0; hashes && at < mem_heapsize(); at += sizeof hash) {
+        uint32_t word = 0;
+        memcpy(&word, heap + at, sizeof word);
+        hash = hash * 31 + (word - start <= mem_heapsize() ? word - start + 1 : word);
     }
     if (hashes) {
-        printf("%x %p\n", (unsigned)hash, result);
+        printf("%x %td\n", (unsigned)hash, result != NULL ? (char *)result - heap : -1);
     }
     return result;
 }

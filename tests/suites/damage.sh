@@ -94,12 +94,12 @@ test_each_invariant_is_named_with_its_store_or_the_missing_one() {
     breaks 2 'unlink_block(block))' free-list \
         "block [0-9]+ is still on the free list, although it is marked allocated.* $(at 'HEADER(block) = PACK(size, 1)'): in take"
     breaks 1 'size = size < SMALLEST' header 'in push.*The block has 16 bytes, .* a free block needs 24'
-    breaks 3 'LINK(target_of(prev), NEXT)' free-list 'in unlink_block.*as if to unlink it, but the next link at'
+    breaks 1 '*list_for(SIZE' free-list 'in unlink_block.*as if to unlink it, but the'
     breaks 3 'LINK(target_of(*head), PREV)' back-link "prev link does not lead back.* $(at 'LINK(block, NEXT)'): in push.*Nothing wrote its prev link"
     breaks 2 'push(block + size)' unlisted 'is on no free list'
     breaks 1 'FOOTER(block) = PACK(size, 1)' footer 'This wrote the header. Nothing wrote the footer'
     breaks 2 'HEADER(block + size) |=' prev-bit 'says free, but the block before it is allocated'
-    breaks 4 'HEADER(block + size) = PACK(0, 1)' epilogue 'After mm_init, the heap has no epilogue'
+    breaks 1 'HEADER(block + size) = PACK(0, 1)' epilogue 'After mm_init, the heap has no epilogue'
     breaks 4 'rover = block' block-size 'came there by rover, which was stale'
 }
 
@@ -111,7 +111,7 @@ test_a_block_that_is_listed_again_is_on_the_list_twice() {
 }
 
 test_the_message_has_a_compilers_shape() {
-    sed 's/^    DO(mark_free(block, size));/    HEADER(block) = PACK(size, 0); if (size != 144) FOOTER(block) = PACK(size, 0);/' "$TAGGED" >mm.c
+    sed 's/^    DO(mark_free(block, size));/    HEADER(block) = PACK(size, 0); if (size != 144 || block != first) FOOTER(block) = size;/' "$TAGGED" >mm.c
     build "$BUILT/mdriver" MM="$PWD/mm.c" CFLAGS="-O2 -DLAYOUT=4"
     DRIVER=$OUT/mdriver
     trace t.rep 'a 0 40' 'a 1 40' 'a 2 40' 'a 3 40' 'a 4 40' 'f 0' 'f 2' 'f 1'
@@ -127,7 +127,7 @@ Note: t.rep:8: f 1
             ^ heap+0x3c
 
 mm.c:$line: in merge, called from release (mm.c:$(line_of 'DO(merge' mm.c)), from mm_free (mm.c:$(line_of '^    release(payload)' mm.c))
-    $line | HEADER(block) = PACK(size, 0); if (size != 144) FOOTER(block) = PACK(size, 0);
+    $line | HEADER(block) = PACK(size, 0); if (size != 144 || block != first) FOOTER(block) = size;
   This wrote the header. Nothing wrote the footer (heap+0xc8) in this op.
 EOF
     sed -n '/^Note: t.rep:8/,/in this op\.$/p' out | diff expected -
