@@ -312,6 +312,7 @@ static void end(const void *result)
     stack_wipe(hooks.stack_used); /* the stack is free to use, so nothing may last there */
     if (hooks.detailed) {
         detail_end_call(result);
+        add_to_costliest((costly_op_t){op, op == NO_OP ? 0 : work_so_far()});
     } else if (op == NO_OP) {
         hooks.findings->work = work_so_far();
     } else {

@@ -224,42 +224,19 @@ static void add_losses(causes_t *causes, const losses_t *losses, size_t trace, b
     }
 }
 
-static void add_space(causes_t *causes, const evaluation_t *evaluation, const subject_t *subject,
-                      const suite_t *suite, const terms_t *terms)
+static bool can_be_explained(const evaluation_t *evaluation, const suite_t *suite, size_t index,
+                             bool has_failed)
 {
-    bool has_failed = first_failure(evaluation) != NULL, has_learnt = false;
-    heap_layout_t layout = {0};
-    for (size_t i = 0; i < suite->count; i++) {
-        const trace_t *trace = &suite->traces[i];
-        const result_t *result = &evaluation->results[i];
-        bool is_wanted = result->status == TRACE_VALID;
-        if (has_failed) {
-            is_wanted = wasted_the_heap(trace, result);
-        }
-        if (!is_wanted) {
-            continue;
-        }
-        if (!has_learnt) {
-            layout = learn_layout(subject, terms);
-            has_learnt = true;
-        }
-        losses_t losses =
-            find_losses(subject, trace, terms, &layout, result, &evaluation->histories[i]);
-        add_losses(causes, &losses, i, has_failed);
-    }
+    const result_t *result = &evaluation->results[index];
+    return has_failed ? wasted_the_heap(&suite->traces[index], result)
+                      : result->status == TRACE_VALID;
 }
 
-static void add_speed(causes_t *causes, pricing_t *pricing, const subject_t *subject,
-                      const terms_t *terms)
+static bool is_losing_speed(pricing_t *pricing)
 {
     score_t score = score_evaluation(pricing->actual, pricing->suite, pricing->scale);
-    bool is_losing =
-        score.has_points && !score.forfeits_speed && price_speed(pricing, LARGEST_TIME_SHARE) > 0;
-    if (is_losing) {
-        cause_t cause = find_slowness(pricing->actual, subject, pricing->suite, terms);
-        cause.points = price_speed(pricing, cause.time_share);
-        add_cause(causes, cause);
-    }
+    return score.has_points && !score.forfeits_speed &&
+           price_speed(pricing, LARGEST_TIME_SHARE) > 0;
 }
 
 static int dearest_first(const void *a, const void *b)
@@ -277,20 +254,35 @@ causes_t find_causes(const evaluation_t *evaluation, const subject_t *subject, c
 {
     assert(evaluation->histories != NULL);
     causes_t causes = {.full_points = 100};
-    if (first_host_fault(evaluation) != NULL) {
+    bool has_failed = first_failure(evaluation) != NULL, has_a_trace = false;
+    for (size_t i = 0; i < suite->count; i++) {
+        has_a_trace |= can_be_explained(evaluation, suite, i, has_failed);
+    }
+    if (!has_a_trace || first_host_fault(evaluation) != NULL) {
         return causes;
     }
+    heap_layout_t layout = learn_layout(subject, terms);
+    for (size_t i = 0; i < suite->count; i++) {
+        if (can_be_explained(evaluation, suite, i, has_failed)) {
+            losses_t losses = find_losses(subject, &suite->traces[i], terms, &layout,
+                                          &evaluation->results[i], &evaluation->histories[i]);
+            add_losses(&causes, &losses, i, has_failed);
+        }
+    }
+
     pricing_t pricing = open_pricing(evaluation, suite, scale);
     if (pricing.uses_mark) {
         causes.full_points = full_mark(suite) > 0 ? full_mark(suite) : pricing.points;
     }
-    add_space(&causes, evaluation, subject, suite, terms);
-    bool has_failed = first_failure(evaluation) != NULL;
     if (has_failed) {
         price_failures(&pricing, &causes);
     } else {
         price_space(&pricing, &causes);
-        add_speed(&causes, &pricing, subject, terms);
+    }
+    if (!has_failed && is_losing_speed(&pricing)) {
+        cause_t cause = find_slowness(evaluation, subject, suite, terms, &layout);
+        cause.points = price_speed(&pricing, cause.time_share);
+        add_cause(&causes, cause);
     }
     free(pricing.trial.results);
 

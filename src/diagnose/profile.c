@@ -90,6 +90,7 @@ void profile_start_of_trace(profile_t *profile, const subject_t *subject, const 
     if (ops > 0) {
         add_sites(profile, &watched);
         profile->calls[CALL_INIT]++;
+        profile->costliest_op = (uint32_t)min_u64(watched.findings->costliest[0].op, ops - 1);
     }
     for (size_t op = 0; op < ops; op++) {
         profile->calls[trace->ops[op].kind]++;

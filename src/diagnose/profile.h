@@ -21,6 +21,7 @@ typedef struct {
     profile_row_t *rows;
     size_t count, capacity;
     uint64_t calls[CALL_KINDS];
+    uint32_t costliest_op; /* in the profile of one trace */
 } profile_t;
 
 uint64_t total_work(const uint64_t by_kind[CALL_KINDS]);
@@ -29,7 +30,7 @@ uint64_t total_work(const uint64_t by_kind[CALL_KINDS]);
 void profile_trace(profile_t *profile, const subject_t *subject, const trace_t *trace,
                    const terms_t *terms);
 
-/* The same, but it stops after so many loads and stores. The op in progress then counts. */
+/* The same, but it stops after so many accesses that cost work, in whichever op. */
 void profile_start_of_trace(profile_t *profile, const subject_t *subject, const trace_t *trace,
                             const terms_t *terms, uint32_t access_budget);
 

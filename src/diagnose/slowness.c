@@ -5,13 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "diagnose/learn.h"
 #include "diagnose/places.h"
 #include "diagnose/profile.h"
 #include "judge/score.h"
 
-/* The profile's loads and stores: so many at least, and so many for each op of the suite. */
-enum { LEAST_ACCESSES = 1000000, ACCESSES_FOR_AN_OP = 16 };
+/* The profile stops after so many cache lines, and so many more for each op of the suite. */
+enum { LEAST_ACCESSES = 500000, ACCESSES_FOR_AN_OP = 8 };
 
 /* A call that touches more lines of the heap than this is walking over blocks, or copying. */
 enum { LONG_WALK = 12 };
@@ -70,16 +69,6 @@ static uint64_t copying_work(const trace_t *trace, const history_t *history, uin
     return bytes * WORK_UNIT / WORK_BULK;
 }
 
-static const char *idea_for_walk(size_t kind, const subject_t *subject, const terms_t *terms)
-{
-    if (kind == OP_FREE) {
-        return idea_no_walk;
-    }
-    heap_layout_t layout = learn_layout(subject, terms);
-    bool is_implicit = layout.is_known && layout.saw_a_free && layout.link_count == 0;
-    return is_implicit ? idea_list : idea_classes;
-}
-
 /* The slowest trace, and its part of the suite's time. */
 static size_t slowest_trace(const evaluation_t *evaluation, const suite_t *suite,
                             const terms_t *terms, double *share)
@@ -107,16 +96,49 @@ static uint32_t access_budget(const suite_t *suite)
     return (uint32_t)min_u64(accesses, UINT32_MAX);
 }
 
+/* Names the function, and sets the cause's op, share and idea. */
+static void name_function(cause_t *cause, text_t *text, const profile_t *profile,
+                          const trace_t *trace, const history_t *history, bool is_implicit)
+{
+    uint64_t ops = total_work(profile->calls) - profile->calls[CALL_INIT];
+    uint64_t work = ops * WORK_UNIT;
+    for (size_t i = 0; i < profile->count; i++) {
+        work += total_work(profile->rows[i].work);
+    }
+    profile_row_t row = costliest_function(profile);
+    size_t kind = 0;
+    for (size_t other = 1; other < CALL_INIT; other++) {
+        kind = row.work[other] > row.work[kind] ? other : kind;
+    }
+    uint64_t lines = row.work[kind] / WORK_UNIT / max_u64(profile->calls[kind], 1);
+    double share = (double)total_work(row.work) / (double)work;
+    cause->op = profile->costliest_op;
+    cause->time_share = LARGEST_TIME_SHARE * share;
+
+    if (ops < trace->op_count) {
+        text_printf(text, "Up to line %" PRIu32 ", ", trace->origins[ops - 1].line);
+    }
+    text_add(text, row.line > 0 ? place_name((place_t){row.function, row.file, row.line}).text
+                                : row.function);
+    text_printf(text, " does %.0f%% of the work", 100 * share);
+    if (kind == OP_REALLOC && 2 * copying_work(trace, history, ops) > row.work[kind]) {
+        cause->idea = idea_no_copy;
+    } else if (lines > LONG_WALK) {
+        text_printf(text, ": %" PRIu64 " cache lines for each %s", lines,
+                    op_function((op_kind_t)kind));
+        cause->idea = is_implicit ? idea_list : idea_classes;
+        cause->idea = kind == OP_FREE ? idea_no_walk : cause->idea;
+    }
+    text_printf(text, ". The costliest op is on %s.", op_name(trace, cause->op).text);
+}
+
 cause_t find_slowness(const evaluation_t *evaluation, const subject_t *subject,
-                      const suite_t *suite, const terms_t *terms)
+                      const suite_t *suite, const terms_t *terms, const heap_layout_t *layout)
 {
     double share = 0;
     cause_t cause = {CAUSE_SLOW, .idea = idea_profile, .time_share = LARGEST_TIME_SHARE};
     cause.trace = slowest_trace(evaluation, suite, terms, &share);
     const trace_t *trace = &suite->traces[cause.trace];
-    const costly_op_t *costly = &evaluation->results[cause.trace].costliest[0];
-    cause.op = (uint32_t)(costly->work > 0 ? costly->op : trace->peak_op);
-
     text_t text = {0};
     if (suite->count > 1) {
         text_printf(&text, "This trace takes the most %s, %.0f%% of all. ",
@@ -125,39 +147,9 @@ cause_t find_slowness(const evaluation_t *evaluation, const subject_t *subject,
     profile_t profile = {0};
     profile_start_of_trace(&profile, subject, trace, terms, access_budget(suite));
     if (profile.count > 0) {
-        uint64_t ops = total_work(profile.calls) - profile.calls[CALL_INIT];
-        uint64_t work = ops * WORK_UNIT;
-        for (size_t i = 0; i < profile.count; i++) {
-            work += total_work(profile.rows[i].work);
-        }
-        profile_row_t function = costliest_function(&profile);
-        size_t kind = 0;
-        for (size_t other = 1; other < CALL_INIT; other++) {
-            kind = function.work[other] > function.work[kind] ? other : kind;
-        }
-        uint64_t lines = function.work[kind] / WORK_UNIT / max_u64(profile.calls[kind], 1);
-        cause.time_share = LARGEST_TIME_SHARE * (double)total_work(function.work) / (double)work;
-        if (ops < trace->op_count) { /* the accesses run out in a costly op, more often than not */
-            cause.op = (uint32_t)ops - 1;
-            text_printf(&text, "Up to %s, ", op_name(trace, cause.op).text);
-        }
-        text_printf(&text, "%s does %.0f%% of the work",
-                    place_name((place_t){function.line > 0 ? function.function : NULL,
-                                         function.file, function.line})
-                        .text,
-                    100 * cause.time_share);
-        if (lines > LONG_WALK) {
-            text_printf(&text, ": %" PRIu64 " cache lines for each %s", lines,
-                        op_function((op_kind_t)kind));
-            uint64_t copying = copying_work(trace, &evaluation->histories[cause.trace], ops);
-            bool copies = kind == OP_REALLOC && 2 * copying > function.work[kind];
-            cause.idea = copies ? idea_no_copy : idea_for_walk(kind, subject, terms);
-        }
-        text_add(&text, ".");
-        if (ops == trace->op_count) {
-            text_printf(&text, " The %s is at %s.", costly->work > 0 ? "costliest op" : "peak",
-                        op_name(trace, cause.op).text);
-        }
+        bool is_implicit = layout->is_known && layout->saw_a_free && layout->link_count == 0;
+        name_function(&cause, &text, &profile, trace, &evaluation->histories[cause.trace],
+                      is_implicit);
     } else {
         text_add(&text, "It could not be profiled, so no function can be named.");
     }
