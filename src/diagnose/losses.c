@@ -40,8 +40,11 @@ static const char idea_room[] = "Leave a growing block room to grow: let it take
                                 "before it too, and put small blocks somewhere else.";
 static const char idea_best_fit[] =
     "Take the tightest free block that fits, so that large ones stay whole for large requests.";
-static const char idea_apart[] = "Keep small and large blocks apart, for instance at opposite ends "
-                                 "of the free block that they are cut from.";
+static const char idea_apart[] = "Keep small and large blocks apart: set aside room for several "
+                                 "small ones at a time, and cut large ones from its other end.";
+static const char idea_low_first[] =
+    "The fit is tight already, so expect to win only part of this. Among fits that are about as "
+    "good, take the lowest address.";
 static const char idea_step[] = "Grow the heap in smaller steps, and count a free block at its end "
                                 "toward the request.";
 static const char idea_reuse[] = "Check that a freed block is marked free, merged and found again, "
@@ -198,7 +201,8 @@ static void count_overhead(ledger_t *ledger, uint32_t peak_op)
 {
     const census_t *census = &ledger->census;
     uint64_t smallest = smallest_block(census);
-    uint64_t blocks = 0, payloads = 0, sizes = 0, bytes = 0, in_smallest = 0;
+    uint64_t blocks = 0, payloads = 0, sizes = 0, bytes = 0, in_smallest = 0, padded = 0,
+             padding = 0;
     for (size_t i = 0; i < census->count; i++) {
         const piece_t *piece = &census->pieces[i];
         if (piece->kind != PIECE_LIVE) {
@@ -212,6 +216,13 @@ static void count_overhead(ledger_t *ledger, uint32_t peak_op)
         sizes += size;
         bytes += size - min_u64(size, max_u64(lean, LEAN_SMALLEST));
         in_smallest += smallest - min_u64(smallest, needed);
+        padded += size > max_u64(smallest, needed);
+        padding += size - min_u64(size, max_u64(smallest, needed));
+    }
+
+    /* Where only a few blocks have bytes to spare, those are remainders too small to split off. */
+    if (census->has_headers && 3 * padded < blocks) {
+        bytes -= min_u64(bytes, padding);
     }
     if (bytes > 0) {
         add_loss(ledger,
@@ -278,6 +289,7 @@ typedef struct {
     uint64_t free_bytes, holes, outgrown, slack, leaked;
     stretch_t largest, largest_run, largest_with_leaks;
     uint64_t largest_with_slack;
+    uint64_t pinned; /* in holes that only a little live data parts from the next hole */
 } idle_t;
 
 static void extend_stretch(stretch_t *stretch, stretch_t *longest, const piece_t *piece,
@@ -299,7 +311,7 @@ static idle_t find_idle(const ledger_t *ledger)
     const census_t *census = &ledger->census;
     idle_t idle = {0};
     stretch_t run = {0}, with_leaks = {0};
-    uint64_t smallest = smallest_block(census), with_slack = 0;
+    uint64_t smallest = smallest_block(census), with_slack = 0, last_hole = 0, since_hole = 0;
     for (size_t i = 0; i < census->count; i++) {
         const piece_t *piece = &census->pieces[i];
         bool is_free = piece->kind == PIECE_FREE || piece->kind == PIECE_GAP;
@@ -310,8 +322,12 @@ static idle_t find_idle(const ledger_t *ledger)
             idle.free_bytes += piece->size;
             idle.holes++;
             idle.outgrown += outgrown_bytes(&ledger->usage, piece->at, piece->size);
+            idle.pinned += 3 * since_hole <= last_hole ? last_hole : 0;
+            last_hole = piece->size;
+            since_hole = 0;
             with_slack += piece->size;
         } else {
+            since_hole += piece->size;
             with_slack = slack_in(ledger, piece, smallest);
             idle.slack += with_slack;
             idle.leaked += is_leaked ? piece->size : 0;
@@ -362,7 +378,7 @@ static cause_t find_missed_room(const ledger_t *ledger, const idle_t *idle, uint
         stretch_t run = idle->largest_run;
         cause = new_cause(CAUSE_UNMERGED, op, idea_merge,
                           "%s, although %" PRIu64 " free blocks lay side by side at %s, with %s "
-                          "between them.%s",
+                          "in all.%s",
                           grew.text, run.count, heap_name(run.first->at).text,
                           size_name(run.size).text, first_missed_merge(ledger, run).text);
         cause.bytes = idle->free_bytes;
@@ -392,11 +408,13 @@ static cause_t explain_growth(const ledger_t *ledger, uint32_t op)
     if (searched && ledger->census.has_headers) {
         cause = find_missed_room(ledger, &idle, op);
     } else if (searched && idle.largest.size >= request.size + SMALL_GAP) {
-        cause = new_cause(CAUSE_GAPS, op, idea_reuse,
-                          "%s, although %s in a row held no payload, at %s. The driver cannot "
-                          "read this allocator's headers, so it cannot tell why.",
-                          growth_name(ledger, op).text, size_name(idle.largest.size).text,
-                          heap_name(idle.largest.first->at).text);
+        cause = new_cause(
+            CAUSE_GAPS, op, idea_reuse,
+            "%s, although %s in a row held no payload, at %s. %sThe driver cannot read this "
+            "allocator's headers, so it cannot tell why.",
+            growth_name(ledger, op).text, size_name(idle.largest.size).text,
+            heap_name(idle.largest.first->at).text,
+            usage->has_turned_back ? "" : "Every block so far lay beyond all earlier ones. ");
         cause.bytes = idle.free_bytes;
     }
     if (cause.bytes > 0) {
@@ -416,8 +434,10 @@ static cause_t explain_growth(const ledger_t *ledger, uint32_t op)
                           "cannot tell whether they are free.",
                           growth_name(ledger, op).text, holes.text);
     } else if (idle.holes > 1 && (searched || idle.largest_run.size < request.size)) {
-        cause = new_cause(CAUSE_FRAGMENTED, op, idea_apart, "%s with %s.",
-                          growth_name(ledger, op).text, holes.text);
+        bool is_pinned = 2 * idle.pinned > idle.free_bytes;
+        cause = new_cause(CAUSE_FRAGMENTED, op, is_pinned ? idea_apart : idea_low_first,
+                          "%s with %s.%s", growth_name(ledger, op).text, holes.text,
+                          is_pinned ? " Much smaller blocks part them." : "");
     } else {
         return (cause_t){0};
     }
@@ -436,7 +456,7 @@ static void describe_moves(ledger_t *ledger)
         *cause = new_cause(CAUSE_REALLOC_MOVES, cause->op, idea_in_place,
                            "%s, and did not hold this block twice, as a copy needs.",
                            growth_name(ledger, cause->op).text);
-    } else if (5 * needless.count >= moves.count) {
+    } else if (5 * needless.count >= moves.count || needless.count > ledger->usage.stays) {
         *cause = new_cause(CAUSE_REALLOC_MOVES, needless.op, idea_in_place,
                            "A growing block was copied %" PRIu64 " time%s, and %" PRIu64
                            " of those had no payload in the way. On %s, %s moved.",

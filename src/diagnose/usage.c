@@ -109,9 +109,15 @@ static bool play_op(usage_t *usage)
     block_t block = {usage->history->offsets[index], op.kind == OP_FREE ? 0 : op.size, index};
     if (is_about_to_move(usage)) {
         note_move(usage, old, block);
+    } else if (old.size > 0 && block.size > old.size) {
+        usage->stays++;
     }
     if (old.size > 0 && (block.size == 0 || block.offset != old.offset)) {
         idmap_set(&usage->freed_by, old.offset, index);
+    }
+    if (block.size > 0 && (old.size == 0 || block.offset != old.offset)) {
+        usage->has_turned_back |= index > 0 && block.offset <= usage->farthest;
+        usage->farthest = max_u64(usage->farthest, block.offset);
     }
     if (block.size > 0 && old.size == 0) {
         note_placement(usage, block);

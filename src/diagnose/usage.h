@@ -25,11 +25,14 @@ typedef struct {
     unsigned char *cells; /* what last became of each so many bytes */
     idmap_t freed_by;     /* for each offset, the latest op that gave up a payload there */
 
+    uint64_t farthest;             /* the offset of any payload */
+    bool has_turned_back;          /* some payload was put no farther than an earlier one */
     uint64_t placed, placed_bytes; /* the payloads that got a new place */
     uint64_t snug_bytes;           /* of those that were put right beside another */
     tally_t loose_fits;            /* the hole that it took, and a much tighter one */
-    tally_t moves;                 /* reallocs that grew a block by copying: the old size, */
-    tally_t needless_moves;        /* and for those with room where they were, the new size */
+    uint64_t stays;                /* reallocs that grew a block where it was, */
+    tally_t moves;                 /* those that copied it, with the old size and the new, */
+    tally_t needless_moves;        /* and those of them that had no payload in the way */
 } usage_t;
 
 /* Returns false if there is no memory. Call usage_close either way, and do not move it before. */

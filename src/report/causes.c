@@ -69,6 +69,9 @@ static void add_group(const report_t *report, const group_t *group, text_t *text
     text_printf(&words, "%s, %.*f points", cause_name(dearest->kind), digits, group->points);
     size_t named = 0;
     for (const cause_t *cause = dearest; named < min_u64(group->traces, TRACES_NAMED); cause++) {
+        if (named > 0 && cause->points < LEAST_WORTH_SHOWING * causes->full_points) {
+            break;
+        }
         if (cause->idea != dearest->idea) {
             continue;
         }
