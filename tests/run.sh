@@ -27,7 +27,7 @@ while [ "$1" != -- ]; do
     shift
 done
 shift
-[ $# -gt 0 ] || set -- packages grade sandbox host downloads marks edges dialects work stories damage faults contract stress \
+[ $# -gt 0 ] || set -- packages grade sandbox host downloads marks edges dialects work stories causes damage faults contract stress \
     public library allocators mdriver unit formulas checkers traces record
 PUBLIC=$(cd "${PUBLIC_TRACES:-none}" 2>/dev/null && pwd)
 

@@ -9,7 +9,7 @@ PUBLIC_TRACES ?= ../shared/traces
 # The tests build what they need in a folder of their own, whatever ./mdriver is now.
 run_suites = $(Q)MAKE=$(call quote,$(MAKE)) PUBLIC_TRACES=$(call quote,$(PUBLIC_TRACES)) sh tests/run.sh
 TEST_CC := CC=$(call quote,$(CC))
-DRIVER_SUITES := $(or $(SUITES),unit allocators checkers mdriver faults contract stress stories damage plants traces)
+DRIVER_SUITES := $(or $(SUITES),unit allocators checkers mdriver faults contract stress stories causes damage plants traces)
 
 ## make test            the test suite; SUITES="faults grade" runs only those
 test:

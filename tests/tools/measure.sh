@@ -1,7 +1,7 @@
 #!/bin/sh
 # Measures the driver itself. docs/performance.md has the results.
 #
-#   measure.sh BIN BUILD PUBLIC-TRACES [scale|stress|steady|libc|work|compilers|class|hundred]...
+#   measure.sh BIN BUILD PUBLIC-TRACES [scale|causes|stress|steady|libc|work|compilers|class|hundred]...
 set -eu
 bin=$1 build=$2 public=$3
 shift 3
@@ -50,6 +50,25 @@ stress() {
             "$bin/mlab" run "$design" -c traces/short/mixed.rep --alignment $alignment --stress 10000 \
                 --shrink "$scratch/found.rep" 2>/dev/null | grep -A 1 '^Stress: ' | grep -v '^Correct'
         done
+    done
+}
+
+# why LABEL ARGUMENT...: a plain run against -V. They take turns, and the best of five counts.
+why() {
+    label=$1
+    shift
+    for _ in 1 2 3 4 5; do
+        echo "$("$stopwatch" "$bin/mdriver" "$@" | awk '{ print $1 }') $("$stopwatch" "$bin/mdriver" -V "$@")"
+    done | awk -v label="$label" 'NR == 1 || $1 < plain { plain = $1 } NR == 1 || $2 < full { full = $2 }
+        END { printf "%-40s %5.2f s plain, %5.2f s with -V: %.2f times\n", label, plain, full, full / plain }'
+}
+
+causes() {
+    why "the bundled suite"
+    why "the same, where speed loses points" --scale work
+    for ops in 300000 3000000; do
+        "$bin/mlab" gen strings --ops $ops -o "$scratch/long.rep"
+        why "$ops ops" -f "$scratch/long.rep"
     done
 }
 
@@ -164,7 +183,7 @@ hundred() {
     sed 1d "$scratch/out-class/grades.csv" | sed 's/[0-9]*,/ /' | cut -d, -f1,2 | sort | uniq -c
 }
 
-[ $# -gt 0 ] || set -- scale stress steady libc work compilers class hundred
+[ $# -gt 0 ] || set -- scale causes stress steady libc work compilers class hundred
 for part; do
     $part
 done
