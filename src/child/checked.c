@@ -188,11 +188,14 @@ static bool initialize(const replay_t *replay)
 
 static void plant(const replay_t *replay)
 {
-    const job_t *job = &replay->job;
-    if (job->plant_offset + job->plant_length <= mem_heapsize()) {
-        unsigned char *word = (unsigned char *)mem_heap_lo() + job->plant_offset;
-        mem_write(word, mem_read(word, (size_t)job->plant_length) ^ job->plant_mask,
-                  (size_t)job->plant_length);
+    unsigned char *heap = mem_heap_lo();
+    for (size_t i = 0; i < MAX_EDITS; i++) {
+        edit_t edit = replay->job.edits[i];
+        if (edit.width > 0 && edit.offset + edit.width <= mem_heapsize()) {
+            uint64_t value = edit.value + (edit.is_address ? (uintptr_t)heap : 0);
+            replay->shared->replaced[i] = mem_read(heap + edit.offset, edit.width);
+            mem_write(heap + edit.offset, value, edit.width);
+        }
     }
     checker_agrees(replay, replay->shared->ops_to_run - 1);
 }

@@ -10,7 +10,6 @@
 
 #include <string.h>
 
-#include "base/random.h"
 #include "child/crash.h"
 #include "child/shadow.h"
 #include "memlib.h"
@@ -42,9 +41,6 @@ static struct {
     access_t unsettled;     /* the previous access */
     logged_t *latest_store; /* its entry in the journal, or NULL */
     const void *latest_store_address;
-
-    random_t random;
-    uint64_t candidates; /* for the samples */
 } detail;
 
 bool detail_open(const replay_t *replay, const struct mm_watched *watched)
@@ -54,7 +50,6 @@ bool detail_open(const replay_t *replay, const struct mm_watched *watched)
     detail.findings->site_count = 1;
     detail.code = watched->code;
     detail.heap = mem_heap_lo();
-    detail.random = (random_t){replay->job.seed};
     detail.blocks = new_array((size_t)replay->job.slot_count, sizeof(live_block_t));
     uint64_t sizes[REGION_ELSEWHERE] = {[REGION_HEAP] = replay->job.heap_limit};
     for (int region = 0; region < REGION_HEAP; region++) {
@@ -195,28 +190,9 @@ static bool is_unowned(const access_t *read)
     return read->state != WORD_WRITTEN && !is_in_own(read);
 }
 
-/* Each word that is relied on has the same chance of being among the samples. */
-static void sample(const access_t *read, cell_t *cell)
-{
-    bool relied_on =
-        read->region == REGION_HEAP && read->state == WORD_WRITTEN && read->writer_op != read->op;
-    if (!relied_on || cell->was_read || cell->written_in_bulk ||
-        read->length > sizeof read->value) {
-        return;
-    }
-    cell->was_read = true;
-    uint64_t room = min_u64(detail.replay->job.sample_count, MAX_SAMPLES);
-    uint64_t place = detail.candidates < room ? detail.candidates
-                                              : random_below(&detail.random, detail.candidates + 1);
-    if (place < room) {
-        detail.findings->samples[place] = *read;
-    }
-    detail.findings->sample_count = min_u64(++detail.candidates, room);
-}
-
 static void settle_read(const access_t *read)
 {
-    cell_t *cell = shadow_cell(read->region, read->offset);
+    const cell_t *cell = shadow_cell(read->region, read->offset);
     if (detail.in_checker) {
         return;
     }
@@ -229,8 +205,6 @@ static void settle_read(const access_t *read)
         } else if (read->state == WORD_FRESH || read->state == WORD_PAYLOAD) {
             note_first(payload != NULL ? FOUND_PAYLOAD_READ : FOUND_FRESH_READ, read, payload);
         }
-    } else if (cell != NULL && detail.replay->job.sample_count > 0) {
-        sample(read, cell);
     }
 }
 

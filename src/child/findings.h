@@ -20,13 +20,7 @@ enum { WORK_LINE = 64, WORK_BULK = 128 };
 /* Work is kept in units of one byte in bulk, so that it is always a whole number. */
 #define WORK_UNIT ((uint64_t)WORK_BULK)
 
-enum {
-    MAX_SITES = 1 << 14,
-    TRAIL_LENGTH = 32,
-    MAX_LOGGED = 1 << 20,
-    MAX_SAMPLES = 64,
-    COSTLIEST_OPS = 3
-};
+enum { MAX_SITES = 1 << 14, TRAIL_LENGTH = 32, MAX_LOGGED = 1 << 20, COSTLIEST_OPS = 3 };
 
 /* A place in the allocator's code, reached through one chain of calls. Site 0 is none. */
 typedef struct {
@@ -120,11 +114,10 @@ typedef struct {
     costly_op_t costliest[COSTLIEST_OPS];
 
     /* The detailed build. */
-    uint64_t site_count, sample_count, log_count; /* log_count may pass MAX_LOGGED */
+    uint64_t site_count, log_count; /* log_count may pass MAX_LOGGED */
     uint64_t accesses;
     uint64_t straddles; /* 8-byte accesses at odd multiples of 4: the mark of code for -m32 */
     finding_t found[FOUND_COUNT];
-    access_t samples[MAX_SAMPLES]; /* reads of words that an earlier op wrote */
     site_t sites[MAX_SITES];
     uint64_t site_work[MAX_SITES][CALL_KINDS];
     uint64_t site_calls[MAX_SITES]; /* how often the site called a function */

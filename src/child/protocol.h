@@ -42,6 +42,15 @@ typedef struct {
 
 enum { MAX_BURSTS = 8 };
 
+/* One store into the heap, for COMMAND_PLANT. A width of 0 makes none. */
+typedef struct {
+    uint64_t offset, value;
+    uint32_t width;
+    uint32_t is_address; /* the heap's start is added to the value */
+} edit_t;
+
+enum { MAX_EDITS = 16 };
+
 /* What holds for a child's whole life. */
 typedef struct {
     uint64_t op_count, slot_count;
@@ -69,9 +78,8 @@ typedef struct {
     uint64_t stops_at_bad_store;
     uint32_t access_limit;  /* the last op is taken to hang after this many; 0: never */
     uint32_t access_budget; /* the whole replay is given up after this many; 0: never */
-    uint64_t sample_count, seed;
 
-    uint64_t plant_offset, plant_length, plant_mask; /* for COMMAND_PLANT */
+    edit_t edits[MAX_EDITS];
 } job_t;
 
 /* The contract's traces ask for more than any heap has. NULL is the answer, and nothing changes. */
@@ -82,7 +90,7 @@ static inline bool is_rightly_refused(const job_t *job, op_t op, uint64_t addres
 
 typedef enum {
     COMMAND_CHECK,     /* replay with payload checks and heap guards */
-    COMMAND_PLANT,     /* the same, then flip the bits of one word, and call the checker */
+    COMMAND_PLANT,     /* the same, then make the job's edits, and call the checker */
     COMMAND_TIME,      /* replay at full speed */
     COMMAND_WARM,      /* replay, touching every page of every block */
     COMMAND_WIPE,      /* restore the fresh heap after those two */
@@ -145,14 +153,15 @@ typedef struct {
     uint64_t heap_size, initial_heap_size;
     uint64_t picoseconds, page_faults; /* of a COMMAND_TIME */
     uint64_t has_checker, checker_has_verdict;
-    uint64_t stack_bytes;       /* at least MAX_STACK_BYTES; or 0, if it was not measured */
-    burst_t bursts[MAX_BURSTS]; /* the job's, as far as each went, with their costs */
+    uint64_t stack_bytes;         /* at least MAX_STACK_BYTES; or 0, if it was not measured */
+    burst_t bursts[MAX_BURSTS];   /* the job's, as far as each went, with their costs */
+    uint64_t replaced[MAX_EDITS]; /* what was there before each edit */
     evidence_t evidence;
     char team[TEAM_FIELDS + 1][TEAM_FIELD_SIZE];
     uint64_t records[];
 } shared_t;
 
-static_assert(offsetof(shared_t, records) == 1592, "the layout must not depend on the word size");
+static_assert(offsetof(shared_t, records) == 2064, "the layout must not depend on the word size");
 
 /* A walk over the heap's blocks, after so many ops. */
 typedef struct {

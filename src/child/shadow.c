@@ -68,13 +68,11 @@ void shadow_write(const access_t *store)
     if (shadow_cell(store->region, store->offset) == NULL) {
         return;
     }
-    bool in_bulk = store->kind == ACCESS_BULK_WRITE, in_heap = store->region == REGION_HEAP;
+    bool in_heap = store->region == REGION_HEAP;
     uint64_t end =
         store->offset + min_u64(store->length, shadow.sizes[store->region] - store->offset);
-    cell_t written = {.writer_op = store->op,
-                      .writer_site = (uint16_t)store->site,
-                      .state = WORD_WRITTEN,
-                      .written_in_bulk = in_bulk};
+    cell_t written = {
+        .writer_op = store->op, .writer_site = (uint16_t)store->site, .state = WORD_WRITTEN};
     for (uint64_t index = store->offset / CELL; index * CELL < end; index++) {
         shadow.cells[store->region][index] = written;
     }

@@ -17,8 +17,6 @@ typedef struct {
     uint16_t writer_site;
     uint8_t state;
     uint8_t payload_bytes; /* of a WORD_PAYLOAD: a block may end inside its last cell */
-    bool was_read;         /* since it was written */
-    bool written_in_bulk;
 } cell_t;
 
 /* `sizes` are by region: the two of variables, and the heap's limit. */

@@ -100,6 +100,7 @@ design_t learn_design(const subject_t *subject, const terms_t *terms)
                          .access_budget = EXERCISE_ACCESSES};
     watched_t watched;
     design.layout.is_known = watch_trace(&watched, subject, &trace, terms, plan);
+    design.layout.host_failed |= is_nobodys_fault(&watched.result.failure);
     if (design.layout.is_known) {
         learn_spare_bit(&design.layout, &watched);
         const failure_t *failure = &watched.result.failure;

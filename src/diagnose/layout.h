@@ -43,7 +43,8 @@ enum { LINK_NEXT, LINK_PREV };
 
 typedef struct {
     bool is_known;
-    uint64_t first; /* the first block, after any prologue and tables */
+    bool host_failed; /* the machine or the deadline stopped a replay that was to show it */
+    uint64_t first;   /* the first block, after any prologue and tables */
     unsigned lead;
     bool blocks_fill_heap; /* in the probe they did; some designs keep an untagged top */
 

@@ -262,6 +262,7 @@ heap_layout_t learn_layout(const subject_t *subject, const terms_t *terms)
     if (watch_trace(&watched, subject, &trace, &plain, plan)) {
         layout = learn_from(&watched);
     }
+    layout.host_failed = is_nobodys_fault(&watched.result.failure);
     watched_free(&watched);
     trace_free(&trace);
     return layout;

@@ -2,193 +2,270 @@
 #include "diagnose/plant.h"
 
 #include <inttypes.h>
-#include <signal.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/wait.h>
 
 #include "base/progress.h"
-#include "base/random.h"
-#include "diagnose/places.h"
+#include "diagnose/damage.h"
+#include "diagnose/trial.h"
+#include "run/check.h"
 
 /* Each plant replays its trace from the start, so they are kept to the early ops. */
-enum { PLANTS = 120, FEWEST_IN_TRACE = 4, EARLY_OPS = 2000, KINDS_NAMED = 5 };
+enum { PLANTS_EACH = 12, FLIPPED_BITS = 60, MOVED_BOUNDARIES = 4, EARLY_OPS = 400 };
 
-#define SECONDS_FOR_A_CALL 0.2
+static_assert((int)INVARIANTS_PLANTED <= (int)MAX_CHECKER_ROWS, "each invariant needs a row");
 
-typedef enum { SAYS_SOUND, SAYS_BROKEN, CRASHES, HANGS, NEVER_ASKED } answer_t;
-
-/* The words that one line of the source wrote. */
-typedef struct {
-    char *writer;
-    uint32_t planted, missed;
-} word_kind_t;
+/* An allocator that breaks these all by itself has another layout than the one that was learnt. */
+#define WRONG_LAYOUT (kind_bit(BREACH_NO_HEADER) | kind_bit(BREACH_SWALLOWED))
 
 typedef struct {
-    launch_t launch;
+    const subject_t *subject;
     terms_t terms;
-    bool has_verdict;
+    design_t design;
     random_t random;
     checker_test_t *test;
-    word_kind_t *kinds;
-    size_t kind_count, kind_capacity;
+    uint32_t moves, moves_rejected;
+    bool builds_differ;
+
+    /* The heap that is being planted in, and what the checker says of it as it is. */
+    replica_t replica;
+    bool has_asked;
+    answer_t on_sound;
 } tester_t;
 
-/*
- * A checker with no verdict to return says "broken" by printing. Any may say so by assert or exit.
- */
-static answer_t answer_of(const tester_t *tester, const child_t *child)
+/* A few sizes, so that even segregated lists grow long. It ends with a third of the blocks free. */
+static trace_t planting_trace(random_t *random)
 {
-    const evidence_t *evidence = &child->shared->evidence;
-    if (child->state == CHILD_DONE && evidence->event == EVENT_NONE) {
-        return !tester->has_verdict && child->relay.seen > 0 ? SAYS_BROKEN : SAYS_SOUND;
+    enum { BLOCKS = 120, OPS = 320 };
+    static const uint16_t sizes[] = {40, 72, 88, 136, 200, 520};
+    trace_builder_t builder = {0};
+    for (uint64_t op = 0; op < OPS;) {
+        request_t request = {.kind = OP_MALLOC, .size = sizes[random_below(random, LENGTH(sizes))]};
+        request.id = op < BLOCKS ? op : random_below(random, BLOCKS);
+        if (trace_live_op(&builder, request.id) != NULL) {
+            request = (request_t){.kind = OP_FREE, .id = request.id};
+        }
+        if (request.kind == OP_MALLOC || random_below(random, 2) == 0) {
+            trace_add(&builder, request);
+            op++;
+        }
     }
-    if (child->shared->stage != STAGE_CHECKER || child->state == CHILD_PAST_DEADLINE) {
-        return NEVER_ASKED;
-    }
-    if (child->state == CHILD_STUCK || child->state == CHILD_TOO_SLOW) {
-        return HANGS;
-    }
-    bool exited = evidence->event == EVENT_NONE && WIFEXITED(child->wait_status);
-    bool aborted = evidence->event == EVENT_SIGNAL && evidence->signal == SIGABRT;
-    return evidence->event == EVENT_CHECKER || exited || aborted ? SAYS_BROKEN : CRASHES;
+    return trace_finish(&builder, "planting", LAYOUT_CLASSIC, WEIGHT_NONE);
 }
 
-static answer_t ask(const tester_t *tester, const trace_t *trace, const access_t *word,
-                    uint64_t mask)
+/* ---- One plant ---- */
+
+/* With no checker, or no credit to be had, the plants are only counted. */
+static answer_t ask_about(tester_t *tester, const change_t *change)
 {
-    job_t job = child_job(&tester->launch, trace, &tester->terms);
-    job.plant_offset = word->offset;
-    job.plant_length = word->length;
-    job.plant_mask = mask;
-    child_t child;
-    problem_t ignored;
-    answer_t answer = NEVER_ASKED;
-    if (child_start(&child, &tester->launch, trace, &tester->terms, job, COMMAND_PLANT, &ignored)) {
-        child.ops_to_run = word->op;
-        child_carry_out(&child, COMMAND_PLANT);
-        answer = answer_of(tester, &child);
+    if (!tester->subject->facts->identity.has_checker || tester->builds_differ ||
+        tester->test->is_spoiled) {
+        return SAYS_SOUND;
     }
-    child_stop(&child);
+    answer_t answer = ask_checker(tester->subject, &tester->terms, &tester->replica, change);
+    tester->builds_differ = answer == BUILDS_DIFFER;
+    tester->test->is_spoiled = answer == NEVER_ASKED || is_past_deadline(&tester->terms);
     return answer;
 }
 
-/* Bits 4 to 7 count in any size or link, and bit 0 in any tag. The others may be spare. */
-static uint64_t choose_mask(tester_t *tester, const watched_t *watched, const access_t *word)
+static bool accepts_sound_heap(tester_t *tester)
 {
-    bool is_link = word->value == 0 || word->value - watched->heap_start <= word->heap_size;
-    uint64_t bit = random_between(&tester->random, is_link ? 4 : 3, 7);
-    return UINT64_C(1) << (bit == 3 ? 0 : bit);
-}
-
-static word_kind_t *kind_of(tester_t *tester, const watched_t *watched, const access_t *word)
-{
-    char *writer = new_string("%s", place_name(place_of(watched, word->writer_site)).text);
-    for (size_t i = 0; i < tester->kind_count; i++) {
-        if (strcmp(tester->kinds[i].writer, writer) == 0) {
-            free(writer);
-            return &tester->kinds[i];
-        }
+    if (!tester->has_asked) {
+        tester->on_sound = ask_about(tester, &(change_t){0});
+        tester->has_asked = true;
     }
-    tester->kinds = grow_array(tester->kinds, &tester->kind_capacity, tester->kind_count + 1,
-                               sizeof(word_kind_t));
-    tester->kinds[tester->kind_count] = (word_kind_t){writer, 0, 0};
-    return &tester->kinds[tester->kind_count++];
+    return tester->on_sound == SAYS_SOUND;
 }
 
-static void plant(tester_t *tester, const watched_t *watched, const access_t *word)
+static void plant(tester_t *tester, checker_row_t *row, const char *name, const change_t *change)
 {
-    uint64_t mask = choose_mask(tester, watched, word);
-    answer_t on_sound = ask(tester, watched->trace, word, 0);
-    answer_t answer = on_sound == SAYS_SOUND ? ask(tester, watched->trace, word, mask) : on_sound;
-    if (answer == NEVER_ASKED) {
+    checker_test_t *test = tester->test;
+    progress_show("testing the checker: %" PRIu32 " corruptions so far", test->planted);
+    bool is_fair = accepts_sound_heap(tester);
+    answer_t answer = is_fair ? ask_about(tester, change) : tester->on_sound;
+    bool is_caught = is_fair && answer == SAYS_BROKEN;
+    test->planted++;
+    test->caught += is_caught;
+    test->false_alarms += !is_fair;
+    test->crashes += is_fair && answer == CHECKER_CRASHES;
+    test->hangs += is_fair && answer == CHECKER_HANGS;
+
+    copy_string(row->invariant, sizeof row->invariant, name);
+    row->planted++;
+    row->caught += is_caught;
+    if (is_fair && !is_caught) {
+        copy_string(row->missed, sizeof row->missed, change->description);
+    }
+}
+
+/* ---- One trace ---- */
+
+/*
+ * `progress` is a percentage. A plant that finds no place when its time comes is tried again
+ * after each op, so the progress runs on past 100, to leave time for that.
+ */
+enum { LAST_PROGRESS = 150 };
+
+static bool is_due(uint32_t done, uint32_t wanted, size_t progress)
+{
+    return done < wanted && 100 * done <= wanted * progress;
+}
+
+static void plant_here(tester_t *tester, const site_search_t *search, size_t progress)
+{
+    checker_row_t *rows = tester->test->rows;
+    change_t change;
+    tester->has_asked = false;
+    if (!tester->design.layout.is_known) {
+        if (is_due(rows[0].planted, FLIPPED_BITS, progress) && flip_a_bit(&change, search)) {
+            plant(tester, &rows[0], "flipped-bit", &change);
+        }
         return;
     }
-    bool caught = on_sound == SAYS_SOUND && answer == SAYS_BROKEN;
-    checker_test_t *test = tester->test;
-    test->planted++;
-    test->caught += caught;
-    test->false_alarms += on_sound == SAYS_BROKEN;
-    test->crashes += answer == CRASHES;
-    test->hangs += answer == HANGS;
-    word_kind_t *kind = kind_of(tester, watched, word);
-    kind->planted++;
-    kind->missed += !caught;
+    for (size_t i = 0; i < INVARIANTS_PLANTED; i++) {
+        if (is_due(rows[i].planted, PLANTS_EACH, progress) &&
+            break_invariant(&change, search, i, rows[i].planted)) {
+            plant(tester, &rows[i], planted_invariant(i), &change);
+        }
+    }
+    if (is_due(tester->moves, MOVED_BOUNDARIES, progress) && move_a_boundary(&change, search)) {
+        tester->moves++;
+        tester->moves_rejected +=
+            accepts_sound_heap(tester) && ask_about(tester, &change) == SAYS_BROKEN;
+    }
 }
 
-static void plant_in_trace(tester_t *tester, const subject_t *subject, const trace_t *trace,
-                           const terms_t *terms, uint64_t count)
+/* The ops after which to plant. */
+typedef struct {
+    uint32_t calls[EARLY_OPS];
+    size_t count;
+    uint32_t not_kept;
+} schedule_t;
+
+/*
+ * The first half of the ops only builds a heap. In the second, a heap with no breach at all is
+ * preferred: one that has a breach may show a real bug, which a good checker is right to reject.
+ */
+static schedule_t make_schedule(tester_t *tester, const watched_t *watched, uint32_t ops)
 {
-    watch_plan_t plan = {
-        .watch = WATCH_WORDS,
-        .ops = (uint32_t)min_u64(trace->op_count, EARLY_OPS),
-        .goes_past_bad_store = true,
-        .sample_count = min_u64(count, MAX_SAMPLES),
-        .seed = random_next(&tester->random),
-    };
-    watched_t watched;
-    if (watch_trace(&watched, subject, trace, terms, plan)) {
-        for (size_t i = 0; i < min_u64(watched.findings->sample_count, plan.sample_count); i++) {
-            const access_t *word = &watched.findings->samples[i];
-            if (word->op < plan.ops) {
-                progress_show("testing the checker: %" PRIu32 " corruptions so far",
-                              tester->test->planted);
-                plant(tester, &watched, word);
-            }
+    schedule_t all = {0}, flawless = {0};
+    uint32_t broken = tester->design.broken;
+    audit_t audit = {0};
+    replica_t replica;
+    tester->test->is_spoiled |= !replica_open(&replica, watched);
+    while (!tester->test->is_spoiled && replica.calls <= ops && replica_step(&replica)) {
+        if (tester->design.layout.is_known) {
+            audit_heap(&audit, &tester->design.layout, &replica);
+            broken |= audit.broken;
         }
+        if (replica.calls > 1 + ops / 2) {
+            all.calls[all.count++] = replica.calls;
+            flawless.calls[flawless.count] = replica.calls;
+            flawless.count += audit.broken == 0;
+        }
+    }
+    audit_free(&audit);
+    replica_close(&replica);
+    all.not_kept = flawless.not_kept = broken;
+    return flawless.count >= all.count / 4 ? flawless : all;
+}
+
+static void plant_in_replay(tester_t *tester, const watched_t *watched, uint32_t ops)
+{
+    schedule_t schedule = make_schedule(tester, watched, ops);
+    heap_layout_t *layout = &tester->design.layout;
+    layout->is_known &= (schedule.not_kept & WRONG_LAYOUT) == 0;
+
+    audit_t audit = {0};
+    site_search_t search = {&tester->replica, &audit, schedule.not_kept, &tester->random};
+    tester->test->is_spoiled |= !replica_open(&tester->replica, watched);
+    for (size_t i = 0; i < schedule.count && !tester->test->is_spoiled; i++) {
+        replica_seek(&tester->replica, schedule.calls[i]);
+        if (layout->is_known) {
+            audit_heap(&audit, layout, &tester->replica);
+        }
+        plant_here(tester, &search, LAST_PROGRESS * i / schedule.count);
+    }
+    audit_free(&audit);
+    replica_close(&tester->replica);
+}
+
+/* Plants nothing if the watched build fails the trace. */
+static void plant_in_trace(tester_t *tester, const trace_t *trace)
+{
+    watch_plan_t plan = {.watch = WATCH_JOURNAL,
+                         .ops = (uint32_t)min_u64(trace->op_count, EARLY_OPS),
+                         .goes_past_bad_store = true};
+    watched_t watched;
+    watch_trace(&watched, tester->subject, trace, &tester->terms, plan);
+    if (watched.result.status == TRACE_VALID) {
+        plant_in_replay(tester, &watched, plan.ops);
+    } else {
+        tester->test->is_spoiled |= is_nobodys_fault(&watched.result.failure);
     }
     watched_free(&watched);
 }
 
-static int by_misses(const void *a, const void *b)
+static void plant_in_own_trace(tester_t *tester)
 {
-    const word_kind_t *first = a, *second = b;
-    return first->missed != second->missed ? (int)second->missed - (int)first->missed
-                                           : strcmp(first->writer, second->writer);
+    trace_t trace = planting_trace(&tester->random);
+    launch_t launch;
+    if (subject_launch(tester->subject, BUILD_PLAIN, &launch)) {
+        result_t result = check_trace(&launch, &trace, &tester->terms, NULL, NULL);
+        tester->test->is_spoiled |= is_nobodys_fault(&result.failure);
+        if (result.status == TRACE_VALID) {
+            plant_in_trace(tester, &trace);
+        }
+    }
+    trace_free(&trace);
 }
 
-static void name_misses(tester_t *tester)
+/* ---- The whole test ---- */
+
+static void take_all_credit(facts_t *facts)
 {
-    if (tester->kind_count > 0) {
-        qsort(tester->kinds, tester->kind_count, sizeof(word_kind_t), by_misses);
+    checker_test_t *test = &facts->checker;
+    test->builds_differ = true;
+    test->caught = 0;
+    for (size_t i = 0; i < MAX_CHECKER_ROWS; i++) {
+        test->rows[i].caught = 0;
     }
-    text_t text = {0};
-    for (size_t i = 0; i < tester->kind_count; i++) {
-        const word_kind_t *kind = &tester->kinds[i];
-        if (i < KINDS_NAMED && kind->missed > 0) {
-            text_printf(&text, "Missed %" PRIu32 " of %" PRIu32 " in words written by %s.\n",
-                        kind->missed, kind->planted, kind->writer);
-        }
-        free(kind->writer);
+    if (!is_broken(&facts->rules, RULE_UNWATCHED)) {
+        copy_string(facts->rules.breach[RULE_UNWATCHED], sizeof facts->rules.breach[0],
+                    "builds another heap when it is watched, so its checker cannot be tested");
     }
-    copy_string(tester->test->missed, sizeof tester->test->missed, text_string(&text));
-    text_free(&text);
-    free(tester->kinds);
 }
 
 void test_checker(const subject_t *subject, const evaluation_t *evaluation, const suite_t *suite,
                   const terms_t *terms, uint64_t seed)
 {
-    facts_t *facts = subject->facts;
-    terms_t plain = *terms;
-    plain.deep = false;
-    plain.output = NULL;
-    plain.verbosity = 0;
-    tester_t tester = {.terms = plain,
-                       .has_verdict = facts->identity.checker_has_verdict,
-                       .random = {seed},
-                       .test = &facts->checker};
-    facts->checker = (checker_test_t){.was_run = true};
-    if (!subject_launch(subject, BUILD_PLAIN, &tester.launch)) {
+    checker_test_t *test = &subject->facts->checker;
+    *test = (checker_test_t){.was_run = true};
+    bool has_valid_trace = false;
+    for (size_t i = 0; i < suite->count; i++) {
+        has_valid_trace |= evaluation->results[i].status == TRACE_VALID;
+    }
+    if (!has_valid_trace) {
         return;
     }
-    tester.terms.call_limit = SECONDS_FOR_A_CALL * (tester.launch.emulated ? 10 : 1);
-    for (size_t i = 0; i < suite->count; i++) {
+    tester_t tester = {.subject = subject, .terms = *terms, .random = {seed}, .test = test};
+    tester.terms.deep = false;
+    tester.terms.output = NULL;
+    tester.terms.verbosity = 0;
+    tester.design = learn_design(subject, &tester.terms);
+    test->is_spoiled = tester.design.layout.host_failed;
+
+    /* The suite serves an allocator that fails our trace, or that reads no word in it. */
+    plant_in_own_trace(&tester);
+    for (size_t i = 0; i < suite->count && test->planted == 0 && !test->is_spoiled; i++) {
         if (evaluation->results[i].status == TRACE_VALID) {
-            plant_in_trace(&tester, subject, &suite->traces[i], &plain,
-                           max_u64(PLANTS / suite->count, FEWEST_IN_TRACE));
+            plant_in_trace(&tester, &suite->traces[i]);
         }
     }
-    name_misses(&tester);
+    test->has_no_layout = test->planted > 0 && !tester.design.layout.is_known;
+    test->may_be_checksum = tester.moves_rejected > MOVED_BOUNDARIES / 2;
+    if (test->is_spoiled) { /* a part of the test is no fair sample */
+        *test = (checker_test_t){.was_run = true, .is_spoiled = true};
+    } else if (tester.builds_differ) {
+        take_all_credit(subject->facts);
+    }
     progress_clear();
 }

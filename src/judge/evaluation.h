@@ -12,12 +12,25 @@
 #include "trace/random_trace.h"
 #include "trace/suite.h"
 
+/* The plants that break one invariant. */
+typedef struct {
+    char invariant[16];
+    uint32_t planted, caught;
+    char missed[64]; /* one that it did not catch; or empty */
+} checker_row_t;
+
+enum { MAX_CHECKER_ROWS = 8 };
+
 /* What --test-checker found. */
 typedef struct {
     bool was_run;
+    bool is_spoiled;      /* by the machine or the deadline, so nothing counts as planted */
+    bool has_no_layout;   /* so bits were flipped */
+    bool builds_differ;   /* the watched one from the plain one, so nothing counts as caught */
+    bool may_be_checksum; /* it also rejects changes that break no invariant */
     uint32_t planted, caught;
     uint32_t false_alarms, crashes, hangs; /* among the rest */
-    char missed[1200];                     /* the kinds of word that it missed, one to a line */
+    checker_row_t rows[MAX_CHECKER_ROWS];  /* some may have nothing planted */
 } checker_test_t;
 
 /* What is known of the allocator apart from its results. Plain data, with no pointers. */

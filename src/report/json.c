@@ -113,9 +113,7 @@ static void add_facts(const facts_t *facts, text_t *text)
         json_add_string(text, "advice", facts->advice);
     }
     if (facts->checker.was_run) {
-        const checker_test_t *test = &facts->checker;
-        text_printf(text, ", \"checker\": {\"planted\": %" PRIu32 ", \"caught\": %" PRIu32 "}",
-                    test->planted, test->caught);
+        json_add_checker(text, &facts->checker);
     }
     strings_t flags = {0};
     rules_add_flags(&facts->rules, &flags);

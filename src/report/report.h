@@ -68,6 +68,10 @@ void report_causes(const report_t *report, const score_t *score, text_t *text);
 /* All of them, as the member "causes". The page uses it too. */
 void json_add_causes(text_t *text, const suite_t *suite, const causes_t *causes);
 
+/* What --test-checker found, as text and as JSON members. */
+void report_checker(const facts_t *facts, text_t *text);
+void json_add_checker(text_t *text, const checker_test_t *test);
+
 /* Where the work went: in each trace, and in total. */
 void report_profiles(const report_t *report, text_t *text);
 

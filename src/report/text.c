@@ -157,29 +157,6 @@ static void add_left_out(const report_t *report, weight_t part, text_t *text)
 
 /* ---- The end ---- */
 
-static void add_checker_test(const facts_t *facts, text_t *text)
-{
-    const checker_test_t *test = &facts->checker;
-    if (test->planted == 0) {
-        text_add(text, "Checker: nothing was planted. That takes a valid trace in which the "
-                       "allocator reads a word that it wrote earlier.\n");
-        return;
-    }
-    text_printf(text, "Checker: caught %" PRIu32 " of %" PRIu32 " planted corruptions (%.0f%%).\n",
-                test->caught, test->planted, 100.0 * test->caught / test->planted);
-    if (!facts->identity.has_checker) {
-        text_add(text, "  The allocator has no mm_checkheap or mm_check.\n");
-        return;
-    }
-    if (test->false_alarms + test->crashes + test->hangs > 0) {
-        text_printf(text,
-                    "  It rejected %" PRIu32 " sound heaps, crashed on %" PRIu32
-                    " and hung on %" PRIu32 "; those earn nothing.\n",
-                    test->false_alarms, test->crashes, test->hangs);
-    }
-    text_add_indented(text, "  ", test->missed);
-}
-
 /* Work has a table of its own, because scripts parse the other by its columns. */
 static void add_work_table(const report_t *report, text_t *text)
 {
@@ -252,7 +229,7 @@ void report_text(const report_t *report, text_t *text)
         add_left_out(report, WEIGHT_SPEED, text);
     }
     if (evaluation->facts.checker.was_run) {
-        add_checker_test(&evaluation->facts, text);
+        report_checker(&evaluation->facts, text);
     }
     report_stress(report, text);
     report_causes(report, &score, text);

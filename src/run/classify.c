@@ -96,6 +96,13 @@ static bool is_host_fault(failure_t *failure, const child_t *child)
     return false;
 }
 
+bool was_stopped_from_outside(const child_t *child)
+{
+    failure_t unused = {.seen.stage = child->shared->stage};
+    return child->state == CHILD_PAST_DEADLINE || child->shared->evidence.event == EVENT_NO_ARENA ||
+           is_host_fault(&unused, child);
+}
+
 static fault_t classify_death(failure_t *failure, const child_t *child)
 {
     observed_t *seen = &failure->seen;

@@ -12,6 +12,9 @@
 /* `damage_op` is the op found to have changed a damaged byte, or NO_OP. */
 failure_t classify(const child_t *child, const judge_t *judge, uint32_t damage_op);
 
+/* Whether the machine or the deadline ended a child, and not the allocator. */
+bool was_stopped_from_outside(const child_t *child);
+
 /* Makes a failure the symptom of a deeper one; but not a lack of time or of a host. */
 void classify_as(failure_t *failure, fault_t fault);
 

@@ -14,7 +14,11 @@ static bool run_once(watched_t *watched, watch_plan_t plan, bool is_last)
     child_t *child = &watched->child;
     child->ops_to_run = is_last ? plan.ops : (uint32_t)watched->trace->op_count;
     if (plan.unfilled) {
-        return child_carry_out(child, COMMAND_WIPE) && child_carry_out(child, COMMAND_TIME);
+        bool passed = child_carry_out(child, COMMAND_WIPE) && child_carry_out(child, COMMAND_TIME);
+        if (!passed && was_stopped_from_outside(child)) {
+            watched->result.failure = failure_from_problem(FAULT_DRIVER, "A replay was stopped.\n");
+        }
+        return passed;
     }
     return check_replay(child, is_last && plan.then_checker ? COMMAND_PLANT : COMMAND_CHECK, NULL,
                         &watched->result);
@@ -47,8 +51,6 @@ bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *tr
     job.stops_at_bad_store = !plan.goes_past_bad_store;
     job.access_limit = plan.may_hang ? ENDLESS_ACCESSES : 0;
     job.access_budget = plan.access_budget;
-    job.sample_count = plan.sample_count;
-    job.seed = plan.seed;
     problem_t problem;
     if (!child_start(&watched->child, &launch, trace, &quiet, job,
                      plan.unfilled ? COMMAND_WIPE : COMMAND_CHECK, &problem)) {

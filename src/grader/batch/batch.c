@@ -145,8 +145,7 @@ static bool is_worth_keeping(const batch_t *batch, const outcome_t *outcome)
 {
     const evaluation_t *evaluation = &outcome->evaluation;
     scale_t scale = batch->terms.scores_work ? SCALE_WORK : SCALE_CLASSIC;
-    return outcome_is_lasting(outcome) &&
-           evaluation->facts.checker.was_run == batch->tests_checker &&
+    return outcome_is_lasting(outcome) && !evaluation->facts.checker.is_spoiled &&
            mark_of(evaluation, batch->suite, scale).status != MARK_NOT_MEASURED;
 }
 

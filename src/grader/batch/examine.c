@@ -126,9 +126,6 @@ static void evaluate(const batch_t *batch, submission_t *submission, outcome_t *
     }
     if (batch->tests_checker) {
         test_checker(&subject, evaluation, batch->suite, &batch->terms, batch->seed);
-        if (is_past_deadline(&batch->terms)) { /* a part of the test is no fair sample */
-            evaluation->facts.checker = (checker_test_t){0};
-        }
     }
     diagnose(evaluation, &subject, batch->suite, &batch->terms, FOR_A_CLASS);
     if (evaluation->facts.looks_32_bit) {

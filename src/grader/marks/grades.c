@@ -91,9 +91,16 @@ static void flag_results(const evaluation_t *evaluation, grade_t *grade)
     for (size_t i = 0; i < evaluation->count; i++) {
         was_cold |= was_timed_cold(&evaluation->results[i]);
     }
-    const bool applies[] = {facts->emulated, facts->looks_32_bit, was_cold,
-                            was_cut_short(evaluation)};
-    const char *const flags[] = {"emulated", "32-bit-untried", "timed-cold", "deadline"};
+    const bool applies[] = {facts->emulated,
+                            facts->looks_32_bit,
+                            was_cold,
+                            was_cut_short(evaluation),
+                            facts->checker.is_spoiled,
+                            facts->checker.has_no_layout && facts->checker.caught > 0,
+                            facts->checker.may_be_checksum};
+    const char *const flags[] = {"emulated",        "32-bit-untried",   "timed-cold",
+                                 "deadline",        "checker-untested", "checker-bits",
+                                 "checker-checksum"};
     for (size_t i = 0; i < LENGTH(flags); i++) {
         if (applies[i]) {
             strings_add(&grade->flags, flags[i]);

@@ -1,0 +1,28 @@
+/*
+ * trial.h - asking an allocator's checker about one heap.
+ *
+ * A fresh child of the plain build replays some ops, makes a change, and calls the checker. The
+ * change was worked out on a watched build, and a file can tell the two apart. So the plain build
+ * is a witness too: it must have returned the same addresses, and the words that are replaced
+ * must hold what they held there.
+ */
+#ifndef DIAGNOSE_TRIAL_H
+#define DIAGNOSE_TRIAL_H
+
+#include "diagnose/corrupt.h"
+
+typedef enum {
+    SAYS_SOUND,
+    SAYS_BROKEN,
+    CHECKER_CRASHES,
+    CHECKER_HANGS,
+    BUILDS_DIFFER, /* so the answer means nothing */
+    NEVER_ASKED    /* the machine failed, or the deadline came */
+} answer_t;
+
+/* About the heap of a replica, which has played at least one op, with a change that may be empty.
+ */
+answer_t ask_checker(const subject_t *subject, const terms_t *terms, const replica_t *replica,
+                     const change_t *change);
+
+#endif
