@@ -139,6 +139,8 @@ test_a_canvas_group_is_marked_only_if_the_export_names_it() {
     export_is Student,ID,Group,Lab '"Okafor, Chi",103,team_8,' '"Li, Bo",102,team_7,'
     fill
     cells_are '- -'
+    export_is Student,ID,Group,Lab '"Ruiz, Ana",555,team_7,' # another course's team_7
+    refused 'no row'
 }
 
 test_a_naming_must_explain_the_class() {

@@ -72,7 +72,7 @@ child/hooks.c~work~deep_stack~stack_is_past_limit() &&~false &&
 child/hooks.c~work~reading_the_trace~overlaps(replay->shared, shared_size(&replay->job), address, length) ||~
 child/hooks.c~work~reading_the_trace~writes && !replay->job.has_foreign_memory~false && writes
 child/hooks.c~work~bursts_of_a_long~shared->bursts[hooks.burst].cost += call.work;~shared->bursts[0].cost += call.work;
-child/stack.c~work~does_not_last~*word = 0;~
+child/stack.c~work~does_not_last~*(volatile long *)at = 0;~
 child/witness.c~work~hiding_late~witness.burst++;~witness.burst = MAX_BURSTS;
 run/work.c~work~other_code~(pages - work) * lines_in_page~(pages - work)
 run/work.c~work~spare_pages~pages > work + SPARE_PAGES~pages > work
@@ -108,6 +108,29 @@ diagnose/trial.c~plants~checksum~job.edits[0] = scribble(replica);~(void)scribbl
 diagnose/trial.c~plants~killed~is_nobodys_fault(&result.failure) ||~
 diagnose/plant.c~plants~accepts_rejects~is_caught = is_fair && answer~is_caught = answer
 diagnose/plant.c~plants~accepts_rejects~is_fair && answer == SAYS_BROKEN~is_fair && answer != SAYS_SOUND
+child/hooks.c~work~cache_in_the_stack~stack_wipe(hooks.stack_used);~
+grader/download/choose.c~marks~last_copy~copy_number(path) > (last_copy != NULL ? copy_number(last_copy) : 0)~copy_number(path) > 0 && last_copy == NULL
+grader/download/choose.c~marks~last_copy~return candidates->count == 1 ?~return last_copy == NULL && candidates->count >= 1 ?
+grader/marks/match.c~marks~two_submissions_fit~held->kind = CLAIM_AMBIGUOUS;~*held = claim;
+grader/marks/keys.c~marks~no_rival~is_titled_as_ids(sheet, column)~is_titled_as_ids(sheet, 0)
+grader/marks/keys.c~marks~no_rival~conflicts |=~conflicts &=
+grader/marks/gradebook.c~marks~deadline_kept~filler->marks[claim.entry] >= 0~filler->marks[claim.entry] >= -1
+grader/marks/gradebook.c~marks~autolabs_file~ || filler->marks[i] < 0 || was_held_back~ || was_held_back
+grader/marks/publish.c~marks~very_mark~marks[i] = grade.mark;~marks[i] = grade.score.util_points + grade.score.speed_points;
+grader/download/recognise.c~marks~explain_the_class~fitting > count_strays(folder, &rest)~fitting > 0
+judge/judge.c~edges~one_byte~end_of(before) > block.offset || (after~end_of(before) > block.offset + 1 || (after
+judge/judge.c~edges~one_byte~seen.heap_size > judge->heap_limit~seen.heap_size > 2 * judge->heap_limit
+judge/rules.c~edges~one_byte~"unwatched", PENALTY_UNWATCHED~"unwatched", PENALTY_PAST_BREAK
+judge/rules.c~work~pass_for_the_team~min_u64(exempt, TEAM_ALLOWANCE)~exempt
+judge/score.c~edges~one_byte~work += weight * (double)~work += (double)
+diagnose/trial.c~edges~checker_speaks~!has_verdict && child->relay.seen~has_verdict && child->relay.seen
+grader/marks/match.c~marks~in_random_classes~!names_agree(ours, theirs)~false
+grader/marks/match.c~marks~moodle_team~with_id.count = 0;~
+grader/marks/match.c~marks~canvas_group~naming == NAMING_CANVAS && !id_is_a_members~false
+grader/marks/gradebook.c~marks~words_in_a_cell~!is_empty && !parse_decimal(old, &old_number)~false
+grader/marks/publish.c~marks~keeps_its_points~grade.has_grade && !outcome_is_unfinished(outcome)~grade.has_grade
+grader/batch/outcome.c~marks~not_found_or~return was_tried &&~return
+grader/download/archive.c~marks~are_damaged~matches_checksums(listed, data)~true
 EDITS
 echo "$((tried - survived)) passed, $survived failed"
 [ $survived -eq 0 ]
