@@ -206,7 +206,8 @@ static void add_cause(causes_t *causes, cause_t cause)
     causes->items[causes->count++] = cause;
 }
 
-/* A trace that ran out of memory has one price, so it gets only its largest cause. */
+/* A trace that ran out of memory has one price, so it gets only its largest cause, and none unless
+ * that is a good part of the waste. */
 static void add_losses(causes_t *causes, const losses_t *losses, size_t trace, bool only_largest)
 {
     const cause_t *largest = &losses->by_kind[0];
@@ -217,7 +218,8 @@ static void add_losses(causes_t *causes, const losses_t *losses, size_t trace, b
     }
     for (size_t kind = 0; kind < CAUSE_KINDS; kind++) {
         const cause_t *cause = &losses->by_kind[kind];
-        if (cause->bytes > 0 && (!only_largest || cause == largest)) {
+        bool is_main = cause == largest && cause->bytes >= losses->wasted / 3;
+        if (cause->bytes > 0 && (is_main || !only_largest)) {
             add_cause(causes, *cause);
             causes->items[causes->count - 1].trace = trace;
         }

@@ -69,6 +69,9 @@ static bool add_blocks(census_t *census, const child_t *child, size_t moment, co
     const tags_t *tags = shared_tags(child->shared, child->trace->op_count);
     uint64_t room = child->job.blocks_in_a_walk, at = tags->first;
     const uint32_t *blocks = tags->blocks + moment * room;
+    if (at > judge->heap_size) { /* like all that a child can write, it may be garbage */
+        return false;
+    }
     const block_t *live = payload_from(judge, 0);
     for (size_t i = 0; i < min_u64(tags->walks[moment].count, room); i++) {
         piece_t piece = {PIECE_KEPT, at, blocks[i] & ~BLOCK_IS_FREE, {0}};

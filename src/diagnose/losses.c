@@ -454,7 +454,7 @@ static void describe_moves(ledger_t *ledger)
     uint64_t bytes = cause->bytes;
     if (moves.count == 0) {
         *cause = new_cause(CAUSE_REALLOC_MOVES, cause->op, idea_in_place,
-                           "%s, and did not hold this block twice, as a copy needs.",
+                           "%s, with no room for a second copy of this block.",
                            growth_name(ledger, cause->op).text);
     } else if (5 * needless.count >= moves.count || needless.count > ledger->usage.stays) {
         *cause = new_cause(CAUSE_REALLOC_MOVES, needless.op, idea_in_place,
@@ -534,7 +534,9 @@ static void choose_growths(ledger_t *ledger, uint64_t floor)
 static uint64_t count_unused(ledger_t *ledger, uint32_t peak_op)
 {
     if (ledger->growth_count == 0) {
-        uint64_t unused = untouched_bytes(&ledger->usage, ledger->usage.judge.lowest_block);
+        uint64_t first = min_u64(ledger->usage.judge.lowest_block, ledger->history->initial_break);
+        uint64_t unused = untouched_bytes(&ledger->usage,
+                                          ledger->layout->is_known ? ledger->layout->first : first);
         add_loss(ledger,
                  new_cause(CAUSE_GROWTH_STEP, peak_op, idea_step,
                            "mm_init took a heap of %s, and %s of it were never used, even at the "
@@ -673,7 +675,9 @@ losses_t find_losses(const subject_t *subject, const trace_t *trace, const terms
     if (usage_open(&ledger.usage, trace, history) &&
         take_censuses(&ledger, subject, terms, peak_op)) {
         uint64_t unused = count_unused(&ledger, peak_op);
-        share_out_growths(&ledger, break_after(&ledger, ledger.op_count - 1) - unused);
+        uint64_t top = break_after(&ledger, ledger.op_count - 1);
+        ledger.losses.wasted = top - min_u64(top, peak_bytes);
+        share_out_growths(&ledger, top - unused);
         describe_moves(&ledger);
         add_loose_fits(&ledger);
     }

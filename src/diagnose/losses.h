@@ -19,6 +19,7 @@
 /* Those with no bytes were not found. Each lacks its trace and its points. */
 typedef struct {
     cause_t by_kind[CAUSE_KINDS];
+    uint64_t wasted; /* all the bytes beyond the peak's payloads, with a cause or without */
 } losses_t;
 
 /* For a trace that is valid, or that ran out of memory. The layout need not be known. */

@@ -110,7 +110,8 @@ static void add_causes(const report_t *report, bool has_failed, text_t *text)
         text_add(text, has_failed ? "The driver found no cause for the lack of memory.\n"
                                   : "The driver found no cause that costs many points.\n");
     } else if (causes->pay_together) {
-        text_add(text, "  Each of these gains its points only if the others are mended too.\n");
+        text_add(text,
+                 "  The points for space are gained in full only if all its causes are mended.\n");
     }
     text_add(text, "\n");
     free(groups);
@@ -123,7 +124,7 @@ void report_causes(const report_t *report, const score_t *score, text_t *text)
         lacks_memory |= wasted_the_heap(&report->suite->traces[i], &report->evaluation->results[i]);
     }
     bool is_scored = score->failed == 0 && score->valid > 0 && !report->suite->is_for_debugging;
-    if (!lacks_memory && !is_scored) {
+    if (report->is_for_a_grade || (!lacks_memory && !is_scored)) {
         return;
     }
     if (report->causes != NULL && report->verbosity > 1) {
