@@ -116,8 +116,7 @@ static bool get_ready(const session_t *session, const subject_t *subject, const 
                 flag);
 }
 
-/* A toolchain that cannot make the build costs a student the mark, but not the rest of the report.
- */
+/* A toolchain that cannot make the build costs a student the mark, but not the whole report. */
 static bool can_measure_for_mark(const subject_t *subject, const char *variable, build_t build)
 {
     launch_t launch;
