@@ -136,8 +136,11 @@ static void check_prev_bit(audit_t *audit, const tile_t *before, uint64_t block)
     word_t word = flag_word(layout->prev_allocated, block);
     if (layout->prev_allocated.mask != 0 &&
         says_allocated(audit->replica, layout->prev_allocated, word) == before->is_free) {
-        note_wrong_word(audit, (breach_t){BREACH_PREV_BIT, block, before->at, word,
-                                          flag_word(layout->allocated, before->at)});
+        /* "Allocated" only costs a merge. "Free" sends the allocator to a footer that is none. */
+        word_t footer = footer_word(layout, before->at, before->size);
+        note_breach(audit, (breach_t){BREACH_PREV_BIT, block, before->at, word,
+                                      flag_word(layout->allocated, before->at)},
+                    !before->is_free && will_be_read(audit, footer));
     }
 }
 
@@ -259,6 +262,13 @@ static void note_twice(audit_t *audit, const tile_t *tile, word_t word)
                                       link_word(audit->layout, tile->at, LINK_NEXT)});
 }
 
+/* A list's tail may lead to a listed block too, but then that block has not just been merged. */
+static bool may_be_listed_again(const audit_t *audit, const tile_t *tile)
+{
+    return !audit->layout->has_tails && !audit->layout->is_tree &&
+           replica_fresh_writer(audit->replica, header_word(audit->layout, tile->at)) != NULL;
+}
+
 static void walk_list(audit_t *audit, tile_t *first)
 {
     const heap_layout_t *layout = audit->layout;
@@ -355,7 +365,7 @@ static void check_root(audit_t *audit, word_t word, unsigned width)
                         word.offset == layout->start_pointer.offset;
         tile = is_start ? NULL : check_pointer(audit, word, width);
     } else if ((tile = check_target(audit, word, NO_BLOCK, target)) != NULL) {
-        if (tile->has_head && !layout->has_tails && !layout->is_tree) {
+        if (tile->has_head && may_be_listed_again(audit, tile)) {
             note_twice(audit, tile, word);
         }
         tile->has_head = true;
@@ -415,7 +425,7 @@ static void check_membership(audit_t *audit, const tile_t *tile)
     if (!tile->is_listed || layout->is_tree) {
         return;
     }
-    if (tile->has_head && tile->listed_after != NO_BLOCK && !layout->has_tails) {
+    if (tile->has_head && tile->listed_after != NO_BLOCK && may_be_listed_again(audit, tile)) {
         note_twice(audit, tile, link_word(layout, tile->listed_after, LINK_NEXT));
     }
     if (layout->link_count > LINK_PREV) {

@@ -60,7 +60,8 @@ uint64_t follow_link(const heap_layout_t *layout, const replica_t *replica, link
         target = (uint32_t)target;
     }
     bool is_null = value == 0 && (code.origin != FROM_HEAP || target != layout->first);
-    return is_null || target < layout->first || target >= replica->heap_size ? NO_BLOCK : target;
+    /* Some end a list with an odd number, which can be no block. */
+    return is_null || target % 4 != 0 || target < layout->first || target >= replica->heap_size ? NO_BLOCK : target;
 }
 
 bool is_head(const heap_layout_t *layout, word_t word)

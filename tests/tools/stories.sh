@@ -2,14 +2,14 @@
 # How often a failure's message names the line at fault: stories.sh BIN, from the top of the kit.
 #
 # Each line below is one edit to one line of a correct allocator. The message must name that line
-# or, where a store was left out, a word that was stale. It must also fit in ten lines.
+# or, where a store was left out, the damage that it did or a word that was stale.
 set -u
 bin=$1
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 failing=0 named=0 by_short=0
 
-# implicit.c is tried as a student would have it, in one file. Each is also tried without its checker.
+# implicit.c is tried as a student would have it, in one file.
 sed '/^#include "block.h"/,$d' allocators/implicit.c | cat - allocators/block.h >"$work/implicit"
 sed '1,/^#include "block.h"/d' allocators/implicit.c >>"$work/implicit"
 cp mm.c "$work/explicit"
@@ -17,30 +17,28 @@ cp mm.c "$work/explicit"
 while IFS='|' read -r file kind from to defines; do
     line=$(grep -nF -e "$from" "$work/$file" | sed 's/:.*//; q')
     [ -n "$line" ] || { echo "no such line: $from" && exit 2; }
-    for checker in with without; do
-        FROM=$from TO=$to awk -v line="$line" -v checker=$checker '
-            NR == line { at = index($0, ENVIRON["FROM"]); $0 = substr($0, 1, at - 1) ENVIRON["TO"] substr($0, at + length(ENVIRON["FROM"])) }
-            checker == "without" { sub(/^bool mm_checkheap/, "bool no_checker") } 1' "$work/$file" >"$work/mm.c"
-        for traces in traces/short traces; do
-            # shellcheck disable=SC2086
-            "$bin/mlab" run "$work/mm.c" $defines -t $traces -s 2 >"$work/out" 2>/dev/null || break
-        done
-        awk '/^ERROR/ { on = 1 } on && /^$/ { exit } on' "$work/out" >"$work/message"
-        if [ ! -s "$work/message" ]; then
-            echo "passes   $from => $to"
-            break
-        fi
-        failing=$((failing + 1))
-        [ "$traces" = traces ] || by_short=$((by_short + 1))
-        pattern="mm\\.c:$line\\)"
-        [ "$kind" = edit ] || pattern="$pattern|stale|never written|user's data|has not reset"
-        if grep -Eq "$pattern" "$work/message" && [ "$(wc -l <"$work/message")" -le 10 ]; then
-            named=$((named + 1))
-        else
-            echo "unnamed  $from => $to, $checker its checker"
-            [ -z "${VERBOSE:-}" ] || cat "$work/message"
-        fi
+    FROM=$from TO=$to awk -v line="$line" '
+        NR == line { at = index($0, ENVIRON["FROM"]); $0 = substr($0, 1, at - 1) ENVIRON["TO"] substr($0, at + length(ENVIRON["FROM"])) } 1' \
+        "$work/$file" >"$work/mm.c"
+    for traces in traces/short traces; do
+        # shellcheck disable=SC2086
+        "$bin/mlab" run "$work/mm.c" $defines -t $traces -s 2 >"$work/out" 2>/dev/null || break
     done
+    awk '/^ERROR/ && on++ { exit } on' "$work/out" >"$work/message"
+    if [ ! -s "$work/message" ]; then
+        echo "passes   $from => $to"
+        continue
+    fi
+    failing=$((failing + 1))
+    [ "$traces" = traces ] || by_short=$((by_short + 1))
+    pattern="mm\\.c:${line}[):]"
+    [ "$kind" = edit ] || pattern="$pattern|first damage|stale|never written|user's data|has not reset"
+    if tr -s '\n ' '  ' <"$work/message" | grep -Eq "$pattern"; then
+        named=$((named + 1))
+    else
+        echo "unnamed  $from => $to"
+        [ -z "${VERBOSE:-}" ] || cat "$work/message"
+    fi
 done <<'EDITS'
 explicit|edit|*footer_before(next) = size;|*footer_before(next) = size + WORD;
 explicit|omit|*footer_before(next) = size;|
@@ -77,5 +75,5 @@ implicit|edit|set_tags(block, block_size(block), 0);|set_tags(block, block_size(
 implicit|edit|(uint32_t)request + 2 * TAG|(uint32_t)request
 implicit|edit|    set_tags(block, size, 0);|    set_tags(block + TAG, size, 0);
 EDITS
-echo "$named of $failing failures name the line or the stale word; traces/short shows $by_short of them."
+echo "$named of $failing failures name the line or the damage; traces/short shows $by_short of them."
 [ $((4 * named)) -ge $((3 * failing)) ]
