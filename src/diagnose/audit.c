@@ -138,8 +138,9 @@ static void check_prev_bit(audit_t *audit, const tile_t *before, uint64_t block)
         says_allocated(audit->replica, layout->prev_allocated, word) == before->is_free) {
         /* "Allocated" only costs a merge. "Free" sends the allocator to a footer that is none. */
         word_t footer = footer_word(layout, before->at, before->size);
-        note_breach(audit, (breach_t){BREACH_PREV_BIT, block, before->at, word,
-                                      flag_word(layout->allocated, before->at)},
+        note_breach(audit,
+                    (breach_t){BREACH_PREV_BIT, block, before->at, word,
+                               flag_word(layout->allocated, before->at)},
                     !before->is_free && will_be_read(audit, footer));
     }
 }
@@ -263,10 +264,14 @@ static void note_twice(audit_t *audit, const tile_t *tile, word_t word)
 }
 
 /* A list's tail may lead to a listed block too, but then that block has not just been merged. */
-static bool may_be_listed_again(const audit_t *audit, const tile_t *tile)
+static void check_second_way(audit_t *audit, const tile_t *tile, word_t word)
 {
-    return !audit->layout->has_tails && !audit->layout->is_tree &&
-           replica_fresh_writer(audit->replica, header_word(audit->layout, tile->at)) != NULL;
+    const heap_layout_t *layout = audit->layout;
+    audit->has_tails = true;
+    if (!layout->has_tails && !layout->is_tree &&
+        replica_fresh_writer(audit->replica, header_word(layout, tile->at)) != NULL) {
+        note_twice(audit, tile, word);
+    }
 }
 
 static void walk_list(audit_t *audit, tile_t *first)
@@ -365,8 +370,8 @@ static void check_root(audit_t *audit, word_t word, unsigned width)
                         word.offset == layout->start_pointer.offset;
         tile = is_start ? NULL : check_pointer(audit, word, width);
     } else if ((tile = check_target(audit, word, NO_BLOCK, target)) != NULL) {
-        if (tile->has_head && may_be_listed_again(audit, tile)) {
-            note_twice(audit, tile, word);
+        if (tile->has_head) {
+            check_second_way(audit, tile, word);
         }
         tile->has_head = true;
         tile->head = word;
@@ -425,8 +430,8 @@ static void check_membership(audit_t *audit, const tile_t *tile)
     if (!tile->is_listed || layout->is_tree) {
         return;
     }
-    if (tile->has_head && tile->listed_after != NO_BLOCK && may_be_listed_again(audit, tile)) {
-        note_twice(audit, tile, link_word(layout, tile->listed_after, LINK_NEXT));
+    if (tile->has_head && tile->listed_after != NO_BLOCK) {
+        check_second_way(audit, tile, link_word(layout, tile->listed_after, LINK_NEXT));
     }
     if (layout->link_count > LINK_PREV) {
         check_back_link(audit, tile);

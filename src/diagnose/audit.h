@@ -58,9 +58,10 @@ typedef struct {
     const replica_t *replica;
     tile_t *tiles;
     size_t count, capacity;
-    uint64_t end;  /* where the walk stopped */
-    bool is_whole; /* that is the end of the heap */
-    size_t steps;  /* what this audit cost */
+    uint64_t end;   /* where the walk stopped */
+    bool is_whole;  /* that is the end of the heap */
+    bool has_tails; /* a head leads to a block to which a link or another head leads too */
+    size_t steps;   /* what this audit cost */
 
     uint32_t broken, relied_on; /* a bit for each kind */
     breach_t first[BREACH_KINDS];

@@ -247,6 +247,15 @@ static void blame_word(const scene_t *scene, name_t noun, const char *partners_d
 }
 
 /* A search reads only the next links, so a read of the prev link is an attempt to unlink. */
+static bool blame_unlinking(const scene_t *scene, name_t rest)
+{
+    const heap_layout_t *layout = scene->layout;
+    word_t prev = link_word(layout, scene->breach.block, LINK_PREV);
+    return layout->link_count > LINK_PREV && !layout->is_tree &&
+           blame(scene, last_access(scene, ACCESS_READ, prev.offset),
+                 "read the block's links, as if to unlink it", rest);
+}
+
 static bool blame_stale_member(const scene_t *scene)
 {
     const heap_layout_t *layout = scene->layout;
@@ -259,16 +268,18 @@ static bool blame_stale_member(const scene_t *scene)
                        store_to(scene, breach.partner) != NULL)) {
         return false;
     }
+    const logged_t *header = store_to(scene, breach.partner),
+                   *push = store_to(scene, link_word(layout, breach.block, LINK_NEXT));
+    if (header != NULL && push != NULL && push > header && store_to(scene, breach.word) != NULL &&
+        !is_merged) {
+        return blame(scene, push, "put it on the list",
+                     name_printf(", after it was marked allocated."));
+    }
     name_t link = link_name(scene, breach.word);
-    if (layout->link_count > LINK_PREV && !layout->is_tree &&
-        blame(scene,
-              last_access(scene, ACCESS_READ, link_word(layout, breach.block, LINK_PREV).offset),
-              "read the block's links, as if to unlink it",
-              name_printf(", but %s still leads to it.", link.text))) {
+    if (blame_unlinking(scene, name_printf(", but %s still leads to it.", link.text))) {
         return true;
     }
-    return blame(scene, store_to(scene, breach.partner),
-                 is_merged ? "made it part of another block" : "marked it allocated",
+    return blame(scene, header, is_merged ? "made it part of another block" : "marked it allocated",
                  name_printf(", but nothing took it off the list: %s leads to it.", link.text));
 }
 
@@ -303,8 +314,9 @@ static bool blame_list(const scene_t *scene)
         return blame_unlisted(scene);
     case BREACH_LISTED_TWICE:
         return free_tile_at(&scene->before, breach.block) != NULL &&
-               blame(scene, store_to(scene, breach.partner), "put it on a list",
-                     name_printf(", but it was still on one. Nothing had taken it off."));
+               (blame_unlinking(scene, name_printf(", but it stayed on the list.")) ||
+                blame(scene, store_to(scene, breach.partner), "put it on a list",
+                      name_printf(", but it was still on one. Nothing had taken it off.")));
     case BREACH_UNMERGED: {
         const logged_t *own = store_to(scene, breach.word),
                        *other = store_to(scene, breach.partner);
@@ -365,6 +377,31 @@ static void tell_stale_pointer(const scene_t *scene)
     }
 }
 
+/* A wrong size is often stored by one function, and then read back and stored again by another. */
+static void tell_earlier_size(const scene_t *scene)
+{
+    const replica_t *replica = &scene->replica;
+    breach_t breach = scene->breach;
+    const logged_t *last =
+        store_to(scene, breach.kind == BREACH_NO_HEADER ? breach.partner : breach.word);
+    if (last == NULL || (breach.kind != BREACH_NO_HEADER && breach.kind != BREACH_SWALLOWED)) {
+        return;
+    }
+    place_t quoted = place_of(scene->watched, telling_site(scene->watched, last->site));
+    for (const logged_t *store = replica->log + replica->call_start; store < last; store++) {
+        if (store->kind != ACCESS_WRITE || store->region != REGION_HEAP ||
+            store->offset != last->offset || store->value != last->value) {
+            continue;
+        }
+        place_t place = place_of(scene->watched, telling_site(scene->watched, store->site));
+        if (place.function != quoted.function) {
+            message_printf(&scene->diagnosis->message, PART_SENTENCE,
+                           "That size was first stored by %s.", place_name(place).text);
+            return;
+        }
+    }
+}
+
 /* Links that do not fit in a small block land on its footer, or on the next header. */
 static void tell_lack_of_room(const scene_t *scene)
 {
@@ -402,6 +439,7 @@ static void describe_scene(scene_t *scene, breach_kind_t kind, const char *seque
     message_printf(&diagnosis->message, PART_SENTENCE, "%s", sequel);
     draw_breach(&diagnosis->message, &scene->before, &scene->after, scene->breach);
     blame_store(scene);
+    tell_earlier_size(scene);
     tell_lack_of_room(scene);
     tell_stale_pointer(scene);
     tell_unowned_read(&diagnosis->message, scene->watched, diagnosis->op, false);

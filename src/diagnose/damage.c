@@ -124,8 +124,8 @@ static uint32_t believed_kinds(const design_t *design, const survey_t *survey, p
     if (!design->survived) {
         believed |= relied_on | (design->layout.blocks_fill_heap ? kind_bit(BREACH_NO_HEADER) : 0);
     }
-    if (purpose == FOR_A_FAILURE) {
-        return believed & ~ONLY_SPACE;
+    if (purpose == FOR_A_FAILURE) { /* a wrong prev bit may only have cost a merge */
+        return believed & ~ONLY_SPACE & (relied_on | ~kind_bit(BREACH_PREV_BIT));
     }
     if (purpose == FOR_LACK_OF_MEMORY) {
         return believed | (relied_on & (ONLY_SPACE | kind_bit(BREACH_UNLISTED)));
@@ -142,7 +142,7 @@ static damage_t earliest_damage(const survey_t *survey, uint32_t kinds)
         uint32_t calls = survey->first_broken[kind];
         if ((kinds & kind_bit(kind)) != 0 && calls > 0 &&
             (damage.calls == 0 || calls < damage.calls)) {
-            damage = (damage_t){calls, kind};
+            damage = (damage_t){.calls = calls, .kind = kind};
         }
     }
     return damage;
@@ -158,8 +158,9 @@ damage_t find_damage(const design_t *design, const watched_t *watched, uint32_t 
     survey_t survey =
         survey_replay(layout, watched, calls - (uint32_t)min_u64(calls, LAST_OPS_IN_FULL), calls);
     uint32_t kinds = believed_kinds(design, &survey, purpose);
-    if ((kinds & survey.broken) == 0 && purpose != FOR_A_NOTE) { /* what it survived before, then */
-        kinds = (design->relied_on | survey.relied_on) & ~ONLY_SPACE;
+    bool is_doubtful = (kinds & survey.broken) == 0 && purpose != FOR_A_NOTE;
+    if (is_doubtful) {
+        kinds = (design->relied_on | survey.relied_on | kind_bit(BREACH_PREV_BIT)) & ~ONLY_SPACE;
     }
 
     /* A stale pointer may lie unused for long, so it is the damage only if it led to no other. */
@@ -171,5 +172,6 @@ damage_t find_damage(const design_t *design, const watched_t *watched, uint32_t 
         survey = survey_replay(layout, watched, survey.last_sound[damage.kind], damage.calls);
         damage = earliest_damage(&survey, kinds);
     }
+    damage.is_doubtful = is_doubtful && damage.kind != BREACH_STALE_POINTER;
     return damage;
 }

@@ -26,6 +26,7 @@ typedef enum { FOR_A_FAILURE, FOR_LACK_OF_MEMORY, FOR_A_NOTE } purpose_t;
 typedef struct {
     uint32_t calls; /* after so many calls, of which mm_init is the first; 0: none was found */
     breach_kind_t kind;
+    bool is_doubtful; /* the allocator has been seen to live with such damage */
 } damage_t;
 
 /* Looks among the first `calls` of a replay that has a journal. */

@@ -49,15 +49,16 @@ static bool may_be_damage(const failure_t *failure)
            symptom != FAULT_CALLOC && symptom != FAULT_BREAK_MOVED_BACK;
 }
 
-static name_t sequel_of(const failure_t *failure, const trace_t *trace, uint32_t calls)
+static name_t sequel_of(const failure_t *failure, const trace_t *trace, damage_t damage)
 {
-    uint32_t later = failure->op + 2 - calls;
+    uint32_t later = failure->op + 2 - damage.calls;
     name_t symptom = symptom_in_brief(failure, trace);
     if (later == 0) {
         return name_printf("%s.", symptom.text);
     }
-    return name_printf("That is the first damage. %s %" PRIu32 " op%s later.", symptom.text, later,
-                       later == 1 ? "" : "s");
+    return name_printf("That is the first damage%s. %s %" PRIu32 " op%s later.",
+                       damage.is_doubtful ? " found, but it may not be the cause" : "",
+                       symptom.text, later, later == 1 ? "" : "s");
 }
 
 /* A store into a payload is damage in any layout. */
@@ -77,7 +78,7 @@ static void explain_by_bad_store(failure_t *failure, const watched_t *watched,
                    hits_payload ? "into the payload of a block that is in use"
                                 : "outside the heap");
     message_printf(&diagnosis->message, PART_SENTENCE, "%s",
-                   sequel_of(failure, trace, diagnosis->op + 2).text);
+                   sequel_of(failure, trace, (damage_t){.calls = diagnosis->op + 2}).text);
     tell_bad_store(failure, watched);
 }
 
@@ -101,9 +102,11 @@ static bool explain_by_damage(inquiry_t *inquiry, failure_t *failure, const watc
     /* In the op of a bad store, only a wrong size is its cause. Other damage is its effect. */
     bool is_an_effect =
         store != NULL && damage.calls == store->access.op + 2 && damage.kind > BREACH_SWALLOWED;
-    if (damage.calls > 0 && !is_an_effect) {
+    bool is_outweighed =
+        damage.is_doubtful && (store != NULL || failure->symptom == FAULT_REALLOC_DATA);
+    if (damage.calls > 0 && !is_an_effect && !is_outweighed) {
         describe_damage(&failure->diagnosis, &design->layout, watched, damage,
-                        sequel_of(failure, watched->trace, damage.calls).text);
+                        sequel_of(failure, watched->trace, damage).text);
     } else if (has_earlier_store) {
         explain_by_bad_store(failure, watched, store);
     }
@@ -159,7 +162,7 @@ static bool explain_by_story(inquiry_t *inquiry, failure_t *failure, const watch
         explain_heisenbug(inquiry, failure, watched->trace);
         return true;
     }
-    if (has_line && failure->seen.evidence.refused) {
+    if (has_line && has_just_run_out(failure)) {
         message_printf(message, PART_SENTENCE, "Check what mem_sbrk returns before you use it.");
     } else if (may_be_damage(failure) && !design_of(inquiry)->layout.is_known &&
                is_about_the_heap(failure->fault) && (has_line || failure->fault == FAULT_OVERLAP)) {

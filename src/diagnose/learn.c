@@ -181,14 +181,14 @@ static uint64_t find_first_block(const heap_layout_t *layout, const replica_t *r
 
 /* ---- The footer ---- */
 
-/* How many blocks repeat their size at that place: of all, or of only the allocated ones. */
-static unsigned count_footers(const heap_layout_t *layout, const audit_t *audit, bool of_all)
+/* How many blocks repeat their size at that place. */
+static unsigned count_footers(const heap_layout_t *layout, const audit_t *audit)
 {
     unsigned count = 0;
     for (size_t i = 0; i < audit->count; i++) {
         const tile_t *tile = &audit->tiles[i];
         word_t footer = footer_word(layout, tile->at, tile->size);
-        count += (of_all || !tile->is_free) && tile->size > layout->footer_back + layout->lead &&
+        count += tile->size > layout->footer_back + layout->lead &&
                  size_in_tag(layout, audit->replica, footer) == tile->size;
     }
     return count;
@@ -203,18 +203,17 @@ static void learn_footer(heap_layout_t *layout, const probe_t *probe)
     unsigned most = 0;
     for (trial.footer_back = TAG_STEP; trial.footer_back <= FARTHEST_TAG + 2 * TAG_STEP;
          trial.footer_back += TAG_STEP) {
-        unsigned votes = count_footers(&trial, &full, true) + count_footers(&trial, &holed, true);
+        unsigned votes = count_footers(&trial, &full) + count_footers(&trial, &holed);
         if (trial.footer_back != layout->header_back && votes > most) {
             most = votes;
             layout->footer_back = trial.footer_back;
         }
     }
 
-    /* Blocks with no footers need a prev-allocated bit, even if the bug is that it never changes.
-     */
+    /* The bug may be that a prev-allocated bit never changes. It is then set in every header. */
     flag_bit_t textbook = {layout->allocated.back, 2, 2};
-    if (layout->prev_allocated.mask == 0 && layout->allocated.mask == 1 && most > 0 &&
-        count_footers(layout, &full, false) < 2 && is_usually_set(&probe->full, textbook)) {
+    if (layout->prev_allocated.mask == 0 && layout->allocated.mask == 1 &&
+        is_usually_set(&probe->full, textbook)) {
         layout->prev_allocated = textbook;
     }
     if (layout->prev_allocated.mask != 0 &&

@@ -6,7 +6,7 @@
 
 /* A short name, by value, so that it can be an argument of printf: heap_name(offset).text. */
 typedef struct {
-    char text[112];
+    char text[160];
 } name_t;
 
 name_t name_printf(const char *format, ...) PRINTF_LIKE(1);

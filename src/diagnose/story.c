@@ -5,6 +5,7 @@
 #include <signal.h>
 
 #include "base/settings.h"
+#include "diagnose/symptom.h"
 #include "diagnose/words.h"
 
 static const finding_t *finding_in(const watched_t *watched, found_t which, uint32_t op)
@@ -117,7 +118,7 @@ void tell_bad_store(failure_t *failure, const watched_t *watched)
                     heap_name(access->heap_size).text);
     }
     message_take(&failure->diagnosis.message, PART_SENTENCE, &text);
-    if (!failure->seen.evidence.refused) {
+    if (!has_just_run_out(failure)) {
         tell_reads(&failure->diagnosis.message, watched,
                    excess > ALIGNMENT ? source_of_length(access, &store->before)
                                       : source_of_address(watched, access, &store->before),
@@ -131,7 +132,7 @@ static void tell_bad_access(failure_t *failure, const watched_t *watched, const 
     text_t text = quote_access(failure, watched, &bad->access);
     text_add(&text, ".");
     message_take(message, PART_SENTENCE, &text);
-    if (!failure->seen.evidence.refused) {
+    if (!has_just_run_out(failure)) {
         tell_reads(message, watched, source_of_address(watched, &bad->access, &bad->before),
                    bad->access.op);
     }
@@ -266,7 +267,7 @@ bool tell_story(failure_t *failure, const watched_t *watched)
         return tell_loop(failure, watched, last);
     }
     bool is_wrong_block = symptom == FAULT_OVERLAP || symptom == FAULT_OUTSIDE_HEAP;
-    if (!failure->seen.evidence.refused) {
+    if (!has_just_run_out(failure)) {
         tell_reads(message, watched,
                    is_wrong_block ? source_of_block(watched, failure, &last->before) : NULL,
                    failure->op);

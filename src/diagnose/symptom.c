@@ -36,6 +36,12 @@ static name_t block_in_full(const trace_t *trace, block_t block)
                        range_name(block).text, trace->origins[block.op].line);
 }
 
+bool has_just_run_out(const failure_t *failure)
+{
+    const observed_t *seen = &failure->seen;
+    return seen->evidence.refused && (uint64_t)seen->evidence.refused_increment <= seen->heap_limit;
+}
+
 bool is_unwritten(const failure_t *failure)
 {
     return failure->symptom == FAULT_CRASH && failure->seen.evidence.signal == SIGABRT &&
@@ -311,6 +317,9 @@ const char *hint_for(const failure_t *failure)
     if (has_cut_pointer(failure)) {
         return "That is a heap address cut to 32 bits: a pointer may have been kept in a 4-byte "
                "word.";
+    }
+    if (failure->seen.evidence.refused && !has_just_run_out(failure)) {
+        return "That size may be miscomputed, or come from a damaged header or footer.";
     }
     if (failure->symptom == FAULT_OUTSIDE_HEAP && failure->involved[0].size == 0) {
         return "Every block must come from mem_sbrk, not from libc, a global or a damaged link.";
