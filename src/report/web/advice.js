@@ -30,7 +30,8 @@ function showMessage(heap, goToOp) {
 
 /** @typedef {{trace: string, trace_number: number, cause: string, points: number, op: number, line: number, evidence: string, idea: string}} Cause */
 
-const CAUSES_SHOWN = 4;
+/** As under -V. The rest are folded away. */
+const CAUSES_SHOWN = 4, LEAST_SHARE_SHOWN = 0.001;
 
 /** As under -V, the causes that one idea would mend count as one. @param {Cause[]} causes dearest first
  * @returns {{points: number, causes: Cause[]}[]} dearest first */
@@ -45,7 +46,8 @@ function groupCauses(causes) {
  * @param {(cause: Cause) => void} goToCause @returns {void} */
 function showCauses(data, goToCause) {
   const decimals = data.fullPoints < 50 ? 2 : 1;
-  const rows = groupCauses(data.causes ?? []).map(({ points, causes }) => {
+  const groups = groupCauses(data.causes ?? []);
+  const rows = groups.map(({ points, causes }) => {
     const evidence = html("div", {});
     /** @param {Cause} cause */
     const tell = (cause) => (evidence.textContent = (causes.length > 1 ? `${cause.trace}: ` : "") + cause.evidence);
@@ -55,7 +57,8 @@ function showCauses(data, goToCause) {
     return html("div", { class: "cause" }, html("b", {}, `${causes[0].cause}, ${fixed(points, decimals)} points`),
       html("div", {}, html("div", { class: "links" }, ...links), evidence), html("div", {}, `Try: ${causes[0].idea}`));
   });
-  const rest = rows.splice(CAUSES_SHOWN);
+  const dear = groups.filter((group) => group.points >= LEAST_SHARE_SHOWN * data.fullPoints).length;
+  const rest = rows.splice(clamp(dear, 1, CAUSES_SHOWN));
   byId("causes").hidden = rows.length === 0;
   byId("causes").append(...rows);
   if (rest.length > 0) byId("causes").append(html("details", {}, html("summary", { class: "muted" }, `${rest.length} more`), ...rest));
