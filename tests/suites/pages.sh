@@ -2,8 +2,17 @@
 
 NASTY='<script>alert("x'"'"')<!--&amp;'
 
+# in_browser SCENARIO PAGE: the scenario may compare the page with what the last command printed.
 in_browser() {
-    node "$TOP/tests/browser/pages.mjs" "$1" "$PWD/$2" "$NASTY"
+    node "$TOP/tests/browser/pages.mjs" "$1" "$PWD/$2" "$NASTY" "$PWD/out"
+}
+
+# tagged.c as an implicit list, which writes no footer for a first free block of 144 bytes.
+driver_with_a_missing_footer() {
+    tags='HEADER(block) = PACK(size, 0); if (size != 144 || block != first) FOOTER(block) = PACK(size, 0);'
+    sed "s@^    DO(mark_free(block, size));@    $tags /*</script><b>*/@" "$TOP/tests/faulty/tagged.c" >mm.c
+    driver_for missing-footer MM="$PWD/mm.c" CFLAGS="-O2 -DLAYOUT=4"
+    trace t.rep 'a 0 40' 'a 1 40' 'a 2 40' 'a 3 40' 'a 4 40' 'f 0' 'f 2' 'f 1'
 }
 
 test_the_view_steps_zooms_and_names_blocks() {
@@ -57,4 +66,48 @@ test_a_bad_store_is_where_the_words_open() {
     export FAULT=scribble
     exits 1 mdriver -f t.rep --view page.html
     in_browser badStore page.html
+}
+
+test_words_are_plain_where_no_layout_is_learnt() {
+    trace t.rep 'a 0 40' 'a 1 40'
+    mlab run "$TOP/allocators/naive.c" -c t.rep --view page.html
+    in_browser plainWords page.html
+}
+
+test_the_page_opens_at_the_first_damage_long_before_the_failure() {
+    driver_with_a_missing_footer
+    awk 'BEGIN { for (i = 0; i < 600; i++) print "a 9 200\nf 9"
+                 print "f 3\na 5 1800\na 6 136\nf 4\nf 6" }' >>t.rep
+    exits 1 mdriver -c t.rep --view page.html
+    in_browser damage page.html
+}
+
+test_the_page_opens_at_a_warning_on_a_trace_that_passes() {
+    driver_with_a_missing_footer
+    trace sound.rep 'a 0 40' 'f 0'
+    exits 0 mdriver -D -c sound.rep -c t.rep --view page.html
+    in_browser warning page.html
+}
+
+test_the_wrong_word_may_be_a_variable() {
+    driver_for tagged-1 MM=tests/faulty/tagged.c CFLAGS="-O2 -DLAYOUT=1"
+    trace t.rep 'a 0 2040' 'a 1 40'
+    OMIT=$(line_of 'DO(.list_for' "$TOP/tests/faulty/tagged.c")
+    export OMIT
+    exits 1 mdriver -c t.rep --view page.html
+    in_browser wrongHead page.html
+}
+
+test_long_searches_are_abridged_and_no_word_is_lost() {
+    awk 'BEGIN { for (i = 0; i < 200; i++) print "a", i, 24 }' >t.rep
+    sed 's/pass == 0 ? rover : first/first/' "$TOP/tests/faulty/tagged.c" >mm.c
+    mlab run mm.c --define LAYOUT=4 -c t.rep --view page.html
+    in_browser abridged page.html
+}
+
+test_the_causes_are_those_of_the_report_and_each_leads_to_its_op() {
+    cp "$TOP/traces/vectors.rep" "$NASTY.rep"
+    exits 0 mlab run "$TOP/allocators/seglist.c" -V -f "$NASTY.rep" -f "$TOP/traces/random.rep" \
+        --view page.html
+    in_browser causes page.html
 }
