@@ -162,3 +162,17 @@ test_a_run_measures_what_the_formula_names_on_any_scale() {
     has out '^Perf index'
     has out '^No mark: MARK uses the work'
 }
+
+test_a_cause_is_priced_by_the_formula() {
+    course_with '(7 * util_of("second.rep"))'
+    cp "$TOP/tests/faulty/wasteful.c" mm.c
+    "$MAKE" -s
+    ./mlab gen strings --ops 2000 -o traces/first.rep
+    cp traces/first.rep traces/second.rep
+    exits 0 ./mdriver --json
+    mended=$(field mark)
+    exits 0 env WEAKNESS=huge_steps ./mdriver -V --json
+    lacks out '"trace": "first.rep"'
+    equal "$(field cause)" growth-step
+    holds "($mended - $(field mark) - $(field points)) ^ 2 < 1 && $(field points) > 4"
+}
