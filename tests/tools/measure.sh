@@ -106,9 +106,10 @@ libc() {
 }
 
 # Spearman's rank correlation of work with time, and the nanoseconds that a unit of work takes.
+# FILES names more allocators.
 work() {
     # shellcheck disable=SC2086
-    "$bin/mlab" compare $DESIGNS allocators/policies.c --csv - 2>/dev/null | tr -d '\r' | awk -F, '/,Total,ok,/ {
+    "$bin/mlab" compare $DESIGNS allocators/policies.c ${FILES:-} --csv - 2>/dev/null | tr -d '\r' | awk -F, '/,Total,ok,/ {
         n++; name[n] = $0; sub(/,Total.*/, "", name[n]); time[n] = 1e6 / $(NF - 5); cost[n] = $(NF - 1) }
         END {
             for (i = 1; i <= n; i++) {

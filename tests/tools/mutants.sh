@@ -72,7 +72,8 @@ child/hooks.c~work~deep_stack~stack_is_past_limit() &&~false &&
 child/hooks.c~work~reading_the_trace~overlaps(replay->shared, shared_size(&replay->job), address, length) ||~
 child/hooks.c~work~reading_the_trace~writes && !replay->job.has_foreign_memory~false && writes
 child/hooks.c~work~bursts_of_a_long~shared->bursts[hooks.burst].cost += call.work;~shared->bursts[0].cost += call.work;
-child/stack.c~work~does_not_last~*(volatile long *)at = 0;~
+child/checked.c~work~does_not_last~stack_wipe(0);~
+child/hooks.c~work~saves_no_work~stack_wipe(hooks.stack_used);~
 child/witness.c~work~hiding_late~witness.burst++;~witness.burst = MAX_BURSTS;
 run/work.c~work~other_code~(pages - work) * lines_in_page~(pages - work)
 run/work.c~work~spare_pages~pages > work + SPARE_PAGES~pages > work
