@@ -25,6 +25,27 @@ if said=$($cc -o "$program" "$@" -lm 2>&1); then
     exit 0
 fi
 
+links_without_watched_builds() {
+    for word; do
+        shift
+        case $word in
+        *.counted.o | *.detailed.o) ;;
+        *) set -- "$@" "$word" ;;
+        esac
+    done
+    $cc -o "$program" "$@" -lm 2>/dev/null && rm -f "$program"
+}
+
+# Dead code may use names that nothing defines. The optimizer drops it, but the watched builds keep
+# it. It never runs, so any harmless function can stand in for those names. The hooks must be real.
+stand_ins=$(printf '%s\n' "$said" |
+    sed -n -E 's/.*undefined (reference to .|symbol: )([A-Za-z][A-Za-z0-9_]*).*/\2/p' | sort -u |
+    sed -e '/^hooked_/d' -e '/^mm_watched/d' -e 's/.*/-Wl,--defsym,&=mem_pagesize/')
+if [ -n "$stand_ins" ] && links_without_watched_builds "$@" &&
+    $cc -o "$program" "$@" $stand_ins -lm 2>/dev/null; then
+    exit 0
+fi
+
 printf '%s\n' "$said" | awk '
     function note(name) {
         if (name in seen) return

@@ -89,6 +89,14 @@ test_the_globals_are_those_that_the_source_uses() {
     equal "$(flags)" globals
 }
 
+test_dead_code_may_use_names_that_nothing_defines() {
+    costs 2 'if (debugging) gone(lost)' 'void gone(int); extern int lost; static int debugging; static void unused(void) { gone(0); }'
+    [ -z "$SANITIZED" ] || return 0 # which keeps the dead code in the plain build too
+    driver_for dead_code MM="$PWD/mm.c"
+    exits 0 mdriver --json --scale work -f one.rep
+    equal "$(field work)" 2
+}
+
 # figures: the work and the flags, in `out`.
 figures() {
     echo "$(field work) $(flags)"
