@@ -12,23 +12,15 @@ enum { SPARE_BYTES = 32 };
 const char *invariant_name(breach_kind_t kind)
 {
     static const char *const names[BREACH_KINDS] = {
-        [BREACH_TOO_SMALL] = "block-size",
-        [BREACH_MARKED_FREE] = "allocated-bit",
-        [BREACH_SWALLOWED] = "block-size",
-        [BREACH_NO_HEADER] = "header",
-        [BREACH_FREE_FOOTER] = "footer",
-        [BREACH_USED_FOOTER] = "footer",
-        [BREACH_PREV_BIT] = "prev-bit",
-        [BREACH_NO_EPILOGUE] = "epilogue",
-        [BREACH_LISTED_NOT_FREE] = "free-list",
-        [BREACH_LISTED_TWICE] = "free-list",
-        [BREACH_UNSET_LINK] = "free-list",
-        [BREACH_UNLISTED] = "unlisted",
-        [BREACH_BACK_LINK] = "back-link",
-        [BREACH_FIRST_BACK_LINK] = "back-link",
-        [BREACH_STALE_POINTER] = "stale-pointer",
-        [BREACH_UNMERGED] = "unmerged",
-        [BREACH_LEAK] = "leak",
+        [BREACH_NO_PROLOGUE] = "prologue",      [BREACH_TOO_SMALL] = "block-size",
+        [BREACH_MARKED_FREE] = "allocated-bit", [BREACH_SWALLOWED] = "block-size",
+        [BREACH_NO_HEADER] = "header",          [BREACH_FREE_FOOTER] = "footer",
+        [BREACH_USED_FOOTER] = "footer",        [BREACH_PREV_BIT] = "prev-bit",
+        [BREACH_NO_EPILOGUE] = "epilogue",      [BREACH_LISTED_NOT_FREE] = "free-list",
+        [BREACH_LISTED_TWICE] = "free-list",    [BREACH_UNSET_LINK] = "free-list",
+        [BREACH_UNLISTED] = "unlisted",         [BREACH_BACK_LINK] = "back-link",
+        [BREACH_FIRST_BACK_LINK] = "back-link", [BREACH_STALE_POINTER] = "stale-pointer",
+        [BREACH_UNMERGED] = "unmerged",         [BREACH_LEAK] = "leak",
     };
     assert(kind < BREACH_KINDS);
     return names[kind];
@@ -165,6 +157,20 @@ static void check_neighbours(audit_t *audit)
     }
 }
 
+/* A design may have no prologue, so the only sure sign is a merge that reads one and finds none. */
+static void check_prologue(audit_t *audit)
+{
+    const heap_layout_t *layout = audit->layout;
+    const access_t *read = &audit->replica->watched->findings->found[FOUND_FRESH_READ].access;
+    bool has_happened = read->kind == ACCESS_READ && read->op + 2 <= audit->replica->calls;
+    uint64_t back = layout->first - read->offset;
+    if (has_happened && layout->prev_allocated.mask == 0 && back > layout->lead &&
+        back <= layout->footer_back + layout->tag_width) {
+        word_t tag = heap_word(read->offset);
+        note_breach(audit, (breach_t){BREACH_NO_PROLOGUE, layout->first, 0, tag, tag}, true);
+    }
+}
+
 /* The walk has come to something that is not a block. */
 static void check_end(audit_t *audit)
 {
@@ -223,6 +229,7 @@ static void walk_blocks(audit_t *audit)
     }
     audit->end = at;
     audit->steps += audit->count;
+    check_prologue(audit);
     check_end(audit);
     check_neighbours(audit);
 }

@@ -12,6 +12,7 @@
 
 /* What can be wrong. If one op breaks several, the earliest here is the likeliest cause. */
 typedef enum {
+    BREACH_NO_PROLOGUE,     /* the first block has no allocated tags before it */
     BREACH_TOO_SMALL,       /* a block has no room for its payload */
     BREACH_MARKED_FREE,     /* a block in use is marked free */
     BREACH_SWALLOWED,       /* a block reaches over a live payload */

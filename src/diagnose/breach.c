@@ -42,16 +42,19 @@ static name_t tile_name(const scene_t *scene, uint64_t block)
                        at_name(scene, tile->at).text);
 }
 
-/* "the head free_list", "the next link at heap+0x90". */
+/* "the head free_list", "the next link of the block at heap+0x88". */
 static name_t link_name(const scene_t *scene, word_t word)
 {
-    if (word.region != REGION_HEAP) {
-        return name_printf("the head %s", word_name(scene, word).text);
+    const heap_layout_t *layout = scene->layout;
+    if (word.region != REGION_HEAP || word.offset < layout->first - layout->lead) {
+        return name_printf("the head %s%s", word.region == REGION_HEAP ? "at " : "",
+                           word_name(scene, word).text);
     }
-    const char *kind = scene->layout->is_tree ? "link" : "next link";
-    return name_printf("the %s at %s",
-                       word.offset < scene->layout->first - scene->layout->lead ? "head" : kind,
-                       word_name(scene, word).text);
+    if (layout->is_tree) {
+        return name_printf("the link at %s", word_name(scene, word).text);
+    }
+    return name_printf("the next link of the block at %s",
+                       at_name(scene, word.offset - (uint64_t)layout->links[LINK_NEXT]).text);
 }
 
 /* ---- What is wrong. Each of these follows "After this op, ". ---- */
@@ -64,9 +67,10 @@ static void add_wrong_footer(text_t *text, const scene_t *scene, const tile_t *t
         text_printf(text, "that says %s and a footer that says %s.",
                     tile->is_free ? "free" : "allocated", tile->is_free ? "allocated" : "free");
     } else if (size > 0 && size <= scene->replica.heap_size) {
-        text_printf(text, "of %" PRIu64 " bytes and a footer of %" PRIu64 ".", tile->size, size);
+        text_printf(text, "that says %" PRIu64 " bytes and a footer that says %" PRIu64 ".",
+                    tile->size, size);
     } else {
-        text_printf(text, "of %" PRIu64 " bytes and no footer to match.", tile->size);
+        text_printf(text, "that says %" PRIu64 " bytes, and no footer to match.", tile->size);
     }
 }
 
@@ -172,6 +176,11 @@ static void add_invariant(text_t *text, const scene_t *scene)
     const tile_t *tile = tile_around(&scene->after, breach.block);
     if (breach.kind == BREACH_NO_HEADER) {
         add_no_header(text, scene);
+    } else if (breach.kind == BREACH_NO_PROLOGUE) {
+        text_printf(text,
+                    "the prologue lacks a tag: %s, just before the first block, was read but had "
+                    "never been written.",
+                    word_name(scene, breach.word).text);
     } else if (breach.kind == BREACH_NO_EPILOGUE) {
         text_printf(text,
                     "the heap has no epilogue: the header at its end, %s, is not marked allocated.",
@@ -195,20 +204,6 @@ static const logged_t *store_to(const scene_t *scene, word_t word)
     return replica_fresh_writer(&scene->replica, word);
 }
 
-/* The op's last access of a kind to a word of the heap; or to any, if `offset` is NO_BLOCK. */
-static const logged_t *last_access(const scene_t *scene, access_kind_t kind, uint64_t offset)
-{
-    const replica_t *replica = &scene->replica;
-    for (size_t at = replica->next_start; at-- > replica->call_start;) {
-        const logged_t *access = &replica->log[at];
-        if (access->kind == kind && access->region == REGION_HEAP &&
-            (offset == NO_BLOCK || access->offset == offset)) {
-            return access;
-        }
-    }
-    return NULL;
-}
-
 /* Quotes the access's line, and says what "this" did. Returns false if there is no access. */
 static bool blame(const scene_t *scene, const logged_t *access, const char *deed, name_t rest)
 {
@@ -222,25 +217,72 @@ static bool blame(const scene_t *scene, const logged_t *access, const char *deed
     return access != NULL;
 }
 
-/* Of two words that disagree, the one written last is at fault; or else the other's store is
- * missing. */
+static bool is_about_a_footer(const scene_t *scene)
+{
+    return scene->breach.kind == BREACH_FREE_FOOTER || scene->breach.kind == BREACH_USED_FOOTER;
+}
+
+/* "stored a size of 48 in", "stored heap+0x10 in". */
+static name_t deed_of(const scene_t *scene, const logged_t *store)
+{
+    if (store->kind != ACCESS_WRITE) {
+        return name_printf("copied or set %" PRIu32 " bytes, over", store->length);
+    }
+    uint64_t size = size_in_tag(scene->layout, &scene->replica, scene->breach.word);
+    bool is_a_size =
+        scene->breach.kind < BREACH_LISTED_NOT_FREE && size > 0 && size <= scene->replica.heap_size;
+    if (is_a_size) {
+        return name_printf("stored a size of %" PRIu64 " in", size);
+    }
+    return name_printf("stored %s in", value_name(scene->watched, store->value).text);
+}
+
+/* A footer is not missing if it went to the wrong place. */
+static bool blame_misplaced_footer(const scene_t *scene, const logged_t *header)
+{
+    const replica_t *replica = &scene->replica;
+    uint64_t size = size_in_tag(scene->layout, replica, scene->breach.partner);
+    for (const logged_t *store = header + 1; store < replica->log + replica->next_start; store++) {
+        word_t word = {(region_t)store->region, store->offset};
+        const tile_t *owner = tile_around(&scene->after, word.offset + scene->layout->header_back);
+        bool is_a_header = owner != NULL && owner->at == word.offset + scene->layout->header_back;
+        if (word.region == REGION_HEAP && store == store_to(scene, word) && !is_a_header &&
+            size_in_tag(scene->layout, replica, word) == size) {
+            return blame(
+                scene, store, "wrote a footer",
+                name_printf(
+                    " at %s, but by the header's size it belongs at %s. Which of the two is wrong?",
+                    word_name(scene, word).text, word_name(scene, scene->breach.word).text));
+        }
+    }
+    return false;
+}
+
+/* Of two words that disagree, the later store is at fault; or else the other's is missing. */
 static void blame_word(const scene_t *scene, name_t noun, const char *partners_deed)
 {
     const logged_t *store = store_to(scene, scene->breach.word),
                    *partner = store_to(scene, scene->breach.partner);
+    if (is_about_a_footer(scene) && partner != NULL && (store == NULL || store < partner) &&
+        blame_misplaced_footer(scene, partner)) {
+        return;
+    }
     if (store != NULL && (partner == NULL || store >= partner)) {
-        name_t deed =
-            store->kind == ACCESS_WRITE
-                ? name_printf("stored %s in", value_name(scene->watched, store->value).text)
-                : name_printf("copied or set %" PRIu32 " bytes, over", store->length);
-        blame(scene, store, deed.text, name_printf(" %s.", noun.text));
+        blame(scene, store, deed_of(scene, store).text,
+              name_printf(" %s.%s", noun.text,
+                          is_about_a_footer(scene) &&
+                                  size_in_tag(scene->layout, &scene->replica, scene->breach.word) -
+                                          1 <
+                                      scene->replica.heap_size
+                              ? " No header matches it."
+                              : ""));
         return;
     }
     name_t missing = name_printf(". Nothing wrote %s %s.", noun.text,
                                  store != NULL ? "after that" : "in this op");
     if (!blame(scene, partner, partners_deed, missing) &&
-        !blame(scene, last_access(scene, ACCESS_WRITE, NO_BLOCK), "made the op's last store",
-               missing)) {
+        !blame(scene, replica_last_access(&scene->replica, ACCESS_WRITE, ANY_OFFSET),
+               "made the op's last store", missing)) {
         message_printf(&scene->diagnosis->message, PART_SENTENCE,
                        "This op wrote nothing in the heap.");
     }
@@ -252,7 +294,7 @@ static bool blame_unlinking(const scene_t *scene, name_t rest)
     const heap_layout_t *layout = scene->layout;
     word_t prev = link_word(layout, scene->breach.block, LINK_PREV);
     return layout->link_count > LINK_PREV && !layout->is_tree &&
-           blame(scene, last_access(scene, ACCESS_READ, prev.offset),
+           blame(scene, replica_last_access(&scene->replica, ACCESS_READ, prev.offset),
                  "read the block's links, as if to unlink it", rest);
 }
 
@@ -288,6 +330,11 @@ static bool blame_unlisted(const scene_t *scene)
 {
     const tile_t *tile =
         scene->layout->is_tree ? NULL : free_tile_at(&scene->before, scene->breach.block);
+    if (tile != NULL && tile->is_listed &&
+        blame_unlinking(scene,
+                        name_printf(", but the op did not merge it, use it or put it back."))) {
+        return true;
+    }
     for (size_t steps = 0; tile != NULL && tile->is_listed && steps < scene->before.count;
          steps++) {
         word_t way =
@@ -300,8 +347,8 @@ static bool blame_unlisted(const scene_t *scene)
     }
     name_t rest = name_printf(". When the op ends, no list leads to the block.");
     return blame(scene, store_to(scene, scene->breach.word), "wrote its header", rest) ||
-           blame(scene, last_access(scene, ACCESS_WRITE, NO_BLOCK), "made the op's last store",
-                 rest);
+           blame(scene, replica_last_access(&scene->replica, ACCESS_WRITE, ANY_OFFSET),
+                 "made the op's last store", rest);
 }
 
 static bool blame_list(const scene_t *scene)
@@ -334,7 +381,7 @@ static void blame_store(const scene_t *scene)
     static const struct {
         const char *noun, *partners_deed;
     } words[BREACH_KINDS] = {
-        [BREACH_SWALLOWED] = {"the larger block's header", "wrote a header inside another block"},
+        [BREACH_SWALLOWED] = {"its header", "wrote a header inside that block"},
         [BREACH_NO_HEADER] = {"the header", "wrote that size"},
         [BREACH_FREE_FOOTER] = {"the footer", "wrote the header"},
         [BREACH_USED_FOOTER] = {"the footer", "wrote the header"},
@@ -348,6 +395,11 @@ static void blame_store(const scene_t *scene)
         [BREACH_STALE_POINTER] = {NULL, "made it part of another block"},
     };
     breach_t breach = scene->breach;
+    if (breach.kind == BREACH_NO_PROLOGUE) {
+        blame(scene, replica_last_access(&scene->replica, ACCESS_READ, breach.word.offset),
+              "read it", name_printf(", as the tag of the block before."));
+        return;
+    }
     if (blame_list(scene)) {
         return;
     }
@@ -365,15 +417,12 @@ static void blame_store(const scene_t *scene)
 static void tell_stale_pointer(const scene_t *scene)
 {
     breach_t stale = scene->before.first[BREACH_STALE_POINTER];
-    if (scene->breach.kind != BREACH_STALE_POINTER &&
+    if (scene->breach.kind == BREACH_SWALLOWED && stale.block == scene->breach.other &&
         (scene->before.relied_on & kind_bit(BREACH_STALE_POINTER)) != 0) {
-        name_t pointer = word_name(scene, stale.word);
-        message_printf(
-            &scene->diagnosis->message, PART_SENTENCE,
-            "The op came there by %s, which was stale: %s had been merged into the block "
-            "at %s, and %s still led to it.",
-            pointer.text, at_name(scene, stale.block).text, at_name(scene, stale.other).text,
-            pointer.text);
+        message_printf(&scene->diagnosis->message, PART_SENTENCE,
+                       "The op started from %s, which was stale: it still led to %s after that had "
+                       "been merged into a larger block.",
+                       word_name(scene, stale.word).text, at_name(scene, stale.block).text);
     }
 }
 
@@ -442,7 +491,9 @@ static void describe_scene(scene_t *scene, breach_kind_t kind, const char *seque
     tell_earlier_size(scene);
     tell_lack_of_room(scene);
     tell_stale_pointer(scene);
-    tell_unowned_read(&diagnosis->message, scene->watched, diagnosis->op, false);
+    if (kind != BREACH_NO_PROLOGUE) {
+        tell_unowned_read(&diagnosis->message, scene->watched, diagnosis->op, false);
+    }
 }
 
 void describe_damage(diagnosis_t *diagnosis, const heap_layout_t *layout, const watched_t *watched,

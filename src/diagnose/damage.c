@@ -109,6 +109,7 @@ design_t learn_design(const subject_t *subject, const terms_t *terms)
         uint32_t calls = design.survived ? EXERCISE_OPS + 1 : failure->op + 1;
         survey_t survey = survey_replay(&design.layout, &watched, 0, calls);
         design.broken = survey.broken;
+        design.has_untagged_top = survey.last_sound[BREACH_NO_HEADER] < 2;
         design.relied_on = survey.relied_on;
     }
     watched_free(&watched);
@@ -122,7 +123,7 @@ static uint32_t believed_kinds(const design_t *design, const survey_t *survey, p
     uint32_t relied_on = design->relied_on | survey->relied_on;
     uint32_t believed = ~design->broken & ~kind_bit(BREACH_STALE_POINTER);
     if (!design->survived) {
-        believed |= relied_on | (design->layout.blocks_fill_heap ? kind_bit(BREACH_NO_HEADER) : 0);
+        believed |= relied_on | (design->has_untagged_top ? 0 : kind_bit(BREACH_NO_HEADER));
     }
     if (purpose == FOR_A_FAILURE) { /* a wrong prev bit may only have cost a merge */
         return believed & ~ONLY_SPACE & (relied_on | ~kind_bit(BREACH_PREV_BIT));
@@ -130,9 +131,8 @@ static uint32_t believed_kinds(const design_t *design, const survey_t *survey, p
     if (purpose == FOR_LACK_OF_MEMORY) {
         return believed | (relied_on & (ONLY_SPACE | kind_bit(BREACH_UNLISTED)));
     }
-    return design->layout.saw_a_free
-               ? (believed & ~ONLY_SPACE) | (relied_on & kind_bit(BREACH_UNMERGED))
-               : 0;
+    uint32_t never_by_design = kind_bit(BREACH_NO_PROLOGUE) | kind_bit(BREACH_UNMERGED);
+    return design->layout.saw_a_free ? (believed & ~ONLY_SPACE) | (relied_on & never_by_design) : 0;
 }
 
 static damage_t earliest_damage(const survey_t *survey, uint32_t kinds)

@@ -16,6 +16,7 @@ typedef struct {
     heap_layout_t layout;
     uint32_t broken, relied_on; /* during the random ops */
     bool survived;              /* it passed them all the same */
+    bool has_untagged_top;      /* from the start, the blocks do not reach the end of the heap */
 } design_t;
 
 design_t learn_design(const subject_t *subject, const terms_t *terms);

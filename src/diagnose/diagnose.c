@@ -56,9 +56,10 @@ static name_t sequel_of(const failure_t *failure, const trace_t *trace, damage_t
     if (later == 0) {
         return name_printf("%s.", symptom.text);
     }
-    return name_printf("That is the first damage%s. %s %" PRIu32 " op%s later.",
+    return name_printf("That is the first damage%s. %s %" PRIu32 " op%s later, on line %" PRIu32
+                       ".",
                        damage.is_doubtful ? " found, but it may not be the cause" : "",
-                       symptom.text, later, later == 1 ? "" : "s");
+                       symptom.text, later, later == 1 ? "" : "s", failure->line);
 }
 
 /* A store into a payload is damage in any layout. */

@@ -46,8 +46,9 @@ static name_t remark_on(const audit_t *audit, const tile_t *tile, breach_t breac
     if (size == tile->size) {
         return name_printf("  footer says %s", tile->is_free ? "allocated" : "free");
     }
-    return size > 0 && size <= audit->replica->heap_size ? name_printf("  footer of %" PRIu64, size)
-                                                         : name_printf("  no footer");
+    return size > 0 && size <= audit->replica->heap_size
+               ? name_printf("  footer says %" PRIu64, size)
+               : name_printf("  no footer");
 }
 
 /* The blocks that overlap a range. A `breach` is marked on them, unless it is NULL. */
@@ -140,12 +141,17 @@ void draw_breach(message_t *message, const audit_t *before, const audit_t *after
         to = now->at + now->size;
     }
     bool is_merged = then != NULL && now != NULL && then->size < now->size;
-    if (!is_merged) {
-        from -= from > after->layout->first;
-        to += now != NULL && now + 1 < after->tiles + after->count;
-    }
+    const tile_t *previous = tile_around(after, from - 1), *next = tile_around(after, to);
+    from -= previous != NULL && (!is_merged || previous->is_free);
+    to += next != NULL && (!is_merged || next->is_free);
     const drawn_row_t rows[] = {row_of(before, from, to, NULL), row_of(after, from, to, &breach)};
-    if (rows[1].count == 0) {
+    bool shows_nothing = rows[0].count == rows[1].count;
+    for (size_t i = 0; shows_nothing && i < rows[1].count; i++) {
+        const drawn_cell_t *old = &rows[0].cells[i], *new = &rows[1].cells[i];
+        shows_nothing =
+            strcmp(old->label.text, new->label.text) == 0 && new->remark.text[0] == '\0';
+    }
+    if (shows_nothing || rows[1].count == 0 || breach.kind == BREACH_NO_PROLOGUE) {
         return;
     }
     edges_t edges = place_edges(rows);

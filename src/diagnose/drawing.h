@@ -2,7 +2,7 @@
  * drawing.h - the blocks around a breach, before and after the op, in a few rows of text.
  *
  *     before  | 48 free | 48 block 5 | 48 free |
- *     after   | 144 free          footer of 48 |
+ *     after   | 144 free        footer says 48 |
  *             ^ heap+0xc8
  */
 #ifndef DIAGNOSE_DRAWING_H

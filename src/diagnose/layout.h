@@ -46,7 +46,6 @@ typedef struct {
     bool host_failed; /* the machine or the deadline stopped a replay that was to show it */
     uint64_t first;   /* the first block, after any prologue and tables */
     unsigned lead;
-    bool blocks_fill_heap; /* in the probe they did; some designs keep an untagged top */
 
     /* A tag holds a size of (tag >> shift) * unit + bias. */
     unsigned header_back, tag_width;

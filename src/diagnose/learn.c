@@ -16,7 +16,7 @@ enum { PROBE_ACCESSES = 1000000 };
  * a tree. The others part them unevenly, so that no wrong reading of a link fits by chance. All
  * are too large for a slab or a mini block, and together they fit in a page.
  */
-static const uint16_t probe_sizes[] = {152, 136, 200, 136, 168, 136, 240, 136,
+static const uint16_t probe_sizes[] = {156, 136, 204, 136, 168, 136, 240, 136,
                                        184, 328, 144, 392, 216, 264, 176};
 enum { PROBE_BLOCKS = LENGTH(probe_sizes), PROBE_FREES = PROBE_BLOCKS / 2 };
 
@@ -194,6 +194,21 @@ static unsigned count_footers(const heap_layout_t *layout, const audit_t *audit)
     return count;
 }
 
+/* Whether a payload reaches to where a footer would be, and its own op wrote none there. */
+static bool leaves_no_room_for_footers(const heap_layout_t *layout, const audit_t *audit)
+{
+    for (size_t i = 0; i < audit->count; i++) {
+        const tile_t *tile = &audit->tiles[i];
+        if (tile->payload != NULL && tile->payload->size + layout->footer_back > tile->size) {
+            const logged_t *header = replica_writer(audit->replica, header_word(layout, tile->at)),
+                           *footer = replica_writer(audit->replica,
+                                                    footer_word(layout, tile->at, tile->size));
+            return header != NULL && (footer == NULL || footer->value != header->value);
+        }
+    }
+    return false;
+}
+
 static void learn_footer(heap_layout_t *layout, const probe_t *probe)
 {
     audit_t full = {0}, holed = {0};
@@ -210,17 +225,17 @@ static void learn_footer(heap_layout_t *layout, const probe_t *probe)
         }
     }
 
-    /* The bug may be that a prev-allocated bit never changes. It is then set in every header. */
+    /* The bug may be in a prev-allocated bit. It is then taken to be the textbook's. */
     flag_bit_t textbook = {layout->allocated.back, 2, 2};
+    bool is_set = is_usually_set(&probe->full, textbook);
     if (layout->prev_allocated.mask == 0 && layout->allocated.mask == 1 &&
-        is_usually_set(&probe->full, textbook)) {
-        layout->prev_allocated = textbook;
+        (is_set || leaves_no_room_for_footers(layout, &full))) {
+        layout->prev_allocated = (flag_bit_t){textbook.back, 2, is_set ? 2 : 0};
     }
     if (layout->prev_allocated.mask != 0 &&
         most == 0) { /* and that bit is no use without a footer */
         layout->footer_back = layout->lead + layout->tag_width;
     }
-    layout->blocks_fill_heap = full.is_whole && holed.is_whole;
     audit_free(&full);
     audit_free(&holed);
 }

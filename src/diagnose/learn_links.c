@@ -261,7 +261,7 @@ static void learn_list_ends(link_study_t *study)
     layout->has_tails = true;
     audit_heap(audit, layout, study->replica);
     layout->is_circular = (audit->broken & kind_bit(BREACH_LISTED_TWICE)) != 0;
-    layout->has_tails = audit->has_tails;
+    layout->has_tails = audit->has_tails || layout->is_circular;
 }
 
 void learn_links(heap_layout_t *layout, const replica_t *replica, size_t first_free)

@@ -34,7 +34,8 @@ name_t heap_name(uint64_t offset)
 name_t stray_name(uint64_t heap_start, uint64_t address)
 {
     uint64_t step = address - heap_start;
-    bool is_a_step_away = step + FARTHEST_STEP < 2 * FARTHEST_STEP && address > UINT32_MAX;
+    bool is_a_step_away =
+        step + FARTHEST_STEP < 2 * FARTHEST_STEP && address > UINT32_MAX && address <= INT64_MAX;
     return is_a_step_away ? heap_name(step) : name_printf("address 0x%" PRIx64, address);
 }
 

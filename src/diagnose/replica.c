@@ -216,6 +216,18 @@ const logged_t *replica_fresh_writer(const replica_t *replica, word_t word)
     return store != NULL && store >= replica->log + replica->call_start ? store : NULL;
 }
 
+const logged_t *replica_last_access(const replica_t *replica, access_kind_t kind, uint64_t offset)
+{
+    for (size_t at = replica->next_start; at-- > replica->call_start;) {
+        const logged_t *access = &replica->log[at];
+        if (access->kind == kind && access->region == REGION_HEAP &&
+            (offset == ANY_OFFSET || access->offset == offset)) {
+            return access;
+        }
+    }
+    return NULL;
+}
+
 const logged_t *replica_next_use(const replica_t *replica, word_t word)
 {
     uint32_t number = 0;

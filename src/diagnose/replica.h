@@ -68,6 +68,11 @@ const logged_t *replica_writer(const replica_t *replica, word_t word);
 /* The same, but only if the latest call made it. */
 const logged_t *replica_fresh_writer(const replica_t *replica, word_t word);
 
+#define ANY_OFFSET UINT64_MAX
+
+/* The latest call's last access of a kind at an offset in the heap, or NULL. */
+const logged_t *replica_last_access(const replica_t *replica, access_kind_t kind, uint64_t offset);
+
 /* The next call's first access to a word, or NULL. */
 const logged_t *replica_next_use(const replica_t *replica, word_t word);
 

@@ -114,8 +114,7 @@ void tell_bad_store(failure_t *failure, const watched_t *watched)
     } else if (access->offset > INT64_MAX) {
         text_add(&text, ": below the heap.");
     } else {
-        text_printf(&text, ": past the break, which was then %s.",
-                    heap_name(access->heap_size).text);
+        text_add(&text, ": past the break.");
     }
     message_take(&failure->diagnosis.message, PART_SENTENCE, &text);
     if (!has_just_run_out(failure)) {

@@ -147,8 +147,9 @@ static void add_predicate(text_t *text, const failure_t *failure, const trace_t 
         text_printf(text, "wrote to %s, below the start of the heap.", address.text);
         break;
     case FAULT_WRITE_PAST_BREAK:
-        text_printf(text, "wrote to %s, past the break, which was then %s.", address.text,
-                    heap_name(seen->heap_size).text);
+        text_printf(text,
+                    "wrote to %s, past the break: the heap then had only 0x%" PRIx64 " bytes.",
+                    address.text, seen->heap_size);
         break;
     case FAULT_BREAK_MOVED_BACK:
         text_printf(text, "moved the break back, from %s.", heap_name(seen->heap_size).text);

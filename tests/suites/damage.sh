@@ -99,8 +99,20 @@ test_each_invariant_is_named_with_its_store_or_the_missing_one() {
     breaks 2 'push(block + size)' unlisted 'is on no free list'
     breaks 1 'FOOTER(block) = PACK(size, 1)' footer 'This wrote the header. Nothing wrote the footer'
     breaks 2 'HEADER(block + size) |=' prev-bit 'says free, but the block before it is allocated'
-    breaks 1 'HEADER(block + size) = PACK(0, 1)' epilogue 'After mm_init, the heap has no epilogue'
-    breaks 4 'rover = block' block-size 'came there by rover, which was stale'
+    breaks 1 'size += SIZE(HEADER(next))' unlisted 'as if to unlink it, but the op did not merge it'
+}
+
+test_a_missing_prologue_or_epilogue_is_named() {
+    layout 4
+    trace t.rep 'a 0 40' 'f 0' 'a 1 3000'
+    without 'HEADER(block + size) = PACK(0, 1)' exits 1 mdriver -D -s 2 -c t.rep
+    says 'After mm_init, the heap has no epilogue'
+
+    sed '/^    ((tag_t \*)first)\[-2\] =/d' "$TAGGED" >mm.c
+    build "$BUILT/mdriver" MM="$PWD/mm.c" CFLAGS="-O2 -DLAYOUT=4"
+    DRIVER=$OUT/mdriver
+    exits 0 mdriver -D -s 2 -c t.rep
+    says 'After mm_init, the prologue lacks a tag: heap\+0x38'
 }
 
 test_a_block_that_is_listed_again_is_on_the_list_twice() {
@@ -119,11 +131,12 @@ test_the_message_has_a_compilers_shape() {
     line=$(line_of 'size != 144' mm.c)
     cat >expected <<EOF
 Note: t.rep:8: f 1
-  After this op, the free block at heap+0x3c has a header of 144 bytes and a footer of 48.
+  After this op, the free block at heap+0x3c has a header that says 144 bytes and a footer that
+  says 48.
   This trace passes all the same, but another may not.
 
     before  | 48 free | 48 block 1 | 48 free |
-    after   | 144 free          footer of 48 |
+    after   | 144 free        footer says 48 |
             ^ heap+0x3c
 
 mm.c:$line: in merge, called from release (mm.c:$(line_of 'DO(merge' mm.c)), from mm_free (mm.c:$(line_of '^    release(payload)' mm.c))

@@ -47,7 +47,7 @@ test_a_changed_byte_is_caught_at_realloc_and_at_the_end() {
     trace t.rep 'a 0 64' 'a 1 77' 'r 0 8' 'f 0'
     caught scribble payload 3 '"broken": \{"line": 2, "invariant": "payload"'
     trace t.rep 'a 0 64' 'a 1 77' 'f 1'
-    caught scribble payload 3 '"damage_line": 2.*payload overwritten 1 op later'
+    caught scribble payload 3 '"damage_line": 2.*payload overwritten 1 op later, on line 3'
 }
 
 test_a_realloc_that_loses_or_shifts_data() {

@@ -28,7 +28,8 @@ test_a_store_into_a_payload_is_caught_as_it_happens() {
 test_a_store_past_the_break_gives_the_break_as_it_then_was() {
     mutant 's/size_t markers = PADDING + PROLOGUE_SIZE + WORD;/& *(size_t *)mem_sbrk(0) = 1;/'
     fails_on "$SHORT/mixed.rep"
-    says "$(at 'size_t markers'): in mm_init .* wrote [48] bytes at heap\+0x0: past the break, which was then heap\+0x0"
+    says "$(at 'size_t markers'): in mm_init .* wrote [48] bytes at heap\+0x0: past the break"
+    says 'the heap then had only 0x0 bytes'
 }
 
 test_a_copy_that_is_too_long_says_by_how_much() {
@@ -40,7 +41,7 @@ test_a_copy_that_is_too_long_says_by_how_much() {
 test_a_stale_rover_is_named() {
     mutant 's/^        rover = start;/;/; s/^#define NEXT_FIT 0/#define NEXT_FIT 1/; s/^bool mm_checkheap/bool unused/' allocators/implicit.c
     fails_on "$SHORT/extend.rep"
-    says 'came there by rover, which was stale'
+    says 'started from rover, which was stale'
     lacks out ' -D'
 }
 
