@@ -1,9 +1,14 @@
 # A mark goes to the right student, or to nobody; and all that needs a person is listed.
 
+# with_grader OUT SOURCE...: a test program that can call the grader's modules.
+with_grader() {
+    compile "$@" "$OUT"/unit-*.o "$OUT"/src/base/*.o "$OUT"/src/base/os/*.o "$OUT/embedded_web.o" \
+        "$OUT/embedded_workshop.o" "$OUT/memlib.o" "$OUT/clock.o" "$OUT/fcyc.o" "$OUT/fsecs.o"
+}
+
 # classes FIRST_SEED COUNT [MLAB]: see tests/classes.
 classes() {
-    [ -f "$OUT/test-classes" ] || compile "$OUT/test-classes" "$TOP"/tests/classes/*.c "$OUT"/unit-*.o "$OUT"/src/base/*.o \
-        "$OUT"/src/base/os/*.o "$OUT/embedded_web.o" "$OUT/embedded_workshop.o" "$OUT/memlib.o" "$OUT/clock.o" "$OUT/fcyc.o" "$OUT/fsecs.o"
+    [ -f "$OUT/test-classes" ] || with_grader "$OUT/test-classes" "$TOP"/tests/classes/*.c
     "$OUT/test-classes" "$@"
 }
 
@@ -226,14 +231,11 @@ test_what_the_deadline_kept_from_running_leaves_its_cell() {
 }
 
 test_a_file_that_the_deadline_cut_short_keeps_its_points_but_not_as_a_mark() {
-    put 70 draft
-    sed 's/\*p = 0;/while (!__builtin_constant_p(strlen("x"))) sleep(1);/' class/draft >ann.c # when counted
-    printf '#include <%s>\n' string.h unistd.h | cat - ann.c >class/ann.c
+    with_grader unfinished "$TOP/tests/unit/unfinished.c"
     export_is Login,Lab ann,41
-    fill -s 0 --deadline 8
+    exits 0 ./unfinished
     cells_are 41
     listed ann 'deadline came first'
-    [ "$(cell ann status)" = ok ] || skip 'the deadline came before the count of work'
     equal "$(cell ann perf_index) $(cell ann flags)" '30.00 deadline'
 }
 
