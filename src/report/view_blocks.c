@@ -132,8 +132,7 @@ static void describe_layout(text_t *text, const heap_layout_t *layout)
     if (layout->link_count == 0) {
         text_add(text, ". It found no links.");
     } else {
-        text_printf(text, "; links that are %u-byte %s.", layout->link_code.width,
-                    layout->link_code.origin == FROM_ZERO ? "pointers" : "offsets");
+        text_printf(text, "; links of %u bytes.", layout->link_code.width);
     }
 }
 

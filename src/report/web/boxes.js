@@ -100,7 +100,7 @@ function heapBoxes(memory, op, done, words) {
     const width = isWord ? WORD_WIDTH : clamp(14 * Math.log2(length) - 8, wholes.has(`${where} ${length}`) ? WORD_WIDTH : 14, 110);
     const isRoomy = width >= 44, name = block ? `${width < WORD_WIDTH ? "" : "block "}${memory.heap.field(block.op, ID)}` : size(length);
     const content = word ? { kind: isStale(word, tile, time) ? "stale" : "word", word, label: valueText(word) }
-      : { kind: block ? "user" : "blank", label: role && !block ? "?" : isRoomy ? name : "" };
+      : { kind: block ? "user" : "blank", label: (role || where === memory.wrongAfter(op)) && !block ? "?" : isRoomy ? name : "" };
     const keptWith = finalTile?.offset === where ? (edgeNumbers.get(where + finalTile.size) ?? i) - i : 0;
     return { ...content, role, tile, keptWith, caption: isRoomy ? hex(where) : "", where, length, width, x: 0, y: 0 };
   });
