@@ -122,6 +122,9 @@ static uint32_t believed_kinds(const design_t *design, const survey_t *survey, p
 {
     uint32_t relied_on = design->relied_on | survey->relied_on;
     uint32_t believed = ~design->broken & ~kind_bit(BREACH_STALE_POINTER);
+    if (design->layout.saw_a_footer) { /* no design reads a footer that it does not keep */
+        believed |= relied_on & kind_bit(BREACH_FREE_FOOTER);
+    }
     if (!design->survived) {
         believed |= relied_on | (design->has_untagged_top ? 0 : kind_bit(BREACH_NO_HEADER));
     }

@@ -51,6 +51,7 @@ typedef struct {
     unsigned header_back, tag_width;
     unsigned shift, unit, bias;
     unsigned footer_back; /* 0: there are no footers */
+    bool saw_a_footer;    /* if not, any `footer_back` is where the textbook has it */
     flag_bit_t allocated, prev_allocated;
     bool saw_a_free; /* if not, `allocated` is where the textbook has it */
 

@@ -232,6 +232,7 @@ static void learn_footer(heap_layout_t *layout, const probe_t *probe)
         (is_set || leaves_no_room_for_footers(layout, &full))) {
         layout->prev_allocated = (flag_bit_t){textbook.back, 2, is_set ? 2 : 0};
     }
+    layout->saw_a_footer = most > 0;
     if (layout->prev_allocated.mask != 0 &&
         most == 0) { /* and that bit is no use without a footer */
         layout->footer_back = layout->lead + layout->tag_width;
