@@ -129,7 +129,8 @@ void report_causes(const report_t *report, const score_t *score, text_t *text)
     }
     if (report->causes != NULL && report->verbosity > 1) {
         add_causes(report, lacks_memory, text);
-    } else if (lacks_memory) {
+    } else if (lacks_memory &&
+               first_failure(report->evaluation)->failure.fault == FAULT_OUT_OF_MEMORY) {
         text_add(text, "Run with -V to see what filled the heap.\n");
     } else if (score->has_points) {
         text_add(text, "Run with -V to see what costs the most points.\n");

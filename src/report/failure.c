@@ -210,6 +210,7 @@ void report_failures(const report_t *report, text_t *text)
     const evaluation_t *evaluation = report->evaluation;
     const result_t *first = first_failure(evaluation);
     bool *is_told = new_array(evaluation->count, sizeof *is_told);
+    text_add(text, first != NULL ? "\n" : "");
     for (size_t i = 0; i < evaluation->count; i++) {
         const result_t *result = &evaluation->results[i];
         if (result->status != TRACE_FAILED || is_told[i]) {
@@ -219,6 +220,5 @@ void report_failures(const report_t *report, text_t *text)
         bool is_the_hosts = result->failure.fault == FAULT_DRIVER;
         (result == first || is_the_hosts ? add_in_full : add_in_a_line)(report, i, alike, text);
     }
-    text_add(text, first != NULL ? "\n" : "");
     free(is_told);
 }

@@ -55,12 +55,13 @@ static char *native_failure_note(const report_t *report)
     const diagnosis_t *diagnosis = &failure->diagnosis;
     text_printf(
         &note,
-        "as a native 64-bit program it fails (%s) during %s of %s, so it ran in the %s mode; "
-        "--mode native shows why",
+        "as a native 64-bit program it fails (%s) during %s of %s, so it ran in the %s mode, "
+        "which is for code written for 32 bits; --mode native shows why",
         fault_name(failure->fault), op_name(trace, failure->op).text, base_name(trace->path),
         facts->mode_name);
     if (diagnosis->cause[0] != '\0') {
-        text_printf(&note, ". If it is meant for 64 bits, look at %s", diagnosis->cause);
+        text_printf(&note, ".\nIf it is meant for 64 bits, look at %s. %s", diagnosis->cause,
+                    message_part(&diagnosis->message, PART_HEADLINE));
     }
     return note.data;
 }

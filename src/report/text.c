@@ -74,6 +74,10 @@ static void add_remarks(const report_t *report, text_t *text)
         }
     }
     add_notes(text, NULL, report_general_notes(report));
+}
+
+static void add_broken_rules(const facts_t *facts, text_t *text)
+{
     for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
         if (is_broken(&facts->rules, rule)) {
             text_printf(text, "Rule broken (%s, costs %g points): the allocator ", rule_flag(rule),
@@ -215,6 +219,7 @@ void report_text(const report_t *report, text_t *text)
     }
     add_remarks(report, text);
     report_failures(report, text);
+    add_broken_rules(&evaluation->facts, text);
     if (report->profiles != NULL) {
         report_profiles(report, text);
     } else if (report->verbosity > 0 && score.counted) {
