@@ -101,6 +101,35 @@ static int run_built(submission_t *submission, const request_to_run_t *request)
     return status;
 }
 
+/* Hundreds of lines of warnings would bury the report. Those that most often mean a bug are kept.
+ */
+static void add_compiler_output(text_t *text, const char *output, bool may_abridge)
+{
+    enum { FEW_LINES = 8, MOST_KEPT = 3 };
+    static const char *const worst[] = {"uninitialized", "return-type", "implicit-function"};
+    text_t kept = {0};
+    size_t lines = 0, kept_count = 0;
+    for (const char *at = output; *at != '\0'; lines++) {
+        char *line = new_string("%.*s", (int)strcspn(at, "\n"), at);
+        for (size_t i = 0; i < LENGTH(worst) && kept_count < MOST_KEPT; i++) {
+            if (strstr(line, "warning: ") != NULL && strstr(line, worst[i]) != NULL) {
+                text_printf(&kept, "%s\n", line);
+                kept_count++;
+                break;
+            }
+        }
+        at += strlen(line) + (at[strlen(line)] == '\n');
+        free(line);
+    }
+    bool abridges = may_abridge && lines > FEW_LINES;
+    text_add_indented(text, "cc| ", abridges ? text_string(&kept) : output);
+    if (abridges) {
+        text_printf(text, "The compiler printed %zu lines of warnings; -V shows them all.\n",
+                    lines);
+    }
+    text_free(&kept);
+}
+
 static int build_and_run(submission_t *submission, const request_to_run_t *request)
 {
     problem_t *problem = &request->call->problem;
@@ -110,7 +139,8 @@ static int build_and_run(submission_t *submission, const request_to_run_t *reque
         return STATUS_USAGE;
     }
     text_t log = {0};
-    text_add_indented(&log, "cc| ", text_string(&submission->log));
+    add_compiler_output(&log, text_string(&submission->log),
+                        built && request->options->terms.verbosity < 2);
     if (!built && request->sandboxed && strstr(text_string(&log), "#include") != NULL) {
         text_add(&log, "Only .h, .c, .inc, .inl and .def files in or below the file's own folder "
                        "can be included, unless you trust it with --no-sandbox.\n");
