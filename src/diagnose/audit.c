@@ -9,6 +9,9 @@ enum { SMALLEST_BLOCK = 8 };
 /* A design may have more than its tags in a block. Space is called wasted only beyond this. */
 enum { SPARE_BYTES = 32 };
 
+/* How much of the variables, and of the heap before the first block, is searched for lists. */
+enum { MOST_ROOT_BYTES = 1 << 16 };
+
 const char *invariant_name(breach_kind_t kind)
 {
     static const char *const names[BREACH_KINDS] = {
@@ -393,7 +396,7 @@ static void check_roots(audit_t *audit)
 {
     const replica_t *replica = audit->replica;
     for (int region = 0; region <= REGION_HEAP; region++) {
-        uint64_t end = replica->areas[region].size;
+        uint64_t end = min_u64(replica->areas[region].size, MOST_ROOT_BYTES);
         if (region == REGION_HEAP) {
             end = min_u64(end, audit->layout->first - audit->layout->lead);
         }

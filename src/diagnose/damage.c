@@ -8,7 +8,7 @@
  * An audit takes a step for each block, so one after every op would make a long trace quadratic.
  * Each op earns some steps, and once the first ones are spent, audits come as they can be paid for.
  */
-enum { FIRST_STEPS = 300000, STEPS_FOR_AN_OP = 40, LAST_OPS_IN_FULL = 16 };
+enum { FIRST_STEPS = 300000, STEPS_FOR_AN_OP = 40, LAST_OPS_IN_FULL = 16, AUDITS_TO_NARROW = 32 };
 
 enum { EXERCISE_OPS = 500, EXERCISE_BLOCKS = 48, EXERCISE_ACCESSES = 3000000 };
 
@@ -20,30 +20,41 @@ typedef struct {
     uint32_t last_sound[BREACH_KINDS], first_broken[BREACH_KINDS];
 } survey_t;
 
-/* It audits after each of the calls from `in_full_from` to `calls`, and some of those before. */
-static survey_t survey_replay(const heap_layout_t *layout, const watched_t *watched,
-                              uint32_t in_full_from, uint32_t calls)
+static void add_audit(survey_t *survey, const audit_t *audit)
+{
+    for (breach_kind_t kind = 0; kind < BREACH_KINDS; kind++) {
+        if ((survey->broken & kind_bit(kind)) == 0) {
+            bool is_broken_now = (audit->broken & kind_bit(kind)) != 0;
+            (is_broken_now ? survey->first_broken : survey->last_sound)[kind] =
+                audit->replica->calls;
+        }
+    }
+    survey->broken |= audit->broken;
+    survey->relied_on |= audit->relied_on;
+}
+
+/* Audits after the calls from `from` to `to`: after each `stride` of them or, for 0, as can be
+ * paid. */
+static survey_t survey_replay(const heap_layout_t *layout, const watched_t *watched, uint32_t from,
+                              uint32_t to, uint32_t stride)
 {
     survey_t survey = {0};
     replica_t replica;
     audit_t audit = {0};
     int64_t steps = FIRST_STEPS;
     for (bool is_open = replica_open(&replica, watched);
-         is_open && replica.calls < calls && replica_step(&replica);) {
+         is_open && replica.calls < to && replica_step(&replica);) {
         steps += STEPS_FOR_AN_OP;
-        if (steps < 0 && replica.calls < in_full_from) {
-            continue;
+        bool is_due = steps >= 0 || replica.calls + LAST_OPS_IN_FULL >= to;
+        if (stride > 0) {
+            is_due = replica.calls == to ||
+                     (replica.calls >= from && (replica.calls - from) % stride == 0);
         }
-        audit_heap(&audit, layout, &replica);
-        steps -= (int64_t)audit.steps;
-        for (breach_kind_t kind = 0; kind < BREACH_KINDS; kind++) {
-            if ((survey.broken & kind_bit(kind)) == 0) {
-                bool is_broken_now = (audit.broken & kind_bit(kind)) != 0;
-                (is_broken_now ? survey.first_broken : survey.last_sound)[kind] = replica.calls;
-            }
+        if (is_due) {
+            audit_heap(&audit, layout, &replica);
+            add_audit(&survey, &audit);
+            steps -= (int64_t)audit.steps;
         }
-        survey.broken |= audit.broken;
-        survey.relied_on |= audit.relied_on;
     }
     audit_free(&audit);
     replica_close(&replica);
@@ -107,7 +118,7 @@ design_t learn_design(const subject_t *subject, const terms_t *terms)
         design.survived =
             watched.result.status == TRACE_VALID || failure->fault == FAULT_NO_REALLOC;
         uint32_t calls = design.survived ? EXERCISE_OPS + 1 : failure->op + 1;
-        survey_t survey = survey_replay(&design.layout, &watched, 0, calls);
+        survey_t survey = survey_replay(&design.layout, &watched, 0, calls, 0);
         design.broken = survey.broken;
         design.has_untagged_top = survey.last_sound[BREACH_NO_HEADER] < 2;
         design.relied_on = survey.relied_on;
@@ -158,8 +169,7 @@ damage_t find_damage(const design_t *design, const watched_t *watched, uint32_t 
     if (!layout->is_known) {
         return (damage_t){0};
     }
-    survey_t survey =
-        survey_replay(layout, watched, calls - (uint32_t)min_u64(calls, LAST_OPS_IN_FULL), calls);
+    survey_t survey = survey_replay(layout, watched, 0, calls, 0);
     uint32_t kinds = believed_kinds(design, &survey, purpose);
     bool is_doubtful = (kinds & survey.broken) == 0 && purpose != FOR_A_NOTE;
     if (is_doubtful) {
@@ -171,8 +181,10 @@ damage_t find_damage(const design_t *design, const watched_t *watched, uint32_t 
         kinds &= ~kind_bit(BREACH_STALE_POINTER);
     }
     damage_t damage = earliest_damage(&survey, kinds);
-    if (damage.calls > survey.last_sound[damage.kind] + 1) { /* it came between two audits */
-        survey = survey_replay(layout, watched, survey.last_sound[damage.kind], damage.calls);
+    while (damage.calls > survey.last_sound[damage.kind] + 1) { /* it came between two audits */
+        uint32_t from = survey.last_sound[damage.kind];
+        survey = survey_replay(layout, watched, from, damage.calls,
+                               (damage.calls - from) / AUDITS_TO_NARROW + 1);
         damage = earliest_damage(&survey, kinds);
     }
     damage.is_doubtful = is_doubtful && damage.kind != BREACH_STALE_POINTER;

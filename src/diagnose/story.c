@@ -76,6 +76,9 @@ static text_t quote_access(failure_t *failure, const watched_t *watched, const a
     text_t text = {0};
     text_printf(&text, "%s %s", quote_site(&failure->diagnosis, watched, access->site).text,
                 action_name(watched, access).text);
+    if (access->op != op_in_question(&failure->diagnosis, failure->op)) {
+        text_printf(&text, " during %s", op_name(watched->trace, access->op).text);
+    }
     return text;
 }
 
@@ -149,8 +152,7 @@ static bool stopped_at(const watched_t *watched, const access_t *access)
     return access->region == REGION_ELSEWHERE && is_a_fault && is_at_it;
 }
 
-/* A loop's accesses come round and round, so the last is as good as any but differs between runs.
- */
+/* A loop's accesses come round and round, so the last is as good as any. */
 static bool tell_loop(failure_t *failure, const watched_t *watched, const finding_t *last)
 {
     if (watched->child.shared->evidence.event != EVENT_ENDLESS) {
