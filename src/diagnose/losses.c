@@ -36,8 +36,9 @@ static const char idea_release[] =
     "Mark every block free when it is given up, and the old block of a realloc too.";
 static const char idea_in_place[] = "Let realloc grow a block where it is: into a free block after "
                                     "it, or by growing the heap if it is the last.";
-static const char idea_room[] = "Leave a growing block room to grow: let it take a free block "
-                                "before it too, and put small blocks somewhere else.";
+static const char idea_room[] =
+    "Keep the space after a growing block free: put small blocks somewhere else, or move it to the "
+    "end of the heap and let it grow there.";
 static const char idea_best_fit[] =
     "Take the tightest free block that fits, so that large ones stay whole for large requests.";
 static const char idea_apart[] = "Keep small and large blocks apart: set aside room for several "
@@ -87,12 +88,12 @@ static cause_t new_cause(cause_kind_t kind, uint32_t op, const char *idea, const
     return cause;
 }
 
-/* The first evidence for a kind is the one that is kept. */
+/* A kind that is found twice keeps the evidence for its larger part. */
 static void add_loss(ledger_t *ledger, cause_t cause, uint64_t bytes)
 {
     cause_t *known = &ledger->losses.by_kind[cause.kind];
     cause.bytes = known->bytes + bytes;
-    if (known->bytes == 0) {
+    if (bytes > known->bytes) {
         *known = cause;
     }
     known->bytes = cause.bytes;
@@ -150,7 +151,8 @@ static uint64_t slack_in(const ledger_t *ledger, const piece_t *piece, uint64_t 
     return piece->size >= needed + max_u64(smallest, LEAST_REMAINDER) ? piece->size - needed : 0;
 }
 
-static void count_slack(ledger_t *ledger)
+/* Its `bytes` are all the slack. */
+static cause_t find_slack(const ledger_t *ledger, uint32_t now)
 {
     const census_t *census = &ledger->census;
     uint64_t smallest = smallest_block(census), bytes = 0, count = 0, most = 0;
@@ -164,16 +166,17 @@ static void count_slack(ledger_t *ledger)
             worst = &census->pieces[i];
         }
     }
-    if (worst != NULL) {
-        add_loss(ledger,
-                 new_cause(CAUSE_UNSPLIT, worst->payload.op, idea_split,
-                           "The request on %s has a block of %s. At the peak, %s lay unused "
-                           "inside %" PRIu64 " allocated block%s.",
-                           op_name(ledger->trace, worst->payload.op).text,
-                           size_name(worst->size).text, size_name(bytes).text, count,
-                           count == 1 ? "" : "s"),
-                 bytes);
+    if (worst == NULL) {
+        return (cause_t){.kind = CAUSE_UNSPLIT};
     }
+    cause_t cause = new_cause(CAUSE_UNSPLIT, worst->payload.op, idea_split,
+                              "The request on %s has a block of %s. By line %" PRIu32
+                              ", %s lay unused inside %" PRIu64 " allocated block%s.",
+                              op_name(ledger->trace, worst->payload.op).text,
+                              size_name(worst->size).text, ledger->trace->origins[now].line,
+                              size_name(bytes).text, count, count == 1 ? "" : "s");
+    cause.bytes = bytes;
+    return cause;
 }
 
 /* The idea that goes with the largest part of the overhead. */
@@ -263,9 +266,9 @@ static cause_t find_leak(const ledger_t *ledger, uint32_t now)
 
 static void look_at_peak(ledger_t *ledger, uint32_t peak_op)
 {
-    count_slack(ledger);
     count_overhead(ledger, peak_op);
-    cause_t leak = find_leak(ledger, peak_op);
+    cause_t slack = find_slack(ledger, peak_op), leak = find_leak(ledger, peak_op);
+    add_loss(ledger, slack, slack.bytes);
     add_loss(ledger, leak, leak.bytes);
     ledger->peak_blocks = ledger->census.pieces[0].at;
     for (size_t i = 0; i < ledger->census.count; i++) {
@@ -281,7 +284,7 @@ static void look_at_peak(ledger_t *ledger, uint32_t peak_op)
 /* Some pieces in a row. */
 typedef struct {
     const piece_t *first;
-    uint64_t count, size;
+    uint64_t at, count, size;
 } stretch_t;
 
 /* What lay idle before a growth. */
@@ -299,7 +302,10 @@ static void extend_stretch(stretch_t *stretch, stretch_t *longest, const piece_t
         stretch->count = stretch->size = 0;
         return;
     }
-    stretch->first = stretch->count++ == 0 ? piece : stretch->first;
+    if (stretch->count++ == 0) {
+        stretch->first = piece;
+        stretch->at = piece->at;
+    }
     stretch->size += piece->size;
     if (stretch->size > longest->size) {
         *longest = *stretch;
@@ -333,7 +339,7 @@ static idle_t find_idle(const ledger_t *ledger)
             idle.leaked += is_leaked ? piece->size : 0;
         }
         if (is_free && piece->size > idle.largest.size) {
-            idle.largest = (stretch_t){piece, 1, piece->size};
+            idle.largest = (stretch_t){piece, piece->at, 1, piece->size};
         }
         idle.largest_with_slack = max_u64(idle.largest_with_slack, with_slack);
     }
@@ -370,37 +376,38 @@ static cause_t find_missed_room(const ledger_t *ledger, const idle_t *idle, uint
     name_t grew = growth_name(ledger, op);
     cause_t cause = {0};
     if (idle->largest.size >= wanted) {
-        cause = new_cause(
-            CAUSE_UNFOUND, op, idea_find, "%s, although a free block of %s lay at %s.", grew.text,
-            size_name(idle->largest.size).text, heap_name(idle->largest.first->at).text);
+        cause = new_cause(CAUSE_UNFOUND, op, idea_find,
+                          "%s, although a free block of %s lay at %s.", grew.text,
+                          size_name(idle->largest.size).text, heap_name(idle->largest.at).text);
         cause.bytes = idle->free_bytes;
     } else if (idle->largest_run.size >= wanted) {
         stretch_t run = idle->largest_run;
         cause = new_cause(CAUSE_UNMERGED, op, idea_merge,
                           "%s, although %" PRIu64 " free blocks lay side by side at %s, with %s "
                           "in all.%s",
-                          grew.text, run.count, heap_name(run.first->at).text,
-                          size_name(run.size).text, first_missed_merge(ledger, run).text);
+                          grew.text, run.count, heap_name(run.at).text, size_name(run.size).text,
+                          first_missed_merge(ledger, run).text);
         cause.bytes = idle->free_bytes;
     } else if (idle->largest_with_leaks.size >= wanted || idle->leaked > idle->free_bytes) {
         cause = find_leak(ledger, op);
         cause.bytes += idle->free_bytes;
     } else if (idle->largest_with_slack >= least && idle->slack > idle->free_bytes) {
-        cause = new_cause(CAUSE_UNSPLIT, op, idea_split,
-                          "%s, although %s lay unused inside allocated blocks.", grew.text,
-                          size_name(idle->slack).text);
-        cause.bytes = idle->free_bytes + idle->slack;
+        cause = find_slack(ledger, op);
+        cause.bytes += idle->free_bytes;
     }
     return cause;
 }
 
-/* The three causes that rest on the whole trace get their evidence at its end. */
+/* Its `bytes` are those that lay idle. Evidence that rests on the whole trace is added later. */
 static cause_t explain_growth(const ledger_t *ledger, uint32_t op)
 {
     const usage_t *usage = &ledger->usage;
     op_t request = ledger->trace->ops[op];
     idle_t idle = find_idle(ledger);
     cause_t cause = {0};
+    if (request.size == 0) {
+        return cause;
+    }
 
     /* A block that grows where it is has made no search, and so has missed nothing. */
     bool has_payload = usage->judge.blocks[request.slot].size > 0;
@@ -413,7 +420,7 @@ static cause_t explain_growth(const ledger_t *ledger, uint32_t op)
             "%s, although %s in a row held no payload, at %s. %sThe driver cannot read this "
             "allocator's headers, so it cannot tell why.",
             growth_name(ledger, op).text, size_name(idle.largest.size).text,
-            heap_name(idle.largest.first->at).text,
+            heap_name(idle.largest.at).text,
             usage->has_turned_back ? "" : "Every block so far lay beyond all earlier ones. ");
         cause.bytes = idle.free_bytes;
     }

@@ -6,7 +6,7 @@
 #include "base/json.h"
 #include "report/report.h"
 
-enum { CAUSES_SHOWN = 4, TRACES_NAMED = 3 };
+enum { CAUSES_SHOWN = 4, IDEAS_FOR_A_CAUSE = 2, TRACES_NAMED = 3 };
 
 /* Of the full points. */
 #define LEAST_WORTH_SHOWING 0.001
@@ -101,10 +101,13 @@ static void add_causes(const report_t *report, bool has_failed, text_t *text)
     const causes_t *causes = report->causes;
     group_t *groups = new_array(causes->count, sizeof *groups);
     size_t count = group_causes(causes, groups), shown = 0;
-    while (shown < min_u64(count, CAUSES_SHOWN) &&
-           (has_failed || groups[shown].points >= LEAST_WORTH_SHOWING * causes->full_points)) {
-        text_add(text, shown == 0 ? "What costs the most points:\n" : "");
-        add_group(report, &groups[shown++], text);
+    size_t ideas[CAUSE_KINDS] = {0};
+    for (const group_t *group = groups; group < groups + count && shown < CAUSES_SHOWN; group++) {
+        bool matters = has_failed || group->points >= LEAST_WORTH_SHOWING * causes->full_points;
+        if (matters && ideas[group->dearest->kind]++ < IDEAS_FOR_A_CAUSE) {
+            text_add(text, shown++ == 0 ? "What costs the most points:\n" : "");
+            add_group(report, group, text);
+        }
     }
     if (shown == 0) {
         text_add(text, has_failed ? "The driver found no cause for the lack of memory.\n"

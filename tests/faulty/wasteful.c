@@ -18,7 +18,7 @@
 enum { TAG = 4, SMALLEST = 16, SMALL = 128, ROOM_FOR_SMALL = 2048, HUGE_STEP = 1 << 20 };
 enum { USED = 1, PREV_USED = 2, FLAGS = 7 };
 
-static const char *weakness;
+static const char *weakness = "";
 static char *heap;
 static uint32_t free_list, end_of_heap, disguise;
 
@@ -178,7 +178,8 @@ static void take_front(uint32_t block, uint32_t room, uint32_t size)
 
 int mm_init(void)
 {
-    weakness = getenv("WEAKNESS") != NULL ? getenv("WEAKNESS") : "";
+    const char *chosen = getenv("WEAKNESS");
+    weakness = chosen != NULL ? chosen : "";
     disguise = has("hides_and_leaks") ? 0x9e3779b1 : 0;
     heap = mem_sbrk(SMALLEST);
     free_list = 0;
