@@ -43,9 +43,9 @@ static const char idea_best_fit[] =
     "Take the tightest free block that fits, so that large ones stay whole for large requests.";
 static const char idea_apart[] = "Keep small and large blocks apart: set aside room for several "
                                  "small ones at a time, and cut large ones from its other end.";
-static const char idea_low_first[] =
-    "The fit is tight already, so expect to win only part of this. Among fits that are about as "
-    "good, take the lowest address.";
+static const char idea_low_first[] = "The fit is mostly tight already, so expect to win only part "
+                                     "of this. Among fits that are about as "
+                                     "good, take the lowest address.";
 static const char idea_step[] = "Grow the heap in smaller steps, and count a free block at its end "
                                 "toward the request.";
 static const char idea_reuse[] = "Check that a freed block is marked free, merged and found again, "
@@ -479,12 +479,14 @@ static void describe_moves(ledger_t *ledger)
     cause->bytes = bytes;
 }
 
-/* Best fit is suggested only to an allocator that was often seen to do worse. */
+/* Best fit is suggested only to an allocator that was often seen to do worse; and more often still,
+ * if small blocks explain the holes as well. */
 static void add_loose_fits(ledger_t *ledger)
 {
     cause_t *cause = &ledger->losses.by_kind[CAUSE_FRAGMENTED];
     tally_t loose = ledger->usage.loose_fits;
-    if (5 * loose.count < ledger->usage.placed) {
+    uint64_t one_in = cause->idea == idea_apart ? 3 : 5;
+    if (one_in * loose.count < ledger->usage.placed) {
         return;
     }
     cause_t fuller =
