@@ -98,6 +98,7 @@ say_why_it_fails() {
     fi
 }
 
+lenient='-w -Wno-error=return-type -Wno-error=return-mismatch' # gcc only warns of a wrong return
 if $cc "$@" -c "$compat/adapter.c" -o "$out.raw.o" 2>"$out.log"; then
     cat "$out.log" >&2
 elif grep -q -e '\[-Werror' "$out.log"; then # the course asked for this failure
@@ -107,10 +108,10 @@ elif $cc -fpermissive -w "$@" -c "$compat/adapter.c" -o "$out.raw.o" 2>/dev/null
     set -- -fpermissive -w "$@"
     echo "note: this file compiles only with -fpermissive" >&2
 elif clang="clang --target=$($cc -dumpmachine)" &&
-    $clang -w "$@" -c "$compat/adapter.c" -o "$out.raw.o" 2>/dev/null; then
+    $clang $lenient "$@" -c "$compat/adapter.c" -o "$out.raw.o" 2>/dev/null; then
     cc=$clang
-    set -- -w "$@"
-    echo "note: this file compiles only with clang" >&2
+    set -- $lenient "$@"
+    echo "note: this file compiles only with clang, and with its warnings off" >&2
 else
     say_why_it_fails "$@" >&2
     exit 1

@@ -218,3 +218,10 @@ test_a_file_may_include_a_c_file_beside_it() {
     exits 1 mlab run mm.c -c t.rep
     lacks err 'private'
 }
+
+test_clang_takes_a_wrong_return_as_gcc_does() {
+    need clang
+    variant PLAIN
+    echo 'void nothing(void) { return 0; }' >>mm.c
+    exits 0 sh "$TOP/src/compat/compile.sh" mm.c mm clang
+}
