@@ -6,7 +6,11 @@
 #include "run/check.h"
 
 /* A call on a heap of a few blocks takes microseconds, so this much means that it is stuck. */
+#ifdef SANITIZE
+#define SECONDS_FOR_A_CALL 4.0 /* a sanitizer is slow to end a process */
+#else
 #define SECONDS_FOR_A_CALL 0.25
+#endif
 
 /* The clauses ask for 120,000,000 bytes, so the heap's limit is kept below that. */
 #define LARGEST_HEAP (UINT64_C(100) << 20)
@@ -148,6 +152,16 @@ static bool gives_wrong_result(const trial_t *trial, attempt_t attempt)
     return attempt.zero_gave_block && trial->lab >= LAB_LATER;
 }
 
+/*
+ * A trace would fail for these, but no lab forbade them on the way to a NULL: growing the heap
+ * slowly all the way to its limit, and giving that growth back with mem_reset_brk.
+ */
+static bool is_lawful_refusal(const clause_t *clause, attempt_t attempt)
+{
+    bool is_still_growing = attempt.fault == FAULT_HANG && !attempt.was_refused;
+    return clause->is_too_large && (is_still_growing || attempt.fault == FAULT_BREAK_MOVED_BACK);
+}
+
 static const char *describe_fault(const clause_t *clause, attempt_t attempt)
 {
     if (attempt.is_late) {
@@ -173,8 +187,11 @@ static const char *describe_fault(const clause_t *clause, attempt_t attempt)
     case FAULT_OUTSIDE_HEAP:
     case FAULT_OVERLAP:
         return "it returns a block that cannot be used";
-    default:
+    case FAULT_PAYLOAD:
+    case FAULT_REALLOC_DATA:
         return "it damages a block";
+    default:
+        return "it fails";
     }
 }
 
@@ -185,11 +202,9 @@ static void try_clause(trial_t *trial, const clause_t *clause, text_t *breaches)
     bool may_leak = clause->must_free && attempt.growth >= LEAKED_BYTES;
     bool is_suspect = attempt.fault != FAULT_NONE || may_leak || gives_wrong_result(trial, attempt);
 
-    /* Growing the heap a little at a time, all the way to its limit, is slow but right. */
-    bool is_still_growing =
-        clause->is_too_large && attempt.fault == FAULT_HANG && !attempt.was_refused;
     trial->is_hopeless = attempt.is_early;
-    if (!is_suspect || is_still_growing || trial->is_hopeless || trial->was_cut_short) {
+    if (!is_suspect || is_lawful_refusal(clause, attempt) || trial->is_hopeless ||
+        trial->was_cut_short) {
         return;
     }
     attempt_t control = replay_alone(trial, clause->control);

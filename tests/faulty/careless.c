@@ -66,6 +66,11 @@ static void *handle_no_room(void)
     while (slips_on("retries_for_ever")) {
         spins++;
     }
+    if (slips_on("resets_the_break")) {
+        size_t size = mem_heapsize();
+        mem_reset_brk();
+        mem_sbrk((intptr_t)size);
+    }
     if (slips_on("exits_when_full")) {
         exit(EXIT_FAILURE);
     }

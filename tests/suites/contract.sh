@@ -63,7 +63,7 @@ test_only_this_kits_lab_demands_that_there_be_a_calloc() {
 
 test_waste_or_another_bug_is_no_breach() {
     for_lab KIT
-    is_not_blamed_for never_reuses wasteful realloc_is_a_stub
+    is_not_blamed_for never_reuses wasteful realloc_is_a_stub resets_the_break
 }
 
 test_a_call_that_hangs_is_a_breach_even_with_no_time_limit() {

@@ -16,12 +16,12 @@ keep_stress() {
 }
 
 test_a_failure_is_shrunk_saved_and_explained_like_any_other() {
-    careless shrink_copies_all
+    careless growth_copies_half
     exits 0 mdriver -c t.rep
     exits 1 mdriver -c t.rep --stress 100 --json
     keep_stress
     equal "$(field valid) $(field result found) $(field file found)" 'true failed stress.rep'
-    holds "$(wc -l <stress.rep) <= 10"
+    holds "$(wc -l <stress.rep) <= 3"
     has found "\"trace\": \[\"$(sed q stress.rep)\", "
 
     exits 1 mdriver -c stress.rep --mode native --json
@@ -35,7 +35,7 @@ test_a_failure_is_shrunk_saved_and_explained_like_any_other() {
 }
 
 test_the_seed_chooses_the_traces_and_no_earlier_file_is_lost() {
-    careless shrink_copies_all
+    careless growth_copies_half
     echo 'a 0 12345' >stress.rep
     exits 1 mdriver -c t.rep --stress 100
     cp out first
@@ -135,7 +135,7 @@ test_it_is_refused_where_there_is_no_child() {
 test_the_grader_flags_it_shows_the_trace_and_takes_no_points() {
     [ -z "$EMULATOR" ] || skip "mlab builds for the machine that it runs on"
     mkdir class
-    for pair in sound: hasty:shrink_copies_all unlucky:one_byte_is_killed; do
+    for pair in sound: hasty:growth_copies_half unlucky:one_byte_is_killed; do
         { echo "#define FAULT \"${pair#*:}\"" && cat "$CARELESS"; } >"class/${pair%:*}.c"
     done
     exits 0 mlab grade class -o result -f t.rep --scale work
