@@ -202,7 +202,7 @@ const scenarios = {
     assert.match(await page.text("op"), /op 100,000,/);
     await click("#beyond button");
     assert.match(await page.text("op"), /After op 1,/);
-    assert.equal(await countOf("#paper .user"), 1);
+    assert.ok((await textsOf("#paper .user text")).includes("block 0"));
     console.log(`100,000 ops: opened in ${opened.toFixed(0)} ms, ${frame.toFixed(1)} ms a frame while scrubbing`);
   },
 
