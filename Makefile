@@ -240,4 +240,7 @@ help:
 # The students' handout has none of these.
 -include allocators/targets.mk handout/targets.mk tests/targets.mk
 
+# An earlier build may list a source that has since moved.
+src/%.c: ;
+
 -include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d)
