@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "base/os/os.h"
@@ -67,6 +68,15 @@ typedef struct {
     size_t bytes;
     bool is_data; /* stderr is dropped, and passing `bytes` ends the command */
 } allowance_t;
+
+bool is_machine_overloaded(void)
+{
+    const double seconds = 0.3, start = clock_now();
+    clock_t used_before = clock();
+    while (clock_now() - start < seconds) {
+    }
+    return 3 * (double)(clock() - used_before) / CLOCKS_PER_SEC < clock_now() - start;
+}
 
 static command_end_t collect(int pipe, allowance_t allowance, text_t *output)
 {

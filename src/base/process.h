@@ -41,6 +41,10 @@ command_end_t run_for_data(char *const argv[], confinement_t confinement, double
  */
 double seconds_since(double *then);
 
+/* Whether a process that wants a processor now gets under a third of one. It takes 0.3 s to tell.
+ */
+bool is_machine_overloaded(void);
+
 /*
  * In a new child: makes descriptors[i] descriptor i, with -1 for /dev/null, and
  * closes all the others. There may be at most 8.

@@ -176,3 +176,23 @@ test_a_cause_is_priced_by_the_formula() {
     equal "$(field cause)" growth-step
     holds "($mended - $(field mark) - $(field points)) ^ 2 < 1 && $(field points) > 4"
 }
+
+# It is here for its half minute. The test stops mlab for most of the time, as a crowded machine would.
+test_a_compiler_that_times_out_on_a_crowded_machine_gives_no_verdict() {
+    # shellcheck disable=SC2016
+    wrap_compiler 'case "$PWD $*" in */file" "*) sleep 100 ;; esac'
+    trace t.rep 'a 0 100'
+    PATH="$PWD/bin:$PATH" CC=cc-stand-in "$OUT/mlab" run "$TOP/allocators/naive.c" -g -c t.rep >out 2>err &
+    grader=$!
+    while kill -STOP $grader 2>/dev/null && [ -z "$(cat out err | grep -v warning)" ]; do
+        sleep 0.09
+        kill -CONT $grader
+        sleep 0.005
+    done
+    kill -CONT $grader 2>/dev/null || true
+    status=0
+    wait $grader || status=$?
+    equal $status 2
+    has err 'this machine failed'
+    lacks out perfidx
+}

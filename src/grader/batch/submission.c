@@ -122,6 +122,7 @@ static bool run_tool(submission_t *submission, strings_t *command, text_t *log)
     if (end == COMMAND_TIMED_OUT) {
         text_printf(&output, "\nThe compiler did not finish in %.0f seconds.\n",
                     seconds > 0 ? seconds : 0);
+        submission->host_failed |= seconds >= SECONDS_TO_COMPILE && is_machine_overloaded();
     }
     submission->host_failed |=
         end == COMMAND_KILLED || end == COMMAND_NOT_STARTED ||
