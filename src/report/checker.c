@@ -28,13 +28,14 @@ static void add_checker_remarks(const checker_test_t *test, text_t *text)
     if (test->false_alarms > 0) {
         text_printf(text,
                     "  In %" PRIu32 " cases it did not accept the heap before the corruption. "
-                    "Those earn nothing.\n",
+                    "Those earn nothing.\n"
+                    "  To look for such a heap, add -D --stress 100.\n",
                     test->false_alarms);
     }
     if (test->crashes + test->hangs > 0) {
         text_printf(text,
                     "  It crashed on %" PRIu32 " and hung on %" PRIu32
-                    ". Those earn nothing: check a size or a link before you follow it.\n",
+                    ". Those earn nothing: check each size and link before using it.\n",
                     test->crashes, test->hangs);
     }
     if (test->may_be_checksum) {

@@ -134,3 +134,16 @@ test_a_process_that_is_killed_gives_no_figure_rather_than_a_low_one() {
     KILLED=1 exits 0 mdriver --test-checker -c "$SHORT/realloc.rep"
     has out '^Checker: not tested'
 }
+
+test_the_grader_lists_each_figure_that_needs_a_second_look() {
+    [ -z "$EMULATOR" ] || skip "mlab builds for the machine that it runs on"
+    mkdir class
+    cp "$TOP/allocators/naive.c" class/no_layout.c
+    for way in KILLED TAG_SUM; do # the sandbox passes on no variables, so each is written in
+        sed -e "/^#include \"..\/..\/mm.c\"/{r $TOP/mm.c" -e 'd;}' \
+            -e "s/getenv(name) != NULL/name[0] == '$(echo $way | cut -c1)'/" "$TOP/tests/plants/partial.c" >class/$way.c
+    done
+    exits 0 mlab grade class -o result -f "$SHORT/realloc.rep" --scale work --test-checker
+    equal "$(cell KILLED status) $(cell KILLED checker) $(cell KILLED flags)" 'ok - checker-untested'
+    equal "$(cell TAG_SUM flags) $(cell no_layout flags)" 'checker-checksum checker-bits'
+}
