@@ -16,7 +16,7 @@
 #undef mm_free
 #undef mm_checkheap
 
-enum { LONGEST_LIST = 1000 };
+enum { LONGEST_LIST = 1000, SHIFTED_SIZE = 520, SHIFT = 16 };
 
 static uint64_t saved_sum;
 
@@ -61,12 +61,15 @@ static void toggle_footers(void)
     }
 }
 
+/* With OTHER_PLACES the blocks are the same in both builds, but some payloads are not. */
 void *mm_malloc(size_t size)
 {
     toggle_footers();
-    void *payload = plain_malloc(size);
-    if (is_on("OTHER_PLACES") && is_watched() && size == 520) {
-        plain_free(plain_malloc(heap_size));
+    bool may_shift = is_on("OTHER_PLACES") && size == SHIFTED_SIZE;
+    char *payload = plain_malloc(may_shift ? size + SHIFT : size);
+    if (may_shift && payload != NULL && !is_watched()) {
+        payload += SHIFT;
+        block_of(payload)->header = 0;
     }
     toggle_footers();
     saved_sum = is_on("TAG_SUM") ? checksum() : 0; /* the user is about to fill the payload */
@@ -76,7 +79,8 @@ void *mm_malloc(size_t size)
 void mm_free(void *payload)
 {
     toggle_footers();
-    plain_free(payload);
+    bool is_shifted = payload != NULL && block_of(payload)->header == 0;
+    plain_free(is_shifted ? (char *)payload - SHIFT : payload);
     toggle_footers();
     saved_sum = checksum();
 }
