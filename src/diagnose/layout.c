@@ -60,8 +60,9 @@ uint64_t follow_link(const heap_layout_t *layout, const replica_t *replica, link
         target = (uint32_t)target;
     }
     bool is_null = value == 0 && (code.origin != FROM_HEAP || target != layout->first);
-    /* Some end a list with an odd number, which can be no block. */
-    return is_null || target % 4 != 0 || target < layout->first || target >= replica->heap_size ? NO_BLOCK : target;
+    bool is_outside = target < layout->first || target >= replica->heap_size;
+    bool is_odd = target % 4 != 0; /* some end a list with 1 or -1 */
+    return is_null || is_outside || is_odd ? NO_BLOCK : target;
 }
 
 bool is_head(const heap_layout_t *layout, word_t word)

@@ -184,7 +184,7 @@ test_a_compiler_that_times_out_on_a_crowded_machine_gives_no_verdict() {
     trace t.rep 'a 0 100'
     PATH="$PWD/bin:$PATH" CC=cc-stand-in "$OUT/mlab" run "$TOP/allocators/naive.c" -g -c t.rep >out 2>err &
     grader=$!
-    while kill -STOP $grader 2>/dev/null && [ -z "$(cat out err | grep -v warning)" ]; do
+    while kill -STOP $grader 2>/dev/null && ! grep -qv warning out err; do
         sleep 0.09
         kill -CONT $grader
         sleep 0.005

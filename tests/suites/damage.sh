@@ -26,7 +26,7 @@ churn() {
 }
 
 hashes() {
-    (export HASH=1 && mdriver --low-arena -s 0.5 -c t.rep 2>&1 >/dev/null || true) | grep '^mm| '
+    (export HASH=1 && mdriver --low-arena -s 0.5 -c t.rep 2>&1 >/dev/null) | grep '^mm| '
 }
 
 # Leaves out each statement in turn. Of the failures that come more than three ops after the heap
@@ -43,7 +43,7 @@ names_the_op() {
         export OMIT
         ! mdriver --low-arena -s 0.5 --json -c t.rep >out 2>err || continue
         differs=$(hashes | awk 'NR == FNR { was[NR] = $0; next } was[FNR] != $0 { print FNR - 1; exit }' original -)
-        [ -n "$differs" ] && [ "$(field line)" -gt $((differs + 3)) ] || continue
+        [ "$(field line)" -gt $((${differs:-300} + 3)) ] || continue
         late=$((late + 1))
         broken=$(sed -n 's/.*"broken": {"line": \([0-9]*\).*/\1/p' out)
         if [ -n "$broken" ] && [ $(((broken - differs) * (broken - differs))) -le 4 ]; then
