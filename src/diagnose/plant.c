@@ -104,7 +104,7 @@ static void plant(tester_t *tester, checker_row_t *row, const char *name, const 
  */
 enum { LAST_PROGRESS = 150 };
 
-static bool is_due(uint32_t done, uint32_t wanted, size_t progress)
+static bool is_due(size_t done, size_t wanted, size_t progress)
 {
     return done < wanted && 100 * done <= wanted * progress;
 }
