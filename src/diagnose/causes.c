@@ -34,8 +34,12 @@ const char *cause_name(cause_kind_t kind)
 bool wasted_the_heap(const trace_t *trace, const result_t *result)
 {
     const failure_t *failure = &result->failure;
-    return result->status == TRACE_FAILED && failure->fault == FAULT_OUT_OF_MEMORY &&
-           failure->op != NO_OP && trace->peak_bytes < failure->seen.heap_limit;
+    bool was_refused =
+        failure->fault == FAULT_OUT_OF_MEMORY ||
+        (failure->seen.evidence.refused && failure->seen.evidence.refused_increment > 0 &&
+         failure->fault == failure->symptom);
+    return result->status == TRACE_FAILED && was_refused && failure->op != NO_OP &&
+           trace->peak_bytes < failure->seen.heap_limit;
 }
 
 /* ---- What a change would be worth ---- */

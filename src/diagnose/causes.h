@@ -27,7 +27,8 @@ typedef struct {
 causes_t find_causes(const evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
                      const terms_t *terms, scale_t scale);
 
-/* Whether a trace failed for lack of memory, although its payloads would have fitted. */
+/* Whether a trace failed in an op that found the heap full, although its payloads would have
+ * fitted. */
 bool wasted_the_heap(const trace_t *trace, const result_t *result);
 
 /* The word for a cause in reports: "unmerged", "growth-step". */

@@ -109,6 +109,9 @@ static uint32_t block_size_for(size_t request)
 static bool extend_heap(uint32_t bytes)
 {
     if ((intptr_t)mem_sbrk((intptr_t)bytes) == -1) {
+        if (getenv("ABORTS_WHEN_FULL") != NULL) {
+            abort();
+        }
         return false;
     }
     end_of_heap += bytes;

@@ -110,6 +110,13 @@ test_a_trace_that_runs_out_of_memory_has_its_cause() {
     done
 }
 
+test_a_crash_on_a_full_heap_has_its_cause_too() {
+    generate random
+    export WEAKNESS=leaks ABORTS_WHEN_FULL=1
+    exits 1 mdriver -V --json -c random.rep --heap-max 2M
+    equal "$(field kind) $(of_first cause)" 'crash leak'
+}
+
 test_no_cause_is_named_if_no_allocator_could_have_passed() {
     trace big.rep 'a 0 5000' 'f 0' 'a 1 300000'
     WEAKNESS=leaks
