@@ -26,7 +26,8 @@ typedef enum { FROM_ZERO, FROM_HEAP, FROM_BLOCK } link_origin_t;
 /* A link leads to the block at origin + value * scale + bias. A plain pointer is FROM_ZERO. */
 typedef struct {
     link_origin_t origin;
-    int64_t scale, bias;
+    int32_t scale;
+    int64_t bias;
     unsigned width;
 } link_code_t;
 

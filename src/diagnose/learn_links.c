@@ -270,7 +270,8 @@ void learn_links(heap_layout_t *layout, const replica_t *replica, size_t first_f
         .layout = layout, .replica = replica, .first_free = replica->log + first_free};
     audit_heap(&study.audit, layout, replica);
     for (size_t i = 0; i < study.audit.count && study.free_count < LENGTH(study.free_blocks); i++) {
-        if (study.audit.tiles[i].is_free && study.audit.tiles[i].size > FIELD_COUNT * FIELD_STEP) {
+        if (study.audit.tiles[i].is_free &&
+            study.audit.tiles[i].size > (uint64_t)FIELD_COUNT * FIELD_STEP) {
             study.free_blocks[study.free_count++] = study.audit.tiles[i].at;
         }
     }

@@ -106,7 +106,7 @@ enum { LAST_PROGRESS = 150 };
 
 static bool is_due(size_t done, size_t wanted, size_t progress)
 {
-    return done < wanted && 100 * done <= wanted * progress;
+    return done < wanted && 100 * (uint64_t)done <= (uint64_t)wanted * progress;
 }
 
 static void plant_here(tester_t *tester, const site_search_t *search, size_t progress)

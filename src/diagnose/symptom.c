@@ -303,14 +303,12 @@ const char *hint_for(const failure_t *failure)
     static const char *const hints[FAULT_DRIVER + 1] = {
         [FAULT_NULL] = "When no free block fits, is the heap grown with mem_sbrk?",
         [FAULT_MISALIGNED] =
-            "It is the payload, not the header, that must be aligned. That takes the "
-            "right padding at the heap's start, and every size rounded up.",
+            "The payload must be aligned, not the header: pad the start, and round every size up.",
         [FAULT_OUTSIDE_HEAP] =
             "A free block that was too small may have been used, or mem_sbrk asked for too little.",
         [FAULT_CALLOC] = "A reused block keeps its old contents: clear all count * size bytes.",
         [FAULT_WRITE_BELOW_HEAP] =
-            "The first block has no neighbour before it: is there a prologue "
-            "to stop at?",
+            "The first block has no neighbour before it. Is there a prologue to stop at?",
         [FAULT_BREAK_MOVED_BACK] = "Only mm_init may call mem_reset_brk or mem_init.",
         [FAULT_INIT] = "On success it must return 0, or true if it returns bool.",
         [FAULT_EXIT] = "An allocator reports failure by returning NULL.",

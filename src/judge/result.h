@@ -109,6 +109,7 @@ typedef enum { TRACE_NOT_RUN, TRACE_VALID, TRACE_FAILED, TRACE_SKIPPED } trace_s
 
 typedef struct {
     trace_status_t status;
+    bool cut_short; /* valid, but the deadline came before its speed was known */
     uint64_t heap_bytes;
     uint64_t checked_heap_bytes; /* less than heap_bytes if a timed round used more */
     uint64_t stack_bytes;        /* as in shared_t */
@@ -118,7 +119,6 @@ typedef struct {
     uint64_t page_faults, libc_page_faults; /* in the rounds that gave those times */
     uint64_t work;                          /* in WORK_UNITs; 0: not counted */
     costly_op_t costliest[COSTLIEST_OPS];
-    bool cut_short;      /* valid, but the deadline came before its speed was known */
     char notes[1000];    /* what a watched replay noticed, one remark to a line */
     diagnosis_t warning; /* under -D: damage that this trace survived */
     failure_t failure;

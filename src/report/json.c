@@ -128,18 +128,18 @@ static void add_facts(const facts_t *facts, text_t *text)
 /* Without a formula the mark is the index, digit for digit. */
 static void add_mark_members(const report_t *report, const score_t *score, text_t *text)
 {
-    mark_t mark = mark_of(report->evaluation, report->suite, report->scale);
+    double full = full_mark(report->suite);
     text_add(text, ", \"mark\": ");
     if (HAS_MARK) {
+        mark_t mark = mark_of(report->evaluation, report->suite, report->scale);
         text_add_json_number(text, mark.status == MARK_GIVEN, MARK_DIGITS, mark.value);
+        if (mark.status != MARK_GIVEN) {
+            json_add_string(text, "no_mark", mark.why);
+        }
     } else {
         text_add_json_number(text, score->has_index, INDEX_DIGITS, score->index);
     }
-    double full = full_mark(report->suite);
     json_add_number(text, "full_mark", full > 0, full);
-    if (HAS_MARK && mark.status != MARK_GIVEN) {
-        json_add_string(text, "no_mark", mark.why);
-    }
 }
 
 void report_json(const report_t *report, text_t *text)

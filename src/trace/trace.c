@@ -61,6 +61,7 @@ add_result_t trace_add(trace_builder_t *builder, request_t request)
     }
 
     slot = was_live ? slot : take_slot(builder);
+    assert(builder->last_op != NULL && (!was_live || trace->ops != NULL));
     op_t op = encode(request, slot);
     account(builder, was_live ? trace->ops[builder->last_op[slot]].size : 0, op.size);
     if (request.kind == OP_FREE || (request.kind == OP_REALLOC && op.size == 0)) {

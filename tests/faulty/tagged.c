@@ -49,6 +49,7 @@ enum {
     LISTS = LAYOUT == 1 ? 1 : 4,
     NEXT = LAYOUT == 2,
     PREV = !NEXT,
+    LINK_BIAS = HAS_PREV_BIT * TAG,
     PREV_USED = 2,
     SMALLEST = 32,
     CHUNK = 2048,
@@ -69,13 +70,12 @@ static link_t global_heads[LISTS], *heads;
 
 static link_t link_to(char *block)
 {
-    return (link_t)(LAYOUT == 3 ? (uintptr_t)(block - heap)
-                                : (uintptr_t)(block - HAS_PREV_BIT * TAG));
+    return (link_t)(LAYOUT == 3 ? (uintptr_t)(block - heap) : (uintptr_t)(block - LINK_BIAS));
 }
 
 static char *target_of(link_t link)
 {
-    return heap + (link - (LAYOUT == 3 ? 0 : (uintptr_t)heap)) + HAS_PREV_BIT * TAG;
+    return heap + (link - (LAYOUT == 3 ? 0 : (uintptr_t)heap)) + LINK_BIAS;
 }
 
 static link_t *list_for(size_t size)
