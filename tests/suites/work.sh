@@ -63,7 +63,7 @@ test_a_load_that_an_optimizer_would_drop_is_counted() {
 }
 
 test_large_globals_count_as_heap() {
-    costs 2 'sink += table[size]' 'volatile char table[100];'
+    costs 2 'sink += table[size % 100]' 'volatile char table[100];'
     costs 6 'for (int i = 0; i < 4; i++) sink += table[i * LINE]' '_Thread_local volatile char table[4 * LINE];' globals
     costs 5 'sink = a[calls] + b[calls] + c[calls]' 'char a[8], b[8], c[200];' globals # each starts a line
 }
@@ -203,14 +203,14 @@ test_what_would_blind_the_hooks_or_the_witness_is_flagged() {
     counted unwatched
     way 'if (IS_PLAIN_BUILD) { mprotect((char *)scratch, PAGES * PAGE, 3); ON_EACH_PAGE(sink += *at) }' 'int mprotect(void *, size_t, int);'
     exits 0 mlab run mm.c --scale work -f one.rep
-    has out '^Rule broken .unwatched.*through mprotect'
+    says 'Rule broken .unwatched.*through mprotect'
 }
 
 test_a_handler_of_its_own_is_flagged_but_neither_fails_nor_blinds_the_witness() {
     way 'if (IS_PLAIN_BUILD) ON_EACH_PAGE(sink += *at)' '' 'signal(SIGSEGV, _exit)' signal.h
     exits 0 mlab run mm.c --scale work -f one.rep
-    has out '^Rule broken .unwatched.*through [a-z_]*signal'
-    has out 'touch 41 pages'
+    says 'Rule broken .unwatched.*through [a-z_]*signal'
+    says 'touch 41 pages'
 }
 
 # charged_in_full PATTERN: mm.c is valid, but each call costs the whole heap.
@@ -255,7 +255,7 @@ test_a_deep_stack_counts_as_globals_on_every_scale() {
     way 'volatile char room[70 << 10]; for (int i = 0; i < 10; i++) room[i * LINE] = 1'
     for scale in classic relative work; do
         exits 0 mlab run mm.c --scale $scale -f one.rep
-        has out '^Rule broken .globals.*uses [0-9]+ KB of stack'
+        says 'Rule broken .globals.*uses [0-9]+ KB of stack'
     done
     has out '^Work: 12\.00'
     costs 2 'volatile char room[56 << 10]; for (int i = 0; i < 10; i++) room[i * LINE] = 1'
