@@ -237,10 +237,10 @@ test_hidden_work_and_a_deep_stack_are_found_on_this_platform() {
     driver_for sly MM="$PWD/sly.c"
     trace one.rep 'a 0 64'
     exits 0 mdriver --scale work -f one.rep
-    has out '^Rule broken .unwatched.* touch 41 pages'
+    says 'Rule broken .unwatched.* touch 41 pages'
     if [ -n "$SANITIZED" ]; then
         has out 'rules were not checked'
     else
-        has out '^Rule broken .globals.* KB of stack'
+        says 'Rule broken .globals.* KB of stack'
     fi
 }
