@@ -29,12 +29,19 @@ static void add_team(const identity_t *identity, text_t *text)
 }
 
 /* The first line goes on from the text so far, and the later ones are indented. */
-static void add_lines(text_t *text, const char *lines)
+static void add_lines(const report_t *report, text_t *text, const char *lines)
 {
+    /* A script may look for a note or a rule on one line, so these are wrapped only for a reader.
+     */
+    bool wraps = report->in_colour || first_failure(report->evaluation) != NULL;
     for (const char *indent = ""; *lines != '\0'; indent = "  ") {
         char *line = new_string("%.*s", (int)strcspn(lines, "\n"), lines);
         text_add(text, indent);
-        text_add_wrapped(text, "  ", line);
+        if (wraps) {
+            text_add_wrapped(text, "  ", line);
+        } else {
+            text_add_visible(text, line);
+        }
         text_add(text, "\n");
         lines += strlen(line) + (lines[strlen(line)] == '\n');
         free(line);
@@ -42,7 +49,7 @@ static void add_lines(text_t *text, const char *lines)
 }
 
 /* It frees the notes. */
-static void add_notes(text_t *text, const char *path, strings_t notes)
+static void add_notes(const report_t *report, text_t *text, const char *path, strings_t notes)
 {
     for (size_t i = 0; i < notes.count; i++) {
         text_add(text, "Note: ");
@@ -50,7 +57,7 @@ static void add_notes(text_t *text, const char *path, strings_t notes)
             text_add_visible(text, path);
             text_add(text, ": ");
         }
-        add_lines(text, notes.items[i]);
+        add_lines(report, text, notes.items[i]);
     }
     strings_free(&notes);
 }
@@ -67,22 +74,23 @@ static void add_remarks(const report_t *report, text_t *text)
     }
     for (size_t i = 0; i < report->suite->count; i++) {
         const diagnosis_t *warning = &report->evaluation->results[i].warning;
-        add_notes(text, report->suite->traces[i].path, report_notes(report, i));
+        add_notes(report, text, report->suite->traces[i].path, report_notes(report, i));
         if (warning->message.length > 0) {
             text_add(text, "Note: ");
             report_diagnosis(warning, &report->suite->traces[i], NO_OP, report->in_colour, text);
         }
     }
-    add_notes(text, NULL, report_general_notes(report));
+    add_notes(report, text, NULL, report_general_notes(report));
 }
 
-static void add_broken_rules(const facts_t *facts, text_t *text)
+static void add_broken_rules(const report_t *report, text_t *text)
 {
+    const facts_t *facts = &report->evaluation->facts;
     for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
         if (is_broken(&facts->rules, rule)) {
             text_printf(text, "Rule broken (%s, costs %g points): the allocator ", rule_flag(rule),
                         rule_penalty(rule));
-            add_lines(text, facts->rules.breach[rule]);
+            add_lines(report, text, facts->rules.breach[rule]);
         }
     }
     text_add(text, "\n");
@@ -219,7 +227,7 @@ void report_text(const report_t *report, text_t *text)
     }
     add_remarks(report, text);
     report_failures(report, text);
-    add_broken_rules(&evaluation->facts, text);
+    add_broken_rules(report, text);
     if (report->profiles != NULL) {
         report_profiles(report, text);
     } else if (report->verbosity > 0 && score.counted) {
