@@ -384,7 +384,7 @@ const char *planted_invariant(size_t invariant)
 
 /* ---- Finding a place ---- */
 
-/* The breaches that cannot be kept apart from the one that is wanted. */
+/* The breaches that always come with the one that is wanted. */
 static uint32_t implied_by(uint32_t wanted, const heap_layout_t *layout)
 {
     uint32_t implied = wanted | SEEN_BY_DRIVER_ONLY | BREACH(STALE_POINTER);
