@@ -31,7 +31,7 @@ void read_headers(child_t *child, const subject_t *subject, const trace_t *trace
     *tags = (tags_t){
         .first = layout->first,
         .header_back = layout->header_back,
-        .size_mask = UINT32_MAX >> 2, /* as size_in_tag */
+        .size_mask = SIZE_BITS,
         .shift = layout->shift,
         .unit = layout->unit,
         .bias = layout->bias,

@@ -1,9 +1,6 @@
 /* layout.c - what the words of one allocator's heap mean. */
 #include "diagnose/layout.h"
 
-/* No heap that can be rebuilt needs the top three bits for a size, and some keep flags there. */
-#define SIZE_BITS UINT32_C(0x1fffffff)
-
 uint64_t size_in_tag(const heap_layout_t *layout, const replica_t *replica, word_t tag)
 {
     uint64_t value = 0;

@@ -15,6 +15,9 @@
 
 #include "diagnose/replica.h"
 
+/* No heap that can be rebuilt needs the top three bits for a size, and some keep flags there. */
+#define SIZE_BITS UINT32_C(0x1fffffff)
+
 /* One bit of the 4 bytes that lie `back` before a payload. A mask of 0 means that there is none. */
 typedef struct {
     unsigned back;

@@ -46,7 +46,6 @@ typedef struct {
 typedef enum {
     PHASE_CHECKED,
     PHASE_TIMED,
-    PHASE_COUNTED,
     PHASE_WATCHED, /* under -D */
 } phase_t;
 

@@ -207,7 +207,7 @@ static fault_t classify_event(failure_t *failure, const child_t *child, const ju
 static phase_t phase_of(const child_t *child)
 {
     if (child->job.watch != WATCH_NOTHING) {
-        return child->job.watch == WATCH_WORK ? PHASE_COUNTED : PHASE_WATCHED;
+        return PHASE_WATCHED;
     }
     return is_checking(child->command) ? PHASE_CHECKED : PHASE_TIMED;
 }
