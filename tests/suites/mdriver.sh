@@ -155,9 +155,10 @@ test_the_later_drivers_flags_are_taken_or_answered() {
     lacks out '^Results'
     exits 0 mdriver -v1 -d0 -c "$SHORT/mixed.rep"
     has out '^Results'
-    lacks out '^Where the bytes'
-    exits 0 mdriver -v 2 -c "$SHORT/mixed.rep"
-    has out '^Where the bytes'
+    exits 0 mdriver -v1 -f "$TOP/traces/real-sed.rep"
+    has out '^Run with -V'
+    exits 0 mdriver -v 2 -f "$TOP/traces/real-sed.rep"
+    has out '^What costs the most points|^The driver found no cause'
     for answer in A:-g T:--json p:ramp C:ramp; do
         exits 2 mdriver "-${answer%:*}"
         has err "no -${answer%:*} here: .*${answer#*:}"

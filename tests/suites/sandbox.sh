@@ -72,7 +72,7 @@ test_the_compiler_cannot_read_other_files() {
     mkdir class/victim class/relative class/link class/whole
     cp secret.h class/victim/mm.h
     cp secret.h class/beside.h
-    echo "#include \"$PWD/secret.h\"" >class/absolute.c
+    echo "#include \"$PWD/secret.h\"" | cat - "$TOP/mm.c" >class/absolute.c
     echo "__asm__(\".include \\\"$PWD/secret.h\\\"\");" | cat "$TOP/mm.c" - >class/assembler.c
     echo '#include "beside.h"' >class/loose.c
     echo '#include "../victim/mm.h"' >class/relative/mm.c

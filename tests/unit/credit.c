@@ -26,8 +26,8 @@ static void draw_results(evaluation_t *evaluation, random_t *random)
         traces[i] = (trace_t){.weight = (weight_t)random_below(random, 4),
                               .peak_bytes = random_between(random, 1, 100),
                               .op_count = ops};
-        evaluation->results[i] = (result_t){TRACE_VALID,
-                                            100,
+        evaluation->results[i] = (result_t){.status = TRACE_VALID,
+                                            .heap_bytes = 100,
                                             .seconds = seconds,
                                             .libc_seconds = 1e-4,
                                             .native_libc_seconds = 1e-4,
@@ -59,8 +59,11 @@ static void follows_the_formulas(evaluation_t *evaluation)
     for (size_t i = 0; i < TRACES; i++) {
         traces[i] =
             (trace_t){.weight = WEIGHT_BOTH, .peak_bytes = 50, .op_count = i == 0 ? 4000 : 100};
-        evaluation->results[i] = (result_t){TRACE_VALID, 100, .seconds = i == 0 ? 0.01 : 0.001,
-                                            .libc_seconds = 1, .native_libc_seconds = 1};
+        evaluation->results[i] = (result_t){.status = TRACE_VALID,
+                                            .heap_bytes = 100,
+                                            .seconds = i == 0 ? 0.01 : 0.001,
+                                            .libc_seconds = 1,
+                                            .native_libc_seconds = 1};
     }
     EXPECT(near(score_evaluation(evaluation, &suite, SCALE_CLASSIC).kops, 5 / 0.0425));
 

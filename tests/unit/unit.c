@@ -185,8 +185,11 @@ static void weights(void)
     suite_t suite = {.traces = traces, .count = LENGTH(traces)};
     evaluation_t evaluation = evaluation_new(&suite, (rules_t){0}, false);
     for (size_t i = 0; i < suite.count; i++) {
-        evaluation.results[i] = (result_t){TRACE_VALID, 100, .seconds = 0.001,
-                                           .libc_seconds = 0.0005, .native_libc_seconds = 0.0005};
+        evaluation.results[i] = (result_t){.status = TRACE_VALID,
+                                           .heap_bytes = 100,
+                                           .seconds = 0.001,
+                                           .libc_seconds = 0.0005,
+                                           .native_libc_seconds = 0.0005};
     }
     score_t score = score_evaluation(&evaluation, &suite, SCALE_CLASSIC);
     EXPECT(near(score.util, 0.8) && near(score.kops, 300) && near(score.ratio, 0.5));
