@@ -15,15 +15,25 @@ enum { MOST_ROOT_BYTES = 1 << 16 };
 const char *invariant_name(breach_kind_t kind)
 {
     static const char *const names[BREACH_KINDS] = {
-        [BREACH_NO_PROLOGUE] = "prologue",      [BREACH_TOO_SMALL] = "block-size",
-        [BREACH_MARKED_FREE] = "allocated-bit", [BREACH_SWALLOWED] = "block-size",
-        [BREACH_NO_HEADER] = "header",          [BREACH_FREE_FOOTER] = "footer",
-        [BREACH_USED_FOOTER] = "footer",        [BREACH_PREV_BIT] = "prev-bit",
-        [BREACH_NO_EPILOGUE] = "epilogue",      [BREACH_LISTED_NOT_FREE] = "free-list",
-        [BREACH_LISTED_TWICE] = "free-list",    [BREACH_UNSET_LINK] = "free-list",
-        [BREACH_UNLISTED] = "unlisted",         [BREACH_BACK_LINK] = "back-link",
-        [BREACH_FIRST_BACK_LINK] = "back-link", [BREACH_STALE_POINTER] = "stale-pointer",
-        [BREACH_UNMERGED] = "unmerged",         [BREACH_LEAK] = "leak",
+        [BREACH_NO_PROLOGUE] = "prologue",
+        [BREACH_TOO_SMALL] = "block-size",
+        [BREACH_MARKED_FREE] = "allocated-bit",
+        [BREACH_SWALLOWED] = "block-size",
+        [BREACH_NO_HEADER] = "header",
+        [BREACH_FREE_FOOTER] = "footer",
+        [BREACH_USED_FOOTER] = "footer",
+        [BREACH_PREV_BIT] = "prev-bit",
+        [BREACH_NO_EPILOGUE] = "epilogue",
+        [BREACH_LISTED_NOT_FREE] = "free-list",
+        [BREACH_LISTED_TWICE] = "free-list",
+        [BREACH_UNSET_LINK] = "free-list",
+        [BREACH_UNLISTED] = "unlisted",
+        [BREACH_UNLISTED_MINI] = "unlisted",
+        [BREACH_BACK_LINK] = "back-link",
+        [BREACH_FIRST_BACK_LINK] = "back-link",
+        [BREACH_STALE_POINTER] = "stale-pointer",
+        [BREACH_UNMERGED] = "unmerged",
+        [BREACH_LEAK] = "leak",
     };
     assert(kind < BREACH_KINDS);
     return names[kind];
@@ -284,13 +294,18 @@ static void check_second_way(audit_t *audit, const tile_t *tile, word_t word)
     }
 }
 
+static bool has_room_for_next(const heap_layout_t *layout, const tile_t *tile)
+{
+    return layout->links[LINK_NEXT] + (int64_t)layout->link_code.width <=
+           (int64_t)(tile->size - layout->lead);
+}
+
 static void walk_list(audit_t *audit, tile_t *first)
 {
     const heap_layout_t *layout = audit->layout;
     for (tile_t *tile = first, *next = NULL; tile != NULL && !tile->is_listed; tile = next) {
         tile->is_listed = true;
-        if (layout->links[LINK_NEXT] + (int64_t)layout->link_code.width >
-            (int64_t)(tile->size - layout->lead)) {
+        if (!has_room_for_next(layout, tile)) {
             return;
         }
         word_t word = link_word(layout, tile->at, LINK_NEXT);
@@ -448,6 +463,17 @@ static void check_membership(audit_t *audit, const tile_t *tile)
     }
 }
 
+static void check_mini_membership(audit_t *audit, const tile_t *tile)
+{
+    const heap_layout_t *layout = audit->layout;
+    if (!tile->is_listed && audit->is_whole && !layout->is_tree &&
+        has_room_for_next(layout, tile)) {
+        word_t header = header_word(layout, tile->at);
+        note_breach(audit, (breach_t){BREACH_UNLISTED_MINI, tile->at, 0, header, header},
+                    will_be_read(audit, link_word(layout, tile->at, LINK_NEXT)));
+    }
+}
+
 void audit_heap(audit_t *audit, const heap_layout_t *layout, const replica_t *replica)
 {
     *audit = (audit_t){
@@ -455,8 +481,11 @@ void audit_heap(audit_t *audit, const heap_layout_t *layout, const replica_t *re
     walk_blocks(audit);
     check_roots(audit);
     for (size_t i = 0; layout->link_count > 0 && i < audit->count; i++) {
-        if (audit->tiles[i].is_free && has_room_for_links(layout, audit->tiles[i].size)) {
-            check_membership(audit, &audit->tiles[i]);
+        const tile_t *tile = &audit->tiles[i];
+        if (tile->is_free && has_room_for_links(layout, tile->size)) {
+            check_membership(audit, tile);
+        } else if (tile->is_free) {
+            check_mini_membership(audit, tile);
         }
     }
 }

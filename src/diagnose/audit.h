@@ -23,9 +23,10 @@ typedef enum {
     BREACH_NO_EPILOGUE,     /* the heap does not end in an allocated header */
     BREACH_LISTED_NOT_FREE, /* a list leads to something that is not a free block */
     BREACH_LISTED_TWICE,
-    BREACH_UNSET_LINK,      /* a listed block's link holds the user's data */
-    BREACH_UNLISTED,        /* a free block is on no list */
-    BREACH_BACK_LINK,       /* a prev link does not lead to the block before it on the list */
+    BREACH_UNSET_LINK,    /* a listed block's link holds the user's data */
+    BREACH_UNLISTED,      /* a free block is on no list */
+    BREACH_UNLISTED_MINI, /* one that has room for only a next link; not every design lists those */
+    BREACH_BACK_LINK,     /* a prev link does not lead to the block before it on the list */
     BREACH_FIRST_BACK_LINK, /* the first block of a list has a prev link that leads somewhere */
     BREACH_STALE_POINTER,   /* a variable leads into the middle of a block */
     BREACH_UNMERGED,        /* two free blocks are neighbours; from here on, only space is lost */

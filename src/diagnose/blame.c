@@ -179,6 +179,7 @@ static bool blame_list(const scene_t *scene)
     case BREACH_LISTED_NOT_FREE:
         return blame_stale_member(scene);
     case BREACH_UNLISTED:
+    case BREACH_UNLISTED_MINI:
         return blame_unlisted(scene);
     case BREACH_LISTED_TWICE:
         return free_tile_at(&scene->before, breach.block) != NULL &&

@@ -115,6 +115,7 @@ static void add_wrong_list(text_t *text, const scene_t *scene, const tile_t *til
                     block.text);
         break;
     case BREACH_UNLISTED:
+    case BREACH_UNLISTED_MINI:
         text_printf(text, "%s is on no free list, so no search can find it.", block.text);
         break;
     case BREACH_BACK_LINK:

@@ -173,7 +173,9 @@ damage_t find_damage(const design_t *design, const watched_t *watched, uint32_t 
     uint32_t kinds = believed_kinds(design, &survey, purpose);
     bool is_doubtful = (kinds & survey.broken) == 0 && purpose != FOR_A_NOTE;
     if (is_doubtful) {
-        kinds = (design->relied_on | survey.relied_on | kind_bit(BREACH_PREV_BIT)) & ~ONLY_SPACE;
+        kinds = (design->relied_on | survey.relied_on | kind_bit(BREACH_PREV_BIT) |
+                 kind_bit(BREACH_UNLISTED_MINI)) &
+                ~ONLY_SPACE;
     }
 
     /* A stale pointer may lie unused for long, so it is the damage only if it led to no other. */
