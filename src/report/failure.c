@@ -56,7 +56,8 @@ static void add_rerun(const report_t *report, size_t index, const char *title, c
 static void add_gdb_command(const report_t *report, const trace_t *trace, const failure_t *failure,
                             text_t *text)
 {
-    uint32_t op = failure->damage_op != NO_OP ? failure->damage_op : failure->op;
+    uint32_t op = op_in_question(&failure->diagnosis,
+                                 failure->damage_op != NO_OP ? failure->damage_op : failure->op);
     bool is_timed = failure->phase == PHASE_TIMED;
     if (op == NO_OP) {
         text_add(text, "  Stop there in gdb: ");
