@@ -11,7 +11,7 @@ own_build() {
 test_the_printed_command_stops_gdb_at_the_very_op() {
     own_build DEBUG
     FAULT=scribble
-    exits 1 mdriver -f t.rep
+    exits 1 mdriver -V -f t.rep
     command=$(sed -n 's/.* in gdb: gdb //p' out)
     exits 0 eval "gdb -batch $command"
     has out 'mm_malloc \(size=77\)'
@@ -20,7 +20,7 @@ test_the_printed_command_stops_gdb_at_the_very_op() {
 test_the_printed_command_shows_a_timed_failure_in_gdb() {
     own_build DEBUG
     FAULT=null_on_third_run
-    exits 1 mdriver -f t.rep
+    exits 1 mdriver -V -f t.rep
     exits 0 eval "gdb -batch $(printed Stop | sed "s/^gdb//; s/--args/-ex 'print inits' -ex continue --args/")"
     has out 'mm_malloc \(size=77\)'
     has out '= 3$'

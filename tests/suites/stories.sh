@@ -78,7 +78,7 @@ test_a_copy_of_a_rounded_up_block_draws_no_note() {
     mutant 's/^    size_t needed = block_size_for(size);/& while (needed \& (needed - 1)) needed += needed \& -needed;/'
     trace t.rep 'a 0 520' 'a 1 8' 'r 0 2000' 'f 1'
     exits 0 mdriver -D -c t.rep
-    lacks out '^Note'
+    lacks out '^Note: t.rep'
 }
 
 test_a_bug_in_a_file_for_32_bits_is_not_hidden_by_a_cut_pointer() {

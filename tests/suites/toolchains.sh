@@ -18,7 +18,7 @@ works_with() {
     with_fault scribble buggy.c
     trace t.rep 'a 0 64' 'a 1 77' 'f 0'
     exits 1 ./mlab run buggy.c -f t.rep
-    has out 'first bad store.*scribble \(buggy\.c:[0-9]+\)'
+    says 'first damage.* buggy\.c:[0-9]+: in scribble'
 }
 
 zig_for() {
