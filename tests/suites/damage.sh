@@ -93,7 +93,8 @@ test_each_invariant_is_named_with_its_store_or_the_missing_one() {
         "is still on the free list, but it is not a block.* $(at 'HEADER(block) = PACK(size, 0)'): in mark_free, called from merge .*nothing took it off the list"
     breaks 2 'unlink_block(block))' free-list \
         "block [0-9]+ is still on the free list, although it is marked allocated.* $(at 'HEADER(block) = PACK(size, 1)'): in take"
-    breaks 1 'size = size < SMALLEST' header 'in push.*The block has 16 bytes, .* a free block needs 24'
+    is_32_bit "$DRIVER" || # where the links are small enough to fit
+        breaks 1 'size = size < SMALLEST' header 'in push.*The block has 16 bytes, .* a free block needs 24'
     breaks 1 '*list_for(SIZE' free-list 'in unlink_block.*as if to unlink it, but the'
     breaks 3 'LINK(target_of(*head), PREV)' back-link "prev link does not lead back.* $(at 'LINK(block, NEXT)'): in push.*Nothing wrote its prev link"
     breaks 2 'push(block + size)' unlisted 'is on no free list'
