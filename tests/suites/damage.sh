@@ -32,7 +32,7 @@ hashes() {
 # Leaves out each statement in turn. Of the failures that come more than three ops after the heap
 # first differs from the original's, four in five must name an op within two of that one.
 names_the_op() {
-    [ -z "$EMULATOR$SANITIZED" ] || skip "it takes a hundred runs"
+    [ -z "$EMULATOR$SANITIZED$PORTABLE" ] || skip "it takes a hundred runs, each with a short time limit"
     layout "$1"
     churn
     hashes >original
