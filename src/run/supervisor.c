@@ -268,18 +268,19 @@ static child_state_t check_the_time(child_t *child)
     double charge = seconds_to_charge(child);
     uint32_t op = child->shared->op;
     bool is_setting_up = child->shared->stage == STAGE_SETUP;
-    child->command_seconds += charge;
     bool is_same_call = op == child->last_op && is_setting_up == child->was_setting_up;
     child->op_seconds = is_same_call ? child->op_seconds + charge : 0;
     child->last_op = op;
     child->was_setting_up = is_setting_up;
 
+    /* Setting up is the driver's own work, which a short limit must not cut off. */
+    bool is_excused = is_setting_up && op == NO_OP && child->op_seconds <= CALL_TIME_LIMIT;
+    child->command_seconds += is_excused ? 0 : charge;
+
     if (child->terms.show_progress && child->command_seconds > SECONDS_BEFORE_PROGRESS) {
         progress_show("%s %s: op %u of %zu, %.0f s", activity(child), base_name(child->trace->path),
                       op + 1, child->trace->op_count, child->command_seconds);
     }
-    /* Setting up is the driver's own work, which a short limit for calls must not cut off. */
-    bool is_excused = is_setting_up && child->op_seconds <= CALL_TIME_LIMIT;
     if (child->op_limit > 0 && child->op_seconds > child->op_limit && !is_excused) {
         return CHILD_STUCK;
     }
