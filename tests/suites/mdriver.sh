@@ -19,7 +19,7 @@ test_the_short_traces_have_an_index_only_for_scripts() {
     exits 0 mdriver -f "$SHORT/mixed.rep"
     lacks out 'Perf index'
     exits 0 mdriver -g -f "$SHORT/mixed.rep"
-    has out '^Perf index = 51 \(util\)'
+    has out '^Perf index = 5[14] \(util\)' # 54 with the smaller tags of 32 bits
     has out '^perfidx:[1-9]'
     exits 0 mdriver --json -f "$SHORT/mixed.rep"
     holds "$(field perf_index) > 51"
