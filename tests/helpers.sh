@@ -38,6 +38,15 @@ driver_for() {
     fi
 }
 
+# mutant SED-SCRIPT [FILE]: mm.c, or another, with one edit, as `mdriver`. Its lines keep their numbers.
+mutant() {
+    sed "$1" "$TOP/${2:-mm.c}" >mm.c
+    cp "$TOP/allocators/block.h" .
+    ! cmp -s mm.c "$TOP/${2:-mm.c}" || fail "the edit changes nothing: $1"
+    build "$BUILT/mdriver" MM="$PWD/mm.c"
+    DRIVER=$OUT/mdriver
+}
+
 # compile OUT ARGUMENT...: a test program, for the platform under test.
 compile() {
     $CC -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I"$TOP" -I"$TOP/src" -O1 -g \

@@ -16,15 +16,6 @@ with() {
     )
 }
 
-# mutant SED-SCRIPT [FILE]: mm.c, or another, with one edit, as `mdriver`.
-mutant() {
-    sed "$1" "$TOP/${2:-mm.c}" >mm.c
-    cp "$TOP/allocators/block.h" .
-    ! cmp -s mm.c "$TOP/${2:-mm.c}" || fail "the edit changes nothing: $1"
-    build "$BUILT/mdriver" MM="$PWD/mm.c"
-    DRIVER=$OUT/mdriver
-}
-
 # Each invariant in the JSON, as NAME:CAUGHT/PLANTED.
 rows() {
     tr '{' '\n' <out |

@@ -1,14 +1,5 @@
 # What a watched replay says of a failure, and the commands that it prints.
 
-# mutant SED-SCRIPT [FILE]: mm.c, or another, with one edit, as `mdriver`. Its lines keep their numbers.
-mutant() {
-    sed "$1" "$TOP/${2:-mm.c}" >mm.c
-    cp "$TOP/allocators/block.h" .
-    ! cmp -s mm.c "$TOP/${2:-mm.c}" || fail "the edit changes nothing: $1"
-    build "$BUILT/mdriver" MM="$PWD/mm.c"
-    DRIVER=$OUT/mdriver
-}
-
 at() {
     echo "mm\.c:$(line_of "$1" "$TOP/${2:-mm.c}")"
 }
