@@ -79,8 +79,8 @@ objects = $(patsubst %.c,$(BUILD)/$(2)%.o,$(1))
 
 # Starting the compiler is most of a build's time, so sources are compiled together, in a few
 # units. Optimizing is most of the rest, so it is kept for the code that runs for every op.
-UNIT_replay := src/compat/extras.c $(addprefix src/child/,checked.c timed.c guard.c payload.c \
-	hooks.c shadow.c detail.c)
+UNIT_replay := src/compat/extras.c $(addprefix src/child/,validated_replay.c timed_replay.c guard.c payload.c \
+	hooks.c shadow.c access_log.c)
 UNIT_reader := $(addprefix src/,base/idmap.c base/decode.c trace/trace.c trace/read.c judge/judge.c \
 	judge/blockmap.c)
 HOT := memlib.c $(UNIT_replay) $(UNIT_reader)

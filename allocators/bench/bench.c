@@ -11,8 +11,8 @@
 #include "base/program.h"
 #include "child/replay.h"
 #include "cli/options.h"
-#include "run/check.h"
 #include "run/timing.h"
+#include "run/validate.h"
 
 static const struct {
     const char *name, *library, *prefix;

@@ -10,8 +10,8 @@
 #include <errno.h>
 
 #include "base/os/os.h"
+#include "child/access_log.h"
 #include "child/crash.h"
-#include "child/detail.h"
 #include "child/stack.h"
 #include "compat/extras.h"
 #include "memlib.h"

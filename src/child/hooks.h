@@ -17,7 +17,8 @@
 const struct mm_allocator *hooks_open(const replay_t *replay);
 
 /*
- * For hooked.c: a call at `code` is about to use `length` bytes at each address that is not NULL.
+ * For string_hooks.c: a call at `code` is about to use `length` bytes at each address that is not
+ * NULL.
  */
 void hook_bulk(const void *to, const void *from, const void *also_from, size_t length,
                const void *code);

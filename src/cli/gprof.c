@@ -3,7 +3,7 @@
 
 #include "clock.h"
 #include "fsecs.h"
-#include "run/check.h"
+#include "run/validate.h"
 
 /* gprof takes a sample every 10 ms, and needs a good many. */
 #define SECONDS_TO_SAMPLE 1.0

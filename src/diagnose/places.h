@@ -2,7 +2,7 @@
 #ifndef DIAGNOSE_PLACES_H
 #define DIAGNOSE_PLACES_H
 
-#include "run/watch.h"
+#include "run/watched_replay.h"
 
 /* A short name, by value, so that it can be an argument of printf: heap_name(offset).text. */
 typedef struct {

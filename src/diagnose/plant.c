@@ -6,7 +6,7 @@
 #include "base/progress.h"
 #include "diagnose/damage.h"
 #include "diagnose/trial.h"
-#include "run/check.h"
+#include "run/validate.h"
 
 /* Each plant replays its trace from the start, so they are kept to the early ops. */
 enum { PLANTS_EACH = 12, FLIPPED_BITS = 60, MOVED_BOUNDARIES = 4, EARLY_OPS = 400 };

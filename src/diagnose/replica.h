@@ -9,7 +9,7 @@
 #define DIAGNOSE_REPLICA_H
 
 #include "judge/blockmap.h"
-#include "run/watch.h"
+#include "run/watched_replay.h"
 
 /* Where a word is. */
 typedef struct {

@@ -7,7 +7,7 @@
 #ifndef DIAGNOSE_STORY_H
 #define DIAGNOSE_STORY_H
 
-#include "run/watch.h"
+#include "run/watched_replay.h"
 
 /* Whether a watched replay failed at the same op, and in the same way. */
 bool failed_alike(const watched_t *watched, const failure_t *failure);

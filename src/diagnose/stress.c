@@ -5,8 +5,8 @@
 
 #include "base/progress.h"
 #include "diagnose/shrink.h"
-#include "run/check.h"
 #include "run/evaluate.h"
+#include "run/validate.h"
 
 /* Enough to suspect a hang. The trace that is reported gets the run's own limits. */
 #define SECONDS_TO_SUSPECT_A_HANG 0.5

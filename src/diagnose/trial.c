@@ -4,7 +4,7 @@
 #include <signal.h>
 #include <sys/wait.h>
 
-#include "run/check.h"
+#include "run/validate.h"
 
 #define SECONDS_FOR_A_CHECK 0.2
 

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "run/check.h"
+#include "run/validate.h"
 
 /* A call on a heap of a few blocks takes microseconds, so this much means that it is stuck. */
 #ifdef SANITIZE

@@ -11,10 +11,10 @@
 #include "base/files.h"
 #include "base/settings.h"
 #include "judge/mark.h"
-#include "run/check.h"
 #include "run/classify.h"
 #include "run/timing.h"
-#include "run/watch.h"
+#include "run/validate.h"
+#include "run/watched_replay.h"
 #include "run/work.h"
 
 static void fail(result_t *result, failure_t failure)

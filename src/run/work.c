@@ -9,7 +9,7 @@
 #include "base/files.h"
 #include "base/random.h"
 #include "run/timing.h"
-#include "run/watch.h"
+#include "run/watched_replay.h"
 
 enum { OPS_FOR_A_BURST = 4096, CALLS_IN_A_BURST = 32 };
 

@@ -33,8 +33,8 @@ while IFS='~' read -r file suite word from to; do
     fi
     cp original "src/$file"
 done <<'EDITS'
-child/timed.c~unit~clock_says~sample.seconds * 1e12~sample.seconds * 1e13
-child/timed.c~unit~zeros~memset(heap + dirty.offsets[i], 0, LINE);~(void)heap;
+child/timed_replay.c~unit~clock_says~sample.seconds * 1e12~sample.seconds * 1e13
+child/timed_replay.c~unit~zeros~memset(heap + dirty.offsets[i], 0, LINE);~(void)heap;
 run/evaluate.c~unit~shortest~contender->seconds < *best~contender->seconds > *best
 run/evaluate.c~unit~clock_says~&contenders[LIBC]);~&contenders[ALLOCATOR]);
 run/sampler.c~unit~stopwatch~floor = (witnessed - HANDOVER_SECONDS) / 2;~
@@ -72,7 +72,7 @@ child/hooks.c~work~deep_stack~stack_is_past_limit() &&~false &&
 child/hooks.c~work~reading_the_trace~overlaps(replay->shared, shared_size(&replay->job), address, length) ||~
 child/hooks.c~work~reading_the_trace~writes && !replay->job.has_foreign_memory~false && writes
 child/hooks.c~work~bursts_of_a_long~shared->bursts[hooks.burst].cost += call.work;~shared->bursts[0].cost += call.work;
-child/checked.c~work~does_not_last~stack_wipe(0);~
+child/validated_replay.c~work~does_not_last~stack_wipe(0);~
 child/hooks.c~work~saves_no_work~stack_wipe(hooks.stack_used);~
 child/witness.c~work~hiding_late~witness.burst++;~witness.burst = MAX_BURSTS;
 run/work.c~work~other_code~(pages - work) * lines_in_page~(pages - work)

@@ -8,8 +8,8 @@
 #include "base/settings.h"
 #include "diagnose/symptom.h"
 #include "grader/batch/submission.h"
-#include "run/check.h"
-#include "run/watch.h"
+#include "run/validate.h"
+#include "run/watched_replay.h"
 
 static trace_t canary_trace(void)
 {

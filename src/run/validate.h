@@ -1,11 +1,11 @@
 /*
- * check.h - whether an allocator runs a trace correctly, and in how much heap.
+ * validate.h - whether an allocator runs a trace correctly, and in how much heap.
  *
  * The child replays with payloads filled and the heap guarded, and the judge
  * follows its records as they come.
  */
-#ifndef RUN_CHECK_H
-#define RUN_CHECK_H
+#ifndef RUN_VALIDATE_H
+#define RUN_VALIDATE_H
 
 #include "judge/judge.h"
 #include "run/supervisor.h"

@@ -1,5 +1,5 @@
 /*
- * hooked.c - the functions that touch memory on a watched allocator's behalf.
+ * string_hooks.c - the functions that touch memory on a watched allocator's behalf.
  *
  * compat/watch.sh sends its calls of memcpy and the like here. Each tells the hooks
  * which bytes it uses, and then does its job. Nothing else calls them, so they are

@@ -1,11 +1,11 @@
 /*
- * watch.h - one replay of a watched build, and what it found.
+ * watched_replay.h - one replay of a watched build, and what it found.
  *
  * The findings stay in the dead child's memory. Like all that a child writes they
  * may be garbage, so every site and op in them is checked as it is used.
  */
-#ifndef RUN_WATCH_H
-#define RUN_WATCH_H
+#ifndef RUN_WATCHED_REPLAY_H
+#define RUN_WATCHED_REPLAY_H
 
 #include "base/sourcemap.h"
 #include "run/subject.h"

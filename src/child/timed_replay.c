@@ -1,5 +1,5 @@
 /*
- * timed.c - the replay that runs at full speed, and the clean-up between rounds.
+ * timed_replay.c - the replay that runs at full speed, and the clean-up between rounds.
  *
  * It records addresses for the judge but fills no payloads, which would take
  * longer than the allocator does. It does mark both ends of what a realloc must

@@ -1,5 +1,5 @@
 /*
- * checked.c - the replay that looks for damage.
+ * validated_replay.c - the replay that looks for damage.
  *
  * It records every address for the judge, and checks only what the judge cannot
  * see from outside: the bytes in the heap. Each step returns false once there

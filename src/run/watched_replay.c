@@ -1,8 +1,8 @@
-/* watch.c - one replay of a watched build, and what it found. */
-#include "run/watch.h"
+/* watched_replay.c - one replay of a watched build, and what it found. */
+#include "run/watched_replay.h"
 
-#include "run/check.h"
 #include "run/classify.h"
+#include "run/validate.h"
 
 /* No honest call of a hanging op's size makes this many, and a loop makes them in a blink. */
 enum { ENDLESS_ACCESSES = 3000000 };

@@ -1,5 +1,5 @@
-/* check.c - whether an allocator runs a trace correctly, and in how much heap. */
-#include "run/check.h"
+/* validate.c - whether an allocator runs a trace correctly, and in how much heap. */
+#include "run/validate.h"
 
 #include <string.h>
 

@@ -1,9 +1,9 @@
 /*
- * detail.h - what the detailed build adds to the hooks: where in the code each access is,
+ * access_log.h - what the detailed build adds to the hooks: where in the code each access is,
  * and what it met. It fills in the findings.
  */
-#ifndef CHILD_DETAIL_H
-#define CHILD_DETAIL_H
+#ifndef CHILD_ACCESS_LOG_H
+#define CHILD_ACCESS_LOG_H
 
 #include "child/replay.h"
 

@@ -1,12 +1,12 @@
 /*
- * detail.c - where each access is, and what it met.
+ * access_log.c - where each access is, and what it met.
  *
  * A hook runs just before its access, so two things are settled only at the next
  * one. A store's value is not there yet. And a read that is followed at once by a
  * store to the same word only sets or clears a bit, which honest allocators do to
  * junk all the time; such a read is not reported, since the old value does not matter.
  */
-#include "child/detail.h"
+#include "child/access_log.h"
 
 #include <string.h>
 
