@@ -155,9 +155,9 @@ watch = sh src/compat/watch.sh $(BUILD)/mm $(1) 2>$(BUILD)/mm.$(1).log || \
 	{ : >$(BUILD)/mm.$(1).raw.o && $(CC) $(SHARED_FLAGS) -c -x c /dev/null -o $(BUILD)/mm.$(1).o; }
 
 $(BUILD)/mm.counted.o: $(BUILD)/mm.o
-	$(Q){ $(call watch,detailed); } & $(call watch,counted) && wait $$!
+	$(Q){ $(call watch,logged); } & $(call watch,counted) && wait $$!
 
-$(BUILD)/mm.detailed.o: $(BUILD)/mm.counted.o ;
+$(BUILD)/mm.logged.o: $(BUILD)/mm.counted.o ;
 
 # The grader sets none of these, so mdriver and `make handin` say when one has changed the build.
 CHOICES := $(foreach name,MM FIRST_FIT ALIGNMENT CFLAGS CPPFLAGS,$(call quote,$(name)=$($(name)))) \
@@ -168,7 +168,7 @@ $(BUILD)/ungraded: FORCE
 
 $(BUILD)/embedded_allocator.c: $(BUILD)/mm.counted.o $(BUILD)/ungraded
 	$(call embed,source=$(call quote,$(MM)) plain=$(BUILD)/mm.raw.o ungraded=$(BUILD)/ungraded \
-		counted=$(BUILD)/mm.counted.raw.o detailed=$(BUILD)/mm.detailed.raw.o)
+		counted=$(BUILD)/mm.counted.raw.o logged=$(BUILD)/mm.logged.raw.o)
 
 # ---- mdriver ----
 
@@ -181,7 +181,7 @@ $(BUILD)/mdriver.o: mdriver.c $(BUILD)/driver.flags $(BUILD)/main.flags
 $(BUILD)/main.flags: FORCE
 	$(call remember,echo $(MAIN_FLAGS))
 
-$(BIN)/mdriver: $(BUILD)/mm.o $(BUILD)/mm.counted.o $(BUILD)/mm.detailed.o \
+$(BIN)/mdriver: $(BUILD)/mm.o $(BUILD)/mm.counted.o $(BUILD)/mm.logged.o \
 		$(BUILD)/embedded_allocator.o $(BUILD)/mdriver.o $(DRIVER_OBJECTS) \
 		$(if $(PROFILED),$(BUILD)/src/cli/gprof.o)
 	$(call say,link,$@)

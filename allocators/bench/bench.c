@@ -161,7 +161,7 @@ static int bench(const field_t *field, const suite_t *suite, const terms_t *term
     evaluation_t evaluation = evaluation_new(suite, (rules_t){0}, false);
     for (size_t i = 0; i < suite->count; i++) {
         evaluation.results[i] =
-            check_trace(&field->launches[0], &suite->traces[i], terms, NULL, NULL);
+            validate_trace(&field->launches[0], &suite->traces[i], terms, NULL, NULL);
     }
     print_heading(field, suite, terms);
     times_t total = {0};

@@ -43,7 +43,7 @@ static struct {
     const void *latest_store_address;
 } detail;
 
-bool detail_open(const replay_t *replay, const struct mm_watched *watched)
+bool access_log_open(const replay_t *replay, const struct mm_watched *watched)
 {
     detail.replay = replay;
     detail.findings = shared_findings(replay->shared, (size_t)replay->job.op_count);
@@ -82,7 +82,7 @@ static uint32_t add_site(site_t wanted, uint16_t *slot)
     return *slot = (uint16_t)findings->site_count++;
 }
 
-uint32_t detail_site(const void *return_address)
+uint32_t access_log_site(const void *return_address)
 {
     uintptr_t code =
         (uintptr_t)return_address - 1 - (uintptr_t)detail.code.start; /* inside the call */
@@ -103,16 +103,16 @@ uint32_t detail_site(const void *return_address)
     }
 }
 
-void detail_enter(const void *return_address)
+void access_log_enter(const void *return_address)
 {
     if (detail.depth < MAX_DEPTH) {
-        detail.frames[detail.depth] = detail_site(return_address);
+        detail.frames[detail.depth] = access_log_site(return_address);
         detail.findings->site_calls[detail.frames[detail.depth]]++;
     }
     detail.depth++;
 }
 
-void detail_leave(void)
+void access_log_leave(void)
 {
     detail.depth -= detail.depth > 0;
 }
@@ -348,7 +348,7 @@ static logged_t *add_to_log(const access_t *access)
     return entry;
 }
 
-void detail_access(access_t *access, const void *address)
+void access_log_add(access_t *access, const void *address)
 {
     const replay_t *replay = detail.replay;
     access->op = detail.op;
@@ -384,7 +384,7 @@ void detail_access(access_t *access, const void *address)
 
 /* ---- Calls ---- */
 
-void detail_begin_call(uint32_t op, bool is_checker)
+void access_log_begin_call(uint32_t op, bool is_checker)
 {
     detail.op = op;
     detail.in_checker = is_checker;
@@ -424,7 +424,7 @@ static void move_payload(range_t from, range_t to)
     shadow_hand_out((range_t){last_kept, to.to}, detail.op);
 }
 
-void detail_end_call(const void *result)
+void access_log_end_call(const void *result)
 {
     if (detail.replay->job.watch == WATCH_PROFILE) {
         return;

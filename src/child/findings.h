@@ -113,7 +113,7 @@ typedef struct {
     uint64_t work;
     costly_op_t costliest[COSTLIEST_OPS];
 
-    /* The detailed build. */
+    /* The logged build. */
     uint64_t site_count, log_count; /* log_count may pass MAX_LOGGED */
     uint64_t accesses;
     uint64_t straddles; /* 8-byte accesses at odd multiples of 4: the mark of code for -m32 */

@@ -34,7 +34,7 @@ static struct {
         uintptr_t code;
     } stored; /* the latest struct, if it was written and charged by its bytes */
 
-    bool in_call, detailed;
+    bool in_call, logged;
     uintptr_t stack_top, stack_used; /* this call's, and the lowest that it was seen to use */
     const void *resized;             /* the block of a realloc in progress, or NULL */
     area_t areas[REGION_ELSEWHERE], stack;
@@ -104,9 +104,8 @@ static void charge_site(const void *code, uint64_t work)
 {
     uint32_t op = hooks.replay->shared->op;
     if (work > 0 && hooks.replay->job.watch == WATCH_PROFILE) {
-        hooks.findings
-            ->site_work[detail_site(code)][op == NO_OP ? CALL_INIT : hooks.replay->ops[op].kind] +=
-            work;
+        hooks.findings->site_work[access_log_site(code)]
+                                 [op == NO_OP ? CALL_INIT : hooks.replay->ops[op].kind] += work;
         if (++hooks.findings->accesses == hooks.replay->job.access_budget) {
             crash_stop(EVENT_ENDLESS);
         }
@@ -124,10 +123,10 @@ static void follow(const void *address, size_t length, access_kind_t kind, const
     }
     access_t access = {.offset = (uintptr_t)address - start,
                        .length = length,
-                       .site = detail_site(code),
+                       .site = access_log_site(code),
                        .kind = (uint8_t)kind,
                        .region = (uint8_t)region};
-    detail_access(&access, address);
+    access_log_add(&access, address);
 }
 
 static bool overlaps(const void *start, uint64_t size, const void *address, size_t length)
@@ -168,7 +167,7 @@ __attribute__((noinline)) static bool examine(const void *address, size_t length
     }
     if (is_on_its_stack(address, length)) {
         hooks.stack_used = (uintptr_t)min_u64(hooks.stack_used, (uintptr_t)address);
-        return !hooks.detailed && stack_is_past_limit() && count(&hooks.stack, address, length);
+        return !hooks.logged && stack_is_past_limit() && count(&hooks.stack, address, length);
     }
     bool writes = kind == ACCESS_WRITE || kind == ACCESS_BULK_WRITE;
     region_t region = region_of(address, length);
@@ -257,16 +256,16 @@ DEFINE_HOOKS(16)
 void __tsan_func_entry(const void *return_address);
 void __tsan_func_entry(const void *return_address)
 {
-    if (hooks.detailed) {
-        detail_enter(return_address);
+    if (hooks.logged) {
+        access_log_enter(return_address);
     }
 }
 
 void __tsan_func_exit(void);
 void __tsan_func_exit(void)
 {
-    if (hooks.detailed) {
-        detail_leave();
+    if (hooks.logged) {
+        access_log_leave();
     }
 }
 
@@ -300,8 +299,8 @@ static void begin(bool is_checker, const void *stack_top)
     hooks.lines = hooks.bulk_bytes = 0;
     hooks.stack_top = hooks.stack_used = (uintptr_t)stack_top;
     hooks.in_call = true;
-    if (hooks.detailed) {
-        detail_begin_call(hooks.replay->shared->op, is_checker);
+    if (hooks.logged) {
+        access_log_begin_call(hooks.replay->shared->op, is_checker);
     }
 }
 
@@ -310,8 +309,8 @@ static void end(const void *result)
     uint32_t op = hooks.replay->shared->op;
     hooks.in_call = false;
     stack_wipe(hooks.stack_used); /* the stack is free to use, so nothing may last there */
-    if (hooks.detailed) {
-        detail_end_call(result);
+    if (hooks.logged) {
+        access_log_end_call(result);
         add_to_costliest((costly_op_t){op, op == NO_OP ? 0 : work_so_far()});
     } else if (op == NO_OP) {
         hooks.findings->work = work_so_far();
@@ -362,7 +361,7 @@ static bool open_area(area_t *area, uintptr_t start, uint64_t size, bool costs)
 const struct mm_allocator *hooks_open(const replay_t *replay)
 {
     const job_t *job = &replay->job;
-    const struct mm_watched *watched = job->watch == WATCH_WORK ? &mm_counted : &mm_detailed;
+    const struct mm_watched *watched = job->watch == WATCH_WORK ? &mm_counted : &mm_logged;
     hooks.replay = replay;
     hooks.watched = watched;
     hooks.findings = shared_findings(replay->shared, (size_t)job->op_count);
@@ -378,11 +377,11 @@ const struct mm_allocator *hooks_open(const replay_t *replay)
         ready = open_area(&hooks.areas[region], (uintptr_t)extent.start,
                           (uint64_t)(extent.end - extent.start), job->counts_variables);
     }
-    if (!ready || (job->watch != WATCH_WORK && !detail_open(replay, watched))) {
+    if (!ready || (job->watch != WATCH_WORK && !access_log_open(replay, watched))) {
         return NULL;
     }
-    hooks.detailed = job->watch != WATCH_WORK;
-    if (!hooks.detailed) {
+    hooks.logged = job->watch != WATCH_WORK;
+    if (!hooks.logged) {
         hooks.quick = hooks.areas[REGION_HEAP];
         hooks.ignored = job->counts_variables ? (area_t){0} : hooks.areas[REGION_ZEROS];
     }

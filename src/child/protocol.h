@@ -18,7 +18,7 @@
 #include "trace/trace.h"
 
 /* The child's descriptors. A byte on a bell means only "look at the shared memory". */
-enum { FD_SHARED = 3, FD_CHILD_BELL = 4, FD_PARENT_BELL = 5, FD_COUNT = 6 };
+enum { FD_SHARED = 3, FD_CHILD_WAKEUP = 4, FD_PARENT_WAKEUP = 5, FD_COUNT = 6 };
 
 #define NO_OP UINT32_MAX
 
@@ -26,8 +26,8 @@ enum { FD_SHARED = 3, FD_CHILD_BELL = 4, FD_PARENT_BELL = 5, FD_COUNT = 6 };
 typedef enum {
     WATCH_NOTHING,
     WATCH_WORK,    /* the counted build: count, and stop at memory that is not the allocator's */
-    WATCH_PROFILE, /* the detailed build: count by site */
-    WATCH_WORDS,   /* the detailed build: follow every word, and stop at a bad store */
+    WATCH_PROFILE, /* the logged build: count by site */
+    WATCH_WORDS,   /* the logged build: follow every word, and stop at a bad store */
     WATCH_JOURNAL, /* the same, with a journal of the accesses */
 } watch_t;
 
@@ -89,7 +89,7 @@ static inline bool is_rightly_refused(const job_t *job, op_t op, uint64_t addres
 }
 
 typedef enum {
-    COMMAND_CHECK,     /* replay with payload checks and heap guards */
+    COMMAND_VALIDATE,  /* replay with payload checks and heap guards */
     COMMAND_PLANT,     /* the same, then make the job's edits, and call the checker */
     COMMAND_TIME,      /* replay at full speed */
     COMMAND_WARM,      /* replay, touching every page of every block */
@@ -98,9 +98,9 @@ typedef enum {
 } command_t;
 
 /* Only these commands' output is passed on. */
-static inline bool is_checking(command_t command)
+static inline bool is_validating(command_t command)
 {
-    return command == COMMAND_CHECK || command == COMMAND_PLANT;
+    return command == COMMAND_VALIDATE || command == COMMAND_PLANT;
 }
 
 typedef enum { STAGE_SETUP, STAGE_INIT, STAGE_OP, STAGE_CHECKER, STAGE_END } stage_t;
@@ -145,7 +145,7 @@ typedef struct {
     _Atomic uint32_t commands_given, commands_done;
     _Atomic uint32_t stage;
     _Atomic uint32_t op;           /* the one in progress */
-    _Atomic uint32_t ops_recorded; /* COMMAND_CHECK only */
+    _Atomic uint32_t ops_recorded; /* COMMAND_VALIDATE only */
     uint32_t ops_to_run;           /* this command's: the first so many */
     uint32_t break_op;             /* stop in the debugger before this op, unless it is NO_OP */
     uint64_t started;              /* the child's own code has begun to run */
@@ -200,7 +200,7 @@ static inline uint64_t *shared_addresses(shared_t *shared)
     return shared->records;
 }
 
-/* The heap's size after each op of a COMMAND_CHECK. */
+/* The heap's size after each op of a COMMAND_VALIDATE. */
 static inline uint64_t *shared_breaks(shared_t *shared, size_t op_count)
 {
     return shared->records + op_count;

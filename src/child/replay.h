@@ -36,8 +36,8 @@ static inline void *replay_call(const struct mm_allocator *allocator, op_t op, v
 struct mm_allocator *replay_through(const struct mm_allocator *allocator,
                                     void *(*call)(void *block));
 
-/* Carries out COMMAND_CHECK and COMMAND_PLANT. */
-void replay_checked(const replay_t *replay);
+/* Carries out COMMAND_VALIDATE and COMMAND_PLANT. */
+void replay_validated(const replay_t *replay);
 
 /* Carries out COMMAND_TIME. */
 void replay_timed(const replay_t *replay);

@@ -49,8 +49,8 @@ static bool set_up(shared_t *shared, const op_t *ops, const struct mm_allocator 
 
 static void carry_out(command_t command)
 {
-    if (is_checking(command)) {
-        replay_checked(&replay);
+    if (is_validating(command)) {
+        replay_validated(&replay);
     } else if (command == COMMAND_TIME) {
         replay_timed(&replay);
     } else if (command == COMMAND_WARM) {
@@ -60,11 +60,11 @@ static void carry_out(command_t command)
     }
 }
 
-static bool wait_for_bell(void)
+static bool wait_for_wakeup(void)
 {
     char ring = 0;
     ssize_t got = 0;
-    while ((got = read(FD_CHILD_BELL, &ring, 1)) < 0 && errno == EINTR) {
+    while ((got = read(FD_CHILD_WAKEUP, &ring, 1)) < 0 && errno == EINTR) {
     }
     return got == 1;
 }
@@ -77,10 +77,10 @@ static _Noreturn void serve_until_killed(void)
     shared_t *shared = to_serve.shared;
     crash_catch(&shared->evidence, NULL);
     bool ready = set_up(shared, to_serve.ops, to_serve.allocator);
-    while (ready && wait_for_bell()) {
+    while (ready && wait_for_wakeup()) {
         carry_out((command_t)shared->command);
         shared->commands_done = shared->commands_given;
-        ready = write(FD_PARENT_BELL, "", 1) == 1;
+        ready = write(FD_PARENT_WAKEUP, "", 1) == 1;
     }
     _exit(EXIT_SUCCESS);
 }
@@ -89,7 +89,7 @@ void serve(shared_t *shared, const op_t *ops, const struct mm_allocator *allocat
 {
     /* What the allocator printed just before a crash is what the student most wants to see. */
     static char stdout_buffer[BUFSIZ];
-    bool checking = is_checking((command_t)shared->command);
+    bool checking = is_validating((command_t)shared->command);
     setvbuf(stdout, checking ? NULL : stdout_buffer, checking ? _IONBF : _IOFBF, BUFSIZ);
 
     to_serve = (replay_t){.shared = shared, .ops = ops, .allocator = allocator};

@@ -200,7 +200,7 @@ static void plant(const replay_t *replay)
     checker_agrees(replay, replay->shared->ops_to_run - 1);
 }
 
-void replay_checked(const replay_t *replay)
+void replay_validated(const replay_t *replay)
 {
     free(contents); /* here and not at the end, which a crash never reaches */
     contents = new_array((size_t)replay->job.slot_count, sizeof *contents);

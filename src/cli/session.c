@@ -108,8 +108,7 @@ static bool get_ready(const session_t *session, const subject_t *subject, const 
                     flag);
     }
     return flag == NULL ||
-           subject_launch(subject, options->test_checker ? BUILD_DETAILED : BUILD_COUNTED,
-                          &launch) ||
+           subject_launch(subject, options->test_checker ? BUILD_LOGGED : BUILD_COUNTED, &launch) ||
            FAIL(problem,
                 "%s needs a watched build, and this toolchain cannot make one: that takes gcc or "
                 "clang, ELF objects and objcopy. All else works",
@@ -131,7 +130,7 @@ static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subjec
         options->check_files.count == 0 && !terms->in_process && terms->timed_rounds == 0;
     bool is_marked =
         is_scored && (!suite->is_for_debugging || options->for_autograder || options->json);
-    evaluate_checks(evaluation, subject, suite, terms, false);
+    evaluate_validity(evaluation, subject, suite, terms, false);
     evaluate_contract(evaluation, subject, suite, terms);
     if ((is_scored && terms->scores_work) ||
         (is_marked && can_measure_for_mark(subject, "work", BUILD_COUNTED)) || options->profile) {
@@ -146,7 +145,7 @@ static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subjec
         }
     }
     if (options->test_checker ||
-        (is_marked && can_measure_for_mark(subject, "checker", BUILD_DETAILED))) {
+        (is_marked && can_measure_for_mark(subject, "checker", BUILD_LOGGED))) {
         test_checker(subject, evaluation, suite, terms, options->seed);
     }
     diagnose(evaluation, subject, suite, terms, FOR_ONE_STUDENT);

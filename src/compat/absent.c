@@ -3,4 +3,4 @@
 
 __attribute__((weak)) const struct mm_allocator mm_linked_allocator = {0};
 __attribute__((weak)) struct mm_watched mm_counted = {0};
-__attribute__((weak)) struct mm_watched mm_detailed = {0};
+__attribute__((weak)) struct mm_watched mm_logged = {0};

@@ -41,6 +41,6 @@ struct mm_watched {
 };
 
 /* The two watched builds: one that is quick, and one that knows every line. */
-extern struct mm_watched mm_counted, mm_detailed;
+extern struct mm_watched mm_counted, mm_logged;
 
 #endif

@@ -29,7 +29,7 @@ links_without_watched_builds() {
     for word; do
         shift
         case $word in
-        *.counted.o | *.detailed.o) ;;
+        *.counted.o | *.logged.o) ;;
         *) set -- "$@" "$word" ;;
         esac
     done

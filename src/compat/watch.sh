@@ -1,14 +1,14 @@
 #!/bin/sh
 # Compiles an allocator once more, so that each of its loads and stores calls a hook.
 #
-#   watch.sh OUT counted|detailed
+#   watch.sh OUT counted|logged
 #
 # OUT is as for compile.sh, which must have run. Neither build is optimized, so each has just the
 # loads, stores and variables that the source has, whichever compiler makes it. Both are
 # preprocessed with the plain build's flags, so no macro can tell them from it.
 #
 # The counted build has the address sanitizer's hooks, which also see a struct that is passed or
-# returned by value. The detailed build has the thread sanitizer's, which also see each function
+# returned by value. The logged build has the thread sanitizer's, which also see each function
 # and each use of a global by its name. Neither sanitizer's library is linked.
 #
 # OUT.KIND.o is for linking, and offers only the table mm_KIND. OUT.KIND.raw.o keeps its symbols
@@ -69,7 +69,7 @@ compile_counted() {
 }
 
 # clang's driver refuses this sanitizer for i386, although its compiler has the hooks.
-compile_detailed() {
+compile_logged() {
     compile -gdwarf-4 -fsanitize=thread || compile -gdwarf-4 -Xclang -fsanitize=thread
 }
 

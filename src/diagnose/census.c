@@ -24,7 +24,7 @@ void read_headers(child_t *child, const subject_t *subject, const trace_t *trace
     job.blocks_in_a_walk =
         min_u64(2 * job.op_count + SPARE_BLOCKS, job.heap_limit / BLOCKMAP_GRAIN);
     problem_t ignored;
-    if (!child_start(child, &launch, trace, &quiet, job, COMMAND_CHECK, &ignored)) {
+    if (!child_start(child, &launch, trace, &quiet, job, COMMAND_VALIDATE, &ignored)) {
         return;
     }
     tags_t *tags = shared_tags(child->shared, trace->op_count);
@@ -44,7 +44,7 @@ void read_headers(child_t *child, const subject_t *subject, const trace_t *trace
         tags->walks[i].ops_done = moments[i];
     }
     child->ops_to_run = (uint32_t)min_u64(moments[count - 1] + 1, trace->op_count);
-    child_carry_out(child, COMMAND_CHECK);
+    child_carry_out(child, COMMAND_VALIDATE);
     child_kill(child);
 }
 

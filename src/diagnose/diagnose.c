@@ -159,7 +159,7 @@ static bool explain_by_story(inquiry_t *inquiry, failure_t *failure, const watch
         return true;
     }
     bool has_line = tell_story(failure, watched);
-    if (!has_line && watched->result.status == TRACE_VALID && failure->phase == PHASE_CHECKED) {
+    if (!has_line && watched->result.status == TRACE_VALID && failure->phase == PHASE_VALIDATED) {
         explain_heisenbug(inquiry, failure, watched->trace);
         return true;
     }

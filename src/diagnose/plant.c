@@ -209,7 +209,7 @@ static void plant_in_own_trace(tester_t *tester)
     trace_t trace = planting_trace(&tester->random);
     launch_t launch;
     if (subject_launch(tester->subject, BUILD_PLAIN, &launch)) {
-        result_t result = check_trace(&launch, &trace, &tester->terms, NULL, NULL);
+        result_t result = validate_trace(&launch, &trace, &tester->terms, NULL, NULL);
         tester->test->is_spoiled |= is_nobodys_fault(&result.failure);
         if (result.status == TRACE_VALID) {
             plant_in_trace(tester, &trace);

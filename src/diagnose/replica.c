@@ -145,7 +145,7 @@ static void hand_out(replica_t *replica, uint32_t index, uint64_t offset)
     }
     *payload = (block_t){offset, op.size, index};
     blockmap_add(&replica->live, offset, op.slot);
-    if (is_checking(replica->watched->child.command)) { /* the other replays fill nothing */
+    if (is_validating(replica->watched->child.command)) { /* the other replays fill nothing */
         uint64_t kept = old.offset == offset ? old.size : 0;
         mark_unknown(&replica->areas[REGION_HEAP], offset + kept, offset + op.size, true);
     }

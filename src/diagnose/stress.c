@@ -45,7 +45,7 @@ static evaluation_t evaluate_alone(const search_t *search, const suite_t *one, c
     evaluation.facts = search->facts;
     evaluation.facts.mode_is_fixed = true;
     subject_t subject = subject_with(search->subject, &evaluation.facts);
-    evaluate_checks(&evaluation, &subject, one, terms, true);
+    evaluate_validity(&evaluation, &subject, one, terms, true);
     return evaluation;
 }
 
@@ -72,7 +72,7 @@ static bool start_shared_child(search_t *search, child_t *child, const trace_t *
     job.slot_count = RANDOM_TRACE_OPS;
     job.shares_ops = true;
     problem_t ignored;
-    return child_start(child, &launch, trace, &search->terms, job, COMMAND_CHECK, &ignored);
+    return child_start(child, &launch, trace, &search->terms, job, COMMAND_VALIDATE, &ignored);
 }
 
 /* Waste is no bug, and what an allocator does once mem_sbrk has no room is the contract's to try.
@@ -106,7 +106,7 @@ static void try_random_trace(search_t *search, child_t *child, trace_t *trace)
     }
     result_t result = {0};
     bool has_child = had_predecessor || start_shared_child(search, child, trace);
-    if (has_child && check_replay(child, COMMAND_CHECK, NULL, &result)) {
+    if (has_child && validate_replay(child, COMMAND_VALIDATE, NULL, &result)) {
         search->passed++;
         return;
     }

@@ -74,7 +74,7 @@ static answer_t run_trial(child_t *child, const watched_t *watched, const change
                           bool has_verdict)
 {
     result_t result = {0};
-    check_replay(child, COMMAND_PLANT, NULL, &result);
+    validate_replay(child, COMMAND_PLANT, NULL, &result);
     bool reached_checker = child->shared->stage == STAGE_CHECKER;
     bool was_only_slow = !reached_checker && result.failure.fault == FAULT_HANG;
     if (is_nobodys_fault(&result.failure) || was_only_slow) {

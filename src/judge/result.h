@@ -44,7 +44,7 @@ typedef struct {
 
 /* The kinds of replay. To see a failure again takes the same kind. */
 typedef enum {
-    PHASE_CHECKED,
+    PHASE_VALIDATED,
     PHASE_TIMED,
     PHASE_WATCHED, /* under -D */
 } phase_t;

@@ -89,7 +89,7 @@ static void add_gdb_command(const report_t *report, const trace_t *trace, const 
 /* gdb runs the plain build, natively, and with no time limit. */
 static bool gdb_would_show(const report_t *report, const failure_t *failure)
 {
-    bool is_plain = failure->phase == PHASE_CHECKED || failure->phase == PHASE_TIMED;
+    bool is_plain = failure->phase == PHASE_VALIDATED || failure->phase == PHASE_TIMED;
     return is_plain && report->commands.debuggee != NULL && !report->evaluation->facts.emulated;
 }
 

@@ -209,7 +209,7 @@ static phase_t phase_of(const child_t *child)
     if (child->job.watch != WATCH_NOTHING) {
         return PHASE_WATCHED;
     }
-    return is_checking(child->command) ? PHASE_CHECKED : PHASE_TIMED;
+    return is_validating(child->command) ? PHASE_VALIDATED : PHASE_TIMED;
 }
 
 static observed_t what_was_seen(const child_t *child, const judge_t *judge)

@@ -92,7 +92,7 @@ static attempt_t observe(child_t *child)
 {
     const trace_t *trace = child->trace;
     result_t result = {0};
-    bool passed = check_replay(child, COMMAND_CHECK, NULL, &result);
+    bool passed = validate_replay(child, COMMAND_VALIDATE, NULL, &result);
     attempt_t attempt = {
         .fault = result.failure.fault,
         .is_early = !passed && (result.failure.op == NO_OP || result.failure.op < OPS_IN_BEFORE),
@@ -116,7 +116,8 @@ static attempt_t replay_ops(trial_t *trial, const char *ops)
     problem_t ignored;
     attempt_t attempt = {.fault = FAULT_DRIVER};
     if (!is_past_deadline(&trial->terms) &&
-        child_start(&child, &trial->launch, &trace, &trial->terms, job, COMMAND_CHECK, &ignored)) {
+        child_start(&child, &trial->launch, &trace, &trial->terms, job, COMMAND_VALIDATE,
+                    &ignored)) {
         attempt = observe(&child);
     }
     child_stop(&child);

@@ -78,7 +78,7 @@ static run_mode_t find_better_mode(const subject_t *subject, const trace_t *trac
     for (run_mode_t mode = MODE_NATIVE + 1; mode < MODE_COUNT && to_beat < UINT64_MAX &&
                                             subject_launch_in(subject, mode, BUILD_PLAIN, &launch);
          mode++) {
-        result_t result = check_trace(&launch, trace, &quiet, NULL, NULL);
+        result_t result = validate_trace(&launch, trace, &quiet, NULL, NULL);
         if (result.failure.fault == FAULT_DRIVER) {
             *failed = result;
             return MODE_NATIVE;
@@ -135,8 +135,8 @@ static result_t check_one(evaluation_t *evaluation, const subject_t *subject, co
         return result;
     }
     launch_t launch = plain_launch(subject);
-    result = check_trace(&launch, trace, terms, &evaluation->facts.identity,
-                         evaluation->histories != NULL ? &evaluation->histories[index] : NULL);
+    result = validate_trace(&launch, trace, terms, &evaluation->facts.identity,
+                            evaluation->histories != NULL ? &evaluation->histories[index] : NULL);
     if (result.status == TRACE_VALID && terms->deep && !terms->in_process) {
         watch_valid_trace(&result, subject, trace, terms);
     }
@@ -151,8 +151,8 @@ static bool gave_up_aloud(const result_t *result)
            (failure->symptom == FAULT_EXIT || failure->seen.evidence.signal == SIGABRT);
 }
 
-void evaluate_checks(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                     const terms_t *terms, bool stop_at_hang)
+void evaluate_validity(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
+                       const terms_t *terms, bool stop_at_hang)
 {
     facts_t *facts = &evaluation->facts;
     assert(subject->facts == facts);
@@ -319,5 +319,5 @@ failure_t fail_again(const failure_t *earlier, const subject_t *subject, const t
         return result.failure;
     }
     launch_t launch = plain_launch(subject);
-    return check_trace(&launch, trace, terms, NULL, NULL).failure;
+    return validate_trace(&launch, trace, terms, NULL, NULL).failure;
 }

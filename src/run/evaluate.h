@@ -15,8 +15,8 @@
  * suite is run in that mode instead. With `stop_at_hang`, the traces after a hang
  * are left TRACE_NOT_RUN.
  */
-void evaluate_checks(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                     const terms_t *terms, bool stop_at_hang);
+void evaluate_validity(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
+                       const terms_t *terms, bool stop_at_hang);
 
 /*
  * Some faults show only when payloads are left unfilled. The next two steps find them on the way,

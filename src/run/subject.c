@@ -40,7 +40,7 @@ const char *mode_name(run_mode_t mode)
 
 const char *build_name(build_t build)
 {
-    static const char *const names[BUILD_COUNT] = {"plain", "counted", "detailed"};
+    static const char *const names[BUILD_COUNT] = {"plain", "counted", "logged"};
     assert(build < BUILD_COUNT);
     return names[build];
 }

@@ -14,7 +14,7 @@
 /* Best first. */
 typedef enum { MODE_NATIVE, MODE_LOW_ARENA, MODE_32_BIT, MODE_COUNT } run_mode_t;
 
-typedef enum { BUILD_PLAIN, BUILD_COUNTED, BUILD_DETAILED, BUILD_COUNT } build_t;
+typedef enum { BUILD_PLAIN, BUILD_COUNTED, BUILD_LOGGED, BUILD_COUNT } build_t;
 
 typedef struct {
     /* Fills in what to run and where its source is. Returns false if there is no such build. */

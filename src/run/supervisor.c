@@ -126,8 +126,8 @@ static bool spawn(child_t *child, int shared_file, bool keep_output)
     }
     int error = errno;
     child->pid = pid > 0 ? pid : 0;
-    child->child_bell = to_child[1];
-    child->parent_bell = to_parent[0];
+    child->child_wakeup = to_child[1];
+    child->parent_wakeup = to_parent[0];
     child->output = output[0];
     close(to_child[0]);
     close(to_parent[1]);
@@ -151,8 +151,8 @@ bool child_start(child_t *child, const launch_t *launch, const trace_t *trace, c
         .relay = {.stream = terms->output, .limit = terms->output_limit, .trace_path = trace->path},
         .ops_to_run = (uint32_t)trace->op_count,
         .break_op = op_on_line(trace, terms->break_line),
-        .child_bell = -1,
-        .parent_bell = -1,
+        .child_wakeup = -1,
+        .parent_wakeup = -1,
         .output = -1,
         .state = CHILD_DONE,
         .command_limit =
@@ -164,7 +164,7 @@ bool child_start(child_t *child, const launch_t *launch, const trace_t *trace, c
         return FAIL(problem, "cannot get memory to share with a child: %s", strerror(errno));
     }
     child->shared->command = first;
-    bool started = terms->in_process || spawn(child, shared_file, is_checking(first)) ||
+    bool started = terms->in_process || spawn(child, shared_file, is_validating(first)) ||
                    FAIL(problem, "cannot start a child process: %s", strerror(errno));
     close(shared_file);
     return started;
@@ -184,7 +184,7 @@ void child_command(child_t *child, command_t command)
 {
     assert(child->state == CHILD_DONE && child->ops_to_run <= child->trace->op_count);
     shared_t *shared = child->shared;
-    child->replays += is_checking(command) || command == COMMAND_TIME;
+    child->replays += is_validating(command) || command == COMMAND_TIME;
     shared->command = child->command = command;
     shared->ops_to_run = child->ops_to_run;
     shared->break_op = child->break_op;
@@ -204,17 +204,17 @@ void child_command(child_t *child, command_t command)
         bool rang = shared->evidence.signal == SIGNAL_WHERE_ARE_YOU;
         child->state = rang ? CHILD_STUCK : CHILD_DONE;
     } else {
-        os_send_byte(child->child_bell);
+        os_send_byte(child->child_wakeup);
     }
 }
 
 /* Reads what is waiting on the bell and the output. Returns whether there was any output. */
 static bool listen_to(child_t *child, int milliseconds)
 {
-    int *descriptors[] = {&child->parent_bell, &child->output};
+    int *descriptors[] = {&child->parent_wakeup, &child->output};
     struct pollfd waiting[] = {{*descriptors[0], POLLIN, 0}, {*descriptors[1], POLLIN, 0}};
     bool heard = false;
-    poll(waiting, LENGTH(waiting), child->parent_bell >= 0 ? milliseconds : milliseconds > 0);
+    poll(waiting, LENGTH(waiting), child->parent_wakeup >= 0 ? milliseconds : milliseconds > 0);
     for (size_t i = 0; i < LENGTH(waiting); i++) {
         char buffer[1 << 16];
         ssize_t got = waiting[i].revents != 0 ? read(waiting[i].fd, buffer, sizeof buffer) : -1;
@@ -260,7 +260,7 @@ static const char *activity(const child_t *child)
     if (child->job.watch != WATCH_NOTHING) {
         return "watching";
     }
-    return is_checking(child->command) ? "checking" : "timing";
+    return is_validating(child->command) ? "checking" : "timing";
 }
 
 static child_state_t check_the_time(child_t *child)
@@ -346,7 +346,7 @@ void child_stop(child_t *child)
         serve_here_end();
     }
     relay_free(&child->relay);
-    const int descriptors[] = {child->child_bell, child->parent_bell, child->output};
+    const int descriptors[] = {child->child_wakeup, child->parent_wakeup, child->output};
     for (size_t i = 0; i < LENGTH(descriptors); i++) {
         if (descriptors[i] >= 0) {
             close(descriptors[i]);

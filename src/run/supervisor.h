@@ -35,7 +35,7 @@ typedef struct {
     uint32_t ops_to_run, break_op;
 
     pid_t pid; /* 0 once it has ended, or if there is none */
-    int child_bell, parent_bell, output;
+    int child_wakeup, parent_wakeup, output;
     uint32_t commands_given, replays;
     command_t command;
     child_state_t state;

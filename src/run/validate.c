@@ -58,8 +58,9 @@ static uint32_t find_damage_op(const child_t *failed, const judge_t *judge)
     child_t child;
     problem_t ignored;
     uint32_t found = NO_OP;
-    if (child_start(&child, &failed->launch, failed->trace, &terms, job, COMMAND_CHECK, &ignored)) {
-        child_carry_out(&child, COMMAND_CHECK);
+    if (child_start(&child, &failed->launch, failed->trace, &terms, job, COMMAND_VALIDATE,
+                    &ignored)) {
+        child_carry_out(&child, COMMAND_VALIDATE);
         const shared_t *shared = child.shared;
         /* Stopping before a call, or at the end, is only noticing the damage again. */
         if (shared->evidence.event == EVENT_DAMAGE && shared->evidence.slot == evidence.slot &&
@@ -71,9 +72,9 @@ static uint32_t find_damage_op(const child_t *failed, const judge_t *judge)
     return found <= noticed_at ? found : NO_OP;
 }
 
-bool check_replay(child_t *child, command_t command, history_t *history, result_t *result)
+bool validate_replay(child_t *child, command_t command, history_t *history, result_t *result)
 {
-    assert(is_checking(command));
+    assert(is_validating(command));
     judge_t judge;
     bool passed = judge_open(&judge, child->trace, &child->job, history);
     if (!passed) {
@@ -122,7 +123,8 @@ static bool survives_second_replay(child_t *child, history_t *history, result_t 
 {
     history_t second = {0};
     relay_mute(&child->relay);
-    bool passed = check_replay(child, COMMAND_CHECK, history != NULL ? &second : NULL, result);
+    bool passed =
+        validate_replay(child, COMMAND_VALIDATE, history != NULL ? &second : NULL, result);
     if (!passed) {
         classify_as(&result->failure, FAULT_STALE_STATE);
     }
@@ -135,8 +137,8 @@ static bool survives_second_replay(child_t *child, history_t *history, result_t 
     return passed;
 }
 
-result_t check_trace(const launch_t *launch, const trace_t *trace, const terms_t *terms,
-                     identity_t *identity, history_t *history)
+result_t validate_trace(const launch_t *launch, const trace_t *trace, const terms_t *terms,
+                        identity_t *identity, history_t *history)
 {
     if (is_too_large(trace, terms)) {
         return (result_t){.status = TRACE_SKIPPED};
@@ -149,11 +151,11 @@ result_t check_trace(const launch_t *launch, const trace_t *trace, const terms_t
     }
     child_t child;
     problem_t problem;
-    if (!child_start(&child, launch, trace, terms, child_job(launch, trace, terms), COMMAND_CHECK,
-                     &problem)) {
+    if (!child_start(&child, launch, trace, terms, child_job(launch, trace, terms),
+                     COMMAND_VALIDATE, &problem)) {
         result.failure = failure_from_problem(FAULT_DRIVER, problem.text);
     } else {
-        if (check_replay(&child, COMMAND_CHECK, history, &result) &&
+        if (validate_replay(&child, COMMAND_VALIDATE, history, &result) &&
             survives_second_replay(&child, history, &result)) {
             result.status = TRACE_VALID;
         }

@@ -17,13 +17,13 @@ bool is_too_large(const trace_t *trace, const terms_t *terms);
  * Replays the trace twice in one fresh child: the second replay shows state that
  * mm_init fails to reset. `identity` and `history` may be NULL.
  */
-result_t check_trace(const launch_t *launch, const trace_t *trace, const terms_t *terms,
-                     identity_t *identity, history_t *history);
+result_t validate_trace(const launch_t *launch, const trace_t *trace, const terms_t *terms,
+                        identity_t *identity, history_t *history);
 
 /*
  * One such replay, in a child that is ready for a command. A heap larger than any
  * before goes into the result; or the failure does, and the child is killed.
  */
-bool check_replay(child_t *child, command_t command, history_t *history, result_t *result);
+bool validate_replay(child_t *child, command_t command, history_t *history, result_t *result);
 
 #endif

@@ -20,8 +20,8 @@ static bool run_once(watched_t *watched, watch_plan_t plan, bool is_last)
         }
         return passed;
     }
-    return check_replay(child, is_last && plan.then_checker ? COMMAND_PLANT : COMMAND_CHECK, NULL,
-                        &watched->result);
+    return validate_replay(child, is_last && plan.then_checker ? COMMAND_PLANT : COMMAND_VALIDATE,
+                           NULL, &watched->result);
 }
 
 bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *trace,
@@ -31,7 +31,7 @@ bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *tr
     *watched = (watched_t){.trace = trace, .result = {.status = TRACE_FAILED}};
     launch_t launch;
     if (terms->in_process ||
-        !subject_launch(subject, plan.watch == WATCH_WORK ? BUILD_COUNTED : BUILD_DETAILED,
+        !subject_launch(subject, plan.watch == WATCH_WORK ? BUILD_COUNTED : BUILD_LOGGED,
                         &launch)) {
         watched->result.failure = failure_from_problem(
             FAULT_DRIVER, "The compiler could not make the watched build that this needs.\n");
@@ -53,7 +53,7 @@ bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *tr
     job.access_budget = plan.access_budget;
     problem_t problem;
     if (!child_start(&watched->child, &launch, trace, &quiet, job,
-                     plan.unfilled ? COMMAND_WIPE : COMMAND_CHECK, &problem)) {
+                     plan.unfilled ? COMMAND_WIPE : COMMAND_VALIDATE, &problem)) {
         watched->result.failure = failure_from_problem(FAULT_DRIVER, problem.text);
         return false;
     }

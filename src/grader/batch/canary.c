@@ -26,7 +26,7 @@ static failure_t run_canary(submission_t *submission, const trace_t *trace, cons
     subject_t subject = submission_subject(submission, &facts);
     launch_t launch;
     subject_launch(&subject, BUILD_PLAIN, &launch);
-    failure_t failure = check_trace(&launch, trace, terms, NULL, NULL).failure;
+    failure_t failure = validate_trace(&launch, trace, terms, NULL, NULL).failure;
     if (failure.fault == FAULT_NONE && build != BUILD_PLAIN) {
         watched_t watched;
         watch_trace(&watched, &subject, trace, terms,

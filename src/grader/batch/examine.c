@@ -18,7 +18,7 @@ enum { OUTPUT_LIMIT = 2048, COMPILER_LIMIT = 16384 };
 build_t build_needed(const batch_t *batch)
 {
     if (batch->tests_checker) {
-        return BUILD_DETAILED;
+        return BUILD_LOGGED;
     }
     return batch->terms.scores_work || mark_uses("work") ? BUILD_COUNTED : BUILD_PLAIN;
 }
@@ -66,7 +66,7 @@ static void check(const batch_t *batch, const subject_t *subject, outcome_t *out
     terms_t terms = batch->terms;
     terms.output = open_memstream(&printed, &length);
     terms.output_limit = OUTPUT_LIMIT;
-    evaluate_checks(&outcome->evaluation, subject, batch->suite, &terms, !GIVES_PARTIAL_MARKS);
+    evaluate_validity(&outcome->evaluation, subject, batch->suite, &terms, !GIVES_PARTIAL_MARKS);
     if (terms.output != NULL && fclose(terms.output) == 0) {
         text_add_bytes(&outcome->log, printed, length);
     }
@@ -84,7 +84,7 @@ static void check_siblings(const batch_t *batch, submission_t *submission, outco
     siblings->facts = outcome->evaluation.facts;
     siblings->facts.mode_is_fixed |= siblings->facts.mode != MODE_NATIVE;
     subject_t subject = submission_subject(submission, &siblings->facts);
-    evaluate_checks(siblings, &subject, batch->siblings, &batch->terms, true);
+    evaluate_validity(siblings, &subject, batch->siblings, &batch->terms, true);
     diagnose(siblings, &subject, batch->siblings, &batch->terms, FOR_A_CLASS);
 }
 
