@@ -175,6 +175,18 @@ static size_t fold_into(const evaluation_t *evaluation, size_t index, bool *is_t
     return count;
 }
 
+static void add_count_of_alike(const failure_t *failure, size_t alike, text_t *text)
+{
+    text_printf(text, "Also: %zu more trace%s ", alike, alike == 1 ? "" : "s");
+    if (failure->fault == FAULT_DRIVER || failure->fault == FAULT_DEADLINE) {
+        text_add(text, "could not be run, through no fault of the allocator.\n");
+    } else {
+        bool has_line = failure->diagnosis.cause[0] != '\0';
+        text_printf(text, "%s %s.\n", alike == 1 ? "fails" : "fail",
+                    has_line ? "after the same line of C" : "in the same way");
+    }
+}
+
 static void add_in_full(const report_t *report, size_t index, size_t alike, text_t *text)
 {
     const failure_t *failure = &report->evaluation->results[index].failure;
@@ -184,9 +196,7 @@ static void add_in_full(const report_t *report, size_t index, size_t alike, text
                      report->in_colour, text);
     add_commands(report, index, text);
     if (alike > 0) {
-        text_printf(text, "Also: %zu more trace%s %s.\n", alike, alike == 1 ? " fails" : "s fail",
-                    failure->diagnosis.cause[0] != '\0' ? "after the same line of C"
-                                                        : "in the same way");
+        add_count_of_alike(failure, alike, text);
     }
 }
 

@@ -215,9 +215,11 @@ test_checkers_get_a_column() {
 
 test_at_the_deadline_it_says_what_was_not_run() {
     with_fault sleep class/slow.c
-    grade -f "$SHORT/mixed.rep" -f t.rep -f "$SHORT/merge.rep" -s 0 --deadline 6
+    grade -f t.rep -f "$SHORT/mixed.rep" -f "$SHORT/merge.rep" -s 0 --deadline 6
     equal "$(cell slow 2) $(cell slow 3)" 'deadline -'
-    has result/feedback/slow.txt 'was not run: the deadline|no trace was run'
+    # The first trace never ends. On a slow machine the deadline comes even before the build is done.
+    has result/feedback/slow.txt '2 more traces could not be run|no trace was run'
+    lacks result/feedback/slow.txt 'traces fail'
 }
 
 test_bad_usage_exits_2() {
