@@ -1,8 +1,8 @@
 /*
  * audit.h - a heap checker for any allocator whose layout is known.
  *
- * It walks the blocks and the lists of a replica, and notes the first breach of each
- * invariant. No design keeps all of these, so a breach is not yet a bug. The audit therefore
+ * It walks the blocks and the lists of a snapshot, and notes the first violation of each
+ * invariant. No design keeps all of these, so a violation is not yet a bug. The audit therefore
  * also notes whether the next call relies on what is broken, and damage.h weighs the two.
  */
 #ifndef DIAGNOSE_AUDIT_H
@@ -12,35 +12,36 @@
 
 /* What can be wrong. If one op breaks several, the earliest here is the likeliest cause. */
 typedef enum {
-    BREACH_NO_PROLOGUE,     /* the first block has no allocated tags before it */
-    BREACH_TOO_SMALL,       /* a block has no room for its payload */
-    BREACH_MARKED_FREE,     /* a block in use is marked free */
-    BREACH_SWALLOWED,       /* a block reaches over a live payload */
-    BREACH_NO_HEADER,       /* the sizes do not lead to the end of the heap */
-    BREACH_FREE_FOOTER,     /* a free block's footer disagrees with its header */
-    BREACH_USED_FOOTER,     /* an allocated block's does */
-    BREACH_PREV_BIT,        /* a prev-allocated bit is wrong */
-    BREACH_NO_EPILOGUE,     /* the heap does not end in an allocated header */
-    BREACH_LISTED_NOT_FREE, /* a list leads to something that is not a free block */
-    BREACH_LISTED_TWICE,
-    BREACH_UNSET_LINK,    /* a listed block's link holds the user's data */
-    BREACH_UNLISTED,      /* a free block is on no list */
-    BREACH_UNLISTED_MINI, /* one that has room for only a next link; not every design lists those */
-    BREACH_BACK_LINK,     /* a prev link does not lead to the block before it on the list */
-    BREACH_FIRST_BACK_LINK, /* the first block of a list has a prev link that leads somewhere */
-    BREACH_STALE_POINTER,   /* a variable leads into the middle of a block */
-    BREACH_UNMERGED,        /* two free blocks are neighbours; from here on, only space is lost */
-    BREACH_LEAK,            /* a block is marked allocated, and nobody has it */
-    BREACH_KINDS
-} breach_kind_t;
+    VIOLATION_NO_PROLOGUE,     /* the first block has no allocated tags before it */
+    VIOLATION_TOO_SMALL,       /* a block has no room for its payload */
+    VIOLATION_MARKED_FREE,     /* a block in use is marked free */
+    VIOLATION_SWALLOWED,       /* a block reaches over a live payload */
+    VIOLATION_NO_HEADER,       /* the sizes do not lead to the end of the heap */
+    VIOLATION_FREE_FOOTER,     /* a free block's footer disagrees with its header */
+    VIOLATION_USED_FOOTER,     /* an allocated block's does */
+    VIOLATION_PREV_BIT,        /* a prev-allocated bit is wrong */
+    VIOLATION_NO_EPILOGUE,     /* the heap does not end in an allocated header */
+    VIOLATION_LISTED_NOT_FREE, /* a list leads to something that is not a free block */
+    VIOLATION_LISTED_TWICE,
+    VIOLATION_UNSET_LINK,    /* a listed block's link holds the user's data */
+    VIOLATION_UNLISTED,      /* a free block is on no list */
+    VIOLATION_UNLISTED_MINI, /* one that has room for only a next link; not every design lists those
+                              */
+    VIOLATION_BACK_LINK,     /* a prev link does not lead to the block before it on the list */
+    VIOLATION_FIRST_BACK_LINK, /* the first block of a list has a prev link that leads somewhere */
+    VIOLATION_STALE_POINTER,   /* a variable leads into the middle of a block */
+    VIOLATION_UNMERGED, /* two free blocks are neighbours; from here on, only space is lost */
+    VIOLATION_LEAK,     /* a block is marked allocated, and nobody has it */
+    VIOLATION_KINDS
+} violation_kind_t;
 
 typedef struct {
-    breach_kind_t kind;
+    violation_kind_t kind;
     uint64_t block; /* the one that is wrong, or the place that a link wrongly leads to */
     uint64_t other; /* the block before it, in the heap or on the list; or the one that covers it */
     word_t word;    /* the word that is wrong, */
     word_t partner; /* and the one that it disagrees with */
-} breach_t;
+} violation_t;
 
 /* A block, as its header describes it. */
 typedef struct {
@@ -52,13 +53,13 @@ typedef struct {
     bool is_listed, has_head;
     word_t head;           /* the one that leads here, if it has one */
     uint64_t listed_after; /* the block whose next link leads here, or NO_BLOCK */
-} tile_t;
+} chunk_t;
 
 /* Starts as {0}, and can be used again and again. */
 typedef struct {
     const heap_layout_t *layout;
-    const replica_t *replica;
-    tile_t *tiles;
+    const snapshot_t *snapshot;
+    chunk_t *chunks;
     size_t count, capacity;
     uint64_t end;   /* where the walk stopped */
     bool is_whole;  /* that is the end of the heap */
@@ -66,24 +67,24 @@ typedef struct {
     size_t steps;   /* what this audit cost */
 
     uint32_t broken, relied_on; /* a bit for each kind */
-    breach_t first[BREACH_KINDS];
+    violation_t first[VIOLATION_KINDS];
 } audit_t;
 
-void audit_heap(audit_t *audit, const heap_layout_t *layout, const replica_t *replica);
+void audit_heap(audit_t *audit, const heap_layout_t *layout, const snapshot_t *snapshot);
 void audit_free(audit_t *audit);
 
 /* The block that starts at an offset or covers it; NULL if the walk did not pass there. */
-tile_t *tile_around(const audit_t *audit, uint64_t offset);
+chunk_t *chunk_containing(const audit_t *audit, uint64_t offset);
 
 /* The free block that starts just there, or NULL. */
-tile_t *free_tile_at(const audit_t *audit, uint64_t offset);
+chunk_t *free_chunk_at(const audit_t *audit, uint64_t offset);
 
-static inline uint32_t kind_bit(breach_kind_t kind)
+static inline uint32_t kind_bit(violation_kind_t kind)
 {
     return UINT32_C(1) << kind;
 }
 
 /* The word for the invariant in the JSON: "footer", "back-link". Several kinds share one. */
-const char *invariant_name(breach_kind_t kind);
+const char *invariant_name(violation_kind_t kind);
 
 #endif

@@ -1,5 +1,5 @@
 /*
- * blame.h - the store behind a breach.
+ * blame.h - the store behind a violation.
  *
  * Of two words that disagree, the one stored last is quoted. If the wrong word was not stored
  * at all, a store is missing, and the one that made it necessary is quoted.
@@ -10,28 +10,28 @@
 #include "diagnose/audit.h"
 #include "diagnose/places.h"
 
-/* One breach, with the heap as it was on each side of the op. */
+/* One violation, with the heap as it was on each side of the op. */
 typedef struct {
     const heap_layout_t *layout;
     const watched_t *watched;
-    replica_t earlier, replica;
+    snapshot_t earlier, snapshot;
     audit_t before, after;
-    breach_t breach;
+    violation_t violation;
     diagnosis_t *diagnosis;
-} scene_t;
+} damaged_heap_t;
 
 /* A block's address is its header's, as in the textbook's figures. */
-static inline name_t at_name(const scene_t *scene, uint64_t block)
+static inline name_t at_name(const damaged_heap_t *heap, uint64_t block)
 {
-    return heap_name(block - scene->layout->lead);
+    return heap_name(block - heap->layout->lead);
 }
 
-static inline name_t word_name(const scene_t *scene, word_t word)
+static inline name_t word_name(const damaged_heap_t *heap, word_t word)
 {
-    return address_name(scene->watched, word.region, word.offset);
+    return address_name(heap->watched, word.region, word.offset);
 }
 
-/* Adds the line of C to the scene's diagnosis, and the sentences that follow it. */
-void blame_breach(const scene_t *scene);
+/* Adds the line of C to the heap's diagnosis, and the sentences that follow it. */
+void blame_violation(const damaged_heap_t *heap);
 
 #endif

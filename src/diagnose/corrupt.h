@@ -3,8 +3,8 @@
  *
  * Each recipe leaves the heap as a common bug would: a malloc that forgets to unlink its block,
  * or a free that forgets to merge. It keeps footers, prev bits and links in step, so that only a
- * checker that looks at this invariant notices. It is tried on a replica first, and is used only
- * if our own audit then finds that breach, and none that the recipe does not imply.
+ * checker that looks at this invariant notices. It is tried on a snapshot first, and is used only
+ * if our own audit then finds that violation, and none that the recipe does not imply.
  *
  * Only the heap is changed, since each build keeps its variables in another place. So a list is
  * changed between two of its blocks, and never at its head.
@@ -25,11 +25,11 @@ typedef struct {
     bool depends[MAX_EDITS];
 } change_t;
 
-/* A replica, with an audit of it as it stands. The functions below leave both as they were. */
+/* A snapshot, with an audit of it as it stands. The functions below leave both as they were. */
 typedef struct {
-    replica_t *replica;
+    snapshot_t *snapshot;
     const audit_t *audit;
-    uint32_t not_kept; /* the kinds of breach that this allocator has by design */
+    uint32_t not_kept; /* the kinds of violation that this allocator has by design */
     random_t *random;
 } site_search_t;
 

@@ -12,21 +12,21 @@ enum { FIRST_STEPS = 300000, STEPS_FOR_AN_OP = 40, LAST_OPS_IN_FULL = 16, AUDITS
 
 enum { EXERCISE_OPS = 500, EXERCISE_BLOCKS = 48, EXERCISE_ACCESSES = 3000000 };
 
-#define ONLY_SPACE (kind_bit(BREACH_UNMERGED) | kind_bit(BREACH_LEAK))
+#define ONLY_SPACE (kind_bit(VIOLATION_UNMERGED) | kind_bit(VIOLATION_LEAK))
 
 /* What the audits of one replay found. The times are in calls. */
 typedef struct {
     uint32_t broken, relied_on;
-    uint32_t last_sound[BREACH_KINDS], first_broken[BREACH_KINDS];
+    uint32_t last_sound[VIOLATION_KINDS], first_broken[VIOLATION_KINDS];
 } survey_t;
 
 static void add_audit(survey_t *survey, const audit_t *audit)
 {
-    for (breach_kind_t kind = 0; kind < BREACH_KINDS; kind++) {
+    for (violation_kind_t kind = 0; kind < VIOLATION_KINDS; kind++) {
         if ((survey->broken & kind_bit(kind)) == 0) {
             bool is_broken_now = (audit->broken & kind_bit(kind)) != 0;
             (is_broken_now ? survey->first_broken : survey->last_sound)[kind] =
-                audit->replica->calls;
+                audit->snapshot->calls;
         }
     }
     survey->broken |= audit->broken;
@@ -39,25 +39,25 @@ static survey_t survey_replay(const heap_layout_t *layout, const watched_t *watc
                               uint32_t to, uint32_t stride)
 {
     survey_t survey = {0};
-    replica_t replica;
+    snapshot_t snapshot;
     audit_t audit = {0};
     int64_t steps = FIRST_STEPS;
-    for (bool is_open = replica_open(&replica, watched);
-         is_open && replica.calls < to && replica_step(&replica);) {
+    for (bool is_open = snapshot_open(&snapshot, watched);
+         is_open && snapshot.calls < to && snapshot_step(&snapshot);) {
         steps += STEPS_FOR_AN_OP;
-        bool is_due = steps >= 0 || replica.calls + LAST_OPS_IN_FULL >= to;
+        bool is_due = steps >= 0 || snapshot.calls + LAST_OPS_IN_FULL >= to;
         if (stride > 0) {
-            is_due = replica.calls == to ||
-                     (replica.calls >= from && (replica.calls - from) % stride == 0);
+            is_due = snapshot.calls == to ||
+                     (snapshot.calls >= from && (snapshot.calls - from) % stride == 0);
         }
         if (is_due) {
-            audit_heap(&audit, layout, &replica);
+            audit_heap(&audit, layout, &snapshot);
             add_audit(&survey, &audit);
             steps -= (int64_t)audit.steps;
         }
     }
     audit_free(&audit);
-    replica_close(&replica);
+    snapshot_close(&snapshot);
     return survey;
 }
 
@@ -120,7 +120,7 @@ design_t learn_design(const subject_t *subject, const terms_t *terms)
         uint32_t calls = design.survived ? EXERCISE_OPS + 1 : failure->op + 1;
         survey_t survey = survey_replay(&design.layout, &watched, 0, calls, 0);
         design.broken = survey.broken;
-        design.has_untagged_top = survey.last_sound[BREACH_NO_HEADER] < 2;
+        design.has_untagged_top = survey.last_sound[VIOLATION_NO_HEADER] < 2;
         design.relied_on = survey.relied_on;
     }
     watched_free(&watched);
@@ -128,31 +128,31 @@ design_t learn_design(const subject_t *subject, const terms_t *terms)
     return design;
 }
 
-/* The kinds of breach that this allocator is known to have no room for in its design. */
+/* The kinds of violation that this allocator is known to have no room for in its design. */
 static uint32_t believed_kinds(const design_t *design, const survey_t *survey, purpose_t purpose)
 {
     uint32_t relied_on = design->relied_on | survey->relied_on;
-    uint32_t believed = ~design->broken & ~kind_bit(BREACH_STALE_POINTER);
+    uint32_t believed = ~design->broken & ~kind_bit(VIOLATION_STALE_POINTER);
     if (design->layout.saw_a_footer) { /* no design reads a footer that it does not keep */
-        believed |= relied_on & kind_bit(BREACH_FREE_FOOTER);
+        believed |= relied_on & kind_bit(VIOLATION_FREE_FOOTER);
     }
     if (!design->survived) {
-        believed |= relied_on | (design->has_untagged_top ? 0 : kind_bit(BREACH_NO_HEADER));
+        believed |= relied_on | (design->has_untagged_top ? 0 : kind_bit(VIOLATION_NO_HEADER));
     }
     if (purpose == FOR_A_FAILURE) { /* a wrong prev bit may only have cost a merge */
-        return believed & ~ONLY_SPACE & (relied_on | ~kind_bit(BREACH_PREV_BIT));
+        return believed & ~ONLY_SPACE & (relied_on | ~kind_bit(VIOLATION_PREV_BIT));
     }
     if (purpose == FOR_LACK_OF_MEMORY) {
-        return believed | (relied_on & (ONLY_SPACE | kind_bit(BREACH_UNLISTED)));
+        return believed | (relied_on & (ONLY_SPACE | kind_bit(VIOLATION_UNLISTED)));
     }
-    uint32_t never_by_design = kind_bit(BREACH_NO_PROLOGUE) | kind_bit(BREACH_UNMERGED);
+    uint32_t never_by_design = kind_bit(VIOLATION_NO_PROLOGUE) | kind_bit(VIOLATION_UNMERGED);
     return design->layout.saw_a_free ? (believed & ~ONLY_SPACE) | (relied_on & never_by_design) : 0;
 }
 
 static damage_t earliest_damage(const survey_t *survey, uint32_t kinds)
 {
     damage_t damage = {0};
-    for (breach_kind_t kind = 0; kind < BREACH_KINDS; kind++) {
+    for (violation_kind_t kind = 0; kind < VIOLATION_KINDS; kind++) {
         uint32_t calls = survey->first_broken[kind];
         if ((kinds & kind_bit(kind)) != 0 && calls > 0 &&
             (damage.calls == 0 || calls < damage.calls)) {
@@ -173,14 +173,14 @@ damage_t find_damage(const design_t *design, const watched_t *watched, uint32_t 
     uint32_t kinds = believed_kinds(design, &survey, purpose);
     bool is_doubtful = (kinds & survey.broken) == 0 && purpose != FOR_A_NOTE;
     if (is_doubtful) {
-        kinds = (design->relied_on | survey.relied_on | kind_bit(BREACH_PREV_BIT) |
-                 kind_bit(BREACH_UNLISTED_MINI)) &
+        kinds = (design->relied_on | survey.relied_on | kind_bit(VIOLATION_PREV_BIT) |
+                 kind_bit(VIOLATION_UNLISTED_MINI)) &
                 ~ONLY_SPACE;
     }
 
     /* A stale pointer may lie unused for long, so it is the damage only if it led to no other. */
-    if ((kinds & survey.broken & ~kind_bit(BREACH_STALE_POINTER)) != 0) {
-        kinds &= ~kind_bit(BREACH_STALE_POINTER);
+    if ((kinds & survey.broken & ~kind_bit(VIOLATION_STALE_POINTER)) != 0) {
+        kinds &= ~kind_bit(VIOLATION_STALE_POINTER);
     }
     damage_t damage = earliest_damage(&survey, kinds);
     while (damage.calls > survey.last_sound[damage.kind] + 1) { /* it came between two audits */
@@ -189,6 +189,6 @@ damage_t find_damage(const design_t *design, const watched_t *watched, uint32_t 
                                (damage.calls - from) / AUDITS_TO_NARROW + 1);
         damage = earliest_damage(&survey, kinds);
     }
-    damage.is_doubtful = is_doubtful && damage.kind != BREACH_STALE_POINTER;
+    damage.is_doubtful = is_doubtful && damage.kind != VIOLATION_STALE_POINTER;
     return damage;
 }

@@ -11,7 +11,7 @@
 
 #include "diagnose/audit.h"
 
-/* All that has been learnt of one allocator. The sets have a bit for each kind of breach. */
+/* All that has been learnt of one allocator. The sets have a bit for each kind of violation. */
 typedef struct {
     heap_layout_t layout;
     uint32_t broken, relied_on; /* during the random ops */
@@ -26,7 +26,7 @@ typedef enum { FOR_A_FAILURE, FOR_LACK_OF_MEMORY, FOR_A_NOTE } purpose_t;
 
 typedef struct {
     uint32_t calls; /* after so many calls, of which mm_init is the first; 0: none was found */
-    breach_kind_t kind;
+    violation_kind_t kind;
     bool is_doubtful; /* the allocator has been seen to live with such damage */
 } damage_t;
 

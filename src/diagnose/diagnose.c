@@ -3,8 +3,8 @@
 
 #include <inttypes.h>
 
-#include "diagnose/breach.h"
-#include "diagnose/locate.h"
+#include "diagnose/backtrace.h"
+#include "diagnose/damage_message.h"
 #include "diagnose/story.h"
 #include "diagnose/symptom.h"
 #include "diagnose/words.h"
@@ -20,7 +20,7 @@ typedef struct {
     bool has_design; /* it is learnt when first wanted, so a run that passes never pays for it */
     design_t design;
     bool has_32_bit_signs;
-    uint32_t noted_breaches; /* under -D, each kind is noted once */
+    uint32_t noted_violations; /* under -D, each kind is noted once */
     unsigned noted_reads;
 } inquiry_t;
 
@@ -102,7 +102,7 @@ static bool explain_by_damage(inquiry_t *inquiry, failure_t *failure, const watc
 
     /* In the op of a bad store, only a wrong size is its cause. Other damage is its effect. */
     bool is_an_effect =
-        store != NULL && damage.calls == store->access.op + 2 && damage.kind > BREACH_SWALLOWED;
+        store != NULL && damage.calls == store->access.op + 2 && damage.kind > VIOLATION_SWALLOWED;
     bool is_outweighed =
         damage.is_doubtful && (store != NULL || failure->symptom == FAULT_REALLOC_DATA);
     if (damage.calls > 0 && !is_an_effect && !is_outweighed) {
@@ -230,10 +230,10 @@ static void note_damage(inquiry_t *inquiry, result_t *result, const watched_t *w
     const design_t *design = design_of(inquiry);
     damage_t damage =
         find_damage(design, watched, (uint32_t)watched->trace->op_count + 1, FOR_A_NOTE);
-    if (damage.calls > 0 && (inquiry->noted_breaches & kind_bit(damage.kind)) == 0) {
-        inquiry->noted_breaches |= kind_bit(damage.kind);
+    if (damage.calls > 0 && (inquiry->noted_violations & kind_bit(damage.kind)) == 0) {
+        inquiry->noted_violations |= kind_bit(damage.kind);
         describe_damage(&result->warning, &design->layout, watched, damage,
-                        damage.kind >= BREACH_UNMERGED
+                        damage.kind >= VIOLATION_UNMERGED
                             ? "The trace passes, but this wastes space."
                             : "This trace passes all the same, but another may not.");
     }
@@ -260,9 +260,9 @@ static void add_deep_notes(inquiry_t *inquiry, result_t *result, const trace_t *
 }
 
 void diagnose(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-              const terms_t *terms, patience_t patience)
+              const terms_t *terms, audience_t audience)
 {
-    inquiry_t inquiry = {subject, terms, .accesses_left = access_budgets[patience]};
+    inquiry_t inquiry = {subject, terms, .accesses_left = access_budgets[audience]};
 
     /* Beside a failure, a note would most likely be the same bug again. */
     bool wants_notes = terms->deep && !terms->in_process && first_failure(evaluation) == NULL;
@@ -280,7 +280,7 @@ void diagnose(evaluation_t *evaluation, const subject_t *subject, const suite_t 
     facts->looks_32_bit |= inquiry.has_32_bit_signs && has_other_modes(facts) &&
                            facts->mode != MODE_32_BIT &&
                            !subject_launch_in(subject, MODE_32_BIT, BUILD_PLAIN, &narrow);
-    if (patience == FOR_ONE_STUDENT) {
+    if (audience == FOR_ONE_STUDENT) {
         explain_native_failure(subject, suite, terms);
     }
 }

@@ -10,10 +10,10 @@
 #include "run/subject.h"
 
 /* How much may be replayed. One student can wait for more than a whole class can. */
-typedef enum { FOR_ONE_STUDENT, FOR_A_CLASS } patience_t;
+typedef enum { FOR_ONE_STUDENT, FOR_A_CLASS } audience_t;
 
 /* Explains each failure that has no message yet. Under -D it adds notes to the valid traces. */
 void diagnose(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-              const terms_t *terms, patience_t patience);
+              const terms_t *terms, audience_t audience);
 
 #endif

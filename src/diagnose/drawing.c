@@ -1,4 +1,4 @@
-/* drawing.c - the blocks around a breach, before and after the op. */
+/* drawing.c - the blocks around a violation, before and after the op. */
 #include "diagnose/drawing.h"
 
 #include <inttypes.h>
@@ -26,48 +26,50 @@ typedef struct {
     size_t count;
 } edges_t;
 
-static name_t label_of(const audit_t *audit, const tile_t *tile)
+static name_t label_of(const audit_t *audit, const chunk_t *chunk)
 {
-    if (tile->payload == NULL) {
-        return name_printf("%" PRIu64 " %s", tile->size, tile->is_free ? "free" : "allocated");
+    if (chunk->payload == NULL) {
+        return name_printf("%" PRIu64 " %s", chunk->size, chunk->is_free ? "free" : "allocated");
     }
-    return name_printf("%" PRIu64 " %s%s", tile->size,
-                       block_name(audit->replica->watched->trace, tile->payload->op).text,
-                       tile->is_free ? ", marked free" : "");
+    return name_printf("%" PRIu64 " %s%s", chunk->size,
+                       block_name(audit->snapshot->watched->trace, chunk->payload->op).text,
+                       chunk->is_free ? ", marked free" : "");
 }
 
-static name_t remark_on(const audit_t *audit, const tile_t *tile, breach_t breach)
+static name_t remark_on(const audit_t *audit, const chunk_t *chunk, violation_t violation)
 {
-    bool is_footer = breach.kind == BREACH_FREE_FOOTER || breach.kind == BREACH_USED_FOOTER;
-    if (tile->at != breach.block || !is_footer) {
+    bool is_footer =
+        violation.kind == VIOLATION_FREE_FOOTER || violation.kind == VIOLATION_USED_FOOTER;
+    if (chunk->at != violation.block || !is_footer) {
         return (name_t){""};
     }
-    uint64_t size = size_in_tag(audit->layout, audit->replica, breach.word);
-    if (size == tile->size) {
-        return name_printf("  footer says %s", tile->is_free ? "allocated" : "free");
+    uint64_t size = size_in_tag(audit->layout, audit->snapshot, violation.word);
+    if (size == chunk->size) {
+        return name_printf("  footer says %s", chunk->is_free ? "allocated" : "free");
     }
-    return size > 0 && size <= audit->replica->heap_size
+    return size > 0 && size <= audit->snapshot->heap_size
                ? name_printf("  footer says %" PRIu64, size)
                : name_printf("  no footer");
 }
 
-/* The blocks that overlap a range. A `breach` is marked on them, unless it is NULL. */
-static drawn_row_t row_of(const audit_t *audit, uint64_t from, uint64_t to, const breach_t *breach)
+/* The blocks that overlap a range. A `violation` is marked on them, unless it is NULL. */
+static drawn_row_t row_of(const audit_t *audit, uint64_t from, uint64_t to,
+                          const violation_t *violation)
 {
     drawn_row_t row = {0};
-    for (const tile_t *tile = tile_around(audit, from);
-         tile != NULL && tile < audit->tiles + audit->count && tile->at < to; tile++) {
+    for (const chunk_t *chunk = chunk_containing(audit, from);
+         chunk != NULL && chunk < audit->chunks + audit->count && chunk->at < to; chunk++) {
         drawn_cell_t *cell = &row.cells[row.count++];
-        *cell = (drawn_cell_t){tile->at, tile->at + tile->size, label_of(audit, tile), {""}};
+        *cell = (drawn_cell_t){chunk->at, chunk->at + chunk->size, label_of(audit, chunk), {""}};
         if (row.count > MOST_CELLS) {
             cell->label = name_printf("...");
             cell->to = max_u64(to, cell->to);
             return row;
         }
-        cell->remark = breach != NULL ? remark_on(audit, tile, *breach) : cell->remark;
+        cell->remark = violation != NULL ? remark_on(audit, chunk, *violation) : cell->remark;
     }
-    if (breach != NULL && audit->end < to && audit->end >= from) {
-        bool is_sound = audit->is_whole && breach->kind != BREACH_NO_EPILOGUE;
+    if (violation != NULL && audit->end < to && audit->end >= from) {
+        bool is_sound = audit->is_whole && violation->kind != VIOLATION_NO_EPILOGUE;
         row.cells[row.count++] =
             (drawn_cell_t){audit->end, to, name_printf("%s", is_sound ? "end" : "?"), {""}};
     }
@@ -131,34 +133,38 @@ static void draw_row(message_t *message, const char *title, const drawn_row_t *r
     message_take(message, PART_DRAWING, &text);
 }
 
-void draw_breach(message_t *message, const audit_t *before, const audit_t *after, breach_t breach)
+void draw_violation(message_t *message, const audit_t *before, const audit_t *after,
+                    violation_t violation)
 {
     /* The block itself, what it was made of or cut from, and a neighbour on each side. */
-    uint64_t from = breach.block, to = breach.block + 1;
-    const tile_t *now = tile_around(after, breach.block), *then = tile_around(before, breach.block);
+    uint64_t from = violation.block, to = violation.block + 1;
+    const chunk_t *now = chunk_containing(after, violation.block),
+                  *then = chunk_containing(before, violation.block);
     if (now != NULL) {
         from = now->at;
         to = now->at + now->size;
     }
     bool is_merged = then != NULL && now != NULL && then->size < now->size;
-    const tile_t *previous = tile_around(after, from - 1), *next = tile_around(after, to);
+    const chunk_t *previous = chunk_containing(after, from - 1),
+                  *next = chunk_containing(after, to);
     from -= previous != NULL && (!is_merged || previous->is_free);
     to += next != NULL && (!is_merged || next->is_free);
-    const drawn_row_t rows[] = {row_of(before, from, to, NULL), row_of(after, from, to, &breach)};
+    const drawn_row_t rows[] = {row_of(before, from, to, NULL),
+                                row_of(after, from, to, &violation)};
     bool shows_nothing = rows[0].count == rows[1].count;
     for (size_t i = 0; shows_nothing && i < rows[1].count; i++) {
         const drawn_cell_t *old = &rows[0].cells[i], *new = &rows[1].cells[i];
         shows_nothing =
             strcmp(old->label.text, new->label.text) == 0 && new->remark.text[0] == '\0';
     }
-    if (shows_nothing || rows[1].count == 0 || breach.kind == BREACH_NO_PROLOGUE) {
+    if (shows_nothing || rows[1].count == 0 || violation.kind == VIOLATION_NO_PROLOGUE) {
         return;
     }
     edges_t edges = place_edges(rows);
     draw_row(message, "before", &rows[0], &edges);
     draw_row(message, "after", &rows[1], &edges);
-    if (bsearch(&breach.block, edges.offsets, edges.count, sizeof edges.offsets[0], by_offset)) {
-        message_printf(message, PART_DRAWING, "%-8s%*s^ %s", "", column_of(&edges, breach.block),
-                       "", heap_name(breach.block - after->layout->lead).text);
+    if (bsearch(&violation.block, edges.offsets, edges.count, sizeof edges.offsets[0], by_offset)) {
+        message_printf(message, PART_DRAWING, "%-8s%*s^ %s", "", column_of(&edges, violation.block),
+                       "", heap_name(violation.block - after->layout->lead).text);
     }
 }

@@ -1,5 +1,5 @@
 /*
- * drawing.h - the blocks around a breach, before and after the op, in a few rows of text.
+ * drawing.h - the blocks around a violation, before and after the op, in a few rows of text.
  *
  *     before  | 48 free | 48 block 5 | 48 free |
  *     after   | 144 free        footer says 48 |
@@ -10,7 +10,8 @@
 
 #include "diagnose/audit.h"
 
-/* `before` has no tiles if the op is mm_init. */
-void draw_breach(message_t *message, const audit_t *before, const audit_t *after, breach_t breach);
+/* `before` has no chunks if the op is mm_init. */
+void draw_violation(message_t *message, const audit_t *before, const audit_t *after,
+                    violation_t violation);
 
 #endif

@@ -1,20 +1,20 @@
 /* layout.c - what the words of one allocator's heap mean. */
 #include "diagnose/layout.h"
 
-uint64_t size_in_tag(const heap_layout_t *layout, const replica_t *replica, word_t tag)
+uint64_t size_in_tag(const heap_layout_t *layout, const snapshot_t *snapshot, word_t tag)
 {
     uint64_t value = 0;
-    if (!replica_read(replica, tag, sizeof(uint32_t), &value)) {
+    if (!snapshot_read(snapshot, tag, sizeof(uint32_t), &value)) {
         return 0;
     }
     uint64_t size = ((value & SIZE_BITS) >> layout->shift) * layout->unit;
-    return size > 0 || replica_writer(replica, tag) != NULL ? size + layout->bias : 0;
+    return size > 0 || snapshot_writer(snapshot, tag) != NULL ? size + layout->bias : 0;
 }
 
-bool says_allocated(const replica_t *replica, flag_bit_t flag, word_t word)
+bool says_allocated(const snapshot_t *snapshot, flag_bit_t flag, word_t word)
 {
     uint64_t value = 0;
-    replica_read(replica, word, sizeof(uint32_t), &value);
+    snapshot_read(snapshot, word, sizeof(uint32_t), &value);
     return (value & flag.mask) == flag.if_allocated;
 }
 
@@ -43,21 +43,21 @@ bool needs_footer(const heap_layout_t *layout, uint64_t size, bool is_free)
     return layout->footer_back > 0 && (layout->prev_allocated.mask == 0 || (is_free && !is_mini));
 }
 
-uint64_t follow_link(const heap_layout_t *layout, const replica_t *replica, link_code_t code,
+uint64_t follow_link(const heap_layout_t *layout, const snapshot_t *snapshot, link_code_t code,
                      word_t word, uint64_t block)
 {
     uint64_t value = 0;
-    if (!replica_read(replica, word, code.width, &value)) {
+    if (!snapshot_read(snapshot, word, code.width, &value)) {
         return JUNK_LINK;
     }
     const uint64_t origins[] = {
-        [FROM_ZERO] = -replica->watched->heap_start, [FROM_HEAP] = 0, [FROM_BLOCK] = block};
+        [FROM_ZERO] = -snapshot->watched->heap_start, [FROM_HEAP] = 0, [FROM_BLOCK] = block};
     uint64_t target = origins[code.origin] + value * (uint64_t)code.scale + (uint64_t)code.bias;
     if (code.width < sizeof(uint64_t)) {
         target = (uint32_t)target;
     }
     bool is_null = value == 0 && (code.origin != FROM_HEAP || target != layout->first);
-    bool is_outside = target < layout->first || target >= replica->heap_size;
+    bool is_outside = target < layout->first || target >= snapshot->heap_size;
     bool is_odd = target % 4 != 0; /* some end a list with 1 or -1 */
     return is_null || is_outside || is_odd ? NO_BLOCK : target;
 }

@@ -13,7 +13,7 @@
 #ifndef DIAGNOSE_LAYOUT_H
 #define DIAGNOSE_LAYOUT_H
 
-#include "diagnose/replica.h"
+#include "diagnose/snapshot.h"
 
 /* No heap that can be rebuilt needs the top three bits for a size, and some keep flags there. */
 #define SIZE_BITS UINT32_C(0x1fffffff)
@@ -90,10 +90,10 @@ static inline word_t link_word(const heap_layout_t *layout, uint64_t block, size
 }
 
 /* The size in a header or footer; 0 if it holds none, or holds the user's data. */
-uint64_t size_in_tag(const heap_layout_t *layout, const replica_t *replica, word_t tag);
+uint64_t size_in_tag(const heap_layout_t *layout, const snapshot_t *snapshot, word_t tag);
 
 /* Whether a word has this flag at "allocated". */
-bool says_allocated(const replica_t *replica, flag_bit_t flag, word_t word);
+bool says_allocated(const snapshot_t *snapshot, flag_bit_t flag, word_t word);
 
 /* The bytes of a block that are not its payload's to use. */
 unsigned layout_overhead(const heap_layout_t *layout);
@@ -108,7 +108,7 @@ bool needs_footer(const heap_layout_t *layout, uint64_t size, bool is_free);
 #define JUNK_LINK (UINT64_MAX - 1) /* a word that holds the user's data, or junk */
 
 /* Where a word of `block` leads: to an offset at or after the first block, or to one of those. */
-uint64_t follow_link(const heap_layout_t *layout, const replica_t *replica, link_code_t code,
+uint64_t follow_link(const heap_layout_t *layout, const snapshot_t *snapshot, link_code_t code,
                      word_t word, uint64_t block);
 
 bool is_head(const heap_layout_t *layout, word_t word);

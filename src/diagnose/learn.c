@@ -41,25 +41,25 @@ static trace_t probe_trace(void)
 
 /* The heap after the probe's mallocs, and after its frees; or as far as it got. */
 typedef struct {
-    replica_t full, holed;
+    snapshot_t full, holed;
 } probe_t;
 
-static const block_t *live_after(const replica_t *replica, const block_t *block)
+static const block_t *live_after(const snapshot_t *snapshot, const block_t *block)
 {
-    return replica_payload_from(replica, block == NULL ? 0 : block->offset + BLOCKMAP_GRAIN);
+    return snapshot_payload_from(snapshot, block == NULL ? 0 : block->offset + BLOCKMAP_GRAIN);
 }
 
 /* ---- The header ---- */
 
 /* A size that leads just to the next payload counts most. One that fits the request counts a
  * little. */
-static unsigned votes_for_header(const heap_layout_t *layout, const replica_t *replica)
+static unsigned votes_for_header(const heap_layout_t *layout, const snapshot_t *snapshot)
 {
     unsigned votes = 0;
-    for (const block_t *block = live_after(replica, NULL); block != NULL;
-         block = live_after(replica, block)) {
-        const block_t *next = live_after(replica, block);
-        uint64_t size = size_in_tag(layout, replica, header_word(layout, block->offset));
+    for (const block_t *block = live_after(snapshot, NULL); block != NULL;
+         block = live_after(snapshot, block)) {
+        const block_t *next = live_after(snapshot, block);
+        uint64_t size = size_in_tag(layout, snapshot, header_word(layout, block->offset));
         if (size >= block->size && next != NULL && block->offset + size == next->offset) {
             votes += 3;
         } else if (size - block->size <= LARGEST_BIAS && size % BLOCKMAP_GRAIN == 0) {
@@ -70,7 +70,7 @@ static unsigned votes_for_header(const heap_layout_t *layout, const replica_t *r
 }
 
 /* The textbook's form is tried first, and wins a tie. */
-static bool learn_header(heap_layout_t *best, const replica_t *replica)
+static bool learn_header(heap_layout_t *best, const snapshot_t *snapshot)
 {
     static const unsigned shifts[] = {3, 4, 2, 1, 0}, units[] = {8, 16, 4, 2, 1};
     unsigned most = 0;
@@ -81,7 +81,7 @@ static bool learn_header(heap_layout_t *best, const replica_t *replica)
         for (layout.bias = 0; layout.bias <= LARGEST_BIAS; layout.bias += TAG_STEP) {
             for (layout.lead = TAG_STEP; layout.lead <= FARTHEST_TAG; layout.lead += TAG_STEP) {
                 layout.header_back = layout.lead;
-                unsigned votes = votes_for_header(&layout, replica);
+                unsigned votes = votes_for_header(&layout, snapshot);
                 if (votes > most) {
                     most = votes;
                     *best = layout;
@@ -89,11 +89,11 @@ static bool learn_header(heap_layout_t *best, const replica_t *replica)
             }
         }
     }
-    const block_t *first = live_after(replica, NULL);
+    const block_t *first = live_after(snapshot, NULL);
     const logged_t *store =
-        first != NULL ? replica_writer(replica, header_word(best, first->offset)) : NULL;
+        first != NULL ? snapshot_writer(snapshot, header_word(best, first->offset)) : NULL;
     best->tag_width = store != NULL && store->length == sizeof(uint64_t) ? 8 : 4;
-    return most >= 2 && most >= replica->calls;
+    return most >= 2 && most >= snapshot->calls;
 }
 
 /* ---- The flags ---- */
@@ -112,8 +112,8 @@ static flag_bit_t flipped_bit(const heap_layout_t *layout, const probe_t *probe,
             continue;
         }
         word_t word = heap_word(block + (of_next ? size : 0) - back);
-        replica_read(&probe->full, word, sizeof(uint32_t), &before);
-        replica_read(&probe->holed, word, sizeof(uint32_t), &after);
+        snapshot_read(&probe->full, word, sizeof(uint32_t), &before);
+        snapshot_read(&probe->holed, word, sizeof(uint32_t), &after);
         uint64_t flipped = before ^ after;
         bool is_a_flag = back == layout->header_back || (flipped & (flipped - 1)) == 0;
         for (unsigned bit = 0; is_a_flag && bit < LENGTH(votes); bit++) {
@@ -132,12 +132,12 @@ static flag_bit_t flipped_bit(const heap_layout_t *layout, const probe_t *probe,
 }
 
 /* Whether the headers of nearly all the live blocks have this bit set. */
-static bool is_usually_set(const replica_t *replica, flag_bit_t flag)
+static bool is_usually_set(const snapshot_t *snapshot, flag_bit_t flag)
 {
     unsigned set = 0, all = 0;
-    for (const block_t *block = live_after(replica, NULL); block != NULL;
-         block = live_after(replica, block)) {
-        set += says_allocated(replica, flag, flag_word(flag, block->offset));
+    for (const block_t *block = live_after(snapshot, NULL); block != NULL;
+         block = live_after(snapshot, block)) {
+        set += says_allocated(snapshot, flag, flag_word(flag, block->offset));
         all++;
     }
     return 4 * set >= 3 * all;
@@ -165,13 +165,13 @@ static bool learn_flags(heap_layout_t *layout, const probe_t *probe)
 
 /* The lowest place from which the sizes lead to the lowest payload, less what is never handed out.
  */
-static uint64_t find_first_block(const heap_layout_t *layout, const replica_t *replica)
+static uint64_t find_first_block(const heap_layout_t *layout, const snapshot_t *snapshot)
 {
-    uint64_t first = live_after(replica, NULL)->offset;
+    uint64_t first = live_after(snapshot, NULL)->offset;
     for (uint64_t block = first; block > layout->lead;) {
         block -= BLOCKMAP_GRAIN;
-        if (block + size_in_tag(layout, replica, header_word(layout, block)) == first &&
-            !says_allocated(replica, layout->allocated, flag_word(layout->allocated, block)) &&
+        if (block + size_in_tag(layout, snapshot, header_word(layout, block)) == first &&
+            !says_allocated(snapshot, layout->allocated, flag_word(layout->allocated, block)) &&
             first - block > layout->lead + BLOCKMAP_GRAIN) {
             first = block;
         }
@@ -186,10 +186,10 @@ static unsigned count_footers(const heap_layout_t *layout, const audit_t *audit)
 {
     unsigned count = 0;
     for (size_t i = 0; i < audit->count; i++) {
-        const tile_t *tile = &audit->tiles[i];
-        word_t footer = footer_word(layout, tile->at, tile->size);
-        count += tile->size > layout->footer_back + layout->lead &&
-                 size_in_tag(layout, audit->replica, footer) == tile->size;
+        const chunk_t *chunk = &audit->chunks[i];
+        word_t footer = footer_word(layout, chunk->at, chunk->size);
+        count += chunk->size > layout->footer_back + layout->lead &&
+                 size_in_tag(layout, audit->snapshot, footer) == chunk->size;
     }
     return count;
 }
@@ -198,11 +198,12 @@ static unsigned count_footers(const heap_layout_t *layout, const audit_t *audit)
 static bool leaves_no_room_for_footers(const heap_layout_t *layout, const audit_t *audit)
 {
     for (size_t i = 0; i < audit->count; i++) {
-        const tile_t *tile = &audit->tiles[i];
-        if (tile->payload != NULL && tile->payload->size + layout->footer_back > tile->size) {
-            const logged_t *header = replica_writer(audit->replica, header_word(layout, tile->at)),
-                           *footer = replica_writer(audit->replica,
-                                                    footer_word(layout, tile->at, tile->size));
+        const chunk_t *chunk = &audit->chunks[i];
+        if (chunk->payload != NULL && chunk->payload->size + layout->footer_back > chunk->size) {
+            const logged_t *header =
+                               snapshot_writer(audit->snapshot, header_word(layout, chunk->at)),
+                           *footer = snapshot_writer(audit->snapshot,
+                                                     footer_word(layout, chunk->at, chunk->size));
             return header != NULL && (footer == NULL || footer->value != header->value);
         }
     }
@@ -245,9 +246,9 @@ static heap_layout_t learn_from(const watched_t *watched)
 {
     heap_layout_t layout = {0};
     probe_t probe = {0};
-    if (replica_open(&probe.full, watched) && replica_open(&probe.holed, watched)) {
-        replica_seek(&probe.full, 1 + PROBE_BLOCKS);
-        replica_seek(&probe.holed, 1 + PROBE_BLOCKS + PROBE_FREES);
+    if (snapshot_open(&probe.full, watched) && snapshot_open(&probe.holed, watched)) {
+        snapshot_seek(&probe.full, 1 + PROBE_BLOCKS);
+        snapshot_seek(&probe.holed, 1 + PROBE_BLOCKS + PROBE_FREES);
         layout.is_known = learn_header(&layout, &probe.full) && learn_flags(&layout, &probe);
     }
     if (layout.is_known) {
@@ -255,8 +256,8 @@ static heap_layout_t learn_from(const watched_t *watched)
         learn_footer(&layout, &probe);
         learn_links(&layout, &probe.holed, probe.full.next_start);
     }
-    replica_close(&probe.full);
-    replica_close(&probe.holed);
+    snapshot_close(&probe.full);
+    snapshot_close(&probe.holed);
     return layout;
 }
 

@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     heap_layout_t *layout;
-    const replica_t *replica;
+    const snapshot_t *snapshot;
     const logged_t *first_free;
     audit_t audit;
     uint64_t free_blocks[16];
@@ -54,7 +54,7 @@ static bool may_be_link(const link_study_t *study, const field_t *field, unsigne
 static uint64_t field_target(const link_study_t *study, link_code_t code, uint64_t block,
                              int offset)
 {
-    return follow_link(study->layout, study->replica, code, heap_word(block + (uint64_t)offset),
+    return follow_link(study->layout, study->snapshot, code, heap_word(block + (uint64_t)offset),
                        block);
 }
 
@@ -67,12 +67,12 @@ static unsigned count_hits(link_study_t *study, link_code_t code)
         for (size_t i = 0; may_be_link(study, field, code.width) && i < study->free_count; i++) {
             uint64_t block = study->free_blocks[i];
             uint64_t target = field_target(study, code, block, field->offset);
-            if (free_tile_at(&study->audit, target) == NULL) {
+            if (free_chunk_at(&study->audit, target) == NULL) {
                 field->misses += target < JUNK_LINK;
             } else if (target !=
                        block) { /* an old tag can pass for an offset, but not for a pointer */
                 const logged_t *store =
-                    replica_writer(study->replica, heap_word(block + (uint64_t)field->offset));
+                    snapshot_writer(study->snapshot, heap_word(block + (uint64_t)field->offset));
                 field->hits +=
                     code.origin == FROM_ZERO || (store != NULL && store >= study->first_free);
             }
@@ -85,11 +85,12 @@ static unsigned count_hits(link_study_t *study, link_code_t code)
 /* Tries each bias that would make some word lead to some free block. */
 static void try_biases(link_study_t *study, link_code_t code, const field_t *field, unsigned *most)
 {
-    const uint64_t origins[] = {-study->replica->watched->heap_start, 0, 0};
+    const uint64_t origins[] = {-study->snapshot->watched->heap_start, 0, 0};
     for (size_t pair = 0; pair < study->free_count * study->free_count; pair++) {
         uint64_t from = study->free_blocks[pair / study->free_count],
                  to = study->free_blocks[pair % study->free_count], value = 0;
-        replica_read(study->replica, heap_word(from + (uint64_t)field->offset), code.width, &value);
+        snapshot_read(study->snapshot, heap_word(from + (uint64_t)field->offset), code.width,
+                      &value);
         uint64_t origin = code.origin == FROM_BLOCK ? from : origins[code.origin];
         code.bias = (int32_t)(to - origin - value * (uint64_t)code.scale);
         /* An offset counts from somewhere before the first block, and any link leads near a
@@ -142,7 +143,7 @@ static void add_heads(link_study_t *study, word_t word)
         return;
     }
     const span_t *variable =
-        span_at(&study->replica->watched->map.variables[word.region], word.offset);
+        span_at(&study->snapshot->watched->map.variables[word.region], word.offset);
     if (variable != NULL) {
         layout->heads[layout->head_count++] =
             (heads_t){{word.region, variable->start}, variable->end - variable->start};
@@ -163,7 +164,7 @@ static void learn_head(link_study_t *study, const logged_t *store)
         layout->link_code, {FROM_ZERO, 1, 0, 0}, {FROM_ZERO, 1, layout->lead, 0}};
     for (link_code_t *code = codes; code < codes + LENGTH(codes); code++) {
         code->width = store->length;
-        if (free_tile_at(&study->audit, follow_link(layout, study->replica, *code, word, 0))) {
+        if (free_chunk_at(&study->audit, follow_link(layout, study->snapshot, *code, word, 0))) {
             layout->head_code = *code;
             add_heads(study, word);
             return;
@@ -175,11 +176,11 @@ static void learn_start_pointer(link_study_t *study, const logged_t *store)
 {
     heap_layout_t *layout = study->layout;
     word_t word = {(region_t)store->region, store->offset};
-    uint64_t offset = store->value - study->replica->watched->heap_start;
+    uint64_t offset = store->value - study->snapshot->watched->heap_start;
     if (store->kind == ACCESS_WRITE && word.region < REGION_HEAP &&
         (offset == layout->first || offset + layout->lead == layout->first) &&
-        replica_writer(study->replica, word) == store &&
-        free_tile_at(&study->audit, layout->first) == NULL) {
+        snapshot_writer(study->snapshot, word) == store &&
+        free_chunk_at(&study->audit, layout->first) == NULL) {
         layout->start_pointer = word;
     }
 }
@@ -212,8 +213,9 @@ static int votes_for_next(const link_study_t *study, const field_t *field)
     enum { WEIGHT = 8 };
     int votes = (int)field->reads;
     for (size_t i = 0; i < study->free_count; i++) {
-        const tile_t *from = free_tile_at(&study->audit, study->free_blocks[i]);
-        const tile_t *to = free_tile_at(&study->audit, link_target(study, from->at, field->offset));
+        const chunk_t *from = free_chunk_at(&study->audit, study->free_blocks[i]);
+        const chunk_t *to =
+            free_chunk_at(&study->audit, link_target(study, from->at, field->offset));
         if (to != NULL) {
             votes += WEIGHT * (from->has_head - to->has_head);
         }
@@ -259,33 +261,33 @@ static void learn_list_ends(link_study_t *study)
     heap_layout_t *layout = study->layout;
     audit_t *audit = &study->audit;
     layout->has_tails = true;
-    audit_heap(audit, layout, study->replica);
-    layout->is_circular = (audit->broken & kind_bit(BREACH_LISTED_TWICE)) != 0;
+    audit_heap(audit, layout, study->snapshot);
+    layout->is_circular = (audit->broken & kind_bit(VIOLATION_LISTED_TWICE)) != 0;
     layout->has_tails = audit->has_tails || layout->is_circular;
 }
 
-void learn_links(heap_layout_t *layout, const replica_t *replica, size_t first_free)
+void learn_links(heap_layout_t *layout, const snapshot_t *snapshot, size_t first_free)
 {
     link_study_t study = {
-        .layout = layout, .replica = replica, .first_free = replica->log + first_free};
-    audit_heap(&study.audit, layout, replica);
+        .layout = layout, .snapshot = snapshot, .first_free = snapshot->log + first_free};
+    audit_heap(&study.audit, layout, snapshot);
     for (size_t i = 0; i < study.audit.count && study.free_count < LENGTH(study.free_blocks); i++) {
-        if (study.audit.tiles[i].is_free &&
-            study.audit.tiles[i].size > (uint64_t)FIELD_COUNT * FIELD_STEP) {
-            study.free_blocks[study.free_count++] = study.audit.tiles[i].at;
+        if (study.audit.chunks[i].is_free &&
+            study.audit.chunks[i].size > (uint64_t)FIELD_COUNT * FIELD_STEP) {
+            study.free_blocks[study.free_count++] = study.audit.chunks[i].at;
         }
     }
-    for (size_t entry = 0; entry < replica->log_count; entry++) {
-        count_uses(&study, &replica->log[entry], entry < first_free);
-        learn_start_pointer(&study, &replica->log[entry]);
+    for (size_t entry = 0; entry < snapshot->log_count; entry++) {
+        count_uses(&study, &snapshot->log[entry], entry < first_free);
+        learn_start_pointer(&study, &snapshot->log[entry]);
     }
     learn_link_code(&study);
     if (layout->link_code.width > 0) {
         count_hits(&study, layout->link_code);
-        for (size_t entry = first_free; entry < replica->next_start; entry++) {
-            learn_head(&study, &replica->log[entry]);
+        for (size_t entry = first_free; entry < snapshot->next_start; entry++) {
+            learn_head(&study, &snapshot->log[entry]);
         }
-        audit_heap(&study.audit, layout, replica);
+        audit_heap(&study.audit, layout, snapshot);
         choose_links(&study);
     }
     if (layout->link_count == 0) {

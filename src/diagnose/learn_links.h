@@ -5,9 +5,9 @@
 #include "diagnose/layout.h"
 
 /*
- * Adds the links and the heads to a layout whose tags are known. The replica stands after the
+ * Adds the links and the heads to a layout whose tags are known. The snapshot stands after the
  * probe's frees, which start at the journal's entry `first_free`.
  */
-void learn_links(heap_layout_t *layout, const replica_t *replica, size_t first_free);
+void learn_links(heap_layout_t *layout, const snapshot_t *snapshot, size_t first_free);
 
 #endif

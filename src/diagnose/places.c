@@ -126,7 +126,7 @@ bool is_in_accessor(const watched_t *watched, uint32_t site)
     return last - first < ACCESSOR_SOURCE_LINES;
 }
 
-uint32_t telling_site(const watched_t *watched, uint32_t site)
+uint32_t site_to_quote(const watched_t *watched, uint32_t site)
 {
     while (is_in_accessor(watched, site)) {
         site = caller_of(watched, site);
@@ -184,7 +184,7 @@ name_t quote_site(diagnosis_t *diagnosis, const watched_t *watched, uint32_t sit
 {
     place_t places[CALLS_NAMED];
     size_t count = 0;
-    uint32_t telling = telling_site(watched, site);
+    uint32_t telling = site_to_quote(watched, site);
     for (uint32_t call = telling; call != 0 && count < CALLS_NAMED;
          call = caller_of(watched, call)) {
         places[count] = place_of(watched, call);

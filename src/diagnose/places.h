@@ -48,7 +48,7 @@ uint32_t caller_of(const watched_t *watched, uint32_t site);
 bool is_in_accessor(const watched_t *watched, uint32_t site);
 
 /* The line that a person would point to: for an accessor's, the line that called it. */
-uint32_t telling_site(const watched_t *watched, uint32_t site);
+uint32_t site_to_quote(const watched_t *watched, uint32_t site);
 
 /* Adds "mm.c:220: in coalesce, called from ..." and that line of C. The innermost is first. */
 void quote_places(diagnosis_t *diagnosis, const launch_t *launch, const place_t *places,

@@ -14,7 +14,7 @@ enum { PLANTS_EACH = 12, FLIPPED_BITS = 60, MOVED_BOUNDARIES = 4, EARLY_OPS = 40
 static_assert((int)INVARIANTS_PLANTED <= (int)MAX_CHECKER_ROWS, "each invariant needs a row");
 
 /* An allocator that breaks these all by itself has another layout than the one that was learnt. */
-#define WRONG_LAYOUT (kind_bit(BREACH_NO_HEADER) | kind_bit(BREACH_SWALLOWED))
+#define WRONG_LAYOUT (kind_bit(VIOLATION_NO_HEADER) | kind_bit(VIOLATION_SWALLOWED))
 
 typedef struct {
     const subject_t *subject;
@@ -26,7 +26,7 @@ typedef struct {
     bool builds_differ;
 
     /* The heap that is being planted in, and what the checker says of it as it is. */
-    replica_t replica;
+    snapshot_t snapshot;
     bool has_asked;
     answer_t on_sound;
 } tester_t;
@@ -60,7 +60,7 @@ static answer_t ask_about(tester_t *tester, const change_t *change)
         tester->test->is_spoiled) {
         return SAYS_SOUND;
     }
-    answer_t answer = ask_checker(tester->subject, &tester->terms, &tester->replica, change);
+    answer_t answer = ask_checker(tester->subject, &tester->terms, &tester->snapshot, change);
     tester->builds_differ = answer == BUILDS_DIFFER;
     tester->test->is_spoiled = answer == NEVER_ASKED || is_past_deadline(&tester->terms);
     return answer;
@@ -141,29 +141,29 @@ typedef struct {
 } schedule_t;
 
 /*
- * The first half of the ops only builds a heap. In the second, a heap with no breach at all is
- * preferred: one that has a breach may show a real bug, which a good checker is right to reject.
+ * The first half of the ops only builds a heap. In the second, a heap with no violation at all is
+ * preferred: one that has a violation may show a real bug, which a good checker is right to reject.
  */
 static schedule_t make_schedule(tester_t *tester, const watched_t *watched, uint32_t ops)
 {
     schedule_t all = {0}, flawless = {0};
     uint32_t broken = tester->design.broken;
     audit_t audit = {0};
-    replica_t replica;
-    tester->test->is_spoiled |= !replica_open(&replica, watched);
-    while (!tester->test->is_spoiled && replica.calls <= ops && replica_step(&replica)) {
+    snapshot_t snapshot;
+    tester->test->is_spoiled |= !snapshot_open(&snapshot, watched);
+    while (!tester->test->is_spoiled && snapshot.calls <= ops && snapshot_step(&snapshot)) {
         if (tester->design.layout.is_known) {
-            audit_heap(&audit, &tester->design.layout, &replica);
+            audit_heap(&audit, &tester->design.layout, &snapshot);
             broken |= audit.broken;
         }
-        if (replica.calls > 1 + ops / 2) {
-            all.calls[all.count++] = replica.calls;
-            flawless.calls[flawless.count] = replica.calls;
+        if (snapshot.calls > 1 + ops / 2) {
+            all.calls[all.count++] = snapshot.calls;
+            flawless.calls[flawless.count] = snapshot.calls;
             flawless.count += audit.broken == 0;
         }
     }
     audit_free(&audit);
-    replica_close(&replica);
+    snapshot_close(&snapshot);
     all.not_kept = flawless.not_kept = broken;
     return flawless.count >= all.count / 4 ? flawless : all;
 }
@@ -175,17 +175,17 @@ static void plant_in_replay(tester_t *tester, const watched_t *watched, uint32_t
     layout->is_known &= (schedule.not_kept & WRONG_LAYOUT) == 0;
 
     audit_t audit = {0};
-    site_search_t search = {&tester->replica, &audit, schedule.not_kept, &tester->random};
-    tester->test->is_spoiled |= !replica_open(&tester->replica, watched);
+    site_search_t search = {&tester->snapshot, &audit, schedule.not_kept, &tester->random};
+    tester->test->is_spoiled |= !snapshot_open(&tester->snapshot, watched);
     for (size_t i = 0; i < schedule.count && !tester->test->is_spoiled; i++) {
-        replica_seek(&tester->replica, schedule.calls[i]);
+        snapshot_seek(&tester->snapshot, schedule.calls[i]);
         if (layout->is_known) {
-            audit_heap(&audit, layout, &tester->replica);
+            audit_heap(&audit, layout, &tester->snapshot);
         }
         plant_here(tester, &search, LAST_PROGRESS * i / schedule.count);
     }
     audit_free(&audit);
-    replica_close(&tester->replica);
+    snapshot_close(&tester->snapshot);
 }
 
 /* Plants nothing if the watched build fails the trace. */

@@ -195,7 +195,7 @@ static bool wants_reallocs(search_t *search, const suite_t *suite)
 
 /* Keeps the trace, with the result and the message that it gets on the run's own terms. */
 static bool keep_if_it_fails(stress_t *stress, const search_t *search, const trace_t *failing,
-                             const terms_t *terms, patience_t patience)
+                             const terms_t *terms, audience_t audience)
 {
     stress->op_count = failing->op_count;
     for (size_t op = 0; op < failing->op_count; op++) {
@@ -208,7 +208,7 @@ static bool keep_if_it_fails(stress_t *stress, const search_t *search, const tra
     bool fails = is_the_allocators_fault(&evaluation.results[0].failure);
     if (fails) {
         subject_t subject = subject_with(search->subject, &evaluation.facts);
-        diagnose(&evaluation, &subject, &one, terms, patience);
+        diagnose(&evaluation, &subject, &one, terms, audience);
         stress->facts = evaluation.facts;
         stress->result = evaluation.results[0];
     }
@@ -218,18 +218,18 @@ static bool keep_if_it_fails(stress_t *stress, const search_t *search, const tra
 }
 
 static bool shrink_and_keep(stress_t *stress, search_t *search, const terms_t *terms,
-                            patience_t patience)
+                            audience_t audience)
 {
     terms_t limited = search->terms;
     double soon = clock_now() + SECONDS_TO_SHRINK_FOR_A_CLASS;
-    if (patience == FOR_A_CLASS && (limited.deadline == 0 || soon < limited.deadline)) {
+    if (audience == FOR_A_CLASS && (limited.deadline == 0 || soon < limited.deadline)) {
         limited.deadline = soon;
     }
     subject_t subject = subject_with(search->subject, &search->facts);
     trace_t whole = random_trace(&search->series, search->number);
     trace_t small = shrink(&subject, &whole, &limited, &search->failure);
-    bool kept = keep_if_it_fails(stress, search, &small, terms, patience) ||
-                keep_if_it_fails(stress, search, &whole, terms, patience);
+    bool kept = keep_if_it_fails(stress, search, &small, terms, audience) ||
+                keep_if_it_fails(stress, search, &whole, terms, audience);
     trace_free(&small);
     trace_free(&whole);
     return kept;
@@ -270,7 +270,7 @@ void stress_test(evaluation_t *evaluation, const subject_t *subject, const suite
         .facts = search.facts,
     };
     if (is_the_allocators_fault(&search.failure) &&
-        shrink_and_keep(stress, &search, terms, request.patience)) {
+        shrink_and_keep(stress, &search, terms, request.audience)) {
         stress->status = STRESS_FAILED;
     }
 }

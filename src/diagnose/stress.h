@@ -12,7 +12,7 @@
 
 typedef struct {
     uint64_t count, seed;
-    patience_t patience;
+    audience_t audience;
 } stress_request_t;
 
 /*

@@ -11,14 +11,14 @@
 enum { TRIES_FOR_THE_HOST = 3, EMULATED_SLOWNESS = 10 };
 
 /* The user may write to a payload at any time. A checksum of the whole heap cannot allow for it. */
-static edit_t scribble(const replica_t *replica)
+static edit_t scribble(const snapshot_t *snapshot)
 {
-    const block_t *payload = replica_payload_from(replica, 0);
+    const block_t *payload = snapshot_payload_from(snapshot, 0);
     if (payload == NULL) {
         return (edit_t){0};
     }
     return (edit_t){.offset = payload->offset,
-                    .value = scramble(replica->calls),
+                    .value = scramble(snapshot->calls),
                     .width = (uint32_t)min_u64(payload->size, sizeof(uint64_t))};
 }
 
@@ -91,11 +91,11 @@ static answer_t run_trial(child_t *child, const watched_t *watched, const change
     return answer_of(child, has_verdict);
 }
 
-answer_t ask_checker(const subject_t *subject, const terms_t *terms, const replica_t *replica,
+answer_t ask_checker(const subject_t *subject, const terms_t *terms, const snapshot_t *snapshot,
                      const change_t *change)
 {
-    assert(replica->calls > 1 && change->count < MAX_EDITS);
-    const watched_t *watched = replica->watched;
+    assert(snapshot->calls > 1 && change->count < MAX_EDITS);
+    const watched_t *watched = snapshot->watched;
     launch_t launch;
     if (!subject_launch(subject, BUILD_PLAIN, &launch)) {
         return NEVER_ASKED;
@@ -106,7 +106,7 @@ answer_t ask_checker(const subject_t *subject, const terms_t *terms, const repli
     brief.call_limit = SECONDS_FOR_A_CHECK * (launch.emulated ? EMULATED_SLOWNESS : 1);
 
     job_t job = child_job(&launch, watched->trace, &brief);
-    job.edits[0] = scribble(replica);
+    job.edits[0] = scribble(snapshot);
     for (size_t i = 0; i < change->count; i++) {
         job.edits[1 + i] = change->edits[i];
         job.edits[1 + i].value -= change->edits[i].is_address ? watched->heap_start : 0;
@@ -116,7 +116,7 @@ answer_t ask_checker(const subject_t *subject, const terms_t *terms, const repli
         child_t child;
         problem_t ignored;
         if (child_start(&child, &launch, watched->trace, &brief, job, COMMAND_PLANT, &ignored)) {
-            child.ops_to_run = replica->calls - 1;
+            child.ops_to_run = snapshot->calls - 1;
             answer =
                 run_trial(&child, watched, change, subject->facts->identity.checker_has_verdict);
         }

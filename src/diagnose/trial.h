@@ -20,9 +20,9 @@ typedef enum {
     NEVER_ASKED    /* the machine failed, or the deadline came */
 } answer_t;
 
-/* About the heap of a replica, which has played at least one op, with a change that may be empty.
+/* About the heap of a snapshot, which has played at least one op, with a change that may be empty.
  */
-answer_t ask_checker(const subject_t *subject, const terms_t *terms, const replica_t *replica,
+answer_t ask_checker(const subject_t *subject, const terms_t *terms, const snapshot_t *snapshot,
                      const change_t *change);
 
 #endif

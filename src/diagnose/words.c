@@ -84,7 +84,7 @@ name_t action_name(const watched_t *watched, const access_t *access)
 
 static name_t site_name(const watched_t *watched, uint32_t site)
 {
-    return place_name(place_of(watched, telling_site(watched, site)));
+    return place_name(place_of(watched, site_to_quote(watched, site)));
 }
 
 static void add_origin(text_t *text, const watched_t *watched, const access_t *read)

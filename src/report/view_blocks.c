@@ -52,37 +52,37 @@ static void add_shape(text_t *text, const heap_layout_t *layout, shape_t shape, 
 }
 
 /* Some designs give an allocated block a footer that they do not need. */
-static bool shows_footer(const audit_t *audit, const tile_t *tile)
+static bool shows_footer(const audit_t *audit, const chunk_t *chunk)
 {
     const heap_layout_t *layout = audit->layout;
-    if (needs_footer(layout, tile->size, tile->is_free)) {
+    if (needs_footer(layout, chunk->size, chunk->is_free)) {
         return true;
     }
-    word_t footer = footer_word(layout, tile->at, tile->size);
-    return layout->footer_back > 0 && !tile->is_free &&
-           size_in_tag(layout, audit->replica, footer) == tile->size &&
-           says_allocated(audit->replica, layout->allocated, footer);
+    word_t footer = footer_word(layout, chunk->at, chunk->size);
+    return layout->footer_back > 0 && !chunk->is_free &&
+           size_in_tag(layout, audit->snapshot, footer) == chunk->size &&
+           says_allocated(audit->snapshot, layout->allocated, footer);
 }
 
 /* ---- All of them, call by call ---- */
 
-/* `shapes` has room for each tile, and for what comes after the last. Returns how many there are.
+/* `shapes` has room for each chunk, and for what comes after the last. Returns how many there are.
  */
 static size_t list_shapes(const audit_t *audit, shape_t *shapes)
 {
-    const replica_t *replica = audit->replica;
+    const snapshot_t *snapshot = audit->snapshot;
     size_t count = 0;
-    for (const tile_t *tile = audit->tiles; count < audit->count; tile++) {
+    for (const chunk_t *chunk = audit->chunks; count < audit->count; chunk++) {
         shapes[count++] =
-            (shape_t){tile->at, tile->size, tile->is_free ? SHAPE_FREE : SHAPE_ALLOCATED,
-                      shows_footer(audit, tile), replica->calls};
+            (shape_t){chunk->at, chunk->size, chunk->is_free ? SHAPE_FREE : SHAPE_ALLOCATED,
+                      shows_footer(audit, chunk), snapshot->calls};
     }
     uint64_t start = audit->end - audit->layout->lead;
-    bool is_written = replica_writer(replica, header_word(audit->layout, audit->end)) != NULL;
-    if (start < replica->heap_size && (is_written || !audit->is_whole)) {
+    bool is_written = snapshot_writer(snapshot, header_word(audit->layout, audit->end)) != NULL;
+    if (start < snapshot->heap_size && (is_written || !audit->is_whole)) {
         shapes[count++] =
-            (shape_t){audit->end, replica->heap_size - start,
-                      audit->is_whole ? SHAPE_EPILOGUE : SHAPE_LOST, false, replica->calls};
+            (shape_t){audit->end, snapshot->heap_size - start,
+                      audit->is_whole ? SHAPE_EPILOGUE : SHAPE_LOST, false, snapshot->calls};
     }
     return count;
 }
@@ -104,7 +104,7 @@ void block_history_add(block_history_t *history, const audit_t *audit)
         if (same < count && is_same_shape(shapes[same], old)) {
             shapes[same].born = old.born;
         } else {
-            add_shape(&history->ended, audit->layout, old, audit->replica->calls);
+            add_shape(&history->ended, audit->layout, old, audit->snapshot->calls);
         }
     }
     free(history->shapes);
@@ -162,21 +162,21 @@ uint64_t destination_of(const audit_t *audit, const logged_t *store)
 {
     const heap_layout_t *layout = audit->layout;
     word_t word = {(region_t)store->region, store->offset};
-    if (store->kind != ACCESS_WRITE || replica_writer(audit->replica, word) != store) {
+    if (store->kind != ACCESS_WRITE || snapshot_writer(audit->snapshot, word) != store) {
         return NO_BLOCK;
     }
     uint64_t target = NO_BLOCK;
     bool is_a_head = is_head(layout, word), is_a_variable = word.region != REGION_HEAP;
     if ((is_a_head || is_a_variable) && store->length == layout->head_code.width) {
-        target = follow_link(layout, audit->replica, layout->head_code, word, 0);
+        target = follow_link(layout, audit->snapshot, layout->head_code, word, 0);
     }
-    if (!is_a_head && free_tile_at(audit, target) == NULL) {
+    if (!is_a_head && free_chunk_at(audit, target) == NULL) {
         target = NO_BLOCK; /* the probe cannot have met every head, but this is none */
     }
     for (size_t link = 0; word.region == REGION_HEAP && link < layout->link_count; link++) {
         uint64_t block = word.offset - (uint64_t)layout->links[link];
-        if (free_tile_at(audit, block) != NULL) {
-            target = follow_link(layout, audit->replica, layout->link_code, word, block);
+        if (free_chunk_at(audit, block) != NULL) {
+            target = follow_link(layout, audit->snapshot, layout->link_code, word, block);
         }
     }
     bool is_a_place = target < JUNK_LINK && target % BLOCKMAP_GRAIN == 0;

@@ -17,7 +17,7 @@ typedef struct {
     const watched_t *watched;
     const diagnosis_t *diagnosis;
     const logged_t *log_end;
-    replica_t replica;
+    snapshot_t snapshot;
     audit_t audit;
     size_t end_length; /* as LONGEST_END, but what there is room for */
     size_t written;
@@ -27,7 +27,7 @@ typedef struct {
 /* One call's part of the journal. */
 typedef struct {
     const logged_t *start, *end;
-    bool is_played; /* the replica is now as this call left it */
+    bool is_played; /* the snapshot is now as this call left it */
     bool is_damaging;
 } logged_call_t;
 
@@ -121,8 +121,8 @@ static bool outlasts_call(const transcript_t *transcript, logged_call_t call,
     }
     word_t word = {(region_t)access->region, access->offset};
     uint64_t value = 0;
-    bool is_latest = access->length < 4 || replica_writer(&transcript->replica, word) == access;
-    return is_latest && replica_read(&transcript->replica, word, 1, &value);
+    bool is_latest = access->length < 4 || snapshot_writer(&transcript->snapshot, word) == access;
+    return is_latest && snapshot_read(&transcript->snapshot, word, 1, &value);
 }
 
 /* Unoptimized code reads a word again each time that it is named. */
@@ -164,15 +164,15 @@ static void add_calls(transcript_t *transcript, const heap_layout_t *layout)
 {
     const diagnosis_t *diagnosis = transcript->diagnosis;
     block_history_t history = {0};
-    bool is_open = replica_open(&transcript->replica, transcript->watched);
+    bool is_open = snapshot_open(&transcript->snapshot, transcript->watched);
     logged_call_t call = {.start = transcript->watched->findings->log};
     text_add(transcript->page, ", \"calls\": [");
     for (uint32_t op = NO_OP; transcript->written < MOST_ACCESSES; op++) {
         call.end = end_of_call(transcript, call.start);
-        call.is_played = is_open && replica_step(&transcript->replica);
+        call.is_played = is_open && snapshot_step(&transcript->snapshot);
         call.is_damaging = diagnosis->invariant[0] != '\0' && op == diagnosis->op;
         if (call.is_played && layout->is_known) {
-            audit_heap(&transcript->audit, layout, &transcript->replica);
+            audit_heap(&transcript->audit, layout, &transcript->snapshot);
             block_history_add(&history, &transcript->audit);
         }
         text_add(transcript->page, op != NO_OP ? "," : "");
@@ -185,7 +185,7 @@ static void add_calls(transcript_t *transcript, const heap_layout_t *layout)
     text_add(transcript->page, "]");
     block_history_finish(&history, layout, transcript->page);
     audit_free(&transcript->audit);
-    replica_close(&transcript->replica);
+    snapshot_close(&transcript->snapshot);
 }
 
 void add_view_words(text_t *page, const watched_t *watched, const heap_layout_t *layout,

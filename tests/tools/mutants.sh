@@ -105,7 +105,7 @@ child/protocol.h~contract~each_breach~ && address == 0~
 diagnose/trial.c~edges~checker_speaks~!has_verdict && child->relay.seen > 0~child->relay.seen > 0
 diagnose/trial.c~plants~another_heap~!has_same_addresses(child, watched) ||~
 diagnose/trial.c~plants~another_heap~change->depends[i] &&~false &&
-diagnose/trial.c~plants~checksum~job.edits[0] = scribble(replica);~(void)scribble;
+diagnose/trial.c~plants~checksum~job.edits[0] = scribble(snapshot);~(void)scribble;
 diagnose/trial.c~plants~killed~is_nobodys_fault(&result.failure) ||~
 diagnose/plant.c~plants~accepts_rejects~is_caught = is_fair && answer~is_caught = answer
 diagnose/plant.c~plants~accepts_rejects~is_fair && answer == SAYS_BROKEN~is_fair && answer != SAYS_SOUND

@@ -12,7 +12,7 @@ const WORD_WIDTH = 62, LETTER_WIDTH = 8.2, MOST_VARIABLES = 24;
  * @property {number} width
  * @property {string} [role] header, footer, next and so on
  * @property {Access} [word]
- * @property {Tile} [tile] the block that it is part of
+ * @property {Chunk} [chunk] the block that it is part of
  * @property {number} [keptWith] it starts a block, whose boxes should share a row: this many
  * @property {number} x
  * @property {number} y
@@ -38,12 +38,12 @@ function rangeAround(ranges, where) {
 
 /** A word in a block is stale if it is not a tag or a link, and nothing reads it again. A tree keeps
  * more than its links in a free block, so the word after the last link is given the benefit of the doubt.
- * @param {Word} word @param {Tile | undefined} tile @param {number} time @returns {boolean} */
-function isStale(word, tile, time) {
-  if (!tile || word.where < tile.payload || (word.lastRead ?? -1) >= time) return false;
-  const isKnown = tile.roles.some((role) => overlaps({ ...role, size: role.size * (role.name === "link" ? 2 : 1) }, word.where, word.length));
-  const isMiniBlock = tile.kind === "free" && tile.size <= 16;
-  return !isKnown && !isMiniBlock && ["free", "allocated"].includes(tile.kind);
+ * @param {Word} word @param {Chunk | undefined} chunk @param {number} time @returns {boolean} */
+function isStale(word, chunk, time) {
+  if (!chunk || word.where < chunk.payload || (word.lastRead ?? -1) >= time) return false;
+  const isKnown = chunk.roles.some((role) => overlaps({ ...role, size: role.size * (role.name === "link" ? 2 : 1) }, word.where, word.length));
+  const isMiniBlock = chunk.kind === "free" && chunk.size <= 16;
+  return !isKnown && !isMiniBlock && ["free", "allocated"].includes(chunk.kind);
 }
 
 /** The boxes keep their places through one op, so the heap is cut wherever the op will need an edge.
@@ -51,7 +51,7 @@ function isStale(word, tile, time) {
  * @param {Memory} memory @param {number} op @returns {number[]} */
 function edgesFor(memory, op) {
   const call = memory.calls[op + 1], breaks = memory.heap.breaks, { words, variables } = memory.at(op, 0);
-  const before = memory.tilesAt(op, 0), tiles = [...before, ...memory.tilesAt(op, call.length)];
+  const before = memory.chunksAt(op, 0), chunks = [...before, ...memory.chunksAt(op, call.length)];
   const live = [...words.values()].filter((word) => !isStale(word, rangeAround(before, word.where), call[0]?.time ?? 0));
   const ledTo = [...live, ...variables.values()].flatMap((word) => words.get(Memory.targetOf(word) ?? NaN) ?? []);
   const wrong = memory.wrongAfter(op), touched = call.filter((it) => typeof it.where === "number");
@@ -60,7 +60,7 @@ function edgesFor(memory, op) {
   const isPartOfAWord = (role) => role.size < 8 && (wide.has(role.offset) || wide.has(role.offset - role.size));
   const ranges = [
     ...[...live, ...ledTo, ...touched].map((word) => [Number(word.where), word.length]),
-    ...[...tiles, ...tiles.flatMap((tile) => tile.roles).filter((role) => !isPartOfAWord(role))].map((range) => [range.offset, range.size]),
+    ...[...chunks, ...chunks.flatMap((chunk) => chunk.roles).filter((role) => !isPartOfAWord(role))].map((range) => [range.offset, range.size]),
     ...[false, true].flatMap((isOver) => memory.payloads(op, isOver)).map((block) => [block.offset, block.size]),
     ...(typeof wrong === "number" ? [[wrong, words.get(wrong)?.length ?? 0]] : []),
     [0, breaks[Math.min(op + 1, breaks.length - 1)]],
@@ -86,23 +86,23 @@ function variableBoxes(memory, op, variables) {
 /** @param {Memory} memory @param {number} op @param {number} done @param {Map<number, Word>} words @returns {Box[]} */
 function heapBoxes(memory, op, done, words) {
   const call = memory.calls[op + 1], time = (call[0]?.time ?? 0) + done, edges = edgesFor(memory, op);
-  const tiles = memory.tilesAt(op, done), after = memory.tilesAt(op, call.length);
+  const chunks = memory.chunksAt(op, done), after = memory.chunksAt(op, call.length);
   const payloads = memory.payloads(op, done === call.length && !memory.isBad(call.at(-1)));
   const wholes = new Set([false, true].flatMap((when) => memory.payloads(op, when)).map((it) => `${it.offset} ${it.size}`));
   const wordsInOp = new Set([memory.wrongAfter(op), ...call.filter((it) => !it.inBulk).map((it) => it.where),
-    ...[...memory.tilesAt(op, 0), ...after].flatMap((tile) => tile.roles.map((role) => role.offset))]);
+    ...[...memory.chunksAt(op, 0), ...after].flatMap((chunk) => chunk.roles.map((role) => role.offset))]);
   const edgeNumbers = new Map(edges.map((edge, i) => [edge, i]));
   return edges.slice(0, -1).map((where, i) => {
-    const length = edges[i + 1] - where, word = words.get(where), tile = rangeAround(tiles, where), block = rangeAround(payloads, where);
-    const isHead = word?.destination !== undefined && where < tiles[0]?.offset;
-    const role = isHead ? "head" : tile?.roles.filter((it) => overlaps({ offset: where, size: length }, it.offset, 1)).map((it) => it.name).join(" and ");
-    const finalTile = rangeAround(after, where), isWord = word !== undefined || (length <= 16 && wordsInOp.has(where));
+    const length = edges[i + 1] - where, word = words.get(where), chunk = rangeAround(chunks, where), block = rangeAround(payloads, where);
+    const isHead = word?.destination !== undefined && where < chunks[0]?.offset;
+    const role = isHead ? "head" : chunk?.roles.filter((it) => overlaps({ offset: where, size: length }, it.offset, 1)).map((it) => it.name).join(" and ");
+    const finalChunk = rangeAround(after, where), isWord = word !== undefined || (length <= 16 && wordsInOp.has(where));
     const width = isWord ? WORD_WIDTH : clamp(14 * Math.log2(length) - 8, wholes.has(`${where} ${length}`) ? WORD_WIDTH : 14, 110);
     const isRoomy = width >= 44, name = block ? `${width < WORD_WIDTH ? "" : "block "}${memory.heap.field(block.op, ID)}` : size(length);
-    const content = word ? { kind: isStale(word, tile, time) ? "stale" : "word", word, label: valueText(word) }
+    const content = word ? { kind: isStale(word, chunk, time) ? "stale" : "word", word, label: valueText(word) }
       : { kind: block ? "user" : "blank", label: (role || where === memory.wrongAfter(op)) && !block ? "?" : isRoomy ? name : "" };
-    const keptWith = finalTile?.offset === where ? (edgeNumbers.get(where + finalTile.size) ?? i) - i : 0;
-    return { ...content, role, tile, keptWith, caption: isRoomy ? hex(where) : "", where, length, width, x: 0, y: 0 };
+    const keptWith = finalChunk?.offset === where ? (edgeNumbers.get(where + finalChunk.size) ?? i) - i : 0;
+    return { ...content, role, chunk, keptWith, caption: isRoomy ? hex(where) : "", where, length, width, x: 0, y: 0 };
   });
 }
 

@@ -19,7 +19,7 @@
 /** @typedef {Access & {where: number}} Word the store that put it there */
 /** @typedef {{name: string, offset: number, size: number}} Role a header, footer or link */
 /**
- * @typedef {object} Tile a block as its header describes it, where a Block is only a payload
+ * @typedef {object} Chunk a block as its header describes it, where a Block is only a payload
  * @property {string} kind allocated, free, epilogue, or lost for the rest of a heap that cannot be walked
  * @property {number} born it is there when the number of finished calls is at least this,
  * @property {number} died and less than this
@@ -42,10 +42,10 @@ class Memory {
     this.calls = data.calls.slice(0, heap.lastOp + 2).map((/** @type {any[][]} */ call, /** @type {number} */ index) =>
       call.map(([kind, site, where, length, value, skipped, destination]) =>
         ({ op: index - 1, time: time++, writes: kind % 2 === 0, inBulk: kind > 2, site, where, length, value, skipped, destination })));
-    /** @type {Tile[]} by address */
-    this.tiles = data.blocks.map((/** @type {any[]} */ [kind, born, died, offset, size, payload, ...roles]) =>
+    /** @type {Chunk[]} by address */
+    this.chunks = data.blocks.map((/** @type {any[]} */ [kind, born, died, offset, size, payload, ...roles]) =>
       ({ kind, born, died, offset, size, payload, roles: roles.map(([name, at, width]) => ({ name, offset: at, size: width })) }));
-    this.tiles.sort((a, b) => a.offset - b.offset);
+    this.chunks.sort((a, b) => a.offset - b.offset);
     this.at(this.lastOp, Infinity, (read, store) => (store.lastRead = read.time));
   }
 
@@ -76,14 +76,14 @@ class Memory {
   }
 
   /** The blocks are known only between calls. Within one, each new block appears when its header is written.
-   * @param {number} op @param {number} done how many of its accesses are done @returns {Tile[]} by address */
-  tilesAt(op, done) {
+   * @param {number} op @param {number} done how many of its accesses are done @returns {Chunk[]} by address */
+  chunksAt(op, done) {
     const call = this.calls[op + 1], storesLeft = call.slice(done).filter((access) => access.writes), calls = op + 2;
-    const isOver = done === call.length, near = this.tiles.filter((tile) => tile.born <= calls && calls <= tile.died);
-    const fresh = near.filter((tile) => tile.born === calls &&
-      (isOver || (done > 0 && !storesLeft.some((store) => overlaps(tile.roles[0], store.where, store.length)))));
-    return near.filter((tile) => (tile.born === calls ? fresh.includes(tile)
-      : tile.died > calls || (!isOver && !fresh.some((it) => overlaps(it, tile.offset, tile.size)))));
+    const isOver = done === call.length, near = this.chunks.filter((chunk) => chunk.born <= calls && calls <= chunk.died);
+    const fresh = near.filter((chunk) => chunk.born === calls &&
+      (isOver || (done > 0 && !storesLeft.some((store) => overlaps(chunk.roles[0], store.where, store.length)))));
+    return near.filter((chunk) => (chunk.born === calls ? fresh.includes(chunk)
+      : chunk.died > calls || (!isOver && !fresh.some((it) => overlaps(it, chunk.offset, chunk.size)))));
   }
 
   /** @param {number} op @param {number} done how many of its accesses are done

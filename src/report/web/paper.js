@@ -23,9 +23,9 @@ function arrow(from, to, isNew, isWrong) {
   const isVariable = typeof from.where === "string", isPrev = from.role === "prev", rows = Math.sign(to.y - from.y);
   const leavesBelow = rows > 0 || (rows === 0 && isPrev), arrivesBelow = rows < 0 || (rows === 0 && isPrev);
   const x1 = from.x + from.width * 0.8, x2 = to.x + to.width * (isVariable || to === from ? 0.25 : isPrev ? 0.7 : 0.55);
-  const y1 = from.y + (leavesBelow ? BOX.height : 0), y2 = to.y + (arrivesBelow ? BOX.height + 1 : to.tile ? -BOX.bar : -1);
+  const y1 = from.y + (leavesBelow ? BOX.height : 0), y2 = to.y + (arrivesBelow ? BOX.height + 1 : to.chunk ? -BOX.bar : -1);
   const reach = rows === 0 ? clamp(Math.abs(x2 - x1) / 7, 24, 36) : 44;
-  const curve = `M${x1} ${y1} C${x1} ${y1 + (leavesBelow ? reach : -reach - (from.tile ? BOX.bar : 0))} ` +
+  const curve = `M${x1} ${y1} C${x1} ${y1 + (leavesBelow ? reach : -reach - (from.chunk ? BOX.bar : 0))} ` +
     `${x2} ${y2 + (arrivesBelow ? reach : -reach)} ${x2} ${y2}`;
   const tip = arrivesBelow ? 9 : -9;
   return svg("g", { class: `arrow${isPrev ? " prev" : ""}${isNew ? " new" : ""}${isWrong ? " wrong" : ""}` }, svg("path", { d: curve }),
@@ -55,26 +55,26 @@ function drawBox(box, past, marks, memory) {
   return group;
 }
 
-/** @param {Tile} tile @param {number} width the room that there is @returns {string} */
-function tileLabel(tile, width) {
-  if (tile.kind === "lost") return width > 260 ? "no header here, so the blocks cannot be followed" : "?";
-  if (tile.kind === "epilogue") return width >= WORD_WIDTH ? "epilogue" : "";
-  const labels = [`${tile.kind}, ${count(tile.size)} bytes`, `${tile.kind}, ${tile.size}`, String(tile.size)];
+/** @param {Chunk} chunk @param {number} width the room that there is @returns {string} */
+function chunkLabel(chunk, width) {
+  if (chunk.kind === "lost") return width > 260 ? "no header here, so the blocks cannot be followed" : "?";
+  if (chunk.kind === "epilogue") return width >= WORD_WIDTH ? "epilogue" : "";
+  const labels = [`${chunk.kind}, ${count(chunk.size)} bytes`, `${chunk.kind}, ${chunk.size}`, String(chunk.size)];
   return labels.find((label) => label.length * 6.4 + 8 < width) ?? "";
 }
 
 /** One bar for each row that a block has boxes in. @param {Box[]} boxes @returns {Element[]} */
 function drawBars(boxes) {
-  /** @type {{tile: Tile, x: number, y: number, width: number}[]} */
+  /** @type {{chunk: Chunk, x: number, y: number, width: number}[]} */
   const bars = [];
-  for (const { tile, x, y, width } of boxes) {
+  for (const { chunk, x, y, width } of boxes) {
     const last = bars.at(-1);
-    if (tile && last?.tile === tile && last.y === y) last.width += width;
-    else if (tile) bars.push({ tile, x, y, width });
+    if (chunk && last?.chunk === chunk && last.y === y) last.width += width;
+    else if (chunk) bars.push({ chunk, x, y, width });
   }
-  return bars.map(({ tile, x, y, width }, i) => svg("g", { class: `bar ${tile.kind}`, transform: `translate(${x} ${y - BOX.bar})` },
+  return bars.map(({ chunk, x, y, width }, i) => svg("g", { class: `bar ${chunk.kind}`, transform: `translate(${x} ${y - BOX.bar})` },
     svg("rect", { x: 1, width: width - 2, height: BOX.bar + 4, rx: 4 }),
-    svg("text", { x: 6, y: 12.5 }, bars[i - 1]?.tile === tile ? `\u2026${width > 90 && tile.kind !== "lost" ? ` ${tile.kind}` : ""}` : tileLabel(tile, width))));
+    svg("text", { x: 6, y: 12.5 }, bars[i - 1]?.chunk === chunk ? `\u2026${width > 90 && chunk.kind !== "lost" ? ` ${chunk.kind}` : ""}` : chunkLabel(chunk, width))));
 }
 
 /** @param {SVGElement} sheet @param {Memory} memory @param {number} op @param {number} done

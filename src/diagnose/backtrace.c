@@ -1,5 +1,5 @@
-/* locate.c - from the addresses of a backtrace to lines of the allocator's source. */
-#include "diagnose/locate.h"
+/* backtrace.c - from the addresses of a backtrace to lines of the allocator's source. */
+#include "diagnose/backtrace.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,12 +1,12 @@
 /*
- * breach.h - the first damage, in the textbook's words.
+ * damage_message.h - the first damage, in the textbook's words.
  *
  * The message says which invariant the op broke, draws the blocks before and after, and quotes
  * the store that broke it. If the bug is a store that is missing, it quotes the one that made
  * that store necessary.
  */
-#ifndef DIAGNOSE_BREACH_H
-#define DIAGNOSE_BREACH_H
+#ifndef DIAGNOSE_DAMAGE_MESSAGE_H
+#define DIAGNOSE_DAMAGE_MESSAGE_H
 
 #include "diagnose/damage.h"
 

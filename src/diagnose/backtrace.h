@@ -1,11 +1,11 @@
 /*
- * locate.h - from the addresses of a backtrace to lines of the allocator's source.
+ * backtrace.h - from the addresses of a backtrace to lines of the allocator's source.
  *
  * A watched replay names the line of any load or store. This is for the rest: a call of abort
  * or exit, a division by zero, and a crash that only optimized code has.
  */
-#ifndef DIAGNOSE_LOCATE_H
-#define DIAGNOSE_LOCATE_H
+#ifndef DIAGNOSE_BACKTRACE_H
+#define DIAGNOSE_BACKTRACE_H
 
 #include "judge/result.h"
 #include "run/launch.h"

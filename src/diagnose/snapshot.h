@@ -1,12 +1,12 @@
 /*
- * replica.h - the allocator's words as they were after any op, rebuilt from a watched replay.
+ * snapshot.h - the allocator's words as they were after any op, rebuilt from a watched replay.
  *
  * It plays the journal forwards, one call at a time. For each word of the heap and of the
  * allocator's variables it knows the value, the store that put it there, and what the next
  * call will do with it. It also knows the live payloads. It knows no block layout.
  */
-#ifndef DIAGNOSE_REPLICA_H
-#define DIAGNOSE_REPLICA_H
+#ifndef DIAGNOSE_SNAPSHOT_H
+#define DIAGNOSE_SNAPSHOT_H
 
 #include "judge/blockmap.h"
 #include "run/watched_replay.h"
@@ -23,7 +23,7 @@ typedef struct {
     unsigned char *bytes;
     uint32_t *writers, *next_uses; /* entries of the journal, counted from 1 */
     bool *is_unknown;
-} replica_area_t;
+} snapshot_area_t;
 
 typedef struct {
     const watched_t *watched;
@@ -33,25 +33,25 @@ typedef struct {
 
     uint32_t calls; /* how many have been played: mm_init, and then the ops */
     uint64_t heap_size;
-    replica_area_t areas[REGION_ELSEWHERE];
+    snapshot_area_t areas[REGION_ELSEWHERE];
     block_t *payloads; /* by slot; an empty slot has size 0 */
     blockmap_t live;
-} replica_t;
+} snapshot_t;
 
-/* Starts before mm_init. Returns false if the heap is too large. Call replica_close either way. */
-bool replica_open(replica_t *replica, const watched_t *watched);
-void replica_close(replica_t *replica);
+/* Starts before mm_init. Returns false if the heap is too large. Call snapshot_close either way. */
+bool snapshot_open(snapshot_t *snapshot, const watched_t *watched);
+void snapshot_close(snapshot_t *snapshot);
 
 /* Plays one more call. Returns false, and plays nothing, if the journal does not have all of it. */
-bool replica_step(replica_t *replica);
+bool snapshot_step(snapshot_t *snapshot);
 
 /* Plays on until `calls` have been played, and returns whether it got there. */
-bool replica_seek(replica_t *replica, uint32_t calls);
+bool snapshot_seek(snapshot_t *snapshot, uint32_t calls);
 
 /* The op of the latest call; NO_OP for mm_init. */
-static inline uint32_t replica_op(const replica_t *replica)
+static inline uint32_t snapshot_op(const snapshot_t *snapshot)
 {
-    return replica->calls - 2;
+    return snapshot->calls - 2;
 }
 
 static inline word_t heap_word(uint64_t offset)
@@ -60,32 +60,33 @@ static inline word_t heap_word(uint64_t offset)
 }
 
 /* Returns false if the word holds the user's data or junk, or is outside its region. */
-bool replica_read(const replica_t *replica, word_t word, unsigned width, uint64_t *value);
+bool snapshot_read(const snapshot_t *snapshot, word_t word, unsigned width, uint64_t *value);
 
 /* The allocator's latest store to a word, even if the user's data has replaced it; or NULL. */
-const logged_t *replica_writer(const replica_t *replica, word_t word);
+const logged_t *snapshot_writer(const snapshot_t *snapshot, word_t word);
 
 /* The same, but only if the latest call made it. */
-const logged_t *replica_fresh_writer(const replica_t *replica, word_t word);
+const logged_t *snapshot_fresh_writer(const snapshot_t *snapshot, word_t word);
 
 #define ANY_OFFSET UINT64_MAX
 
 /* The latest call's last access of a kind at an offset in the heap, or NULL. */
-const logged_t *replica_last_access(const replica_t *replica, access_kind_t kind, uint64_t offset);
+const logged_t *snapshot_last_access(const snapshot_t *snapshot, access_kind_t kind,
+                                     uint64_t offset);
 
 /* The next call's first access to a word, or NULL. */
-const logged_t *replica_next_use(const replica_t *replica, word_t word);
+const logged_t *snapshot_next_use(const snapshot_t *snapshot, word_t word);
 
 /* The same, if it is a read whose value matters: one that only sets or clears bits does not. */
-const logged_t *replica_next_read(const replica_t *replica, word_t word);
+const logged_t *snapshot_next_read(const snapshot_t *snapshot, word_t word);
 
 /* Whether the next call goes on to use an address that is not the allocator's at all. */
-bool replica_next_strays(const replica_t *replica);
+bool snapshot_next_strays(const snapshot_t *snapshot);
 
 /* The bytes that the next op asks for, if it will grow the heap or fail to; otherwise 0. */
-uint64_t replica_next_growth(const replica_t *replica);
+uint64_t snapshot_next_growth(const snapshot_t *snapshot);
 
 /* The first live payload at or after an offset, or NULL. */
-const block_t *replica_payload_from(const replica_t *replica, uint64_t offset);
+const block_t *snapshot_payload_from(const snapshot_t *snapshot, uint64_t offset);
 
 #endif
