@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/settings.h"
-#include "diagnose/learn.h"
+#include "diagnose/damage.h"
 #include "diagnose/losses.h"
 #include "diagnose/slowness.h"
 #include "judge/mark.h"
@@ -267,7 +267,7 @@ causes_t find_causes(const evaluation_t *evaluation, const subject_t *subject, c
     if (!has_a_trace || first_host_fault(evaluation) != NULL) {
         return causes;
     }
-    heap_layout_t layout = learn_layout(subject, terms);
+    heap_layout_t layout = learn_design(subject, terms).layout;
     for (size_t i = 0; i < suite->count; i++) {
         if (can_be_explained(evaluation, suite, i, has_failed)) {
             losses_t losses = find_losses(subject, &suite->traces[i], terms, &layout,

@@ -100,7 +100,7 @@ static void learn_spare_bit(heap_layout_t *layout, const watched_t *watched)
 
 design_t learn_design(const subject_t *subject, const terms_t *terms)
 {
-    design_t design = {.layout = learn_layout(subject, terms)};
+    design_t design = {.layout = probe_layout(subject, terms)};
     if (!design.layout.is_known) {
         return design;
     }

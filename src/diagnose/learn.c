@@ -262,7 +262,7 @@ static heap_layout_t learn_from(const watched_t *watched)
 }
 
 /* The payloads are left unfilled, so that a block that is too small does not end the probe. */
-heap_layout_t learn_layout(const subject_t *subject, const terms_t *terms)
+heap_layout_t probe_layout(const subject_t *subject, const terms_t *terms)
 {
     trace_t trace = probe_trace();
     terms_t plain = *terms;

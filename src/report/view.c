@@ -5,7 +5,7 @@
 
 #include "base/files.h"
 #include "base/json.h"
-#include "diagnose/learn.h"
+#include "diagnose/damage.h"
 #include "report/page.h"
 #include "report/view_words.h"
 
@@ -82,7 +82,7 @@ bool view_write(const char *path, const report_t *report, const subject_t *subje
                 problem_t *problem)
 {
     const evaluation_t *evaluation = report->evaluation;
-    heap_layout_t layout = learn_layout(subject, report->terms);
+    heap_layout_t layout = learn_design(subject, report->terms).layout;
     text_t page = page_begin("view"), index = {0};
     bool has_words = false;
     for (size_t i = 0; i < report->suite->count; i++) {
