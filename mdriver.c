@@ -28,7 +28,7 @@ static bool prepare_linked(void *program, bool is_32_bit, build_t build, launch_
     return !is_32_bit && object->size > 0;
 }
 
-static void advise(void *program, facts_t *facts)
+static void advise(void *program, allocator_facts_t *facts)
 {
     (void)program;
     copy_string(facts->advice, sizeof facts->advice,
@@ -88,11 +88,11 @@ int main(int argc, char **argv)
                  "usage or a bad trace.",
     };
     const flag_t debugging[] = {
-        {"--no-fork", NULL, FLAG_SWITCH, &options.terms.in_process,
+        {"--no-fork", NULL, FLAG_SWITCH, &options.params.in_process,
          "check in this process; automatic under gdb and valgrind"},
-        {"--break", "LINE", FLAG_NUMBER, &options.terms.break_line,
+        {"--break", "LINE", FLAG_NUMBER, &options.params.break_line,
          "stop the debugger before the op on this line"},
-        {"--timed", "N", FLAG_NUMBER, &options.terms.timed_rounds,
+        {"--timed", "N", FLAG_NUMBER, &options.params.timed_rounds,
          "in place of the checks, run N timed replays; --break stops in the last"},
     };
     options_add_suite_flags(&options, &line);
@@ -107,7 +107,7 @@ int main(int argc, char **argv)
                          line.operands.items[0]);
         read = FLAGS_BAD;
     }
-    options.terms.in_process |= options.terms.break_line != 0 || os_under_debugger();
+    options.params.in_process |= options.params.break_line != 0 || os_under_debugger();
 
     int status = STATUS_OK;
     if (read == FLAGS_READ && options_settle(&options, argv[0], &suite, &problem)) {

@@ -79,7 +79,7 @@ static void gather(field_t *field)
     }
 }
 
-static bool measure(const field_t *field, const trace_t *trace, const terms_t *terms,
+static bool measure(const field_t *field, const trace_t *trace, const run_params_t *params,
                     times_t *times)
 {
     times->ops = (double)trace->op_count;
@@ -88,7 +88,7 @@ static bool measure(const field_t *field, const trace_t *trace, const terms_t *t
         for (size_t i = 0; i < field->count; i++) {
             contenders[i].launch = &field->launches[i];
         }
-        time_trace(contenders, field->count, trace, terms, (effort_t){(unsigned)repeat, true});
+        time_trace(contenders, field->count, trace, params, (effort_t){(unsigned)repeat, true});
         for (size_t i = 0; i < field->count; i++) {
             times->seconds[i][repeat] = contenders[i].seconds;
             if (contenders[i].failure.fault != FAULT_NONE) {
@@ -132,13 +132,13 @@ static void print_figures(const field_t *field, double util, double ceiling, con
     putchar('\n');
 }
 
-static void print_heading(const field_t *field, const suite_t *suite, const terms_t *terms)
+static void print_heading(const field_t *field, const suite_t *suite, const run_params_t *params)
 {
     printf(
         "%s at alignment %d, on suite %s.\n"
         "Each ratio is its speed over the other's: the median of %zu repeats (lowest-highest).\n\n"
         "%-22s %6s %7s %7s",
-        mm_linked_allocator.source_name, (int)terms->alignment, suite->hash, field->repeats,
+        mm_linked_allocator.source_name, (int)params->alignment, suite->hash, field->repeats,
         "trace", "util", "ceiling", "Kops");
     for (size_t i = 1; i < field->count; i++) {
         printf(" %18s", field->names[i]);
@@ -156,14 +156,14 @@ static void add_times(times_t *total, const times_t *times)
     }
 }
 
-static int bench(const field_t *field, const suite_t *suite, const terms_t *terms)
+static int bench(const field_t *field, const suite_t *suite, const run_params_t *params)
 {
     evaluation_t evaluation = evaluation_new(suite, (rules_t){0}, false);
     for (size_t i = 0; i < suite->count; i++) {
         evaluation.results[i] =
-            validate_trace(&field->launches[0], &suite->traces[i], terms, NULL, NULL);
+            validate_trace(&field->launches[0], &suite->traces[i], params, NULL, NULL);
     }
-    print_heading(field, suite, terms);
+    print_heading(field, suite, params);
     times_t total = {0};
     double ceilings = 0, ceiling_count = 0;
     int status = STATUS_OK;
@@ -177,14 +177,14 @@ static int bench(const field_t *field, const suite_t *suite, const terms_t *term
             continue;
         }
         times_t times = {0};
-        bool measured = result->status == TRACE_VALID && measure(field, trace, terms, &times);
+        bool measured = result->status == TRACE_VALID && measure(field, trace, params, &times);
         print_name(base_name(trace->path));
         if (!measured) {
             puts(" failed; mdriver says why");
             status = STATUS_FAILED;
             continue;
         }
-        double ceiling = alignment_ceiling(trace, terms->alignment);
+        double ceiling = alignment_ceiling(trace, params->alignment);
         print_figures(field, utilization(trace, result), ceiling, &times);
         ceilings += for_util ? ceiling : 0;
         ceiling_count += for_util;
@@ -235,7 +235,7 @@ int main(int argc, char **argv)
         static field_t field;
         field.repeats = (size_t)repeats;
         gather(&field);
-        status = bench(&field, &suite, &options.terms);
+        status = bench(&field, &suite, &options.params);
     } else if (read != FLAGS_HELP_PRINTED) {
         complain("bench", problem.text);
         status = STATUS_USAGE;

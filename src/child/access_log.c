@@ -198,8 +198,8 @@ static void settle_read(const access_t *read)
     }
     if (is_unowned(read)) {
         const cell_t *payload = read->state == WORD_PAYLOAD ? cell : NULL;
-        note_first_in_call(FOUND_UNOWNED_IN_CALL, read, payload);
-        note_first(FOUND_FIRST_UNOWNED, read, payload);
+        note_first_in_call(FOUND_JUNK_READ_IN_CALL, read, payload);
+        note_first(FOUND_JUNK_READ, read, payload);
         if (read->state == WORD_LEFT_OVER) {
             note_first(FOUND_LEFT_OVER, read, NULL);
         } else if (read->state == WORD_FRESH || read->state == WORD_PAYLOAD) {
@@ -242,7 +242,7 @@ static bool is_out_of_bounds(const access_t *store)
     if (store->region == REGION_ELSEWHERE) {
         return !job->has_foreign_memory;
     }
-    bool let_through = job->open_break && store->offset <= INT64_MAX;
+    bool let_through = job->allows_past_break && store->offset <= INT64_MAX;
     return store->region == REGION_HEAP && is_outside_heap(store) && !let_through;
 }
 
@@ -252,7 +252,7 @@ static void on_store(const access_t *store)
     if (payload != NULL || is_out_of_bounds(store)) {
         note_first(FOUND_BAD_STORE, store, payload);
         if (detail.replay->job.stops_at_bad_store) {
-            crash_stop(EVENT_BAD_STORE);
+            crash_stop(STOP_BAD_STORE);
         }
     }
     const op_t *op = current_op();
@@ -378,7 +378,7 @@ void access_log_add(access_t *access, const void *address)
     bool hangs = ++detail.accesses == replay->job.access_limit &&
                  detail.op + 1 == replay->shared->ops_to_run;
     if (++detail.findings->accesses == replay->job.access_budget || hangs) {
-        crash_stop(EVENT_ENDLESS);
+        crash_stop(STOP_ENDLESS);
     }
 }
 

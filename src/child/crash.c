@@ -32,10 +32,10 @@ static _Noreturn void leave(void)
     _exit(EXIT_FAILURE);
 }
 
-void crash_stop(event_t event)
+void crash_stop(stop_reason_t stop_reason)
 {
-    if (record->event == EVENT_NONE) {
-        record->event = event;
+    if (record->stop_reason == STOP_NONE) {
+        record->stop_reason = stop_reason;
     }
     leave();
 }
@@ -56,8 +56,8 @@ static void on_signal(int number, siginfo_t *info, void *context)
     if (info->si_code > 0 && was_repaired(number, info->si_addr)) {
         return;
     }
-    if (record->event == EVENT_NONE) { /* an earlier event is the likelier cause */
-        record->event = EVENT_SIGNAL;
+    if (record->stop_reason == STOP_NONE) { /* an earlier event is the likelier cause */
+        record->stop_reason = STOP_SIGNAL;
         record->signal = (uint64_t)number;
         /* x86-64 gives no address for a pointer that is not even of a possible form. */
         record->has_address = info->si_code > 0 && info->si_code < FIRST_CODE_WITHOUT_ADDRESS;
@@ -84,7 +84,7 @@ static void on_exit_call(void)
 static void on_sanitizer_report(void)
 {
     if (record != NULL) {
-        record->event = EVENT_SANITIZER;
+        record->stop_reason = STOP_SANITIZER;
         os_backtrace(NULL, record->frames, MAX_FRAMES);
     }
 }

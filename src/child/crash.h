@@ -21,6 +21,6 @@ void crash_release(void);
 void crash_forgive(bool (*repair)(const void *address));
 
 /* Ends the replay in the middle of a call, as a crash would. */
-_Noreturn void crash_stop(event_t event);
+_Noreturn void crash_stop(stop_reason_t stop_reason);
 
 #endif

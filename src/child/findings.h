@@ -88,15 +88,15 @@ typedef struct {
 } finding_t;
 
 typedef enum {
-    FOUND_LAST,            /* the latest access of all */
-    FOUND_BAD_STORE,       /* into another live payload, or outside the heap */
-    FOUND_FIRST_UNOWNED,   /* the first read of a word that the allocator did not put there */
-    FOUND_UNOWNED_IN_CALL, /* the first such read in the latest call to have one */
-    FOUND_LEFT_OVER,       /* the first of a variable that mm_init has not reset */
-    FOUND_FRESH_READ,      /* the first of a word never written */
-    FOUND_PAYLOAD_READ,    /* the first of another block's payload */
-    FOUND_LONG_READ,       /* a realloc's copy reads well past the old block */
-    FOUND_OWN_STORE,       /* the latest realloc's first store into the bytes that it must keep */
+    FOUND_LAST,              /* the latest access of all */
+    FOUND_BAD_STORE,         /* into another live payload, or outside the heap */
+    FOUND_JUNK_READ,         /* the first read of a word that the allocator did not put there */
+    FOUND_JUNK_READ_IN_CALL, /* the first such read in the latest call to have one */
+    FOUND_LEFT_OVER,         /* the first of a variable that mm_init has not reset */
+    FOUND_FRESH_READ,        /* the first of a word never written */
+    FOUND_PAYLOAD_READ,      /* the first of another block's payload */
+    FOUND_LONG_READ,         /* a realloc's copy reads well past the old block */
+    FOUND_OWN_STORE,         /* the latest realloc's first store into the bytes that it must keep */
     FOUND_LAST_COPY,
     FOUND_COUNT
 } found_t;

@@ -24,7 +24,8 @@ static struct {
     void *mapping;
     size_t mapping_size;
     bool armed;
-    bool open_break; /* what lies past the break is writable, and keeps what is written there */
+    bool allows_past_break; /* what lies past the break is writable, and keeps what is written there
+                             */
     unsigned char fresh_byte;
 } guard;
 
@@ -40,11 +41,11 @@ static void protect(size_t from, size_t to, int access)
     }
 }
 
-static void report(event_t event, size_t offset)
+static void report(stop_reason_t stop_reason, size_t offset)
 {
     evidence_t *evidence = &guard.shared->evidence;
-    if (evidence->event == EVENT_NONE) {
-        evidence->event = event;
+    if (evidence->stop_reason == STOP_NONE) {
+        evidence->stop_reason = stop_reason;
         evidence->address = (uintptr_t)guard.heap + offset;
         evidence->break_then = guard.shared->heap_size;
     }
@@ -62,13 +63,14 @@ static void inspect_from(size_t from)
 {
     const unsigned char *canary = guard.heap + from;
     size_t length = page_end(from) - from;
-    if (length == 0 || guard.open_break || (canary[0] == CANARY && is_all_alike(canary, length))) {
+    if (length == 0 || guard.allows_past_break ||
+        (canary[0] == CANARY && is_all_alike(canary, length))) {
         return;
     }
     while (guard.heap[from] == CANARY) {
         from++;
     }
-    report(EVENT_STRAY_WRITE, from);
+    report(STOP_STRAY_WRITE, from);
 }
 
 static void follow_break(size_t old_size, size_t new_size)
@@ -78,7 +80,7 @@ static void follow_break(size_t old_size, size_t new_size)
     }
     inspect_from(old_size);
     guard.shared->heap_size = new_size;
-    if (guard.open_break && (new_size >= old_size || guard.shared->stage == STAGE_INIT)) {
+    if (guard.allows_past_break && (new_size >= old_size || guard.shared->stage == STAGE_INIT)) {
         return;
     }
     if (new_size >= old_size) {
@@ -90,7 +92,7 @@ static void follow_break(size_t old_size, size_t new_size)
     } else if (guard.shared->stage == STAGE_INIT) { /* mm_init may start over */
         protect(page_end(new_size), page_end(old_size), PROT_READ);
     } else {
-        report(EVENT_BREAK_BACK, old_size);
+        report(STOP_BREAK_BACK, old_size);
     }
 }
 
@@ -125,8 +127,8 @@ bool guard_open(shared_t *shared)
     guard.shared = shared;
     guard.page = mem_pagesize();
     guard.span = page_end(setup.limit);
-    guard.open_break = job->open_break;
-    guard.fresh_byte = job->deep ? JUNK : 0;
+    guard.allows_past_break = job->allows_past_break;
+    guard.fresh_byte = job->extra_checks ? JUNK : 0;
     guard.mapping_size = mem_arena_size(setup.limit);
     if (job->arena_address != 0) { /* so that the heap, not the margin, starts there */
         setup.arena = guard.mapping = map_near(job->arena_address - MEM_MARGIN, guard.mapping_size);
@@ -170,7 +172,7 @@ void guard_arm(void)
     mem_reset_brk();
     guard.shared->heap_size = 0;
     protect_all(PROT_READ);
-    if (guard.open_break) {
+    if (guard.allows_past_break) {
         os_zero_pages(guard.heap, guard.span + MEM_MARGIN);
     }
     guard.armed = true;

@@ -107,7 +107,7 @@ static void charge_site(const void *code, uint64_t work)
         hooks.findings->site_work[access_log_site(code)]
                                  [op == NO_OP ? CALL_INIT : hooks.replay->ops[op].kind] += work;
         if (++hooks.findings->accesses == hooks.replay->job.access_budget) {
-            crash_stop(EVENT_ENDLESS);
+            crash_stop(STOP_ENDLESS);
         }
     }
 }
@@ -152,7 +152,7 @@ static bool count_elsewhere(const void *address, size_t length, bool writes)
 {
     if (hooks.replay->job.watch == WATCH_WORK && is_forbidden(address, length, writes)) {
         hooks.replay->shared->evidence.address = (uintptr_t)address;
-        crash_stop(EVENT_STRAY_ACCESS);
+        crash_stop(STOP_STRAY_ACCESS);
     }
     hooks.lines += length <= WORK_BULK;
     return true;

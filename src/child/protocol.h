@@ -7,7 +7,7 @@
  * treats every field as possibly garbage. Each has the same width and offset in
  * 32-bit and 64-bit programs. A forked child already has the ops, so they are
  * copied only if the job says so. Only a watched replay has findings, and one
- * that walks the blocks has a tags_t in their place.
+ * that walks the blocks has a block_walks_t in their place.
  */
 #ifndef CHILD_PROTOCOL_H
 #define CHILD_PROTOCOL_H
@@ -57,20 +57,20 @@ typedef struct {
     uint64_t shares_ops; /* it reads them from here, and has no copy from a fork */
     uint64_t heap_limit;
     uint64_t alignment;
-    uint64_t arena_address; /* where to try to put the arena; 0 to malloc it */
-    uint64_t open_break;    /* stores past the break are let through */
-    uint64_t deep;         /* fill fresh heap with junk, and look at every payload after every op */
+    uint64_t arena_address;     /* where to try to put the arena; 0 to malloc it */
+    uint64_t allows_past_break; /* stores past the break are let through */
+    uint64_t extra_checks; /* fill fresh heap with junk, and look at every payload after every op */
     uint64_t runs_checker; /* after every op */
     uint64_t verbosity;
-    uint64_t is_baseline; /* the allocator is libc or a peer, with a heap of its own */
-    uint64_t confine;     /* the child must install the system call filter itself */
-    uint64_t sentinel_op; /* after every later op, look at one byte of this op's block */
-    uint64_t sentinel_byte;
+    uint64_t is_baseline;   /* the allocator is libc or a peer, with a heap of its own */
+    uint64_t confine;       /* the child must install the system call filter itself */
+    uint64_t watchpoint_op; /* after every later op, look at one byte of this op's block */
+    uint64_t watchpoint_byte;
     uint64_t measures_stack;    /* in checked replays */
     burst_t bursts[MAX_BURSTS]; /* in order; to witness, or in the counted build to add up */
     uint64_t tries_contract;    /* see is_rightly_refused; and realloc to 0 may return anything */
 
-    uint64_t blocks_in_a_walk; /* the most that tags_t has room for; 0: there are no walks */
+    uint64_t blocks_in_a_walk; /* the most that block_walks_t has room for; 0: there are no walks */
 
     uint64_t watch;
     uint64_t counts_variables;   /* the allocator has so many that they count as heap */
@@ -107,28 +107,28 @@ typedef enum { STAGE_SETUP, STAGE_INIT, STAGE_OP, STAGE_CHECKER, STAGE_END } sta
 
 /* Why a replay stopped early, with the fields of evidence_t that each reason sets. */
 typedef enum {
-    EVENT_NONE,
-    EVENT_NO_ARENA,
-    EVENT_INIT_FAILED,
-    EVENT_UNUSABLE_BLOCK, /* the last address recorded cannot be filled; the judge knows why */
-    EVENT_DAMAGE,         /* slot, first_byte, last_byte, found, expected */
-    EVENT_NOT_COPIED,     /* the same, and shift */
-    EVENT_NOT_ZERO,       /* first_byte, found */
-    EVENT_NO_REALLOC,
-    EVENT_STRAY_WRITE,  /* address, break_then */
-    EVENT_STRAY_ACCESS, /* address: watched, and not the allocator's to touch */
-    EVENT_BAD_STORE,    /* the findings have it */
-    EVENT_ENDLESS,      /* access_limit or access_budget was reached */
-    EVENT_BREAK_BACK,   /* address: the break before */
-    EVENT_CHECKER,
-    EVENT_SIGNAL, /* signal, address, has_address, near_stack */
-    EVENT_SANITIZER,
-} event_t;
+    STOP_NONE,
+    STOP_NO_ARENA,
+    STOP_INIT_FAILED,
+    STOP_UNUSABLE_BLOCK, /* the last address recorded cannot be filled; the judge knows why */
+    STOP_DAMAGE,         /* slot, first_byte, last_byte, found, expected */
+    STOP_NOT_COPIED,     /* the same, and shift */
+    STOP_NOT_ZERO,       /* first_byte, found */
+    STOP_NO_REALLOC,
+    STOP_STRAY_WRITE,  /* address, break_then */
+    STOP_STRAY_ACCESS, /* address: watched, and not the allocator's to touch */
+    STOP_BAD_STORE,    /* the findings have it */
+    STOP_ENDLESS,      /* access_limit or access_budget was reached */
+    STOP_BREAK_BACK,   /* address: the break before */
+    STOP_CHECKER,
+    STOP_SIGNAL, /* signal, address, has_address, near_stack */
+    STOP_SANITIZER,
+} stop_reason_t;
 
 enum { MAX_FRAMES = 16, TEAM_FIELDS = 7, TEAM_FIELD_SIZE = 96 };
 
 typedef struct {
-    uint64_t event;
+    uint64_t stop_reason;
     uint64_t slot, first_byte, last_byte, found, expected;
     int64_t shift; /* how far the contents moved within the block; 0 if they did not */
     uint64_t signal, address, has_address, near_stack;
@@ -183,13 +183,13 @@ typedef struct {
     uint32_t walk_count, unused;
     walk_t walks[MAX_WALKS];
     uint32_t blocks[]; /* for each walk: the sizes, with BLOCK_IS_FREE */
-} tags_t;
+} block_walks_t;
 
 static inline uint64_t shared_size(const job_t *job)
 {
     uint64_t size = sizeof(shared_t) + job->op_count * (2 * sizeof(uint64_t) + sizeof(op_t));
     if (job->blocks_in_a_walk > 0) {
-        return size + sizeof(tags_t) + MAX_WALKS * job->blocks_in_a_walk * sizeof(uint32_t);
+        return size + sizeof(block_walks_t) + MAX_WALKS * job->blocks_in_a_walk * sizeof(uint32_t);
     }
     return job->watch == WATCH_NOTHING ? size : size + sizeof(findings_t);
 }
@@ -216,9 +216,9 @@ static inline findings_t *shared_findings(shared_t *shared, size_t op_count)
     return (findings_t *)(shared_ops(shared, op_count) + op_count);
 }
 
-static inline tags_t *shared_tags(shared_t *shared, size_t op_count)
+static inline block_walks_t *shared_walks(shared_t *shared, size_t op_count)
 {
-    return (tags_t *)(shared_ops(shared, op_count) + op_count);
+    return (block_walks_t *)(shared_ops(shared, op_count) + op_count);
 }
 
 #endif

@@ -38,13 +38,13 @@ static bool set_up(shared_t *shared, const op_t *ops, const struct mm_allocator 
         os_keep_malloc_pages();
     } else if (!guard_open(shared) || (replay.job.watch != WATCH_NOTHING &&
                                        (replay.allocator = hooks_open(&replay)) == NULL)) {
-        shared->evidence.event = EVENT_NO_ARENA;
+        shared->evidence.stop_reason = STOP_NO_ARENA;
     } else if (replay.job.watch == WATCH_NOTHING && replay.job.bursts[0].end > 0) {
         replay.allocator = witness_open(&replay);
     } else if (replay.job.blocks_in_a_walk > 0) {
         replay.allocator = tags_open(&replay);
     }
-    return shared->evidence.event == EVENT_NONE;
+    return shared->evidence.stop_reason == STOP_NONE;
 }
 
 static void carry_out(command_t command)

@@ -22,7 +22,7 @@ static uint32_t word_before(uint64_t block, uint32_t back)
 }
 
 /* 0 if there is no block there. */
-static uint32_t size_of_block(const tags_t *tags, uint64_t block)
+static uint32_t size_of_block(const block_walks_t *tags, uint64_t block)
 {
     uint32_t header = word_before(block, tags->header_back);
     uint32_t size = ((header & tags->size_mask) >> tags->shift) * tags->unit;
@@ -30,7 +30,7 @@ static uint32_t size_of_block(const tags_t *tags, uint64_t block)
 }
 
 /* Returns the walk, if one was due. */
-static walk_t *walk_if_due(tags_t *tags, uint32_t ops_done)
+static walk_t *walk_if_due(block_walks_t *tags, uint32_t ops_done)
 {
     if (walker.walks_made == tags->walk_count ||
         tags->walks[walker.walks_made].ops_done != ops_done) {
@@ -51,7 +51,7 @@ static walk_t *walk_if_due(tags_t *tags, uint32_t ops_done)
 static void *walk_and_call(void *block)
 {
     const replay_t *replay = walker.replay;
-    tags_t *tags = shared_tags(replay->shared, (size_t)replay->job.op_count);
+    block_walks_t *tags = shared_walks(replay->shared, (size_t)replay->job.op_count);
     uint32_t index = replay->shared->op;
     walk_t *walk = walk_if_due(tags, index);
     block = replay_call(walker.allocator, replay->ops[index], block);

@@ -9,7 +9,7 @@
 
 #include "child/replay.h"
 
-/* The table to replay through. It makes the walks that the parent has put in shared_tags. */
+/* The table to replay through. It makes the walks that the parent has put in shared_walks. */
 const struct mm_allocator *tags_open(const replay_t *replay);
 
 #endif

@@ -50,7 +50,7 @@ __attribute__((noinline)) static void *call_with_spot_check(const replay_t *repl
     block = replay_call(replay->allocator, op, block);
     if (length > 0 && block != NULL && (block[0] != mark || block[length - 1] != mark)) {
         evidence_t *evidence = &replay->shared->evidence;
-        evidence->event = op.kind == OP_CALLOC ? EVENT_NOT_ZERO : EVENT_NOT_COPIED;
+        evidence->stop_reason = op.kind == OP_CALLOC ? STOP_NOT_ZERO : STOP_NOT_COPIED;
         evidence->slot = op.slot;
         evidence->first_byte = evidence->last_byte = block[0] != mark ? 0 : length - 1;
         evidence->found = block[evidence->first_byte];
@@ -69,7 +69,7 @@ static void run_round(void *argument)
     void **blocks = replay->blocks;
 
     if (allocator.init() < 0) {
-        shared->evidence.event = EVENT_INIT_FAILED;
+        shared->evidence.stop_reason = STOP_INIT_FAILED;
         return;
     }
     atomic_store_explicit(&shared->stage, STAGE_OP, memory_order_relaxed);
@@ -82,7 +82,7 @@ static void run_round(void *argument)
         } else {
             uint64_t length = op.kind == OP_REALLOC ? *kept++ : op.size;
             block = call_with_spot_check(replay, index, (size_t)length);
-            if (shared->evidence.event != EVENT_NONE) {
+            if (shared->evidence.stop_reason != STOP_NONE) {
                 shared_addresses(shared)[index] = (uintptr_t)block;
                 return;
             }
@@ -179,7 +179,7 @@ void replay_wipe(const replay_t *replay, bool same_places)
     }
     char *heap = mem_heap_lo();
     if (!same_places) {
-        find_dirty_lines(heap, mem_heapsize() + (replay->job.open_break ? MEM_MARGIN : 0));
+        find_dirty_lines(heap, mem_heapsize() + (replay->job.allows_past_break ? MEM_MARGIN : 0));
     }
     for (size_t i = 0; i < dirty.count; i++) {
         memset(heap + dirty.offsets[i], 0, LINE);

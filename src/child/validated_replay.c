@@ -22,16 +22,16 @@ typedef struct {
 
 static contents_t *contents; /* by slot */
 
-static bool stop(const replay_t *replay, event_t event)
+static bool stop(const replay_t *replay, stop_reason_t stop_reason)
 {
-    replay->shared->evidence.event = event;
+    replay->shared->evidence.stop_reason = stop_reason;
     return false;
 }
 
 static bool is_quiet(const replay_t *replay)
 {
     guard_inspect();
-    return replay->shared->evidence.event == EVENT_NONE;
+    return replay->shared->evidence.stop_reason == STOP_NONE;
 }
 
 static bool is_intact(const replay_t *replay, uint32_t slot, size_t from, size_t to)
@@ -52,7 +52,7 @@ static bool is_intact(const replay_t *replay, uint32_t slot, size_t from, size_t
     evidence->last_byte = last;
     evidence->found = block[first];
     evidence->expected = payload_byte(seed, first);
-    return stop(replay, EVENT_DAMAGE);
+    return stop(replay, STOP_DAMAGE);
 }
 
 static bool all_intact(const replay_t *replay)
@@ -71,7 +71,7 @@ static bool was_copied(const replay_t *replay, uint32_t slot, size_t kept)
         return true;
     }
     replay->shared->evidence.shift = payload_shift(replay->blocks[slot], contents[slot].seed, kept);
-    return stop(replay, EVENT_NOT_COPIED);
+    return stop(replay, STOP_NOT_COPIED);
 }
 
 static bool is_zero(const replay_t *replay, const unsigned char *block, size_t size)
@@ -80,7 +80,7 @@ static bool is_zero(const replay_t *replay, const unsigned char *block, size_t s
         if (block[i] != 0) {
             replay->shared->evidence.first_byte = i;
             replay->shared->evidence.found = block[i];
-            return stop(replay, EVENT_NOT_ZERO);
+            return stop(replay, STOP_NOT_ZERO);
         }
     }
     return true;
@@ -90,7 +90,7 @@ static bool is_usable(const replay_t *replay, const void *block, uint64_t size)
 {
     uint64_t offset = (uintptr_t)block - (uintptr_t)mem_heap_lo();
     return size == 0 || (offset <= mem_heapsize() && size <= mem_heapsize() - offset) ||
-           stop(replay, EVENT_UNUSABLE_BLOCK);
+           stop(replay, STOP_UNUSABLE_BLOCK);
 }
 
 static bool checker_agrees(const replay_t *replay, uint32_t op)
@@ -100,17 +100,17 @@ static bool checker_agrees(const replay_t *replay, uint32_t op)
     }
     replay->shared->stage = STAGE_CHECKER;
     bool sound = replay->allocator->check((int)(op + 1));
-    return is_quiet(replay) && (sound || stop(replay, EVENT_CHECKER));
+    return is_quiet(replay) && (sound || stop(replay, STOP_CHECKER));
 }
 
 static bool sentinel_is_intact(const replay_t *replay, uint32_t op)
 {
-    uint64_t sentinel_op = replay->job.sentinel_op;
-    size_t byte = (size_t)replay->job.sentinel_byte;
-    if (sentinel_op == NO_OP || op <= sentinel_op) {
+    uint64_t watchpoint_op = replay->job.watchpoint_op;
+    size_t byte = (size_t)replay->job.watchpoint_byte;
+    if (watchpoint_op == NO_OP || op <= watchpoint_op) {
         return true;
     }
-    uint32_t slot = replay->ops[sentinel_op].slot;
+    uint32_t slot = replay->ops[watchpoint_op].slot;
     return byte >= contents[slot].size || is_intact(replay, slot, byte, byte + 1);
 }
 
@@ -148,7 +148,7 @@ static bool run_op(const replay_t *replay, uint32_t index)
     }
 
     if (op.kind == OP_REALLOC && replay->allocator->resize == NULL) {
-        return stop(replay, EVENT_NO_REALLOC);
+        return stop(replay, STOP_NO_REALLOC);
     }
 
     /* The bytes that this op gives up are checked before it; the ones it keeps, after. */
@@ -169,7 +169,7 @@ static bool run_op(const replay_t *replay, uint32_t index)
     payload_fill(block, known->seed, kept, known->size);
 
     /* A watched replay sees each store as it happens, and need not search for what it did. */
-    bool searches = replay->job.deep && replay->job.watch == WATCH_NOTHING;
+    bool searches = replay->job.extra_checks && replay->job.watch == WATCH_NOTHING;
     return sentinel_is_intact(replay, index) && (!searches || all_intact(replay)) &&
            (!replay->job.runs_checker || checker_agrees(replay, index));
 }
@@ -182,7 +182,7 @@ static bool initialize(const replay_t *replay)
     int status = replay->allocator->init();
     shared->initial_heap_size = mem_heapsize();
     bool runs_checker = replay->job.runs_checker || shared->command == COMMAND_PLANT;
-    return is_quiet(replay) && (status >= 0 || stop(replay, EVENT_INIT_FAILED)) &&
+    return is_quiet(replay) && (status >= 0 || stop(replay, STOP_INIT_FAILED)) &&
            (!runs_checker || checker_agrees(replay, NO_OP));
 }
 

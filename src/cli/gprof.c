@@ -14,18 +14,18 @@ void moncontrol(int is_on);
 static void replay(void *argument)
 {
     child_t *child = argument;
-    if (child->state == CHILD_DONE && child->shared->evidence.event == EVENT_NONE) {
+    if (child->state == CHILD_DONE && child->shared->evidence.stop_reason == STOP_NONE) {
         child_carry_out(child, COMMAND_WIPE);
         child_carry_out(child, COMMAND_TIME);
     }
 }
 
-static void replay_here(const launch_t *launch, const trace_t *trace, const terms_t *terms,
+static void replay_here(const launch_t *launch, const trace_t *trace, const run_params_t *params,
                         double seconds)
 {
     child_t child;
     problem_t ignored;
-    if (child_start(&child, launch, trace, terms, child_job(launch, trace, terms), COMMAND_WIPE,
+    if (child_start(&child, launch, trace, params, child_job(launch, trace, params), COMMAND_WIPE,
                     &ignored)) {
         moncontrol(true); /* once, since each call puts off the next sample */
         for (double end = clock_now() + seconds; clock_now() < end;) {
@@ -40,18 +40,18 @@ int run_session_for_gprof(const session_t *session, const options_t *options, co
 {
     moncontrol(false);
     int status = run_session(session, options, suite);
-    facts_t facts = {.rules = session->rules, .open_break = true};
+    allocator_facts_t facts = {.rules = session->rules, .allows_past_break = true};
     subject_t subject = {session->subject.prepare, session->subject.context, &facts};
-    terms_t terms = {.heap_limit = options->terms.heap_limit,
-                     .alignment = options->terms.alignment,
-                     .in_process = true};
+    run_params_t params = {.heap_limit = options->params.heap_limit,
+                           .alignment = options->params.alignment,
+                           .in_process = true};
     launch_t launch;
     run_mode_t mode = has_other_modes(&facts) ? MODE_LOW_ARENA : MODE_NATIVE;
     bool is_safe = status == STATUS_OK && !options->for_autograder &&
                    subject_launch_in(&subject, mode, BUILD_PLAIN, &launch);
     for (size_t i = 0; is_safe && i < suite->count; i++) {
-        if (!is_too_large(&suite->traces[i], &terms)) {
-            replay_here(&launch, &suite->traces[i], &terms,
+        if (!is_too_large(&suite->traces[i], &params)) {
+            replay_here(&launch, &suite->traces[i], &params,
                         SECONDS_TO_SAMPLE / (double)suite->count);
         }
     }

@@ -18,7 +18,7 @@ options_t options_new(void)
         .scale_name = SCALE,
         .time_limit = -1,
         .debug_level = 1,
-        .terms = {.alignment = ALIGNMENT, .output_limit = OUTPUT_LIMIT},
+        .params = {.alignment = ALIGNMENT, .output_limit = OUTPUT_LIMIT},
     };
 }
 
@@ -31,9 +31,9 @@ void options_add_suite_flags(options_t *options, command_line_t *line)
          "time limit for each replay of a trace; 0 for none"},
         {"--scale", "NAME", FLAG_STRING, &options->scale_name,
          "classic, work, relative, ramp or ramp-relative (default " SCALE ")"},
-        {"--heap-max", "SIZE", FLAG_SIZE, &options->terms.heap_limit,
+        {"--heap-max", "SIZE", FLAG_SIZE, &options->params.heap_limit,
          "the heap's limit, such as 100M"},
-        {"--alignment", "N", FLAG_NUMBER, &options->terms.alignment,
+        {"--alignment", "N", FLAG_NUMBER, &options->params.alignment,
          "the alignment to demand: 8 or 16"},
     };
     flags_add(line, flags, LENGTH(flags));
@@ -52,7 +52,7 @@ void options_add_report_flags(options_t *options, command_line_t *line)
         {"-g", NULL, FLAG_SWITCH, &options->for_autograder,
          "end with correct:N and perfidx:N, and exit 0 even on failure"},
         {"--json", NULL, FLAG_SWITCH, &options->json, "print the report as one JSON object"},
-        {"-D", NULL, FLAG_SWITCH, &options->terms.deep,
+        {"-D", NULL, FLAG_SWITCH, &options->params.extra_checks,
          "run the checker after every op, fill fresh heap with junk, and watch each store"},
         {"-d", "N", FLAG_NUMBER, &options->debug_level, "2 is -D; 0 and 1 are the usual checks"},
         {"--profile", NULL, FLAG_SWITCH, &options->profile,
@@ -80,35 +80,35 @@ void options_add_report_flags(options_t *options, command_line_t *line)
 
 static bool settle_terms(options_t *options, problem_t *problem)
 {
-    terms_t *terms = &options->terms;
-    terms->verbosity = options->full_table ? 2 : options->verbosity;
-    terms->deep |= options->debug_level == 2;
+    run_params_t *params = &options->params;
+    params->verbosity = options->full_table ? 2 : options->verbosity;
+    params->extra_checks |= options->debug_level == 2;
     if (options->debug_level > 2) {
         return FAIL(problem, "-d takes 0, 1 or 2");
     }
-    if (options->stress_count > 0 && (terms->in_process || terms->timed_rounds > 0)) {
+    if (options->stress_count > 0 && (params->in_process || params->timed_rounds > 0)) {
         return FAIL(problem,
                     "--stress does not work under a debugger, --no-fork or --timed; run it "
                     "first, and debug the trace that it saves");
     }
     if (options->time_limit >= 0) {
-        terms->time_limit = options->time_limit;
-    } else if (!terms->in_process) { /* -D is slow by nature, and someone is watching it */
-        terms->time_limit = terms->deep ? 0 : TRACE_TIME_LIMIT;
-        terms->call_limit = CALL_TIME_LIMIT;
+        params->time_limit = options->time_limit;
+    } else if (!params->in_process) { /* -D is slow by nature, and someone is watching it */
+        params->time_limit = params->extra_checks ? 0 : TRACE_TIME_LIMIT;
+        params->call_limit = CALL_TIME_LIMIT;
     }
-    if (terms->alignment != 8 && terms->alignment != 16) {
-        return FAIL(problem, "the alignment must be 8 or 16, not %" PRIu64, terms->alignment);
+    if (params->alignment != 8 && params->alignment != 16) {
+        return FAIL(problem, "the alignment must be 8 or 16, not %" PRIu64, params->alignment);
     }
-    if (terms->heap_limit > min_u64(MAX_HEAP_OPTION, SIZE_MAX / 4 + 1)) {
+    if (params->heap_limit > min_u64(MAX_HEAP_OPTION, SIZE_MAX / 4 + 1)) {
         return FAIL(problem, "--heap-max can be at most 16G, or 1G in a 32-bit build");
     }
     bool known = scale_parse(options->scale_name, &options->scale, problem);
-    terms->scores_work = options->scale == SCALE_WORK;
+    params->scores_work = options->scale == SCALE_WORK;
 
     /* On the classic scale nearly every allocator is far past the cap, and noise costs nothing. */
-    bool noise_is_free = options->scale == SCALE_CLASSIC || terms->scores_work;
-    terms->timing_budget = noise_is_free && !mark_uses("kops") ? 0 : TIMING_BUDGET;
+    bool noise_is_free = options->scale == SCALE_CLASSIC || params->scores_work;
+    params->timing_budget = noise_is_free && !mark_uses("kops") ? 0 : TIMING_BUDGET;
     return known;
 }
 
@@ -146,7 +146,7 @@ bool options_settle(options_t *options, const char *argv0, suite_t *suite, probl
     for (size_t i = 0; i < options->check_files.count; i++) {
         strings_add(&options->files, options->check_files.items[i]);
     }
-    uint64_t line = options->terms.break_line;
+    uint64_t line = options->params.break_line;
     return settle_terms(options, problem) && settle_mode(options, problem) &&
            suite_load(&options->files, options->folder, argv0, suite, problem) &&
            check_output(options->shrink_path, suite, problem) &&

@@ -17,7 +17,7 @@ typedef struct {
     const char *scale_name;
     double time_limit; /* negative unless -s was given */
     scale_t scale;
-    terms_t terms;
+    run_params_t params;
 
     /* What to do with them. */
     strings_t check_files;

@@ -26,7 +26,7 @@ static bool write_shrunk(const report_t *report, const subject_t *subject, const
         return true;
     }
     const trace_t *original = &report->suite->traces[failed - report->evaluation->results];
-    trace_t small = shrink(subject, original, report->terms, &failed->failure);
+    trace_t small = shrink(subject, original, report->params, &failed->failure);
     bool written = trace_write(&small, path, problem);
     if (written) {
         enum { MOST_TO_SHOW = 20 };
@@ -84,8 +84,8 @@ static const char *flag_that_watches(const options_t *options)
     if (options->profile || options->test_checker) {
         return options->profile ? "--profile" : "--test-checker";
     }
-    return options->terms.scores_work && options->check_files.count == 0 &&
-                   !options->terms.in_process
+    return options->params.scores_work && options->check_files.count == 0 &&
+                   !options->params.in_process
                ? "the work scale"
                : NULL;
 }
@@ -102,7 +102,7 @@ static bool get_ready(const session_t *session, const subject_t *subject, const 
     }
     const char *flag = flag_that_watches(options);
     launch_t launch;
-    if (flag != NULL && options->terms.in_process) {
+    if (flag != NULL && options->params.in_process) {
         return FAIL(problem,
                     "%s needs child processes, so it does not work under a debugger or --no-fork",
                     flag);
@@ -124,31 +124,31 @@ static bool can_measure_for_mark(const subject_t *subject, const char *variable,
 
 /* `profiles` has room for each trace's. */
 static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subject_t *subject,
-                     const options_t *options, const suite_t *suite, const terms_t *terms)
+                     const options_t *options, const suite_t *suite, const run_params_t *params)
 {
     bool is_scored =
-        options->check_files.count == 0 && !terms->in_process && terms->timed_rounds == 0;
+        options->check_files.count == 0 && !params->in_process && params->timed_rounds == 0;
     bool is_marked =
         is_scored && (!suite->is_for_debugging || options->for_autograder || options->json);
-    evaluate_validity(evaluation, subject, suite, terms, false);
-    evaluate_contract(evaluation, subject, suite, terms);
-    if ((is_scored && terms->scores_work) ||
+    evaluate_validity(evaluation, subject, suite, params, false);
+    evaluate_contract(evaluation, subject, suite, params);
+    if ((is_scored && params->scores_work) ||
         (is_marked && can_measure_for_mark(subject, "work", BUILD_COUNTED)) || options->profile) {
-        evaluate_work(evaluation, subject, suite, terms);
+        evaluate_work(evaluation, subject, suite, params);
     }
     if (is_scored) {
-        evaluate_timing(evaluation, subject, suite, terms);
+        evaluate_timing(evaluation, subject, suite, params);
     }
     for (size_t i = 0; options->profile && i < suite->count; i++) {
         if (evaluation->results[i].status == TRACE_VALID) {
-            profile_trace(&profiles[i], subject, &suite->traces[i], terms);
+            profile_trace(&profiles[i], subject, &suite->traces[i], params);
         }
     }
     if (options->test_checker ||
         (is_marked && can_measure_for_mark(subject, "checker", BUILD_LOGGED))) {
-        test_checker(subject, evaluation, suite, terms, options->seed);
+        test_checker(subject, evaluation, suite, params, options->seed);
     }
-    diagnose(evaluation, subject, suite, terms, FOR_ONE_STUDENT);
+    diagnose(evaluation, subject, suite, params, FOR_ONE_STUDENT);
 }
 
 /* Returns where a failing trace was saved, or NULL. The report shows one that could not be. */
@@ -156,7 +156,7 @@ static char *run_stress(const session_t *session, evaluation_t *evaluation,
                         const subject_t *subject, const options_t *options, const report_t *report)
 {
     stress_t *stress = &evaluation->stress;
-    stress_test(evaluation, subject, report->suite, report->terms,
+    stress_test(evaluation, subject, report->suite, report->params,
                 (stress_request_t){options->stress_count, options->seed, FOR_ONE_STUDENT});
     if (stress->status != STRESS_FAILED) {
         return NULL;
@@ -175,10 +175,10 @@ static char *run_stress(const session_t *session, evaluation_t *evaluation,
 
 int run_session(const session_t *session, const options_t *options, const suite_t *suite)
 {
-    terms_t terms = options->terms;
-    terms.output = stderr;
-    terms.show_progress = true;
-    bool wants_causes = terms.verbosity > 1 || options->view_path != NULL;
+    run_params_t params = options->params;
+    params.output = stderr;
+    params.show_progress = true;
+    bool wants_causes = params.verbosity > 1 || options->view_path != NULL;
     causes_t causes = {0};
     evaluation_t evaluation = evaluation_new(suite, session->rules, wants_causes);
     profile_t *profiles = new_array(suite->count, sizeof *profiles);
@@ -187,11 +187,11 @@ int run_session(const session_t *session, const options_t *options, const suite_
     report_t report = {
         .suite = suite,
         .evaluation = &evaluation,
-        .terms = &terms,
+        .params = &params,
         .profiles = options->profile ? profiles : NULL,
         .causes = wants_causes ? &causes : NULL,
         .scale = options->scale,
-        .verbosity = terms.verbosity,
+        .verbosity = params.verbosity,
         .in_colour = wants_colour(stdout),
         .hide_team = options->hide_team,
         .show_libc = options->show_libc,
@@ -204,9 +204,9 @@ int run_session(const session_t *session, const options_t *options, const suite_
     char *stress_path = NULL;
     bool ok = get_ready(session, &subject, options, &problem);
     if (ok) {
-        evaluate(&evaluation, profiles, &subject, options, suite, &terms);
+        evaluate(&evaluation, profiles, &subject, options, suite, &params);
         if (wants_causes) {
-            causes = find_causes(&evaluation, &subject, suite, &terms, options->scale);
+            causes = find_causes(&evaluation, &subject, suite, &params, options->scale);
         }
         if (evaluation.facts.looks_32_bit) {
             session->advise(subject.context, &evaluation.facts);

@@ -18,7 +18,7 @@ typedef struct {
     const char *ungraded; /* as in report_t */
 
     /* Called at the end, to fill in the advice for an allocator that looks 32-bit. */
-    void (*advise)(void *subject_context, facts_t *facts);
+    void (*advise)(void *subject_context, allocator_facts_t *facts);
 } session_t;
 
 /* Evaluates, prints the report, writes what was asked for, and returns the exit status. */

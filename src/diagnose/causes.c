@@ -256,7 +256,7 @@ static int dearest_first(const void *a, const void *b)
 }
 
 causes_t find_causes(const evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                     const terms_t *terms, scale_t scale)
+                     const run_params_t *params, scale_t scale)
 {
     assert(evaluation->histories != NULL);
     causes_t causes = {.full_points = 100};
@@ -267,10 +267,10 @@ causes_t find_causes(const evaluation_t *evaluation, const subject_t *subject, c
     if (!has_a_trace || first_host_fault(evaluation) != NULL) {
         return causes;
     }
-    heap_layout_t layout = learn_design(subject, terms).layout;
+    heap_layout_t layout = learn_design(subject, params).layout;
     for (size_t i = 0; i < suite->count; i++) {
         if (can_be_explained(evaluation, suite, i, has_failed)) {
-            losses_t losses = find_losses(subject, &suite->traces[i], terms, &layout,
+            losses_t losses = find_losses(subject, &suite->traces[i], params, &layout,
                                           &evaluation->results[i], &evaluation->histories[i]);
             add_losses(&causes, &losses, i, has_failed);
         }
@@ -286,7 +286,7 @@ causes_t find_causes(const evaluation_t *evaluation, const subject_t *subject, c
         price_space(&pricing, &causes);
     }
     if (!has_failed && is_losing_speed(&pricing)) {
-        cause_t cause = find_slowness(evaluation, subject, suite, terms, &layout);
+        cause_t cause = find_slowness(evaluation, subject, suite, params, &layout);
         cause.points = price_speed(&pricing, cause.time_share);
         add_cause(&causes, cause);
     }

@@ -25,7 +25,7 @@ typedef struct {
  * causes then are those of the traces that ran out of memory.
  */
 causes_t find_causes(const evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                     const terms_t *terms, scale_t scale);
+                     const run_params_t *params, scale_t scale);
 
 /* Whether a trace failed in an op that found the heap full, although its payloads would have
  * fitted. */

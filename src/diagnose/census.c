@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 void read_headers(child_t *child, const subject_t *subject, const trace_t *trace,
-                  const terms_t *terms, const heap_layout_t *layout, const uint32_t *moments,
+                  const run_params_t *params, const heap_layout_t *layout, const uint32_t *moments,
                   size_t count)
 {
     assert(count > 0 && count <= MAX_WALKS);
@@ -13,10 +13,10 @@ void read_headers(child_t *child, const subject_t *subject, const trace_t *trace
     if (!layout->is_known || !subject_launch(subject, BUILD_PLAIN, &launch)) {
         return;
     }
-    terms_t quiet = *terms;
+    run_params_t quiet = *params;
     quiet.output = NULL;
     quiet.break_line = 0;
-    quiet.deep = false;
+    quiet.extra_checks = false;
 
     /* An op makes a block and a remainder at most, unless the allocator carves blocks ahead. */
     enum { SPARE_BLOCKS = 4096 };
@@ -27,8 +27,8 @@ void read_headers(child_t *child, const subject_t *subject, const trace_t *trace
     if (!child_start(child, &launch, trace, &quiet, job, COMMAND_VALIDATE, &ignored)) {
         return;
     }
-    tags_t *tags = shared_tags(child->shared, trace->op_count);
-    *tags = (tags_t){
+    block_walks_t *tags = shared_walks(child->shared, trace->op_count);
+    *tags = (block_walks_t){
         .first = layout->first,
         .header_back = layout->header_back,
         .size_mask = SIZE_BITS,
@@ -66,7 +66,7 @@ static const block_t *payload_from(const judge_t *judge, uint64_t offset)
 /* Returns whether the headers can be believed. */
 static bool add_blocks(census_t *census, const child_t *child, size_t moment, const judge_t *judge)
 {
-    const tags_t *tags = shared_tags(child->shared, child->trace->op_count);
+    const block_walks_t *tags = shared_walks(child->shared, child->trace->op_count);
     uint64_t room = child->job.blocks_in_a_walk, at = tags->first;
     const uint32_t *blocks = tags->blocks + moment * room;
     if (at > judge->heap_size) { /* like all that a child can write, it may be garbage */

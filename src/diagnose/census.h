@@ -38,7 +38,7 @@ typedef struct {
  * rising order. Reads nothing if the layout is not known. Call child_stop afterwards.
  */
 void read_headers(child_t *child, const subject_t *subject, const trace_t *trace,
-                  const terms_t *terms, const heap_layout_t *layout, const uint32_t *moments,
+                  const run_params_t *params, const heap_layout_t *layout, const uint32_t *moments,
                   size_t count);
 
 /* The heap at one of those moments, which `judge` must have reached. */

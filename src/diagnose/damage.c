@@ -98,9 +98,9 @@ static void learn_spare_bit(heap_layout_t *layout, const watched_t *watched)
     }
 }
 
-design_t learn_design(const subject_t *subject, const terms_t *terms)
+design_t learn_design(const subject_t *subject, const run_params_t *params)
 {
-    design_t design = {.layout = probe_layout(subject, terms)};
+    design_t design = {.layout = probe_layout(subject, params)};
     if (!design.layout.is_known) {
         return design;
     }
@@ -110,8 +110,8 @@ design_t learn_design(const subject_t *subject, const terms_t *terms)
                          .may_hang = true,
                          .access_budget = EXERCISE_ACCESSES};
     watched_t watched;
-    design.layout.is_known = watch_trace(&watched, subject, &trace, terms, plan);
-    design.layout.host_failed |= is_nobodys_fault(&watched.result.failure);
+    design.layout.is_known = watch_trace(&watched, subject, &trace, params, plan);
+    design.layout.host_failed |= is_inconclusive(&watched.result.failure);
     if (design.layout.is_known) {
         learn_spare_bit(&design.layout, &watched);
         const failure_t *failure = &watched.result.failure;

@@ -19,7 +19,7 @@ typedef struct {
     bool has_untagged_top;      /* from the start, the blocks do not reach the end of the heap */
 } design_t;
 
-design_t learn_design(const subject_t *subject, const terms_t *terms);
+design_t learn_design(const subject_t *subject, const run_params_t *params);
 
 /* What the damage is wanted for. Each needs different evidence. */
 typedef enum { FOR_A_FAILURE, FOR_LACK_OF_MEMORY, FOR_A_NOTE } purpose_t;

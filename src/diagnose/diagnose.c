@@ -15,7 +15,7 @@ static const uint32_t access_budgets[] = {[FOR_ONE_STUDENT] = 100000000, [FOR_A_
 
 typedef struct {
     const subject_t *subject;
-    const terms_t *terms;
+    const run_params_t *params;
     uint32_t accesses_left;
     bool has_design; /* it is learnt when first wanted, so a run that passes never pays for it */
     design_t design;
@@ -27,7 +27,7 @@ typedef struct {
 static const design_t *design_of(inquiry_t *inquiry)
 {
     if (!inquiry->has_design) {
-        inquiry->design = learn_design(inquiry->subject, inquiry->terms);
+        inquiry->design = learn_design(inquiry->subject, inquiry->params);
         inquiry->has_design = true;
     }
     return &inquiry->design;
@@ -37,7 +37,7 @@ static const design_t *design_of(inquiry_t *inquiry)
 
 static bool needs_no_replay(const failure_t *failure)
 {
-    return failure->has_progress || failure->symptom == FAULT_NO_REALLOC ||
+    return failure->was_only_slow || failure->symptom == FAULT_NO_REALLOC ||
            failure->symptom == FAULT_REALLOC_ZERO || is_unwritten(failure);
 }
 
@@ -121,7 +121,7 @@ static bool watch_within_budget(inquiry_t *inquiry, watched_t *watched, const tr
     plan.goes_past_bad_store = true;
     *watched = (watched_t){0};
     if (plan.access_budget == 0 ||
-        !watch_trace(watched, inquiry->subject, trace, inquiry->terms, plan)) {
+        !watch_trace(watched, inquiry->subject, trace, inquiry->params, plan)) {
         return false;
     }
     inquiry->accesses_left -= (uint32_t)min_u64(watched->findings->accesses, plan.access_budget);
@@ -180,7 +180,7 @@ static void explain_failure(inquiry_t *inquiry, failure_t *failure, const trace_
 {
     diagnosis_t *diagnosis = &failure->diagnosis;
     watched_t watched = {0};
-    bool wants_replay = !needs_no_replay(failure) && !inquiry->terms->in_process;
+    bool wants_replay = !needs_no_replay(failure) && !inquiry->params->in_process;
     bool was_watched =
         wants_replay &&
         watch_within_budget(inquiry, &watched, trace, plan_to_reach(failure, trace, WATCH_JOURNAL));
@@ -210,16 +210,16 @@ static void explain_failure(inquiry_t *inquiry, failure_t *failure, const trace_
 
 /* A file that passes only in 32 bits may just have a bug in 64, so its author hears of that too. */
 static void explain_native_failure(const subject_t *subject, const suite_t *suite,
-                                   const terms_t *terms)
+                                   const run_params_t *params)
 {
-    facts_t *facts = subject->facts, native = *facts;
+    allocator_facts_t *facts = subject->facts, native = *facts;
     if (facts->mode != MODE_32_BIT || facts->native_failure.fault == FAULT_NONE) {
         return;
     }
     native.mode = MODE_NATIVE;
     subject_t as_native = *subject;
     as_native.facts = &native;
-    inquiry_t inquiry = {&as_native, terms, .accesses_left = access_budgets[FOR_A_CLASS]};
+    inquiry_t inquiry = {&as_native, params, .accesses_left = access_budgets[FOR_A_CLASS]};
     explain_failure(&inquiry, &facts->native_failure, &suite->traces[facts->native_trace]);
 }
 
@@ -242,7 +242,7 @@ static void note_damage(inquiry_t *inquiry, result_t *result, const watched_t *w
 static void add_deep_notes(inquiry_t *inquiry, result_t *result, const trace_t *trace)
 {
     watched_t watched;
-    if (watch_trace(&watched, inquiry->subject, trace, inquiry->terms,
+    if (watch_trace(&watched, inquiry->subject, trace, inquiry->params,
                     (watch_plan_t){.watch = WATCH_JOURNAL, .ops = (uint32_t)trace->op_count})) {
         note_suspicious_reads(result, &watched, &inquiry->noted_reads);
         note_damage(inquiry, result, &watched);
@@ -260,12 +260,13 @@ static void add_deep_notes(inquiry_t *inquiry, result_t *result, const trace_t *
 }
 
 void diagnose(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-              const terms_t *terms, audience_t audience)
+              const run_params_t *params, audience_t audience)
 {
-    inquiry_t inquiry = {subject, terms, .accesses_left = access_budgets[audience]};
+    inquiry_t inquiry = {subject, params, .accesses_left = access_budgets[audience]};
 
     /* Beside a failure, a note would most likely be the same bug again. */
-    bool wants_notes = terms->deep && !terms->in_process && first_failure(evaluation) == NULL;
+    bool wants_notes =
+        params->extra_checks && !params->in_process && first_failure(evaluation) == NULL;
     for (size_t i = 0; i < suite->count; i++) {
         result_t *result = &evaluation->results[i];
         if (result->status == TRACE_FAILED && result->failure.diagnosis.message.length == 0) {
@@ -274,13 +275,14 @@ void diagnose(evaluation_t *evaluation, const subject_t *subject, const suite_t 
             add_deep_notes(&inquiry, result, &suite->traces[i]);
         }
     }
-    facts_t *facts = &evaluation->facts;
-    facts->has_no_layout |= terms->deep && inquiry.has_design && !inquiry.design.layout.is_known;
+    allocator_facts_t *facts = &evaluation->facts;
+    facts->has_no_layout |=
+        params->extra_checks && inquiry.has_design && !inquiry.design.layout.is_known;
     launch_t narrow;
     facts->looks_32_bit |= inquiry.has_32_bit_signs && has_other_modes(facts) &&
                            facts->mode != MODE_32_BIT &&
                            !subject_launch_in(subject, MODE_32_BIT, BUILD_PLAIN, &narrow);
     if (audience == FOR_ONE_STUDENT) {
-        explain_native_failure(subject, suite, terms);
+        explain_native_failure(subject, suite, params);
     }
 }

@@ -14,6 +14,6 @@ typedef enum { FOR_ONE_STUDENT, FOR_A_CLASS } audience_t;
 
 /* Explains each failure that has no message yet. Under -D it adds notes to the valid traces. */
 void diagnose(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-              const terms_t *terms, audience_t audience);
+              const run_params_t *params, audience_t audience);
 
 #endif

@@ -262,11 +262,11 @@ static heap_layout_t learn_from(const watched_t *watched)
 }
 
 /* The payloads are left unfilled, so that a block that is too small does not end the probe. */
-heap_layout_t probe_layout(const subject_t *subject, const terms_t *terms)
+heap_layout_t probe_layout(const subject_t *subject, const run_params_t *params)
 {
     trace_t trace = probe_trace();
-    terms_t plain = *terms;
-    plain.deep = false;
+    run_params_t plain = *params;
+    plain.extra_checks = false;
     watch_plan_t plan = {.watch = WATCH_JOURNAL,
                          .ops = (uint32_t)trace.op_count,
                          .unfilled = true,
@@ -278,7 +278,7 @@ heap_layout_t probe_layout(const subject_t *subject, const terms_t *terms)
     if (watch_trace(&watched, subject, &trace, &plain, plan)) {
         layout = learn_from(&watched);
     }
-    layout.host_failed = is_nobodys_fault(&watched.result.failure);
+    layout.host_failed = is_inconclusive(&watched.result.failure);
     watched_free(&watched);
     trace_free(&trace);
     return layout;

@@ -12,6 +12,6 @@
 #include "diagnose/layout.h"
 
 /* The result is not `is_known` if the blocks have no header, or nothing can be watched. */
-heap_layout_t probe_layout(const subject_t *subject, const terms_t *terms);
+heap_layout_t probe_layout(const subject_t *subject, const run_params_t *params);
 
 #endif

@@ -645,14 +645,14 @@ static size_t list_moments(const ledger_t *ledger, uint32_t after_peak, uint32_t
     return count;
 }
 
-static bool take_censuses(ledger_t *ledger, const subject_t *subject, const terms_t *terms,
+static bool take_censuses(ledger_t *ledger, const subject_t *subject, const run_params_t *params,
                           uint32_t peak_op)
 {
     uint32_t moments[MAX_WALKS],
         after_peak = (uint32_t)min_u64(peak_op + 1, ledger->history->count);
     size_t count = list_moments(ledger, after_peak, moments), next = 0;
     child_t child;
-    read_headers(&child, subject, ledger->trace, terms, ledger->layout, moments, count);
+    read_headers(&child, subject, ledger->trace, params, ledger->layout, moments, count);
     for (size_t i = 0; i < count && usage_seek(&ledger->usage, moments[i]); i++) {
         take_census(&ledger->census, &child, i, &ledger->usage.judge);
         if (moments[i] == after_peak && ledger->census.count > 0) {
@@ -666,10 +666,10 @@ static bool take_censuses(ledger_t *ledger, const subject_t *subject, const term
     return usage_seek(&ledger->usage, (uint32_t)ledger->history->count);
 }
 
-losses_t find_losses(const subject_t *subject, const trace_t *trace, const terms_t *terms,
+losses_t find_losses(const subject_t *subject, const trace_t *trace, const run_params_t *params,
                      const heap_layout_t *layout, const result_t *result, const history_t *history)
 {
-    ledger_t ledger = {trace, history, layout, .alignment = terms->alignment};
+    ledger_t ledger = {trace, history, layout, .alignment = params->alignment};
     ledger.op_count = (uint32_t)trace->op_count;
     if (result->status == TRACE_FAILED) {
         ledger.failure = &result->failure;
@@ -682,7 +682,7 @@ losses_t find_losses(const subject_t *subject, const trace_t *trace, const terms
     uint32_t peak_op = find_peak(trace, history->count, &peak_bytes);
     choose_growths(&ledger, peak_bytes + result->waste.gaps);
     if (usage_open(&ledger.usage, trace, history) &&
-        take_censuses(&ledger, subject, terms, peak_op)) {
+        take_censuses(&ledger, subject, params, peak_op)) {
         uint64_t unused = count_unused(&ledger, peak_op);
         uint64_t top = break_after(&ledger, ledger.op_count - 1);
         ledger.losses.wasted = top - min_u64(top, peak_bytes);

@@ -23,7 +23,7 @@ typedef struct {
 } losses_t;
 
 /* For a trace that is valid, or that ran out of memory. The layout need not be known. */
-losses_t find_losses(const subject_t *subject, const trace_t *trace, const terms_t *terms,
+losses_t find_losses(const subject_t *subject, const trace_t *trace, const run_params_t *params,
                      const heap_layout_t *layout, const result_t *result, const history_t *history);
 
 #endif

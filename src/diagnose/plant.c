@@ -18,7 +18,7 @@ static_assert((int)INVARIANTS_PLANTED <= (int)MAX_CHECKER_ROWS, "each invariant 
 
 typedef struct {
     const subject_t *subject;
-    terms_t terms;
+    run_params_t params;
     design_t design;
     random_t random;
     checker_test_t *test;
@@ -60,9 +60,9 @@ static answer_t ask_about(tester_t *tester, const change_t *change)
         tester->test->is_spoiled) {
         return SAYS_SOUND;
     }
-    answer_t answer = ask_checker(tester->subject, &tester->terms, &tester->snapshot, change);
+    answer_t answer = ask_checker(tester->subject, &tester->params, &tester->snapshot, change);
     tester->builds_differ = answer == BUILDS_DIFFER;
-    tester->test->is_spoiled = answer == NEVER_ASKED || is_past_deadline(&tester->terms);
+    tester->test->is_spoiled = answer == NEVER_ASKED || is_past_deadline(&tester->params);
     return answer;
 }
 
@@ -195,11 +195,11 @@ static void plant_in_trace(tester_t *tester, const trace_t *trace)
                          .ops = (uint32_t)min_u64(trace->op_count, EARLY_OPS),
                          .goes_past_bad_store = true};
     watched_t watched;
-    watch_trace(&watched, tester->subject, trace, &tester->terms, plan);
+    watch_trace(&watched, tester->subject, trace, &tester->params, plan);
     if (watched.result.status == TRACE_VALID) {
         plant_in_replay(tester, &watched, plan.ops);
     } else {
-        tester->test->is_spoiled |= is_nobodys_fault(&watched.result.failure);
+        tester->test->is_spoiled |= is_inconclusive(&watched.result.failure);
     }
     watched_free(&watched);
 }
@@ -209,8 +209,8 @@ static void plant_in_own_trace(tester_t *tester)
     trace_t trace = planting_trace(&tester->random);
     launch_t launch;
     if (subject_launch(tester->subject, BUILD_PLAIN, &launch)) {
-        result_t result = validate_trace(&launch, &trace, &tester->terms, NULL, NULL);
-        tester->test->is_spoiled |= is_nobodys_fault(&result.failure);
+        result_t result = validate_trace(&launch, &trace, &tester->params, NULL, NULL);
+        tester->test->is_spoiled |= is_inconclusive(&result.failure);
         if (result.status == TRACE_VALID) {
             plant_in_trace(tester, &trace);
         }
@@ -220,7 +220,7 @@ static void plant_in_own_trace(tester_t *tester)
 
 /* ---- The whole test ---- */
 
-static void take_all_credit(facts_t *facts)
+static void take_all_credit(allocator_facts_t *facts)
 {
     checker_test_t *test = &facts->checker;
     test->builds_differ = true;
@@ -235,7 +235,7 @@ static void take_all_credit(facts_t *facts)
 }
 
 void test_checker(const subject_t *subject, const evaluation_t *evaluation, const suite_t *suite,
-                  const terms_t *terms, uint64_t seed)
+                  const run_params_t *params, uint64_t seed)
 {
     checker_test_t *test = &subject->facts->checker;
     *test = (checker_test_t){.was_run = true};
@@ -246,11 +246,11 @@ void test_checker(const subject_t *subject, const evaluation_t *evaluation, cons
     if (!has_valid_trace) {
         return;
     }
-    tester_t tester = {.subject = subject, .terms = *terms, .random = {seed}, .test = test};
-    tester.terms.deep = false;
-    tester.terms.output = NULL;
-    tester.terms.verbosity = 0;
-    tester.design = learn_design(subject, &tester.terms);
+    tester_t tester = {.subject = subject, .params = *params, .random = {seed}, .test = test};
+    tester.params.extra_checks = false;
+    tester.params.output = NULL;
+    tester.params.verbosity = 0;
+    tester.design = learn_design(subject, &tester.params);
     test->is_spoiled = tester.design.layout.host_failed;
 
     /* The suite serves an allocator that fails our trace, or that reads no word in it. */

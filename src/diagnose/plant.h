@@ -16,6 +16,6 @@
 
 /* Fills in the subject's `facts->checker`. An allocator with no valid trace is not tested. */
 void test_checker(const subject_t *subject, const evaluation_t *evaluation, const suite_t *suite,
-                  const terms_t *terms, uint64_t seed);
+                  const run_params_t *params, uint64_t seed);
 
 #endif

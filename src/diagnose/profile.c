@@ -71,9 +71,9 @@ static void add_sites(profile_t *profile, const watched_t *watched)
 }
 
 void profile_start_of_trace(profile_t *profile, const subject_t *subject, const trace_t *trace,
-                            const terms_t *terms, uint32_t access_budget)
+                            const run_params_t *params, uint32_t access_budget)
 {
-    terms_t patient = *terms; /* this build is slow, and the trace is known to end */
+    run_params_t patient = *params; /* this build is slow, and the trace is known to end */
     patient.time_limit = 0;
     watch_plan_t plan = {
         .watch = WATCH_PROFILE, .ops = (uint32_t)trace->op_count, .access_budget = access_budget};
@@ -83,7 +83,7 @@ void profile_start_of_trace(profile_t *profile, const subject_t *subject, const 
         const shared_t *shared = watched.child.shared;
         if (watched.result.status == TRACE_VALID) {
             ops = trace->op_count;
-        } else if (shared->evidence.event == EVENT_ENDLESS && shared->op < trace->op_count) {
+        } else if (shared->evidence.stop_reason == STOP_ENDLESS && shared->op < trace->op_count) {
             ops = shared->op + 1;
         }
     }
@@ -99,9 +99,9 @@ void profile_start_of_trace(profile_t *profile, const subject_t *subject, const 
 }
 
 void profile_trace(profile_t *profile, const subject_t *subject, const trace_t *trace,
-                   const terms_t *terms)
+                   const run_params_t *params)
 {
-    profile_start_of_trace(profile, subject, trace, terms, 0);
+    profile_start_of_trace(profile, subject, trace, params, 0);
 }
 
 void profile_add(profile_t *total, const profile_t *part)

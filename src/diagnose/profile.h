@@ -28,11 +28,11 @@ uint64_t total_work(const uint64_t by_kind[CALL_KINDS]);
 
 /* Leaves the profile empty if the trace cannot be replayed watched. */
 void profile_trace(profile_t *profile, const subject_t *subject, const trace_t *trace,
-                   const terms_t *terms);
+                   const run_params_t *params);
 
 /* The same, but it stops after so many accesses that cost work, in whichever op. */
 void profile_start_of_trace(profile_t *profile, const subject_t *subject, const trace_t *trace,
-                            const terms_t *terms, uint32_t access_budget);
+                            const run_params_t *params, uint32_t access_budget);
 
 void profile_add(profile_t *total, const profile_t *part);
 void profile_free(profile_t *profile);

@@ -22,7 +22,7 @@ enum { FIRST_OP_LINE = 5, FEW_OPS = 64, LEAK_BLOCKS = 4 };
 
 typedef struct {
     const subject_t *subject;
-    terms_t terms;
+    run_params_t params;
     const failure_t *failure;
     trace_t best;
     double deadline;
@@ -96,7 +96,7 @@ static bool consider(shrinker_t *shrinker, trace_t candidate)
     if (candidate.op_count > 0 && clock_now() < shrinker->deadline) {
         progress_show("shrinking: %zu ops left", shrinker->best.op_count);
         failure_t failure =
-            fail_again(shrinker->failure, shrinker->subject, &candidate, &shrinker->terms);
+            fail_again(shrinker->failure, shrinker->subject, &candidate, &shrinker->params);
         kept = failure.fault == shrinker->failure->fault &&
                failure.symptom == shrinker->failure->symptom;
         if (kept) {
@@ -190,14 +190,14 @@ static bool sweep_sizes(shrinker_t *shrinker)
     return shrank;
 }
 
-trace_t shrink(const subject_t *subject, const trace_t *trace, const terms_t *terms,
+trace_t shrink(const subject_t *subject, const trace_t *trace, const run_params_t *params,
                const failure_t *failure)
 {
-    shrinker_t shrinker = {.subject = subject, .terms = *terms, .failure = failure};
-    shrinker.fair_peak = heap_limit_for(trace, terms) / 3;
-    shrinker.terms.output = NULL;
-    shrinker.terms.show_progress = false;
-    shrinker.terms.call_limit = SHORTEST_HANG * (subject->facts->emulated ? 10 : 1);
+    shrinker_t shrinker = {.subject = subject, .params = *params, .failure = failure};
+    shrinker.fair_peak = heap_limit_for(trace, params) / 3;
+    shrinker.params.output = NULL;
+    shrinker.params.show_progress = false;
+    shrinker.params.call_limit = SHORTEST_HANG * (subject->facts->emulated ? 10 : 1);
     shrinker.deadline = clock_now() + TIME_BUDGET;
     shrinker.best = apply(trace, (cut_t){.op_limit = ops_needed(failure, trace)});
 

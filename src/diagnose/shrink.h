@@ -5,7 +5,7 @@
 #include "run/subject.h"
 
 /* Returns the smallest trace found, with the lines that it will have once it is written. */
-trace_t shrink(const subject_t *subject, const trace_t *trace, const terms_t *terms,
+trace_t shrink(const subject_t *subject, const trace_t *trace, const run_params_t *params,
                const failure_t *failure);
 
 #endif

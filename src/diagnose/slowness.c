@@ -25,9 +25,9 @@ static const char idea_no_copy[] = "Copy less: let a block grow where it is, whe
 static const char idea_profile[] =
     "Do less in each call. --profile shows which lines touch the most memory.";
 
-static double cost_of(const result_t *result, const terms_t *terms)
+static double cost_of(const result_t *result, const run_params_t *params)
 {
-    return terms->scores_work ? (double)result->work : result->seconds;
+    return params->scores_work ? (double)result->work : result->seconds;
 }
 
 /* The row of the costliest function that has the most work, and all that function's work. */
@@ -71,12 +71,12 @@ static uint64_t copying_work(const trace_t *trace, const history_t *history, uin
 
 /* The slowest trace, and its part of the suite's time. */
 static size_t slowest_trace(const evaluation_t *evaluation, const suite_t *suite,
-                            const terms_t *terms, double *share)
+                            const run_params_t *params, double *share)
 {
     size_t slowest = 0;
     double most = 0, sum = 0;
     for (size_t i = 0; i < suite->count; i++) {
-        double cost = cost_of(&evaluation->results[i], terms);
+        double cost = cost_of(&evaluation->results[i], params);
         if (counts_for(suite, evaluation, i, WEIGHT_SPEED)) {
             sum += cost;
             slowest = cost > most ? i : slowest;
@@ -133,19 +133,19 @@ static void name_function(cause_t *cause, text_t *text, const profile_t *profile
 }
 
 cause_t find_slowness(const evaluation_t *evaluation, const subject_t *subject,
-                      const suite_t *suite, const terms_t *terms, const heap_layout_t *layout)
+                      const suite_t *suite, const run_params_t *params, const heap_layout_t *layout)
 {
     double share = 0;
     cause_t cause = {CAUSE_SLOW, .idea = idea_profile, .time_share = LARGEST_TIME_SHARE};
-    cause.trace = slowest_trace(evaluation, suite, terms, &share);
+    cause.trace = slowest_trace(evaluation, suite, params, &share);
     const trace_t *trace = &suite->traces[cause.trace];
     text_t text = {0};
     if (suite->count > 1) {
         text_printf(&text, "This trace takes the most %s, %.0f%% of all. ",
-                    terms->scores_work ? "work" : "time", 100 * share);
+                    params->scores_work ? "work" : "time", 100 * share);
     }
     profile_t profile = {0};
-    profile_start_of_trace(&profile, subject, trace, terms, access_budget(suite));
+    profile_start_of_trace(&profile, subject, trace, params, access_budget(suite));
     if (profile.count > 0) {
         bool is_implicit = layout->is_known && layout->saw_a_free && layout->link_count == 0;
         name_function(&cause, &text, &profile, trace, &evaluation->histories[cause.trace],

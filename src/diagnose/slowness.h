@@ -15,6 +15,7 @@
 
 /* Every trace must have been measured or skipped. With no profile, the share is the largest. */
 cause_t find_slowness(const evaluation_t *evaluation, const subject_t *subject,
-                      const suite_t *suite, const terms_t *terms, const heap_layout_t *layout);
+                      const suite_t *suite, const run_params_t *params,
+                      const heap_layout_t *layout);
 
 #endif

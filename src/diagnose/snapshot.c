@@ -161,7 +161,7 @@ bool snapshot_step(snapshot_t *snapshot)
     logged_t end = snapshot->log[snapshot->next_end];
     snapshot_area_t *heap = &snapshot->areas[REGION_HEAP];
     uint64_t heap_size = min_u64(end.value, heap->size);
-    if (watched->child.job.deep) { /* where fresh heap holds junk */
+    if (watched->child.job.extra_checks) { /* where fresh heap holds junk */
         mark_unknown(heap, snapshot->heap_size, heap_size, true);
     }
     snapshot->heap_size = heap_size;

@@ -52,7 +52,7 @@ static void tell_read(message_t *message, const watched_t *watched, const access
 
 void tell_unowned_read(message_t *message, const watched_t *watched, uint32_t op, bool if_earlier)
 {
-    const finding_t *first = finding_of(watched, FOUND_FIRST_UNOWNED);
+    const finding_t *first = finding_of(watched, FOUND_JUNK_READ);
     if (first != NULL && (if_earlier ? first->access.op + 1 < op + 1 : first->access.op == op)) {
         tell_read(message, watched, &first->access, op);
     }
@@ -63,7 +63,7 @@ void tell_unowned_read(message_t *message, const watched_t *watched, uint32_t op
 static void tell_reads(message_t *message, const watched_t *watched, const access_t *read,
                        uint32_t op)
 {
-    const finding_t *unowned = finding_in(watched, FOUND_UNOWNED_IN_CALL, op);
+    const finding_t *unowned = finding_in(watched, FOUND_JUNK_READ_IN_CALL, op);
     bool is_telling = read != NULL && read->region == REGION_HEAP && read->state != WORD_WRITTEN;
     tell_read(message, watched, unowned != NULL && !is_telling ? &unowned->access : read, op);
 }
@@ -144,7 +144,7 @@ static void tell_bad_access(failure_t *failure, const watched_t *watched, const 
 static bool stopped_at(const watched_t *watched, const access_t *access)
 {
     const evidence_t *evidence = &watched->child.shared->evidence;
-    bool is_a_fault = evidence->event == EVENT_SIGNAL &&
+    bool is_a_fault = evidence->stop_reason == STOP_SIGNAL &&
                       (evidence->signal == SIGSEGV || evidence->signal == SIGBUS) &&
                       !evidence->near_stack;
     bool is_at_it = !evidence->has_address || evidence->address == 0 ||
@@ -155,7 +155,7 @@ static bool stopped_at(const watched_t *watched, const access_t *access)
 /* A loop's accesses come round and round, so the last is as good as any. */
 static bool tell_loop(failure_t *failure, const watched_t *watched, const finding_t *last)
 {
-    if (watched->child.shared->evidence.event != EVENT_ENDLESS) {
+    if (watched->child.shared->evidence.stop_reason != STOP_ENDLESS) {
         return false;
     }
     quote_site(&failure->diagnosis, watched, last->access.site);

@@ -15,8 +15,9 @@
 /* A search through the series, in one mode. */
 typedef struct {
     const subject_t *subject;
-    facts_t facts; /* a copy of the evaluation's, so that the suite's mode stays as it was */
-    terms_t terms;
+    allocator_facts_t
+        facts; /* a copy of the evaluation's, so that the suite's mode stays as it was */
+    run_params_t params;
     random_series_t series;
     uint64_t count;
 
@@ -25,7 +26,7 @@ typedef struct {
     failure_t failure; /* which may be the machine's, or the deadline's */
 } search_t;
 
-static subject_t subject_with(const subject_t *subject, facts_t *facts)
+static subject_t subject_with(const subject_t *subject, allocator_facts_t *facts)
 {
     subject_t copy = *subject;
     copy.facts = facts;
@@ -39,22 +40,23 @@ static bool is_the_allocators_fault(const failure_t *failure)
 }
 
 /* A suite of one trace, in the search's mode. The caller frees the evaluation. */
-static evaluation_t evaluate_alone(const search_t *search, const suite_t *one, const terms_t *terms)
+static evaluation_t evaluate_alone(const search_t *search, const suite_t *one,
+                                   const run_params_t *params)
 {
     evaluation_t evaluation = evaluation_new(one, search->facts.rules, false);
     evaluation.facts = search->facts;
     evaluation.facts.mode_is_fixed = true;
     subject_t subject = subject_with(search->subject, &evaluation.facts);
-    evaluate_validity(&evaluation, &subject, one, terms, true);
+    evaluate_validity(&evaluation, &subject, one, params, true);
     return evaluation;
 }
 
 static failure_t fail_alone(search_t *search, trace_t *trace)
 {
     evaluation_t evaluation =
-        evaluate_alone(search, &(suite_t){.traces = trace, .count = 1}, &search->terms);
+        evaluate_alone(search, &(suite_t){.traces = trace, .count = 1}, &search->params);
     failure_t failure = evaluation.results[0].failure;
-    search->facts.open_break = evaluation.facts.open_break;
+    search->facts.allows_past_break = evaluation.facts.allows_past_break;
     evaluation_free(&evaluation);
     return failure;
 }
@@ -68,11 +70,11 @@ static bool start_shared_child(search_t *search, child_t *child, const trace_t *
     if (!subject_launch(&subject, BUILD_PLAIN, &launch)) {
         return false;
     }
-    job_t job = child_job(&launch, trace, &search->terms);
+    job_t job = child_job(&launch, trace, &search->params);
     job.slot_count = RANDOM_TRACE_OPS;
     job.shares_ops = true;
     problem_t ignored;
-    return child_start(child, &launch, trace, &search->terms, job, COMMAND_VALIDATE, &ignored);
+    return child_start(child, &launch, trace, &search->params, job, COMMAND_VALIDATE, &ignored);
 }
 
 /* Waste is no bug, and what an allocator does once mem_sbrk has no room is the contract's to try.
@@ -126,11 +128,11 @@ static void run_search(search_t *search)
     search->failure = (failure_t){.fault = FAULT_NONE};
     for (uint64_t number = 1; number <= search->count && search->failure.fault == FAULT_NONE;
          number++) {
-        if (is_past_deadline(&search->terms)) {
+        if (is_past_deadline(&search->params)) {
             search->failure.fault = FAULT_DEADLINE;
             break;
         }
-        if (search->terms.show_progress) {
+        if (search->params.show_progress) {
             progress_show("random trace %" PRIu64 " of %" PRIu64, number, search->count);
         }
         search->number = number;
@@ -195,7 +197,7 @@ static bool wants_reallocs(search_t *search, const suite_t *suite)
 
 /* Keeps the trace, with the result and the message that it gets on the run's own terms. */
 static bool keep_if_it_fails(stress_t *stress, const search_t *search, const trace_t *failing,
-                             const terms_t *terms, audience_t audience)
+                             const run_params_t *params, audience_t audience)
 {
     stress->op_count = failing->op_count;
     for (size_t op = 0; op < failing->op_count; op++) {
@@ -204,11 +206,11 @@ static bool keep_if_it_fails(stress_t *stress, const search_t *search, const tra
     }
     trace_t trace = trace_of_requests(stress->ops, stress->op_count, STRESS_FILE);
     suite_t one = {.traces = &trace, .count = 1};
-    evaluation_t evaluation = evaluate_alone(search, &one, terms);
+    evaluation_t evaluation = evaluate_alone(search, &one, params);
     bool fails = is_the_allocators_fault(&evaluation.results[0].failure);
     if (fails) {
         subject_t subject = subject_with(search->subject, &evaluation.facts);
-        diagnose(&evaluation, &subject, &one, terms, audience);
+        diagnose(&evaluation, &subject, &one, params, audience);
         stress->facts = evaluation.facts;
         stress->result = evaluation.results[0];
     }
@@ -217,10 +219,10 @@ static bool keep_if_it_fails(stress_t *stress, const search_t *search, const tra
     return fails;
 }
 
-static bool shrink_and_keep(stress_t *stress, search_t *search, const terms_t *terms,
+static bool shrink_and_keep(stress_t *stress, search_t *search, const run_params_t *params,
                             audience_t audience)
 {
-    terms_t limited = search->terms;
+    run_params_t limited = search->params;
     double soon = clock_now() + SECONDS_TO_SHRINK_FOR_A_CLASS;
     if (audience == FOR_A_CLASS && (limited.deadline == 0 || soon < limited.deadline)) {
         limited.deadline = soon;
@@ -228,34 +230,34 @@ static bool shrink_and_keep(stress_t *stress, search_t *search, const terms_t *t
     subject_t subject = subject_with(search->subject, &search->facts);
     trace_t whole = random_trace(&search->series, search->number);
     trace_t small = shrink(&subject, &whole, &limited, &search->failure);
-    bool kept = keep_if_it_fails(stress, search, &small, terms, audience) ||
-                keep_if_it_fails(stress, search, &whole, terms, audience);
+    bool kept = keep_if_it_fails(stress, search, &small, params, audience) ||
+                keep_if_it_fails(stress, search, &whole, params, audience);
     trace_free(&small);
     trace_free(&whole);
     return kept;
 }
 
-static search_t plan_search(const subject_t *subject, const suite_t *suite, const terms_t *terms,
-                            stress_request_t request)
+static search_t plan_search(const subject_t *subject, const suite_t *suite,
+                            const run_params_t *params, stress_request_t request)
 {
-    search_t search = {.subject = subject, .facts = *subject->facts, .terms = *terms};
+    search_t search = {.subject = subject, .facts = *subject->facts, .params = *params};
     search.facts.native_failure = (failure_t){.fault = FAULT_NONE};
     search.facts.looks_32_bit = false;
     search.facts.advice[0] = '\0';
-    search.terms.output = NULL;
-    search.terms.call_limit = SECONDS_TO_SUSPECT_A_HANG;
+    search.params.output = NULL;
+    search.params.call_limit = SECONDS_TO_SUSPECT_A_HANG;
     search.count = request.count;
     search.series.seed = request.seed;
-    search.series.heap_limit = heap_limit_for(&(trace_t){.layout = LAYOUT_NO_HEADER}, terms);
+    search.series.heap_limit = heap_limit_for(&(trace_t){.layout = LAYOUT_NO_HEADER}, params);
     search.series.has_reallocs = wants_reallocs(&search, suite);
     return search;
 }
 
 void stress_test(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                 const terms_t *terms, stress_request_t request)
+                 const run_params_t *params, stress_request_t request)
 {
-    assert(subject->facts == &evaluation->facts && request.count > 0 && !terms->in_process);
-    search_t search = plan_search(subject, suite, terms, request);
+    assert(subject->facts == &evaluation->facts && request.count > 0 && !params->in_process);
+    search_t search = plan_search(subject, suite, params, request);
     run_search(&search);
     if (has_other_modes(&search.facts) && !search.facts.mode_is_fixed) {
         try_later_modes(&search);
@@ -270,7 +272,7 @@ void stress_test(evaluation_t *evaluation, const subject_t *subject, const suite
         .facts = search.facts,
     };
     if (is_the_allocators_fault(&search.failure) &&
-        shrink_and_keep(stress, &search, terms, request.audience)) {
+        shrink_and_keep(stress, &search, params, request.audience)) {
         stress->status = STRESS_FAILED;
     }
 }

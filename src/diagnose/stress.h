@@ -20,6 +20,6 @@ typedef struct {
  * settled the mode, which the random traces start in.
  */
 void stress_test(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                 const terms_t *terms, stress_request_t request);
+                 const run_params_t *params, stress_request_t request);
 
 #endif

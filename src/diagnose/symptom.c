@@ -45,7 +45,7 @@ bool has_just_run_out(const failure_t *failure)
 bool is_unwritten(const failure_t *failure)
 {
     return failure->symptom == FAULT_CRASH && failure->seen.evidence.signal == SIGABRT &&
-           starts_with(failure->seen.last_words, TODO);
+           starts_with(failure->seen.last_printed, TODO);
 }
 
 /* ---- Each of these continues a sentence that has begun with the function's name. ---- */
@@ -101,13 +101,13 @@ static void add_crash(text_t *text, const observed_t *seen)
 {
     int signal = (int)seen->evidence.signal;
     bool is_a_fault =
-        seen->evidence.event == EVENT_SIGNAL && (signal == SIGSEGV || signal == SIGBUS);
+        seen->evidence.stop_reason == STOP_SIGNAL && (signal == SIGSEGV || signal == SIGBUS);
     if (is_a_fault && seen->evidence.near_stack) {
         text_add(text, "crashed with a stack overflow.");
     } else if (is_a_fault) {
         add_bad_address(text, seen);
     } else if (signal == SIGABRT) {
-        bool asserted = strstr(seen->last_words, "ssertion") != NULL;
+        bool asserted = strstr(seen->last_printed, "ssertion") != NULL;
         text_printf(text, "%s (SIGABRT).", asserted ? "failed an assertion" : "called abort");
     } else if (signal != 0) {
         text_printf(text, "crashed with signal %d (%s).", signal, strsignal(signal));
@@ -190,11 +190,11 @@ static void add_headline(text_t *text, const failure_t *failure, const trace_t *
 {
     const observed_t *seen = &failure->seen;
     if (is_unwritten(failure)) {
-        text_printf(text, "%s. Write this function next.", seen->last_words + strlen(TODO));
-    } else if (seen->evidence.event == EVENT_BAD_STORE) {
+        text_printf(text, "%s. Write this function next.", seen->last_printed + strlen(TODO));
+    } else if (seen->evidence.stop_reason == STOP_BAD_STORE) {
         text_printf(text, "%s wrote where it must not. Without -D, that goes unseen in this trace.",
                     failing_function(failure, trace));
-    } else if (failure->has_progress) {
+    } else if (failure->was_only_slow) {
         text_printf(text,
                     "The trace timed out after %g s, at op %" PRIu32
                     " of %zu, still making progress.",
@@ -256,8 +256,8 @@ void describe_symptom(message_t *message, const failure_t *failure, const trace_
     }
     bool may_have_said_why = failure->symptom == FAULT_CHECKER || failure->symptom == FAULT_EXIT ||
                              failure->seen.evidence.signal == SIGABRT;
-    if (may_have_said_why && failure->seen.last_words[0] != '\0' && !is_unwritten(failure)) {
-        message_printf(message, PART_SENTENCE, "It last printed: %s", failure->seen.last_words);
+    if (may_have_said_why && failure->seen.last_printed[0] != '\0' && !is_unwritten(failure)) {
+        message_printf(message, PART_SENTENCE, "It last printed: %s", failure->seen.last_printed);
     }
 }
 
@@ -323,7 +323,7 @@ const char *hint_for(const failure_t *failure)
     if (failure->symptom == FAULT_OUTSIDE_HEAP && failure->involved[0].size == 0) {
         return "Every block must come from mem_sbrk, not from libc, a global or a damaged link.";
     }
-    if (failure->has_progress) {
+    if (failure->was_only_slow) {
         return "Each call may be walking the whole heap. A larger -s SECS allows longer.";
     }
     return failure->symptom == FAULT_CRASH ? hint_for_crash(&failure->seen.evidence)

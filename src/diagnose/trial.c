@@ -56,18 +56,19 @@ static bool has_same_words(const child_t *plain, const watched_t *watched, const
 static answer_t answer_of(const child_t *child, bool has_verdict)
 {
     const evidence_t *evidence = &child->shared->evidence;
-    if (!has_verdict && child->relay.seen > 0 && evidence->event != EVENT_SANITIZER) {
+    if (!has_verdict && child->relay.seen > 0 && evidence->stop_reason != STOP_SANITIZER) {
         return SAYS_BROKEN;
     }
-    if (child->state == CHILD_DONE && evidence->event == EVENT_NONE) {
+    if (child->state == CHILD_DONE && evidence->stop_reason == STOP_NONE) {
         return SAYS_SOUND;
     }
     if (child->state == CHILD_STUCK || child->state == CHILD_TOO_SLOW) {
         return CHECKER_HANGS;
     }
-    bool exited = evidence->event == EVENT_NONE && WIFEXITED(child->wait_status);
-    bool aborted = evidence->event == EVENT_SIGNAL && evidence->signal == SIGABRT;
-    return evidence->event == EVENT_CHECKER || exited || aborted ? SAYS_BROKEN : CHECKER_CRASHES;
+    bool exited = evidence->stop_reason == STOP_NONE && WIFEXITED(child->wait_status);
+    bool aborted = evidence->stop_reason == STOP_SIGNAL && evidence->signal == SIGABRT;
+    return evidence->stop_reason == STOP_CHECKER || exited || aborted ? SAYS_BROKEN
+                                                                      : CHECKER_CRASHES;
 }
 
 static answer_t run_trial(child_t *child, const watched_t *watched, const change_t *change,
@@ -77,7 +78,7 @@ static answer_t run_trial(child_t *child, const watched_t *watched, const change
     validate_replay(child, COMMAND_PLANT, NULL, &result);
     bool reached_checker = child->shared->stage == STAGE_CHECKER;
     bool was_only_slow = !reached_checker && result.failure.fault == FAULT_HANG;
-    if (is_nobodys_fault(&result.failure) || was_only_slow) {
+    if (is_inconclusive(&result.failure) || was_only_slow) {
         return NEVER_ASKED;
     }
     if (!reached_checker) { /* these ops passed before, so its call after mm_init did damage */
@@ -91,8 +92,8 @@ static answer_t run_trial(child_t *child, const watched_t *watched, const change
     return answer_of(child, has_verdict);
 }
 
-answer_t ask_checker(const subject_t *subject, const terms_t *terms, const snapshot_t *snapshot,
-                     const change_t *change)
+answer_t ask_checker(const subject_t *subject, const run_params_t *params,
+                     const snapshot_t *snapshot, const change_t *change)
 {
     assert(snapshot->calls > 1 && change->count < MAX_EDITS);
     const watched_t *watched = snapshot->watched;
@@ -102,7 +103,7 @@ answer_t ask_checker(const subject_t *subject, const terms_t *terms, const snaps
     }
     /* An honest design may depend on where its heap is, so that is the same if it can be. */
     launch.arena_address = watched->heap_start;
-    terms_t brief = *terms;
+    run_params_t brief = *params;
     brief.call_limit = SECONDS_FOR_A_CHECK * (launch.emulated ? EMULATED_SLOWNESS : 1);
 
     job_t job = child_job(&launch, watched->trace, &brief);

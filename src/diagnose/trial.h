@@ -22,7 +22,7 @@ typedef enum {
 
 /* About the heap of a snapshot, which has played at least one op, with a change that may be empty.
  */
-answer_t ask_checker(const subject_t *subject, const terms_t *terms, const snapshot_t *snapshot,
-                     const change_t *change);
+answer_t ask_checker(const subject_t *subject, const run_params_t *params,
+                     const snapshot_t *snapshot, const change_t *change);
 
 #endif

@@ -38,8 +38,8 @@ typedef struct {
     int mode;           /* a run_mode_t */
     char mode_name[24]; /* "32-bit-emulated" */
     bool emulated;
-    bool mode_is_fixed; /* by the user, or by the compiler */
-    bool open_break;    /* it stores past the break, and the course lets that pass */
+    bool mode_is_fixed;     /* by the user, or by the compiler */
+    bool allows_past_break; /* it stores past the break, and the course lets that pass */
 
     /* If another mode did better than the native one: why that was given up. */
     size_t native_trace;
@@ -52,7 +52,7 @@ typedef struct {
     rules_t rules;
     checker_test_t checker;
     char advice[400]; /* empty, or sentences for the report */
-} facts_t;
+} allocator_facts_t;
 
 typedef enum { STRESS_NOT_ASKED, STRESS_PASSED, STRESS_FAILED, STRESS_UNFINISHED } stress_status_t;
 
@@ -63,7 +63,7 @@ typedef struct {
     stress_status_t status;
     uint64_t asked, passed, out_of_heap; /* traces */
     bool has_reallocs;
-    facts_t facts; /* its own, since it may have needed another mode than the suite did */
+    allocator_facts_t facts; /* its own, since it may have needed another mode than the suite did */
 
     /* After a failure: the shrunk trace, and what came of it. */
     request_t ops[RANDOM_TRACE_OPS];
@@ -72,7 +72,7 @@ typedef struct {
 } stress_t;
 
 typedef struct {
-    facts_t facts;
+    allocator_facts_t facts;
     stress_t stress;
     result_t *results;    /* one for each trace */
     history_t *histories; /* the same, if they were asked for; else NULL */

@@ -133,7 +133,7 @@ bool mark_ignores_penalties(void)
 /* ---- A real run ---- */
 
 /* With no checker, or no valid trace to plant in, catching nothing is the allocator's own doing. */
-static bool has_checker_figure(const facts_t *facts, const score_t *score)
+static bool has_checker_figure(const allocator_facts_t *facts, const score_t *score)
 {
     bool cannot_catch = !facts->identity.has_checker || score->valid == 0;
     return facts->checker.planted > 0 || cannot_catch;

@@ -58,7 +58,7 @@ typedef struct {
     uint64_t live_bytes; /* after a NULL */
     double time_limit;   /* after a hang */
     int exit_status;
-    char last_words[200]; /* the last line that the allocator printed */
+    char last_printed[200]; /* the last line that the allocator printed */
 } observed_t;
 
 /* Why, as src/diagnose works it out afterwards. No verdict depends on it. */
@@ -88,7 +88,7 @@ typedef struct {
     uint32_t damage_op;  /* the earlier op that did the damage, if that is known; else NO_OP */
     block_t involved[2]; /* those with a size of 0 are unused */
     bool in_checker;
-    bool has_progress; /* a hang that was only slowness */
+    bool was_only_slow; /* a hang that was only slowness */
     observed_t seen;
     diagnosis_t diagnosis;
 } failure_t;
@@ -110,8 +110,8 @@ typedef struct {
     trace_status_t status;
     bool cut_short; /* valid, but the deadline came before its speed was known */
     uint64_t heap_bytes;
-    uint64_t checked_heap_bytes; /* less than heap_bytes if a timed round used more */
-    uint64_t stack_bytes;        /* as in shared_t */
+    uint64_t validated_heap_bytes; /* less than heap_bytes if a timed round used more */
+    uint64_t stack_bytes;          /* as in shared_t */
     waste_t waste;
     double seconds, libc_seconds;           /* 0: not timed */
     double native_libc_seconds;             /* differs from libc_seconds under emulation */

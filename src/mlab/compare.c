@@ -129,10 +129,10 @@ static bool compare(const settings_t *settings, const strings_t *paths, const su
     workshop_t workshop = {0};
     batch_t batch = {.workshop = &workshop,
                      .suite = suite,
-                     .terms = settings->options.terms,
+                     .params = settings->options.params,
                      .counts_work = true,
                      .workers = os_processors()};
-    batch.terms.timing_budget = TIMING_BUDGET / 2; /* the table has the relative scale too */
+    batch.params.timing_budget = TIMING_BUDGET / 2; /* the table has the relative scale too */
     bool ok = (paths->count > 0 || FAIL(problem, "name the allocators: mlab compare FILE.c...")) &&
               (settings->csv_path == NULL || can_write(settings->csv_path, problem)) &&
               (settings->html_path == NULL || can_write(settings->html_path, problem));

@@ -123,7 +123,7 @@ static bool grade(const settings_t *settings, const suite_t *suite, problem_t *p
         .siblings = settings->has_seed ? &siblings : NULL,
         .seed = settings->seed,
         .stress_count = settings->options.stress_count,
-        .terms = settings->options.terms,
+        .params = settings->options.params,
         .counts_work = mark_uses("work"),
         .tests_checker = settings->test_checker || mark_uses("checker"),
         .workers = (unsigned)settings->workers,
@@ -193,7 +193,7 @@ static bool settle(settings_t *settings, const strings_t *operands, problem_t *p
     if (gradebook->path != NULL && gradebook->column == NULL) {
         return FAIL(problem, "a gradebook takes both --gradebook EXPORT.csv and --column TITLE");
     }
-    settings->options.terms.deadline =
+    settings->options.params.deadline =
         settings->deadline > 0 ? clock_now() + settings->deadline : 0;
     return settle_seed(settings, problem) &&
            (settings->naming_word == NULL ||

@@ -69,8 +69,8 @@ static void add_commands_to_debug(const request_to_run_t *request, text_t *build
             text_add_shell_word(build, flags);
             free(flags);
         }
-        if (request->options->terms.alignment != ALIGNMENT) {
-            text_printf(build, " ALIGNMENT=%d", (int)request->options->terms.alignment);
+        if (request->options->params.alignment != ALIGNMENT) {
+            text_printf(build, " ALIGNMENT=%d", (int)request->options->params.alignment);
         }
     }
     free(file);
@@ -134,13 +134,13 @@ static int build_and_run(submission_t *submission, const request_to_run_t *reque
 {
     problem_t *problem = &request->call->problem;
     bool built = submission_build(submission);
-    if (!built && !canary_lives(submission->workshop, "canary", &request->options->terms,
+    if (!built && !canary_lives(submission->workshop, "canary", &request->options->params,
                                 BUILD_PLAIN, problem)) {
         return STATUS_USAGE;
     }
     text_t log = {0};
     add_compiler_output(&log, text_string(&submission->log),
-                        built && request->options->terms.verbosity < 2);
+                        built && request->options->params.verbosity < 2);
     if (!built && request->sandboxed && strstr(text_string(&log), "#include") != NULL) {
         text_add(&log, "Only .h, .c, .inc, .inl and .def files in or below the file's own folder "
                        "can be included, unless you trust it with --no-sandbox.\n");
@@ -172,7 +172,7 @@ static int run(request_to_run_t request)
     int status = STATUS_USAGE;
     if (workshop_open(&workshop, request.sandboxed, NULL, problem) &&
         submission_open(&submission, &workshop, "file", &source, text_string(&request.defines),
-                        request.suite, &request.options->terms, problem)) {
+                        request.suite, &request.options->params, problem)) {
         sandbox_warn(request.sandboxed);
         status = build_and_run(&submission, &request);
     }

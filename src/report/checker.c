@@ -44,7 +44,7 @@ static void add_checker_remarks(const checker_test_t *test, text_t *text)
     }
 }
 
-void report_checker(const facts_t *facts, text_t *text)
+void report_checker(const allocator_facts_t *facts, text_t *text)
 {
     const checker_test_t *test = &facts->checker;
     if (test->is_spoiled) {

@@ -14,14 +14,14 @@
 /* The flags without which the failure might not happen again. */
 static void add_arguments(const report_t *report, const trace_t *trace, text_t *text)
 {
-    const terms_t *terms = report->terms;
-    text_add(text, terms->deep ? " -D -f " : " -f ");
+    const run_params_t *params = report->params;
+    text_add(text, params->extra_checks ? " -D -f " : " -f ");
     text_add_shell_word(text, trace->path);
-    if (terms->heap_limit != 0) {
-        text_printf(text, " --heap-max %" PRIu64, terms->heap_limit);
+    if (params->heap_limit != 0) {
+        text_printf(text, " --heap-max %" PRIu64, params->heap_limit);
     }
-    if (terms->alignment != ALIGNMENT) {
-        text_printf(text, " --alignment %" PRIu64, terms->alignment);
+    if (params->alignment != ALIGNMENT) {
+        text_printf(text, " --alignment %" PRIu64, params->alignment);
     }
     if (report->evaluation->facts.mode == MODE_LOW_ARENA) {
         text_add(text, " --low-arena");
@@ -32,9 +32,9 @@ static void add_arguments(const report_t *report, const trace_t *trace, text_t *
 static void add_rerun(const report_t *report, size_t index, const char *title, const char *flag,
                       text_t *text)
 {
-    const facts_t *facts = &report->evaluation->facts;
+    const allocator_facts_t *facts = &report->evaluation->facts;
     const result_t *result = &report->evaluation->results[index];
-    const terms_t *terms = report->terms;
+    const run_params_t *params = report->params;
     bool needs_rebuild = facts->mode == MODE_32_BIT && !report->commands.runs_any_mode;
     text_printf(text, "  %s: %s%s", title, needs_rebuild ? "make M32=1 && " : "",
                 report->commands.run);
@@ -46,9 +46,9 @@ static void add_rerun(const report_t *report, size_t index, const char *title, c
     if (might_switch || (facts->mode == MODE_32_BIT && !needs_rebuild)) {
         text_printf(text, " --mode %s", mode_name((run_mode_t)facts->mode));
     }
-    bool has_own_time_limit = terms->call_limit == 0 && !terms->in_process;
+    bool has_own_time_limit = params->call_limit == 0 && !params->in_process;
     if (has_own_time_limit) {
-        text_printf(text, " -s %g", terms->time_limit);
+        text_printf(text, " -s %g", params->time_limit);
     }
     text_printf(text, " %s\n", flag);
 }
@@ -122,7 +122,7 @@ static void add_commands(const report_t *report, size_t index, text_t *text)
     const failure_t *failure = &report->evaluation->results[index].failure;
     fault_t fault = failure->fault;
     bool is_a_bug = fault != FAULT_DRIVER && fault != FAULT_DEADLINE && fault != FAULT_NO_REALLOC &&
-                    !failure->has_progress && !is_unwritten(failure);
+                    !failure->was_only_slow && !is_unwritten(failure);
     if (!is_a_bug) {
         return;
     }

@@ -101,7 +101,7 @@ static void add_trace(const report_t *report, size_t index, text_t *text)
     text_add(text, "}");
 }
 
-static void add_facts(const facts_t *facts, text_t *text)
+static void add_facts(const allocator_facts_t *facts, text_t *text)
 {
     json_add_string(text, "dialect", dialect_name(facts->rules.dialect));
     json_add_string(text, "mode", facts->mode_name);
@@ -155,7 +155,7 @@ void report_json(const report_t *report, text_t *text)
     json_add_number(text, "libc_ratio", score.timed, score.ratio);
     json_add_number(text, "work", score.counted, score.work);
     json_add_string(text, "scale", scale_name(report->scale));
-    text_printf(text, ", \"alignment\": %" PRIu64, report->terms->alignment);
+    text_printf(text, ", \"alignment\": %" PRIu64, report->params->alignment);
     json_add_string(text, "suite", report->suite->hash);
     add_facts(&report->evaluation->facts, text);
     add_list_member(text, "ungraded", report_ungraded(report));

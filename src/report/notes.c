@@ -21,13 +21,13 @@ strings_t report_notes(const report_t *report, size_t index)
         text_add(&note, " at once, more than the heap's limit");
         strings_take(&notes, note.data);
     }
-    if (result->status == TRACE_VALID && result->heap_bytes > result->checked_heap_bytes) {
+    if (result->status == TRACE_VALID && result->heap_bytes > result->validated_heap_bytes) {
         strings_take(&notes,
                      new_string("the heap grew to %" PRIu64 " bytes when %s, against %" PRIu64
                                 " when checked; the larger counts",
                                 result->heap_bytes,
-                                report->terms->scores_work ? "its work was measured" : "timed",
-                                result->checked_heap_bytes));
+                                report->params->scores_work ? "its work was measured" : "timed",
+                                result->validated_heap_bytes));
     }
     if (result->cut_short) {
         strings_add(&notes,
@@ -48,7 +48,7 @@ strings_t report_notes(const report_t *report, size_t index)
 
 static char *native_failure_note(const report_t *report)
 {
-    const facts_t *facts = &report->evaluation->facts;
+    const allocator_facts_t *facts = &report->evaluation->facts;
     const failure_t *failure = &facts->native_failure;
     text_t note = {0};
     const trace_t *trace = &report->suite->traces[facts->native_trace];
@@ -68,12 +68,12 @@ static char *native_failure_note(const report_t *report)
 
 strings_t report_general_notes(const report_t *report)
 {
-    const facts_t *facts = &report->evaluation->facts;
+    const allocator_facts_t *facts = &report->evaluation->facts;
     strings_t notes = {0};
     if (facts->native_failure.fault != FAULT_NONE) {
         strings_take(&notes, native_failure_note(report));
     }
-    if (report->terms->deep && !facts->identity.has_checker) {
+    if (report->params->extra_checks && !facts->identity.has_checker) {
         strings_add(&notes, "the allocator has no mm_checkheap for -D to call");
     }
     if (facts->has_no_layout) {
@@ -88,7 +88,7 @@ strings_t report_general_notes(const report_t *report)
         strings_add(&notes,
                     "the rules were not checked: that takes an ELF object with no instrumentation");
     }
-    if (!facts->rules.readable && report->terms->scores_work) {
+    if (!facts->rules.readable && report->params->scores_work) {
         strings_add(&notes, "so its globals count as heap, and its work may be less when graded");
     }
     return notes;

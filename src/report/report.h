@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
     const suite_t *suite;
     const evaluation_t *evaluation;
-    const terms_t *terms;
+    const run_params_t *params;
     const profile_t *profiles; /* one for each trace, or NULL */
     const causes_t *causes;    /* NULL unless -V or --view asks for them */
     scale_t scale;
@@ -69,7 +69,7 @@ void report_causes(const report_t *report, const score_t *score, text_t *text);
 void json_add_causes(text_t *text, const suite_t *suite, const causes_t *causes);
 
 /* What --test-checker found, as text and as JSON members. */
-void report_checker(const facts_t *facts, text_t *text);
+void report_checker(const allocator_facts_t *facts, text_t *text);
 void json_add_checker(text_t *text, const checker_test_t *test);
 
 /* Where the work went: in each trace, and in total. */

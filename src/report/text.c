@@ -64,7 +64,7 @@ static void add_notes(const report_t *report, text_t *text, const char *path, st
 
 static void add_remarks(const report_t *report, text_t *text)
 {
-    const facts_t *facts = &report->evaluation->facts;
+    const allocator_facts_t *facts = &report->evaluation->facts;
     text_add(text, "Traces: ");
     text_add_visible(text, report->suite->description);
     text_printf(text, " (suite %s)\n", report->suite->hash);
@@ -85,7 +85,7 @@ static void add_remarks(const report_t *report, text_t *text)
 
 static void add_broken_rules(const report_t *report, text_t *text)
 {
-    const facts_t *facts = &report->evaluation->facts;
+    const allocator_facts_t *facts = &report->evaluation->facts;
     for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
         if (is_broken(&facts->rules, rule)) {
             text_printf(text, "Rule broken (%s, costs %g points): the allocator ", rule_flag(rule),
@@ -186,7 +186,7 @@ static void add_work_table(const report_t *report, text_t *text)
 
 static void add_summary(const report_t *report, const score_t *score, text_t *text)
 {
-    const facts_t *facts = &report->evaluation->facts;
+    const allocator_facts_t *facts = &report->evaluation->facts;
     text_add_indented(text, "", facts->advice);
     if (score->timed) {
         text_printf(text, "Speed: %.3g times libc (%.0f against %.0f Kops%s); %s scale\n",

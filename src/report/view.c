@@ -52,7 +52,7 @@ static bool add_words(text_t *page, const report_t *report, const subject_t *sub
     const result_t *result = &report->evaluation->results[number];
     watched_t watched;
     bool was_watched =
-        watch_trace(&watched, subject, trace, report->terms, plan_for_words(trace, result));
+        watch_trace(&watched, subject, trace, report->params, plan_for_words(trace, result));
     if (was_watched) {
         char *id = new_string("words%zu", number);
         page_begin_data(page, id);
@@ -82,7 +82,7 @@ bool view_write(const char *path, const report_t *report, const subject_t *subje
                 problem_t *problem)
 {
     const evaluation_t *evaluation = report->evaluation;
-    heap_layout_t layout = learn_design(subject, report->terms).layout;
+    heap_layout_t layout = learn_design(subject, report->params).layout;
     text_t page = page_begin("view"), index = {0};
     bool has_words = false;
     for (size_t i = 0; i < report->suite->count; i++) {

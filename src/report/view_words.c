@@ -210,7 +210,7 @@ void add_view_words(text_t *page, const watched_t *watched, const heap_layout_t 
         add_where(page, watched, (word_t){diagnosis->region, diagnosis->word});
     }
     bool is_cut = transcript.written == MOST_ACCESSES || findings->log_count > MAX_LOGGED;
-    bool is_bad_store = watched->child.shared->evidence.event == EVENT_BAD_STORE;
+    bool is_bad_store = watched->child.shared->evidence.stop_reason == STOP_BAD_STORE;
     bool is_stray = transcript.log_end > findings->log &&
                     transcript.log_end[-1].kind != ACCESS_RETURN &&
                     transcript.log_end[-1].region == REGION_ELSEWHERE;

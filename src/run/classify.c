@@ -90,7 +90,7 @@ static bool is_host_fault(failure_t *failure, const child_t *child)
                    WEXITSTATUS(status) == STATUS_USAGE;
     if (!child->shared->started || gave_up) {
         message_printf(message, PART_HEADLINE, "The allocator's process could not be started. %s",
-                       failure->seen.last_words);
+                       failure->seen.last_printed);
         return true;
     }
     return false;
@@ -99,8 +99,8 @@ static bool is_host_fault(failure_t *failure, const child_t *child)
 bool was_stopped_from_outside(const child_t *child)
 {
     failure_t unused = {.seen.stage = child->shared->stage};
-    return child->state == CHILD_PAST_DEADLINE || child->shared->evidence.event == EVENT_NO_ARENA ||
-           is_host_fault(&unused, child);
+    return child->state == CHILD_PAST_DEADLINE ||
+           child->shared->evidence.stop_reason == STOP_NO_ARENA || is_host_fault(&unused, child);
 }
 
 static fault_t classify_death(failure_t *failure, const child_t *child)
@@ -116,16 +116,16 @@ static fault_t classify_death(failure_t *failure, const child_t *child)
         return FAULT_DRIVER;
     }
     if (child->state == CHILD_STUCK || child->state == CHILD_TOO_SLOW) {
-        failure->has_progress = child->state == CHILD_TOO_SLOW;
-        bool is_one_call = !failure->has_progress && child->op_limit > 0;
+        failure->was_only_slow = child->state == CHILD_TOO_SLOW;
+        bool is_one_call = !failure->was_only_slow && child->op_limit > 0;
         seen->time_limit = is_one_call ? child->op_limit : child->command_limit;
         return FAULT_HANG;
     }
-    if (seen->evidence.event == EVENT_SIGNAL) {
+    if (seen->evidence.stop_reason == STOP_SIGNAL) {
         seen->evidence.signal %= 128;
         return classify_signal(seen);
     }
-    if (seen->evidence.event == EVENT_SANITIZER ||
+    if (seen->evidence.stop_reason == STOP_SANITIZER ||
         strstr(text_string(&child->relay.tail), ": runtime error: ") != NULL) {
         return FAULT_SANITIZER;
     }
@@ -142,13 +142,14 @@ block_t damaged_block(const judge_t *judge, const evidence_t *evidence)
     if (evidence->slot >= judge->trace->slot_count) {
         return (block_t){0};
     }
-    return evidence->event == EVENT_NOT_COPIED ? judge->previous : judge->blocks[evidence->slot];
+    return evidence->stop_reason == STOP_NOT_COPIED ? judge->previous
+                                                    : judge->blocks[evidence->slot];
 }
 
 static fault_t classify_bad_store(failure_t *failure, const child_t *child)
 {
     if (child->job.watch == WATCH_NOTHING) { /* so there are no findings, and the event is forged */
-        failure->seen.evidence.event = EVENT_NONE;
+        failure->seen.evidence.stop_reason = STOP_NONE;
         return classify_death(failure, child);
     }
     const finding_t *store =
@@ -164,40 +165,40 @@ static fault_t classify_event(failure_t *failure, const child_t *child, const ju
                               uint32_t damage_op)
 {
     observed_t *seen = &failure->seen;
-    bool is_damage = seen->evidence.event == EVENT_NOT_COPIED && damage_op != NO_OP;
-    switch (is_damage ? EVENT_DAMAGE : seen->evidence.event) {
-    case EVENT_NO_ARENA:
+    bool is_damage = seen->evidence.stop_reason == STOP_NOT_COPIED && damage_op != NO_OP;
+    switch (is_damage ? STOP_DAMAGE : seen->evidence.stop_reason) {
+    case STOP_NO_ARENA:
         message_printf(&failure->diagnosis.message, PART_HEADLINE,
                        "There is no memory for an arena of %" PRIu64 " bytes.", seen->heap_limit);
         return FAULT_DRIVER;
-    case EVENT_INIT_FAILED:
+    case STOP_INIT_FAILED:
         return FAULT_INIT;
-    case EVENT_DAMAGE:
+    case STOP_DAMAGE:
         failure->involved[0] = damaged_block(judge, &seen->evidence);
         failure->damage_op = damage_op;
         return FAULT_PAYLOAD;
-    case EVENT_NOT_COPIED:
+    case STOP_NOT_COPIED:
         failure->involved[0] = returned_block(judge, failure->op);
         failure->involved[1] = judge->previous;
         return FAULT_REALLOC_DATA;
-    case EVENT_NOT_ZERO:
+    case STOP_NOT_ZERO:
         failure->involved[0] = returned_block(judge, failure->op);
         return FAULT_CALLOC;
-    case EVENT_STRAY_WRITE:
+    case STOP_STRAY_WRITE:
         seen->heap_size = seen->evidence.break_then;
         return stray_write_at(seen->address - seen->heap_start);
-    case EVENT_STRAY_ACCESS:
+    case STOP_STRAY_ACCESS:
         return FAULT_STRAY_ACCESS;
-    case EVENT_BAD_STORE:
+    case STOP_BAD_STORE:
         return classify_bad_store(failure, child);
-    case EVENT_ENDLESS:
+    case STOP_ENDLESS:
         return FAULT_HANG;
-    case EVENT_NO_REALLOC:
+    case STOP_NO_REALLOC:
         return FAULT_NO_REALLOC;
-    case EVENT_BREAK_BACK:
+    case STOP_BREAK_BACK:
         seen->heap_size = seen->address - seen->heap_start;
         return FAULT_BREAK_MOVED_BACK;
-    case EVENT_CHECKER:
+    case STOP_CHECKER:
         return FAULT_CHECKER;
     default:
         return classify_death(failure, child);
@@ -224,10 +225,10 @@ static observed_t what_was_seen(const child_t *child, const judge_t *judge)
         .alignment = judge->alignment,
     };
     seen.address = seen.evidence.address;
-    text_t last_words = {0};
-    relay_add_last_line(&child->relay, &last_words);
-    copy_string(seen.last_words, sizeof seen.last_words, text_string(&last_words));
-    text_free(&last_words);
+    text_t last_printed = {0};
+    relay_add_last_line(&child->relay, &last_printed);
+    copy_string(seen.last_printed, sizeof seen.last_printed, text_string(&last_printed));
+    text_free(&last_printed);
     return seen;
 }
 
@@ -245,7 +246,7 @@ failure_t classify(const child_t *child, const judge_t *judge, uint32_t damage_o
     /* The child may have run on past a wrong address. What it met there is a consequence. */
     evidence_t *evidence = &failure.seen.evidence;
     bool same_op = failure.op == judge->next_op;
-    if (judge->fault == FAULT_NONE || (same_op && evidence->event == EVENT_BREAK_BACK)) {
+    if (judge->fault == FAULT_NONE || (same_op && evidence->stop_reason == STOP_BREAK_BACK)) {
         failure.fault = classify_event(&failure, child, judge, damage_op);
     } else {
         *evidence = (evidence_t){.refused = same_op && evidence->refused,
@@ -265,7 +266,7 @@ void classify_as(failure_t *failure, fault_t fault)
 {
     bool is_about_the_allocator =
         failure->fault != FAULT_DRIVER && failure->fault != FAULT_DEADLINE;
-    if (is_about_the_allocator && !failure->has_progress) {
+    if (is_about_the_allocator && !failure->was_only_slow) {
         failure->fault = fault;
     }
 }

@@ -60,7 +60,7 @@ static const clause_t clauses[] = {
 /* One allocator, on the terms that all the clauses share. */
 typedef struct {
     launch_t launch;
-    terms_t terms;
+    run_params_t params;
     int lab;
     bool was_cut_short; /* by the machine, or by the deadline */
     bool is_hopeless;   /* it fails or hangs on ordinary ops, so more tries would only take time */
@@ -110,13 +110,13 @@ static attempt_t observe(child_t *child)
 static attempt_t replay_ops(trial_t *trial, const char *ops)
 {
     trace_t trace = trace_of_ops(ops);
-    job_t job = child_job(&trial->launch, &trace, &trial->terms);
+    job_t job = child_job(&trial->launch, &trace, &trial->params);
     job.tries_contract = true;
     child_t child = {0};
     problem_t ignored;
     attempt_t attempt = {.fault = FAULT_DRIVER};
-    if (!is_past_deadline(&trial->terms) &&
-        child_start(&child, &trial->launch, &trace, &trial->terms, job, COMMAND_VALIDATE,
+    if (!is_past_deadline(&trial->params) &&
+        child_start(&child, &trial->launch, &trace, &trial->params, job, COMMAND_VALIDATE,
                     &ignored)) {
         attempt = observe(&child);
     }
@@ -246,22 +246,22 @@ static const trace_t *first_valid_trace(const evaluation_t *evaluation, const su
 }
 
 void evaluate_contract(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                       const terms_t *terms)
+                       const run_params_t *params)
 {
     rules_t *rules = &evaluation->facts.rules;
     const trace_t *valid = first_valid_trace(evaluation, suite);
     trial_t trial = {.lab = rules->lab};
 
     /* An allocator that passes no trace has worse to mend. A debugger must see no other calls. */
-    if (valid == NULL || terms->in_process ||
+    if (valid == NULL || params->in_process ||
         !subject_launch(subject, BUILD_PLAIN, &trial.launch)) {
         return;
     }
-    trial.terms = (terms_t){
-        .heap_limit = min_u64(heap_limit_for(valid, terms), LARGEST_HEAP),
-        .alignment = terms->alignment,
+    trial.params = (run_params_t){
+        .heap_limit = min_u64(heap_limit_for(valid, params), LARGEST_HEAP),
+        .alignment = params->alignment,
         .call_limit = SECONDS_FOR_A_CALL * (trial.launch.emulated ? 4 : 1),
-        .deadline = terms->deadline,
+        .deadline = params->deadline,
     };
     text_t breaches = {0};
     if (rules->lab == LAB_KIT && !rules->has_calloc) {

@@ -17,6 +17,6 @@
  * goes into the rules as RULE_CONTRACT, and no trace's result changes.
  */
 void evaluate_contract(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                       const terms_t *terms);
+                       const run_params_t *params);
 
 #endif

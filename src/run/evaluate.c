@@ -33,11 +33,11 @@ static launch_t plain_launch(const subject_t *subject)
 }
 
 static failure_t replay_unfilled(result_t *result, const subject_t *subject, const trace_t *trace,
-                                 const terms_t *terms, uint64_t rounds)
+                                 const run_params_t *params, uint64_t rounds)
 {
     launch_t launch = plain_launch(subject);
     contender_t contender = {.launch = &launch};
-    run_rounds(&contender, trace, terms, rounds);
+    run_rounds(&contender, trace, params, rounds);
     result_count_heap(result, contender.heap_bytes);
     return contender.failure;
 }
@@ -64,10 +64,10 @@ static uint64_t distance(const result_t *result)
  * host spoils a try, that becomes the result: the native failure may be undeserved.
  */
 static run_mode_t find_better_mode(const subject_t *subject, const trace_t *trace,
-                                   const terms_t *terms, result_t *failed)
+                                   const run_params_t *params, result_t *failed)
 {
     enum { FACTOR = 8, MARGIN = 200 };
-    terms_t quiet = *terms;
+    run_params_t quiet = *params;
     quiet.output = NULL;
     uint64_t to_beat = distance(failed);
     if (!has_cut_pointer(&failed->failure)) {
@@ -94,17 +94,17 @@ static run_mode_t find_better_mode(const subject_t *subject, const trace_t *trac
 static bool may_be_the_modes_fault(const result_t *result)
 {
     fault_t fault = result->failure.fault;
-    return result->status == TRACE_FAILED && !result->failure.has_progress &&
+    return result->status == TRACE_FAILED && !result->failure.was_only_slow &&
            fault != FAULT_DRIVER && fault != FAULT_DEADLINE && fault != FAULT_NO_REALLOC;
 }
 
 /* Returns whether the course lets this failure pass as a broken rule, from now on. */
-static bool open_the_break(facts_t *facts, const trace_t *trace, const failure_t *failure)
+static bool open_the_break(allocator_facts_t *facts, const trace_t *trace, const failure_t *failure)
 {
-    if (PAST_BREAK_FAILS || facts->open_break || failure->fault != FAULT_WRITE_PAST_BREAK) {
+    if (PAST_BREAK_FAILS || facts->allows_past_break || failure->fault != FAULT_WRITE_PAST_BREAK) {
         return false;
     }
-    facts->open_break = true;
+    facts->allows_past_break = true;
     snprintf(facts->rules.breach[RULE_PAST_BREAK], sizeof facts->rules.breach[0],
              "writes past the break, first on line %" PRIu32 " of %.60s", failure->line,
              base_name(trace->path));
@@ -113,32 +113,32 @@ static bool open_the_break(facts_t *facts, const trace_t *trace, const failure_t
 
 /* For -D, on a trace that has passed: a store where none belongs fails it, harmless or not. */
 static void watch_valid_trace(result_t *result, const subject_t *subject, const trace_t *trace,
-                              const terms_t *terms)
+                              const run_params_t *params)
 {
     watched_t watched;
-    if (watch_trace(&watched, subject, trace, terms,
+    if (watch_trace(&watched, subject, trace, params,
                     (watch_plan_t){.watch = WATCH_WORDS, .ops = (uint32_t)trace->op_count}) &&
-        watched.child.shared->evidence.event == EVENT_BAD_STORE) {
+        watched.child.shared->evidence.stop_reason == STOP_BAD_STORE) {
         fail(result, watched.result.failure);
     }
     watched_free(&watched);
 }
 
 static result_t check_one(evaluation_t *evaluation, const subject_t *subject, const trace_t *trace,
-                          size_t index, const terms_t *terms)
+                          size_t index, const run_params_t *params)
 {
     result_t result = {.status = TRACE_VALID};
-    if (terms->timed_rounds > 0) {
-        result.failure = replay_unfilled(&result, subject, trace, terms, terms->timed_rounds);
-        result.checked_heap_bytes = result.heap_bytes;
+    if (params->timed_rounds > 0) {
+        result.failure = replay_unfilled(&result, subject, trace, params, params->timed_rounds);
+        result.validated_heap_bytes = result.heap_bytes;
         result.status = result.failure.fault == FAULT_NONE ? TRACE_VALID : TRACE_FAILED;
         return result;
     }
     launch_t launch = plain_launch(subject);
-    result = validate_trace(&launch, trace, terms, &evaluation->facts.identity,
+    result = validate_trace(&launch, trace, params, &evaluation->facts.identity,
                             evaluation->histories != NULL ? &evaluation->histories[index] : NULL);
-    if (result.status == TRACE_VALID && terms->deep && !terms->in_process) {
-        watch_valid_trace(&result, subject, trace, terms);
+    if (result.status == TRACE_VALID && params->extra_checks && !params->in_process) {
+        watch_valid_trace(&result, subject, trace, params);
     }
     return result;
 }
@@ -147,31 +147,31 @@ static result_t check_one(evaluation_t *evaluation, const subject_t *subject, co
 static bool gave_up_aloud(const result_t *result)
 {
     const failure_t *failure = &result->failure;
-    return result->status == TRACE_FAILED && failure->seen.last_words[0] != '\0' &&
+    return result->status == TRACE_FAILED && failure->seen.last_printed[0] != '\0' &&
            (failure->symptom == FAULT_EXIT || failure->seen.evidence.signal == SIGABRT);
 }
 
 void evaluate_validity(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                       const terms_t *terms, bool stop_at_hang)
+                       const run_params_t *params, bool stop_at_hang)
 {
-    facts_t *facts = &evaluation->facts;
+    allocator_facts_t *facts = &evaluation->facts;
     assert(subject->facts == facts);
-    bool can_switch = has_other_modes(facts) && !facts->mode_is_fixed && !terms->in_process &&
-                      terms->timed_rounds == 0;
+    bool can_switch = has_other_modes(facts) && !facts->mode_is_fixed && !params->in_process &&
+                      params->timed_rounds == 0;
     bool may_switch = can_switch;
     size_t printed = 0; /* the traces whose output the student has seen */
     for (size_t i = 0; i < suite->count;) {
         const trace_t *trace = &suite->traces[i];
-        terms_t these_terms = *terms;
-        these_terms.output = i < printed ? NULL : terms->output;
+        run_params_t these_params = *params;
+        these_params.output = i < printed ? NULL : params->output;
         result_t *result = &evaluation->results[i];
-        *result = check_one(evaluation, subject, trace, i, &these_terms);
+        *result = check_one(evaluation, subject, trace, i, &these_params);
         rules_check_stack(&facts->rules, result->stack_bytes);
 
         run_mode_t better = MODE_NATIVE;
         if (may_switch && may_be_the_modes_fault(result)) {
             may_switch = false;
-            better = find_better_mode(subject, trace, terms, result);
+            better = find_better_mode(subject, trace, params, result);
         }
         if (better != MODE_NATIVE && subject_set_mode(subject, better)) {
             facts->native_trace = i;
@@ -182,7 +182,7 @@ void evaluate_validity(evaluation_t *evaluation, const subject_t *subject, const
             may_switch = can_switch && facts->mode == MODE_NATIVE;
             printed = i + 1;
         } else {
-            if (gave_up_aloud(result) && terms->verbosity < 2) {
+            if (gave_up_aloud(result) && params->verbosity < 2) {
                 printed = suite->count;
             }
             i = stop_at_hang && result->failure.symptom == FAULT_HANG ? suite->count : i + 1;
@@ -192,8 +192,8 @@ void evaluate_validity(evaluation_t *evaluation, const subject_t *subject, const
 
 /* ---- Speed ---- */
 
-void evaluate_verdicts(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                       const terms_t *terms)
+void evaluate_full_speed(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
+                         const run_params_t *params)
 {
     launch_t launch = plain_launch(subject);
     for (size_t i = 0; i < suite->count; i++) {
@@ -202,7 +202,7 @@ void evaluate_verdicts(evaluation_t *evaluation, const subject_t *subject, const
             continue;
         }
         contender_t contender = {.launch = &launch};
-        run_for_verdict(&contender, &suite->traces[i], terms);
+        run_for_verdict(&contender, &suite->traces[i], params);
         result_count_heap(result, contender.heap_bytes);
         if (contender.failure.fault != FAULT_NONE && contender.failure.fault != FAULT_DEADLINE) {
             fail(result, contender.failure);
@@ -211,9 +211,9 @@ void evaluate_verdicts(evaluation_t *evaluation, const subject_t *subject, const
 }
 
 void evaluate_work(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                   const terms_t *terms)
+                   const run_params_t *params)
 {
-    bool is_graded = terms->scores_work || mark_uses("work");
+    bool is_graded = params->scores_work || mark_uses("work");
     static const build_t builds[] = {BUILD_PLAIN, BUILD_COUNTED};
     launch_t launch;
     for (size_t i = 0; is_graded && i < LENGTH(builds); i++) {
@@ -226,7 +226,7 @@ void evaluate_work(evaluation_t *evaluation, const subject_t *subject, const sui
         if (result->status != TRACE_VALID) {
             continue;
         }
-        failure_t failure = measure_work(result, subject, &suite->traces[i], terms, is_graded);
+        failure_t failure = measure_work(result, subject, &suite->traces[i], params, is_graded);
         bool is_the_hosts = failure.fault == FAULT_DRIVER || failure.fault == FAULT_DEADLINE;
         if (is_the_hosts && !is_graded) {
             result_add_note(result, "its work could not be counted here");
@@ -249,7 +249,7 @@ static void keep_shorter(double *best, uint64_t *its_faults, const contender_t *
 }
 
 static void time_one(result_t *result, const launch_t *launch, const trace_t *trace,
-                     const terms_t *terms, unsigned pass)
+                     const run_params_t *params, unsigned pass)
 {
     enum { ALLOCATOR, LIBC, NATIVE_LIBC };
     contender_t contenders[] = {
@@ -258,13 +258,13 @@ static void time_one(result_t *result, const launch_t *launch, const trace_t *tr
         [NATIVE_LIBC] = {.launch = &libc_launch},
     };
     size_t count = launch->emulated ? 3 : 2;
-    time_trace(contenders, count, trace, terms, (effort_t){.pass = pass});
+    time_trace(contenders, count, trace, params, (effort_t){.pass = pass});
     for (size_t i = 0; i < count; i++) {
         fault_t fault = contenders[i].failure.fault;
         if (fault == FAULT_NONE) {
             continue;
         }
-        if (terms->scores_work) {
+        if (params->scores_work) {
             result_add_note(result, "it could not be timed, which on this scale costs nothing");
         } else if (fault == FAULT_DEADLINE) {
             result->cut_short = result->seconds == 0;
@@ -277,7 +277,7 @@ static void time_one(result_t *result, const launch_t *launch, const trace_t *tr
     keep_shorter(&result->seconds, &result->page_faults, &contenders[ALLOCATOR]);
     keep_shorter(&result->libc_seconds, &result->libc_page_faults, &contenders[LIBC]);
     keep_shorter(&result->native_libc_seconds, &native_faults, &contenders[count - 1]);
-    result_count_heap(result, terms->scores_work ? 0 : contenders[ALLOCATOR].heap_bytes);
+    result_count_heap(result, params->scores_work ? 0 : contenders[ALLOCATOR].heap_bytes);
 }
 
 /* Its children included. A budget in these buys as many passes on a busy machine as on an idle. */
@@ -291,15 +291,15 @@ static double processor_seconds(void)
 
 /* A neighbour can slow a processor for seconds on end. Another pass may find a quiet one. */
 void evaluate_timing(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                     const terms_t *terms)
+                     const run_params_t *params)
 {
     enum { MAX_PASSES = 6 };
     launch_t launch = plain_launch(subject);
-    double end = processor_seconds() + terms->timing_budget;
+    double end = processor_seconds() + params->timing_budget;
     for (unsigned pass = 0; pass == 0 || (pass < MAX_PASSES && processor_seconds() < end); pass++) {
         for (size_t i = 0; i < suite->count; i++) {
             if (evaluation->results[i].status == TRACE_VALID) {
-                time_one(&evaluation->results[i], &launch, &suite->traces[i], terms, pass);
+                time_one(&evaluation->results[i], &launch, &suite->traces[i], params, pass);
             }
         }
     }
@@ -308,16 +308,16 @@ void evaluate_timing(evaluation_t *evaluation, const subject_t *subject, const s
 /* ---- Failures ---- */
 
 failure_t fail_again(const failure_t *earlier, const subject_t *subject, const trace_t *trace,
-                     const terms_t *terms)
+                     const run_params_t *params)
 {
     result_t result = {.status = TRACE_VALID};
     if (earlier->phase == PHASE_TIMED) {
-        return replay_unfilled(&result, subject, trace, terms, earlier->round);
+        return replay_unfilled(&result, subject, trace, params, earlier->round);
     }
     if (earlier->phase == PHASE_WATCHED) {
-        watch_valid_trace(&result, subject, trace, terms);
+        watch_valid_trace(&result, subject, trace, params);
         return result.failure;
     }
     launch_t launch = plain_launch(subject);
-    return validate_trace(&launch, trace, terms, NULL, NULL).failure;
+    return validate_trace(&launch, trace, params, NULL, NULL).failure;
 }

@@ -16,25 +16,25 @@
  * are left TRACE_NOT_RUN.
  */
 void evaluate_validity(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                       const terms_t *terms, bool stop_at_hang);
+                       const run_params_t *params, bool stop_at_hang);
 
 /*
  * Some faults show only when payloads are left unfilled. The next two steps find them on the way,
  * and this one is for a run that has no use for either.
  */
-void evaluate_verdicts(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                       const terms_t *terms);
+void evaluate_full_speed(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
+                         const run_params_t *params);
 
 /* Counts the work, and if a grade rests on that, checks the rule on work that cannot be counted. */
 void evaluate_work(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                   const terms_t *terms);
+                   const run_params_t *params);
 
 /* Times the traces against libc. Unless the terms score work, a trace can fail here. */
 void evaluate_timing(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                     const terms_t *terms);
+                     const run_params_t *params);
 
 /* Runs a trace in the kind of replay that gave `earlier`, and returns its failure, if any. */
 failure_t fail_again(const failure_t *earlier, const subject_t *subject, const trace_t *trace,
-                     const terms_t *terms);
+                     const run_params_t *params);
 
 #endif

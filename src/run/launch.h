@@ -22,7 +22,7 @@ typedef struct launch {
     char *const *argv;
 
     uint64_t arena_address;
-    bool open_break;
+    bool allows_past_break;
     bool counts_variables, has_foreign_memory, measures_stack; /* as in job_t */
     bool is_baseline;
     bool emulated;
@@ -46,7 +46,7 @@ extern const launch_t libc_launch;
 typedef struct {
     uint64_t heap_limit; /* 0: each trace's own */
     uint64_t alignment;
-    bool deep;
+    bool extra_checks;
     bool scores_work; /* the counted replay decides, and the clock decides nothing */
     int verbosity;
     double time_limit;     /* seconds for one replay; 0: none */
@@ -60,16 +60,16 @@ typedef struct {
     size_t output_limit;   /* for each trace */
     bool show_progress;
     const burst_t *bursts; /* the job's, or NULL for none */
-} terms_t;
+} run_params_t;
 
-static inline uint64_t heap_limit_for(const trace_t *trace, const terms_t *terms)
+static inline uint64_t heap_limit_for(const trace_t *trace, const run_params_t *params)
 {
-    return terms->heap_limit != 0 ? terms->heap_limit : trace_heap_limit(trace);
+    return params->heap_limit != 0 ? params->heap_limit : trace_heap_limit(trace);
 }
 
-static inline bool is_past_deadline(const terms_t *terms)
+static inline bool is_past_deadline(const run_params_t *params)
 {
-    return terms->deadline > 0 && clock_now() > terms->deadline;
+    return params->deadline > 0 && clock_now() > params->deadline;
 }
 
 #endif

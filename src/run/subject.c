@@ -45,7 +45,7 @@ const char *build_name(build_t build)
     return names[build];
 }
 
-bool has_other_modes(const facts_t *facts)
+bool has_other_modes(const allocator_facts_t *facts)
 {
     return is_64_bit() && facts->rules.may_be_32_bit;
 }
@@ -53,7 +53,7 @@ bool has_other_modes(const facts_t *facts)
 bool subject_launch_in(const subject_t *subject, run_mode_t mode, build_t build, launch_t *launch)
 {
     assert(mode < MODE_COUNT);
-    const facts_t *facts = subject->facts;
+    const allocator_facts_t *facts = subject->facts;
     *launch = (launch_t){0};
     if (!subject->prepare(subject->context, is_64_bit() && modes[mode].is_32_bit, build, launch)) {
         return false;
@@ -62,7 +62,7 @@ bool subject_launch_in(const subject_t *subject, run_mode_t mode, build_t build,
     if (mode == MODE_NATIVE && is_64_bit() && facts->rules.dialect == DIALECT_2012) {
         launch->arena_address = ARENA_OF_2012;
     }
-    launch->open_break = facts->open_break;
+    launch->allows_past_break = facts->allows_past_break;
     launch->counts_variables = is_broken(&facts->rules, RULE_GLOBALS) || !facts->rules.readable;
     launch->measures_stack = facts->rules.readable; /* a sanitizer needs the usual stack */
     launch->has_foreign_memory = is_broken(&facts->rules, RULE_FOREIGN_MEMORY);
@@ -80,7 +80,7 @@ bool subject_set_mode(const subject_t *subject, run_mode_t mode)
     if (!subject_launch_in(subject, mode, BUILD_PLAIN, &launch)) {
         return false;
     }
-    facts_t *facts = subject->facts;
+    allocator_facts_t *facts = subject->facts;
     facts->mode = (int)mode;
     facts->emulated = launch.emulated;
     snprintf(facts->mode_name, sizeof facts->mode_name, "%s%s", modes[mode].name,

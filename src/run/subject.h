@@ -20,7 +20,7 @@ typedef struct {
     /* Fills in what to run and where its source is. Returns false if there is no such build. */
     bool (*prepare)(void *context, bool is_32_bit, build_t build, launch_t *launch);
     void *context;
-    facts_t *facts; /* the mode, the rules and the like, which the checks may change */
+    allocator_facts_t *facts; /* the mode, the rules and the like, which the checks may change */
 } subject_t;
 
 bool mode_parse(const char *name, run_mode_t *mode, problem_t *problem);
@@ -30,7 +30,7 @@ const char *mode_name(run_mode_t mode);
 const char *build_name(build_t build);
 
 /* Whether a failure in the native mode is a reason to try the others. */
-bool has_other_modes(const facts_t *facts);
+bool has_other_modes(const allocator_facts_t *facts);
 
 /* One build, in the subject's own mode or in another. Returns false if there is none. */
 bool subject_launch(const subject_t *subject, build_t build, launch_t *launch);

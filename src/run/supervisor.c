@@ -27,28 +27,28 @@ enum { EMULATION_ALLOWANCE = 4, WATCH_ALLOWANCE = 10 };
 
 const launch_t libc_launch = {.allocator = &libc_allocator, .is_baseline = true};
 
-job_t child_job(const launch_t *launch, const trace_t *trace, const terms_t *terms)
+job_t child_job(const launch_t *launch, const trace_t *trace, const run_params_t *params)
 {
     job_t job = {
         .op_count = trace->op_count,
         .slot_count = trace->slot_count,
         .shares_ops = launch->argv != NULL,
-        .heap_limit = heap_limit_for(trace, terms),
-        .alignment = terms->alignment,
+        .heap_limit = heap_limit_for(trace, params),
+        .alignment = params->alignment,
         .arena_address = launch->arena_address,
-        .open_break = launch->open_break,
-        .deep = terms->deep,
-        .runs_checker = terms->deep,
-        .verbosity = (uint64_t)terms->verbosity,
+        .allows_past_break = launch->allows_past_break,
+        .extra_checks = params->extra_checks,
+        .runs_checker = params->extra_checks,
+        .verbosity = (uint64_t)params->verbosity,
         .is_baseline = launch->is_baseline,
         .confine = launch->confines_itself,
-        .sentinel_op = NO_OP,
+        .watchpoint_op = NO_OP,
         .counts_variables = launch->counts_variables,
         .has_foreign_memory = launch->has_foreign_memory,
-        .measures_stack = launch->measures_stack && !terms->in_process,
+        .measures_stack = launch->measures_stack && !params->in_process,
     };
-    if (terms->bursts != NULL) {
-        memcpy(job.bursts, terms->bursts, sizeof job.bursts);
+    if (params->bursts != NULL) {
+        memcpy(job.bursts, params->bursts, sizeof job.bursts);
     }
     return job;
 }
@@ -138,33 +138,35 @@ static bool spawn(child_t *child, int shared_file, bool keep_output)
     return pid > 0;
 }
 
-bool child_start(child_t *child, const launch_t *launch, const trace_t *trace, const terms_t *terms,
-                 job_t job, command_t first, problem_t *problem)
+bool child_start(child_t *child, const launch_t *launch, const trace_t *trace,
+                 const run_params_t *params, job_t job, command_t first, problem_t *problem)
 {
     assert((launch->allocator == NULL) != (launch->argv == NULL));
     int allowance = job.watch == WATCH_NOTHING ? 1 : WATCH_ALLOWANCE;
     *child = (child_t){
         .launch = *launch,
         .trace = trace,
-        .terms = *terms,
+        .params = *params,
         .job = job,
-        .relay = {.stream = terms->output, .limit = terms->output_limit, .trace_path = trace->path},
+        .relay = {.stream = params->output,
+                  .limit = params->output_limit,
+                  .trace_path = trace->path},
         .ops_to_run = (uint32_t)trace->op_count,
-        .break_op = op_on_line(trace, terms->break_line),
+        .break_op = op_on_line(trace, params->break_line),
         .child_wakeup = -1,
         .parent_wakeup = -1,
         .output = -1,
         .state = CHILD_DONE,
         .command_limit =
-            terms->time_limit * allowance * (launch->emulated ? EMULATION_ALLOWANCE : 1),
-        .op_limit = terms->call_limit * allowance,
+            params->time_limit * allowance * (launch->emulated ? EMULATION_ALLOWANCE : 1),
+        .op_limit = params->call_limit * allowance,
     };
     int shared_file = share_memory(child);
     if (shared_file < 0) {
         return FAIL(problem, "cannot get memory to share with a child: %s", strerror(errno));
     }
     child->shared->command = first;
-    bool started = terms->in_process || spawn(child, shared_file, is_validating(first)) ||
+    bool started = params->in_process || spawn(child, shared_file, is_validating(first)) ||
                    FAIL(problem, "cannot start a child process: %s", strerror(errno));
     close(shared_file);
     return started;
@@ -197,8 +199,8 @@ void child_command(child_t *child, command_t command)
     child->last_poll = clock_now();
     child->last_cpu_time = -1;
 
-    if (child->terms.in_process) {
-        alarm(child->terms.time_limit > 0 ? (unsigned)child->terms.time_limit + 1 : 0);
+    if (child->params.in_process) {
+        alarm(child->params.time_limit > 0 ? (unsigned)child->params.time_limit + 1 : 0);
         serve_here(shared, child->trace->ops, child->launch.allocator);
         alarm(0);
         bool rang = shared->evidence.signal == SIGNAL_WHERE_ARE_YOU;
@@ -277,7 +279,7 @@ static child_state_t check_the_time(child_t *child)
     bool is_excused = is_setting_up && op == NO_OP && child->op_seconds <= CALL_TIME_LIMIT;
     child->command_seconds += is_excused ? 0 : charge;
 
-    if (child->terms.show_progress && child->command_seconds > SECONDS_BEFORE_PROGRESS) {
+    if (child->params.show_progress && child->command_seconds > SECONDS_BEFORE_PROGRESS) {
         progress_show("%s %s: op %u of %zu, %.0f s", activity(child), base_name(child->trace->path),
                       op + 1, child->trace->op_count, child->command_seconds);
     }
@@ -287,7 +289,7 @@ static child_state_t check_the_time(child_t *child)
     if (child->command_limit > 0 && child->command_seconds > child->command_limit) {
         return child->op_seconds > child->command_seconds / 2 ? CHILD_STUCK : CHILD_TOO_SLOW;
     }
-    return is_past_deadline(&child->terms) ? CHILD_PAST_DEADLINE : CHILD_BUSY;
+    return is_past_deadline(&child->params) ? CHILD_PAST_DEADLINE : CHILD_BUSY;
 }
 
 static void ask_where_it_is(child_t *child)
@@ -322,7 +324,7 @@ bool child_carry_out(child_t *child, command_t command)
     child_command(child, command);
     while (child_poll(child) == CHILD_BUSY) {
     }
-    return child->state == CHILD_DONE && child->shared->evidence.event == EVENT_NONE;
+    return child->state == CHILD_DONE && child->shared->evidence.stop_reason == STOP_NONE;
 }
 
 void child_kill(child_t *child)
@@ -342,7 +344,7 @@ void child_stop(child_t *child)
         return;
     }
     child_kill(child);
-    if (child->terms.in_process) {
+    if (child->params.in_process) {
         serve_here_end();
     }
     relay_free(&child->relay);

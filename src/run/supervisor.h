@@ -24,7 +24,7 @@ typedef enum {
 typedef struct {
     launch_t launch;
     const trace_t *trace;
-    terms_t terms;
+    run_params_t params;
     job_t job; /* the parent's own copy, which the child cannot touch */
     shared_t *shared;
     relay_t relay;
@@ -49,11 +49,11 @@ typedef struct {
 } child_t;
 
 /* The job that these terms imply. */
-job_t child_job(const launch_t *launch, const trace_t *trace, const terms_t *terms);
+job_t child_job(const launch_t *launch, const trace_t *trace, const run_params_t *params);
 
 /* Starts a child for commands like `first`. Call child_stop whether this succeeds or not. */
-bool child_start(child_t *child, const launch_t *launch, const trace_t *trace, const terms_t *terms,
-                 job_t job, command_t first, problem_t *problem);
+bool child_start(child_t *child, const launch_t *launch, const trace_t *trace,
+                 const run_params_t *params, job_t job, command_t first, problem_t *problem);
 
 /* Has a waiting child whose job shares its ops go on with another trace of the same length. */
 void child_replace_trace(child_t *child, const trace_t *trace);

@@ -48,8 +48,8 @@ static void judge_round(lane_t *lane, bool finished)
 {
     child_t *child = &lane->child;
     shared_t *shared = child->shared;
-    uint64_t event = shared->evidence.event, op = shared->op;
-    bool returned = event == EVENT_NOT_COPIED || event == EVENT_NOT_ZERO;
+    uint64_t stop_reason = shared->evidence.stop_reason, op = shared->op;
+    bool returned = stop_reason == STOP_NOT_COPIED || stop_reason == STOP_NOT_ZERO;
     uint64_t recorded = finished ? UINT64_MAX : op == NO_OP ? 0 : op + returned;
     observation_t seen = {0, shared->heap_start,
                           finished ? shared->heap_size : child->job.heap_limit};
@@ -128,10 +128,10 @@ static void take_turn(lane_t *lane)
 }
 
 static void open_lane(lane_t *lane, contender_t *contender, const trace_t *trace,
-                      const terms_t *terms)
+                      const run_params_t *params)
 {
-    terms_t timed = *terms;
-    timed.deep = false;
+    run_params_t timed = *params;
+    timed.extra_checks = false;
     timed.output = NULL;
     const launch_t *launch = contender->launch;
     *contender = (contender_t){.launch = launch};
@@ -143,14 +143,14 @@ static void open_lane(lane_t *lane, contender_t *contender, const trace_t *trace
     }
 }
 
-void time_trace(contender_t *contenders, size_t count, const trace_t *trace, const terms_t *terms,
-                effort_t effort)
+void time_trace(contender_t *contenders, size_t count, const trace_t *trace,
+                const run_params_t *params, effort_t effort)
 {
-    assert(!terms->in_process);
+    assert(!params->in_process);
     bool pinned = os_pin(effort.pass);
     lane_t *lanes = new_array(count, sizeof *lanes);
     for (size_t i = 0; i < count; i++) {
-        open_lane(&lanes[i], &contenders[i], trace, terms);
+        open_lane(&lanes[i], &contenders[i], trace, params);
         lanes[i].pinned = pinned;
         lanes[i].sampler.budget = effort.exhaustive ? ENOUGH_TIME * EXHAUSTIVE_TURNS : ENOUGH_TIME;
     }
@@ -176,10 +176,11 @@ void time_trace(contender_t *contenders, size_t count, const trace_t *trace, con
     }
 }
 
-void run_rounds(contender_t *contender, const trace_t *trace, const terms_t *terms, uint64_t rounds)
+void run_rounds(contender_t *contender, const trace_t *trace, const run_params_t *params,
+                uint64_t rounds)
 {
     lane_t lane;
-    open_lane(&lane, contender, trace, terms);
+    open_lane(&lane, contender, trace, params);
     uint32_t break_op = lane.child.break_op;
     for (uint64_t round = 1; round <= rounds && !has_failed(&lane); round++) {
         lane.child.break_op = round == rounds ? break_op : NO_OP;
@@ -188,11 +189,11 @@ void run_rounds(contender_t *contender, const trace_t *trace, const terms_t *ter
     child_stop(&lane.child);
 }
 
-void run_for_verdict(contender_t *contender, const trace_t *trace, const terms_t *terms)
+void run_for_verdict(contender_t *contender, const trace_t *trace, const run_params_t *params)
 {
     enum { ROUNDS = 1 + MIN_TURNS * ROUNDS_IN_TURN, OPS_IN_LATER_ROUNDS = 256 };
     lane_t lane;
-    open_lane(&lane, contender, trace, terms);
+    open_lane(&lane, contender, trace, params);
     for (int round = 1; round <= ROUNDS && !has_failed(&lane); round++) {
         run_round(&lane);
         lane.child.ops_to_run = (uint32_t)min_u64(trace->op_count, OPS_IN_LATER_ROUNDS);

@@ -28,17 +28,17 @@ typedef struct {
  * Gives each contender a process of its own, all on one processor, and has them
  * take turns. Unless it is a baseline, each of its rounds is judged.
  */
-void time_trace(contender_t *contenders, size_t count, const trace_t *trace, const terms_t *terms,
-                effort_t effort);
+void time_trace(contender_t *contenders, size_t count, const trace_t *trace,
+                const run_params_t *params, effort_t effort);
 
 /* Runs and judges just so many rounds, for their verdict. --break stops in the last. */
-void run_rounds(contender_t *contender, const trace_t *trace, const terms_t *terms,
+void run_rounds(contender_t *contender, const trace_t *trace, const run_params_t *params,
                 uint64_t rounds);
 
 /*
  * Where nothing is timed, this finds the faults that timing would: one round, and then the start of
  * a few more, for what mm_init fails to reset.
  */
-void run_for_verdict(contender_t *contender, const trace_t *trace, const terms_t *terms);
+void run_for_verdict(contender_t *contender, const trace_t *trace, const run_params_t *params);
 
 #endif

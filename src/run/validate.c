@@ -5,9 +5,9 @@
 
 #include "run/classify.h"
 
-bool is_too_large(const trace_t *trace, const terms_t *terms)
+bool is_too_large(const trace_t *trace, const run_params_t *params)
 {
-    return trace->peak_bytes >= GIGABYTE && trace->peak_bytes > heap_limit_for(trace, terms);
+    return trace->peak_bytes >= GIGABYTE && trace->peak_bytes > heap_limit_for(trace, params);
 }
 
 /* Judges the records as they come, so that a bad address need not wait for the hang it causes. */
@@ -27,7 +27,7 @@ static bool follow(child_t *child, judge_t *judge)
         }
     }
     bool passed = child->state == CHILD_DONE && judge->next_op == wanted &&
-                  shared->evidence.event == EVENT_NONE;
+                  shared->evidence.stop_reason == STOP_NONE;
     if (!passed) {
         child_kill(child);
     }
@@ -39,31 +39,31 @@ static uint32_t find_damage_op(const child_t *failed, const judge_t *judge)
 {
     evidence_t evidence = failed->shared->evidence;
     uint32_t noticed_at = failed->shared->op;
-    bool damaged = evidence.event == EVENT_DAMAGE || evidence.event == EVENT_NOT_COPIED;
+    bool damaged = evidence.stop_reason == STOP_DAMAGE || evidence.stop_reason == STOP_NOT_COPIED;
     if (!damaged || judge->fault != FAULT_NONE || noticed_at >= failed->trace->op_count) {
         return NO_OP;
     }
-    if (failed->job.deep) {
-        return evidence.event == EVENT_DAMAGE ? noticed_at : NO_OP;
+    if (failed->job.extra_checks) {
+        return evidence.stop_reason == STOP_DAMAGE ? noticed_at : NO_OP;
     }
-    if (failed->terms.in_process || failed->replays > 1 || failed->job.watch != WATCH_NOTHING) {
+    if (failed->params.in_process || failed->replays > 1 || failed->job.watch != WATCH_NOTHING) {
         return NO_OP;
     }
-    terms_t terms = failed->terms;
-    terms.output = NULL;
+    run_params_t params = failed->params;
+    params.output = NULL;
     job_t job = failed->job;
-    job.sentinel_op = damaged_block(judge, &evidence).op;
-    job.sentinel_byte = evidence.first_byte;
+    job.watchpoint_op = damaged_block(judge, &evidence).op;
+    job.watchpoint_byte = evidence.first_byte;
 
     child_t child;
     problem_t ignored;
     uint32_t found = NO_OP;
-    if (child_start(&child, &failed->launch, failed->trace, &terms, job, COMMAND_VALIDATE,
+    if (child_start(&child, &failed->launch, failed->trace, &params, job, COMMAND_VALIDATE,
                     &ignored)) {
         child_carry_out(&child, COMMAND_VALIDATE);
         const shared_t *shared = child.shared;
         /* Stopping before a call, or at the end, is only noticing the damage again. */
-        if (shared->evidence.event == EVENT_DAMAGE && shared->evidence.slot == evidence.slot &&
+        if (shared->evidence.stop_reason == STOP_DAMAGE && shared->evidence.slot == evidence.slot &&
             shared->stage == STAGE_OP && shared->ops_recorded == shared->op + 1) {
             found = shared->op;
         }
@@ -87,7 +87,7 @@ bool validate_replay(child_t *child, command_t command, history_t *history, resu
         }
     }
     if (passed && judge.heap_size > result->heap_bytes) {
-        result->heap_bytes = result->checked_heap_bytes = judge.heap_size;
+        result->heap_bytes = result->validated_heap_bytes = judge.heap_size;
         result->waste = judge_waste(&judge);
     }
     if (history != NULL) {
@@ -137,21 +137,21 @@ static bool survives_second_replay(child_t *child, history_t *history, result_t 
     return passed;
 }
 
-result_t validate_trace(const launch_t *launch, const trace_t *trace, const terms_t *terms,
+result_t validate_trace(const launch_t *launch, const trace_t *trace, const run_params_t *params,
                         identity_t *identity, history_t *history)
 {
-    if (is_too_large(trace, terms)) {
+    if (is_too_large(trace, params)) {
         return (result_t){.status = TRACE_SKIPPED};
     }
     result_t result = {.status = TRACE_FAILED};
-    if (is_past_deadline(terms)) {
+    if (is_past_deadline(params)) {
         result.failure = failure_from_problem(
             FAULT_DEADLINE, "This trace was not run: the deadline for the whole run had passed.\n");
         return result;
     }
     child_t child;
     problem_t problem;
-    if (!child_start(&child, launch, trace, terms, child_job(launch, trace, terms),
+    if (!child_start(&child, launch, trace, params, child_job(launch, trace, params),
                      COMMAND_VALIDATE, &problem)) {
         result.failure = failure_from_problem(FAULT_DRIVER, problem.text);
     } else {

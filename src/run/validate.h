@@ -11,13 +11,13 @@
 #include "run/supervisor.h"
 
 /* Whether a trace asks for gigabytes that the heap does not have, which is no allocator's fault. */
-bool is_too_large(const trace_t *trace, const terms_t *terms);
+bool is_too_large(const trace_t *trace, const run_params_t *params);
 
 /*
  * Replays the trace twice in one fresh child: the second replay shows state that
  * mm_init fails to reset. `identity` and `history` may be NULL.
  */
-result_t validate_trace(const launch_t *launch, const trace_t *trace, const terms_t *terms,
+result_t validate_trace(const launch_t *launch, const trace_t *trace, const run_params_t *params,
                         identity_t *identity, history_t *history);
 
 /*

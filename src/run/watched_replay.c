@@ -25,19 +25,19 @@ static bool run_once(watched_t *watched, watch_plan_t plan, bool is_last)
 }
 
 bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *trace,
-                 const terms_t *terms, watch_plan_t plan)
+                 const run_params_t *params, watch_plan_t plan)
 {
     assert(plan.watch != WATCH_NOTHING && plan.ops <= trace->op_count);
     *watched = (watched_t){.trace = trace, .result = {.status = TRACE_FAILED}};
     launch_t launch;
-    if (terms->in_process ||
+    if (params->in_process ||
         !subject_launch(subject, plan.watch == WATCH_WORK ? BUILD_COUNTED : BUILD_LOGGED,
                         &launch)) {
         watched->result.failure = failure_from_problem(
             FAULT_DRIVER, "The compiler could not make the watched build that this needs.\n");
         return false;
     }
-    terms_t quiet = *terms;
+    run_params_t quiet = *params;
     quiet.output = NULL;
     quiet.break_line = 0;
     if (plan.may_hang) { /* a loop that touches no memory never reaches the limit on accesses */
@@ -47,7 +47,7 @@ bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *tr
     job_t job = child_job(&launch, trace, &quiet);
     job.watch = plan.watch;
     job.runs_checker = false;
-    job.deep &= plan.watch != WATCH_WORK && plan.watch != WATCH_PROFILE;
+    job.extra_checks &= plan.watch != WATCH_WORK && plan.watch != WATCH_PROFILE;
     job.stops_at_bad_store = !plan.goes_past_bad_store;
     job.access_limit = plan.may_hang ? ENDLESS_ACCESSES : 0;
     job.access_budget = plan.access_budget;

@@ -33,14 +33,14 @@ typedef struct {
 
 /* Returns false if there is no such build or no child. Call watched_free either way. */
 bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *trace,
-                 const terms_t *terms, watch_plan_t plan);
+                 const run_params_t *params, watch_plan_t plan);
 
 /* The plan that gets as far as a failure, in the same kind of replay. */
 watch_plan_t plan_to_reach(const failure_t *failure, const trace_t *trace, watch_t watch);
 
 /* Whether the machine or the deadline stopped a replay, so that it says nothing of the allocator.
  */
-static inline bool is_nobodys_fault(const failure_t *failure)
+static inline bool is_inconclusive(const failure_t *failure)
 {
     return failure->fault == FAULT_DRIVER || failure->fault == FAULT_DEADLINE;
 }

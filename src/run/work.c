@@ -112,12 +112,13 @@ static void plan_bursts(burst_t bursts[MAX_BURSTS], const trace_t *trace, const 
 }
 
 /* Faults take time that is not the allocator's, so the limits are longer. */
-static contender_t run_witness(const launch_t *launch, const trace_t *trace, const terms_t *terms)
+static contender_t run_witness(const launch_t *launch, const trace_t *trace,
+                               const run_params_t *params)
 {
     enum { ALLOWANCE = 10 };
     burst_t planned[MAX_BURSTS] = {{0}};
     plan_bursts(planned, trace, launch->source);
-    terms_t witnessing = *terms;
+    run_params_t witnessing = *params;
     witnessing.bursts = planned;
     witnessing.time_limit *= ALLOWANCE;
     witnessing.call_limit *= ALLOWANCE;
@@ -132,12 +133,12 @@ static contender_t run_witness(const launch_t *launch, const trace_t *trace, con
     return contender;
 }
 
-static failure_t count_work(const measuring_t *measuring, const terms_t *terms,
+static failure_t count_work(const measuring_t *measuring, const run_params_t *params,
                             const burst_t witnessed[MAX_BURSTS])
 {
     const trace_t *trace = measuring->trace;
     result_t *result = measuring->result;
-    terms_t summing = *terms;
+    run_params_t summing = *params;
     summing.bursts = witnessed;
     watched_t watched;
     watch_trace(&watched, measuring->subject, trace, &summing,
@@ -163,16 +164,16 @@ static bool is_the_allocators(const failure_t *failure)
 }
 
 failure_t measure_work(result_t *result, const subject_t *subject, const trace_t *trace,
-                       const terms_t *terms, bool is_graded)
+                       const run_params_t *params, bool is_graded)
 {
     measuring_t measuring = {result, subject, trace, is_graded};
     launch_t launch;
     subject_launch(subject, BUILD_PLAIN, &launch);
-    contender_t witness = run_witness(&launch, trace, terms);
+    contender_t witness = run_witness(&launch, trace, params);
     result_count_heap(result, witness.heap_bytes);
     if (is_the_allocators(&witness.failure)) {
         contender_t alone = {.launch = &launch};
-        run_for_verdict(&alone, trace, terms);
+        run_for_verdict(&alone, trace, params);
         if (alone.failure.fault == FAULT_NONE) {
             charge_for_failure(&measuring, "when the heap's pages are protected", &witness.failure);
         }
@@ -181,7 +182,7 @@ failure_t measure_work(result_t *result, const subject_t *subject, const trace_t
     if (witness.failure.fault != FAULT_NONE) {
         return witness.failure;
     }
-    failure_t failure = count_work(&measuring, terms, witness.bursts);
+    failure_t failure = count_work(&measuring, params, witness.bursts);
     if (is_the_allocators(&failure)) {
         charge_for_failure(&measuring, "when compiled with -O0, as `make DEBUG=1` does", &failure);
         return (failure_t){.fault = FAULT_NONE};

@@ -16,6 +16,6 @@
  * If `is_graded`, work that escaped breaks a rule; otherwise there is only a note.
  */
 failure_t measure_work(result_t *result, const subject_t *subject, const trace_t *trace,
-                       const terms_t *terms, bool is_graded);
+                       const run_params_t *params, bool is_graded);
 
 #endif

@@ -46,13 +46,13 @@ judge/score.c~unit~no_failure~score.index = index > 0 ? index : 0;~score.index =
 grader/marks/grades.c~grade~on_a_sibling~grade->siblings_valid = score.failed == 0;~grade->siblings_valid = true;
 grader/marks/grades.c~grade~knows_the_sizes~score.index + 100 * UTIL_WEIGHT~score.index - 100 * UTIL_WEIGHT
 grader/batch/batch.c~grade~another_grader~hash_bytes(batch->fingerprint,~hash_bytes(0,
-grader/batch/batch.c~grade~other_terms~terms->heap_limit, terms->alignment);~(uint64_t)0, terms->alignment);
-grader/batch/batch.c~grade~other_terms~terms->heap_limit, terms->alignment);~terms->heap_limit, (uint64_t)0);
-grader/batch/batch.c~grade~other_terms~terms->time_limit, terms->call_limit~0.0, terms->call_limit
+grader/batch/batch.c~grade~other_terms~params->heap_limit, params->alignment);~(uint64_t)0, params->alignment);
+grader/batch/batch.c~grade~other_terms~params->heap_limit, params->alignment);~params->heap_limit, (uint64_t)0);
+grader/batch/batch.c~grade~other_terms~params->time_limit, params->call_limit~0.0, params->call_limit
 grader/batch/batch.c~grade~another_grader~outcome_is_lasting(outcome)~true
 grader/batch/submission.c~grade~before_the_sandbox~if (rules->has_resolver) {~if (false) {
-grader/batch/batch.c~grade~other_terms~terms->time_limit, terms->call_limit~terms->time_limit, 0.0
-grader/batch/batch.c~grade~other_terms~terms->scores_work, batch->tests_checker~terms->scores_work, 0
+grader/batch/batch.c~grade~other_terms~params->time_limit, params->call_limit~params->time_limit, 0.0
+grader/batch/batch.c~grade~other_terms~params->scores_work, batch->tests_checker~params->scores_work, 0
 grader/batch/batch.c~grade~second_run~task->submission.copy.hash~(uint64_t)0
 grader/batch/outcome.c~grade~second_run~whole = sum == hash_bytes(key, file.data, file.length);~(void)key;
 grader/batch/workshop.c~grade~another_grader~"--version"~"-dumpmachine"
@@ -81,7 +81,7 @@ run/work.c~work~spare_pages~pages > work + SPARE_PAGES~pages > 2 * work + SPARE_
 run/work.c~work~cannot_be_counted~1 + (double)measuring->result->heap_bytes / WORK_LINE~1
 run/work.c~work~judged_too~measuring->is_graded ? watched.result.heap_bytes : 0~0
 run/timing.c~work~only_timing~ROUNDS = 1 + MIN_TURNS * ROUNDS_IN_TURN~ROUNDS = 1
-grader/batch/examine.c~work~verdict_that_run~evaluate_verdicts(evaluation, &subject, batch->suite, &batch->terms);~
+grader/batch/examine.c~work~verdict_that_run~evaluate_full_speed(evaluation, &subject, batch->suite, &batch->params);~
 judge/rules.c~unit~no_failure~points += is_broken~points -= is_broken
 judge/score.c~unit~no_failure~score.failed > 0 || was_cut_short~score.failed > 9 || was_cut_short
 judge/score.c~unit~no_failure~other_failures += result->status == TRACE_FAILED;~
@@ -96,7 +96,7 @@ judge/score.c~unit~weights~score->ratio * ops / 1000 / native_libc_seconds~score
 judge/score.c~unit~scales~1 - log_ramp(score->work, WORK_BOUNDS)~1 - ramp(score->work, WORK_BOUNDS)
 judge/score.c~unit~no_failure~1 / (double)op_count : 1~1 : 1
 run/sampler.c~unit~fresh_page~page_faults == 0 && !is_first~!is_first
-run/evaluate.c~faults~larger_when_timed~terms->scores_work ? 0 : contenders[ALLOCATOR].heap_bytes~0
+run/evaluate.c~faults~larger_when_timed~params->scores_work ? 0 : contenders[ALLOCATOR].heap_bytes~0
 run/contract.c~contract~another_bug~control.fault != FAULT_NONE~false
 run/contract.c~contract~another_bug~control.growth + LEAKED_BYTES~LEAKED_BYTES
 run/contract.c~contract~own_lab~trial->lab >= clause->lab && is_in_doubt~is_in_doubt
@@ -106,7 +106,7 @@ diagnose/trial.c~edges~checker_speaks~!has_verdict && child->relay.seen > 0~chil
 diagnose/trial.c~plants~another_heap~!has_same_addresses(child, watched) ||~
 diagnose/trial.c~plants~another_heap~change->depends[i] &&~false &&
 diagnose/trial.c~plants~checksum~job.edits[0] = scribble(snapshot);~(void)scribble;
-diagnose/trial.c~plants~killed~is_nobodys_fault(&result.failure) ||~
+diagnose/trial.c~plants~killed~is_inconclusive(&result.failure) ||~
 diagnose/plant.c~plants~accepts_rejects~is_caught = is_fair && answer~is_caught = answer
 diagnose/plant.c~plants~accepts_rejects~is_fair && answer == SAYS_BROKEN~is_fair && answer != SAYS_SOUND
 child/hooks.c~work~cache_in_the_stack~stack_wipe(hooks.stack_used);~

@@ -76,7 +76,7 @@ int main(int argc, char **argv)
     }
 
     static evaluation_t evaluation = {.results = results};
-    facts_t *facts = &evaluation.facts;
+    allocator_facts_t *facts = &evaluation.facts;
     evaluation.count = suite.count;
     facts->identity.has_checker = given(argv, "no-checker=") == 0;
     facts->checker.planted = (uint32_t)given(argv, "planted=");

@@ -108,7 +108,7 @@ static result_t time_with(struct script wanted, double budget)
     evaluation_t evaluation = evaluation_new(&suite, (rules_t){0}, false);
     evaluation.results[0].status = TRACE_VALID;
     evaluate_timing(&evaluation, &(subject_t){prepare, NULL, &evaluation.facts}, &suite,
-                    &(terms_t){.alignment = 8, .timing_budget = budget});
+                    &(run_params_t){.alignment = 8, .timing_budget = budget});
     result_t result = evaluation.results[0];
     puts(fault_name(result.failure.fault));
     EXPECT(result.status == TRACE_VALID);

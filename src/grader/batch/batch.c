@@ -67,14 +67,14 @@ static char *cache_path(const batch_t *batch, const entry_t *entry)
 /* The course's settings and the judge's code are both in the fingerprint. */
 static uint64_t key_of(const batch_t *batch, const task_t *task)
 {
-    const terms_t *terms = &batch->terms;
+    const run_params_t *params = &batch->params;
     text_t all = {0};
     text_printf(&all, "%" PRIx64 " %s %s", task->submission.copy.hash,
                 base_name(task->submission.copy.path), batch->suite->hash);
-    text_printf(&all, " %" PRIu64 " %" PRIu64, terms->heap_limit, terms->alignment);
+    text_printf(&all, " %" PRIu64 " %" PRIu64, params->heap_limit, params->alignment);
     text_printf(&all, " %" PRIu64, batch->stress_count);
-    text_printf(&all, " %g %g %g", terms->time_limit, terms->call_limit, terms->timing_budget);
-    text_printf(&all, " %d %d %d %" PRIu64, terms->scores_work, batch->tests_checker,
+    text_printf(&all, " %g %g %g", params->time_limit, params->call_limit, params->timing_budget);
+    text_printf(&all, " %d %d %d %" PRIu64, params->scores_work, batch->tests_checker,
                 batch->siblings != NULL, batch->seed);
     text_printf(&all, " %d", batch->workshop->sandboxed); /* it decides what can be included */
     text_printf(&all, " %d", task->submission.copy.is_partial);
@@ -103,7 +103,7 @@ static bool prepare_task(const batch_t *batch, task_t *task, size_t number)
     problem_t problem = {""};
     if (entry->source.path == NULL ||
         !submission_open(&task->submission, batch->workshop, name, &entry->source, entry->defines,
-                         batch->suite, &batch->terms, &problem)) {
+                         batch->suite, &batch->params, &problem)) {
         bool is_the_hosts = task->submission.host_failed || outcome->kind == OUTCOME_LOST;
         outcome->kind = is_the_hosts ? OUTCOME_LOST : OUTCOME_MISSING;
         text_add_indented(&outcome->log, "", problem.text);
@@ -124,7 +124,7 @@ static bool prepare_task(const batch_t *batch, task_t *task, size_t number)
 static bool needs_timing(const batch_t *batch, const outcome_t *outcome)
 {
     return outcome->kind == OUTCOME_EVALUATED && can_earn_points(&outcome->evaluation) &&
-           (!batch->terms.scores_work || mark_uses("kops"));
+           (!batch->params.scores_work || mark_uses("kops"));
 }
 
 static void time_alone(const batch_t *batch, task_t *task)
@@ -136,15 +136,15 @@ static void time_alone(const batch_t *batch, task_t *task)
         task->entry->outcome.kind = OUTCOME_LOST;
         return;
     }
-    evaluate_timing(evaluation, &subject, batch->suite, &batch->terms);
-    diagnose(evaluation, &subject, batch->suite, &batch->terms, FOR_A_CLASS);
+    evaluate_timing(evaluation, &subject, batch->suite, &batch->params);
+    diagnose(evaluation, &subject, batch->suite, &batch->params, FOR_A_CLASS);
 }
 
 /* What went unmeasured this time may be measured the next, so such an outcome is not kept. */
 static bool is_worth_keeping(const batch_t *batch, const outcome_t *outcome)
 {
     const evaluation_t *evaluation = &outcome->evaluation;
-    scale_t scale = batch->terms.scores_work ? SCALE_WORK : SCALE_CLASSIC;
+    scale_t scale = batch->params.scores_work ? SCALE_WORK : SCALE_CLASSIC;
     return outcome_is_lasting(outcome) && !evaluation->facts.checker.is_spoiled &&
            mark_of(evaluation, batch->suite, scale).status != MARK_NOT_MEASURED;
 }
@@ -224,7 +224,7 @@ bool batch_run(const batch_t *batch, entries_t *entries, problem_t *problem)
 {
     size_t room = (size_t)batch->workers * GROUP_PER_WORKER;
     task_t *tasks = new_array(room, sizeof *tasks);
-    bool ok = canary_lives(batch->workshop, "canary", &batch->terms, build_needed(batch), problem);
+    bool ok = canary_lives(batch->workshop, "canary", &batch->params, build_needed(batch), problem);
     for (size_t next = 0; ok && next < entries->count;) {
         ok = run_group(batch, entries, &next, tasks, room, problem);
     }

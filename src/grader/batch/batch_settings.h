@@ -11,7 +11,7 @@ typedef struct {
     const suite_t *siblings; /* NULL for none */
     uint64_t seed;           /* of the siblings, the corruptions and the random traces */
     uint64_t stress_count;   /* how many of those */
-    terms_t terms;
+    run_params_t params;
     bool counts_work; /* even if it is not scored */
     bool tests_checker;
     size_t history_ops; /* a history is kept for each trace of at most so many ops */

@@ -19,17 +19,17 @@ static trace_t canary_trace(void)
     return trace_finish(&builder, "canary", LAYOUT_CLASSIC, WEIGHT_BOTH);
 }
 
-static failure_t run_canary(submission_t *submission, const trace_t *trace, const terms_t *terms,
-                            build_t build)
+static failure_t run_canary(submission_t *submission, const trace_t *trace,
+                            const run_params_t *params, build_t build)
 {
-    facts_t facts = {.rules = submission->rules};
+    allocator_facts_t facts = {.rules = submission->rules};
     subject_t subject = submission_subject(submission, &facts);
     launch_t launch;
     subject_launch(&subject, BUILD_PLAIN, &launch);
-    failure_t failure = validate_trace(&launch, trace, terms, NULL, NULL).failure;
+    failure_t failure = validate_trace(&launch, trace, params, NULL, NULL).failure;
     if (failure.fault == FAULT_NONE && build != BUILD_PLAIN) {
         watched_t watched;
-        watch_trace(&watched, &subject, trace, terms,
+        watch_trace(&watched, &subject, trace, params,
                     (watch_plan_t){.watch = build == BUILD_COUNTED ? WATCH_WORK : WATCH_WORDS,
                                    .ops = (uint32_t)trace->op_count});
         failure = watched.result.failure;
@@ -56,12 +56,12 @@ static bool give_cause(const char *said, problem_t *problem)
     return false;
 }
 
-bool canary_lives(workshop_t *workshop, const char *name, const terms_t *terms, build_t build,
+bool canary_lives(workshop_t *workshop, const char *name, const run_params_t *params, build_t build,
                   problem_t *problem)
 {
-    terms_t plain = {.heap_limit = terms->heap_limit,
-                     .alignment = terms->alignment,
-                     .call_limit = CALL_TIME_LIMIT};
+    run_params_t plain = {.heap_limit = params->heap_limit,
+                          .alignment = params->alignment,
+                          .call_limit = CALL_TIME_LIMIT};
     trace_t trace = canary_trace();
     source_t source = {.path = join_path(workshop->folder, "canary/mm.c")};
     submission_t submission;

@@ -14,7 +14,7 @@
  * Builds and runs the canary in scratch folder `name`, plain and in one more
  * build. If that fails, the problem has the cause.
  */
-bool canary_lives(workshop_t *workshop, const char *name, const terms_t *terms, build_t build,
+bool canary_lives(workshop_t *workshop, const char *name, const run_params_t *params, build_t build,
                   problem_t *problem);
 
 #endif

@@ -20,7 +20,7 @@ build_t build_needed(const batch_t *batch)
     if (batch->tests_checker) {
         return BUILD_LOGGED;
     }
-    return batch->terms.scores_work || mark_uses("work") ? BUILD_COUNTED : BUILD_PLAIN;
+    return batch->params.scores_work || mark_uses("work") ? BUILD_COUNTED : BUILD_PLAIN;
 }
 
 static bool host_is_sound(const batch_t *batch, const submission_t *submission, outcome_t *outcome)
@@ -28,7 +28,7 @@ static bool host_is_sound(const batch_t *batch, const submission_t *submission, 
     problem_t problem;
     char *name = new_string("%s-canary", base_name(submission->folder));
     bool is_sound =
-        canary_lives(batch->workshop, name, &batch->terms, build_needed(batch), &problem);
+        canary_lives(batch->workshop, name, &batch->params, build_needed(batch), &problem);
     if (!is_sound) {
         outcome->kind = OUTCOME_HOST_BROKEN;
         text_free(&outcome->log);
@@ -42,7 +42,7 @@ static bool host_is_sound(const batch_t *batch, const submission_t *submission, 
 static bool build(const batch_t *batch, submission_t *submission, outcome_t *outcome)
 {
     bool built = submission_build(submission);
-    if (!built && !is_past_deadline(&batch->terms)) {
+    if (!built && !is_past_deadline(&batch->params)) {
         if (!host_is_sound(batch, submission, outcome)) {
             return false;
         }
@@ -54,7 +54,7 @@ static bool build(const batch_t *batch, submission_t *submission, outcome_t *out
     }
     text_add_indented(&outcome->log, "cc| ", text_string(&submission->log));
     if (!built) {
-        outcome->kind = is_past_deadline(&batch->terms) ? OUTCOME_TOO_LATE : OUTCOME_NO_BUILD;
+        outcome->kind = is_past_deadline(&batch->params) ? OUTCOME_TOO_LATE : OUTCOME_NO_BUILD;
     }
     return built;
 }
@@ -63,11 +63,11 @@ static void check(const batch_t *batch, const subject_t *subject, outcome_t *out
 {
     char *printed = NULL;
     size_t length = 0;
-    terms_t terms = batch->terms;
-    terms.output = open_memstream(&printed, &length);
-    terms.output_limit = OUTPUT_LIMIT;
-    evaluate_validity(&outcome->evaluation, subject, batch->suite, &terms, !GIVES_PARTIAL_MARKS);
-    if (terms.output != NULL && fclose(terms.output) == 0) {
+    run_params_t params = batch->params;
+    params.output = open_memstream(&printed, &length);
+    params.output_limit = OUTPUT_LIMIT;
+    evaluate_validity(&outcome->evaluation, subject, batch->suite, &params, !GIVES_PARTIAL_MARKS);
+    if (params.output != NULL && fclose(params.output) == 0) {
         text_add_bytes(&outcome->log, printed, length);
     }
     free(printed);
@@ -84,21 +84,21 @@ static void check_siblings(const batch_t *batch, submission_t *submission, outco
     siblings->facts = outcome->evaluation.facts;
     siblings->facts.mode_is_fixed |= siblings->facts.mode != MODE_NATIVE;
     subject_t subject = submission_subject(submission, &siblings->facts);
-    evaluate_validity(siblings, &subject, batch->siblings, &batch->terms, true);
-    diagnose(siblings, &subject, batch->siblings, &batch->terms, FOR_A_CLASS);
+    evaluate_validity(siblings, &subject, batch->siblings, &batch->params, true);
+    diagnose(siblings, &subject, batch->siblings, &batch->params, FOR_A_CLASS);
 }
 
 /* It must cost no points: so it leaves most of the time for timing, and spoils no grade. */
 static void try_random_traces(const batch_t *batch, submission_t *submission,
                               evaluation_t *evaluation)
 {
-    terms_t terms = batch->terms;
-    if (terms.deadline > 0) {
-        terms.deadline = clock_now() + (terms.deadline - clock_now()) / 4;
+    run_params_t params = batch->params;
+    if (params.deadline > 0) {
+        params.deadline = clock_now() + (params.deadline - clock_now()) / 4;
     }
     bool host_had_failed = submission->host_failed;
     subject_t subject = submission_subject(submission, &evaluation->facts);
-    stress_test(evaluation, &subject, batch->suite, &terms,
+    stress_test(evaluation, &subject, batch->suite, &params,
                 (stress_request_t){batch->stress_count, batch->seed, FOR_A_CLASS});
     if (evaluation->stress.facts.looks_32_bit) {
         submission_advise(submission, &evaluation->stress.facts);
@@ -118,16 +118,16 @@ static void evaluate(const batch_t *batch, submission_t *submission, outcome_t *
     subject_set_mode(&subject, submission->is_only_32_bit ? MODE_32_BIT : MODE_NATIVE);
 
     check(batch, &subject, outcome);
-    evaluate_contract(evaluation, &subject, batch->suite, &batch->terms);
+    evaluate_contract(evaluation, &subject, batch->suite, &batch->params);
     if (!can_earn_points(evaluation)) {
-        evaluate_verdicts(evaluation, &subject, batch->suite, &batch->terms);
-    } else if (batch->counts_work || batch->terms.scores_work) {
-        evaluate_work(evaluation, &subject, batch->suite, &batch->terms);
+        evaluate_full_speed(evaluation, &subject, batch->suite, &batch->params);
+    } else if (batch->counts_work || batch->params.scores_work) {
+        evaluate_work(evaluation, &subject, batch->suite, &batch->params);
     }
     if (batch->tests_checker) {
-        test_checker(&subject, evaluation, batch->suite, &batch->terms, batch->seed);
+        test_checker(&subject, evaluation, batch->suite, &batch->params, batch->seed);
     }
-    diagnose(evaluation, &subject, batch->suite, &batch->terms, FOR_A_CLASS);
+    diagnose(evaluation, &subject, batch->suite, &batch->params, FOR_A_CLASS);
     if (evaluation->facts.looks_32_bit) {
         submission_advise(submission, &evaluation->facts);
     }
@@ -153,7 +153,7 @@ void examine(const batch_t *batch, submission_t *submission, outcome_t *outcome)
     }
     bool is_in_doubt =
         outcome->kind == OUTCOME_LOST || first_host_fault(&outcome->evaluation) != NULL;
-    if (is_in_doubt && !is_past_deadline(&batch->terms)) {
+    if (is_in_doubt && !is_past_deadline(&batch->params)) {
         host_is_sound(batch, submission, outcome);
     }
 }

@@ -20,22 +20,22 @@ enum { HEAPS_OF_MEMORY = 6 };
 #define EMULATOR_MEMORY (5 * GIGABYTE) /* qemu reserves the whole 32-bit address space */
 #define MOST_GLOBAL_BYTES (GIGABYTE / 4)
 
-static uint64_t memory_needed(const suite_t *suite, const terms_t *terms)
+static uint64_t memory_needed(const suite_t *suite, const run_params_t *params)
 {
     uint64_t most = 0;
     for (const trace_t *trace = suite->traces; trace < suite->traces + suite->count; trace++) {
-        most = max_u64(most, HEAPS_OF_MEMORY * heap_limit_for(trace, terms) +
+        most = max_u64(most, HEAPS_OF_MEMORY * heap_limit_for(trace, params) +
                                  (uint64_t)trace->op_count * BYTES_PER_OP);
     }
     return most + GIGABYTE / 2;
 }
 
 static void choose_flags(submission_t *submission, const source_t *source, const char *defines,
-                         const terms_t *terms)
+                         const run_params_t *params)
 {
     strings_t *flags = &submission->flags;
     strings_add_words(flags, "-O2 -Wall -gdwarf-4 -fdiagnostics-color=never");
-    strings_take(flags, new_string("-DMAKE_ALIGNMENT=%" PRIu64, terms->alignment));
+    strings_take(flags, new_string("-DMAKE_ALIGNMENT=%" PRIu64, params->alignment));
     strings_add_words(flags, defines);
     if (!submission->workshop->sandboxed) { /* its includes may then be anywhere */
         char *folder = folder_of(source->path), *real = realpath(folder, NULL);
@@ -47,13 +47,13 @@ static void choose_flags(submission_t *submission, const source_t *source, const
 
 bool submission_open(submission_t *submission, workshop_t *workshop, const char *name,
                      const source_t *source, const char *defines, const suite_t *suite,
-                     const terms_t *terms, problem_t *problem)
+                     const run_params_t *params, problem_t *problem)
 {
     *submission = (submission_t){
-        .workshop = workshop, .memory = memory_needed(suite, terms), .deadline = terms->deadline};
+        .workshop = workshop, .memory = memory_needed(suite, params), .deadline = params->deadline};
     submission->folder = join_path(workshop->scratch.path, name);
     submission->tools = workshop_sandbox(workshop, submission->folder, FILTER_TOOLS, TOOL_MEMORY);
-    choose_flags(submission, source, defines, terms);
+    choose_flags(submission, source, defines, params);
 
     char *destination = join_path(submission->folder, "src");
     mode_t mask = umask(WORKSHOP_UMASK);
@@ -375,12 +375,12 @@ bool submission_build(submission_t *submission)
     return built;
 }
 
-subject_t submission_subject(submission_t *submission, facts_t *facts)
+subject_t submission_subject(submission_t *submission, allocator_facts_t *facts)
 {
     return (subject_t){prepare, submission, facts};
 }
 
-void submission_advise(void *context, facts_t *facts)
+void submission_advise(void *context, allocator_facts_t *facts)
 {
     submission_t *submission = context;
     facts->looks_32_bit = workshop_32_bit(submission->workshop) == NULL;

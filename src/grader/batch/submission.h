@@ -51,7 +51,7 @@ typedef struct {
  */
 bool submission_open(submission_t *submission, workshop_t *workshop, const char *name,
                      const source_t *source, const char *defines, const suite_t *suite,
-                     const terms_t *terms, problem_t *problem);
+                     const run_params_t *params, problem_t *problem);
 
 /*
  * Builds it, unless another of mlab's processes has, and checks the rules. After a failure it
@@ -60,13 +60,13 @@ bool submission_open(submission_t *submission, workshop_t *workshop, const char 
 bool submission_build(submission_t *submission);
 
 /* For a submission that has been built. */
-subject_t submission_subject(submission_t *submission, facts_t *facts);
+subject_t submission_subject(submission_t *submission, allocator_facts_t *facts);
 
 /*
  * For an allocator that looks 32-bit: says what to install, or withdraws that if there is a
  * toolchain.
  */
-void submission_advise(void *submission, facts_t *facts);
+void submission_advise(void *submission, allocator_facts_t *facts);
 
 /* Releases the memory and removes the scratch folder. Harmless on a submission_t of zeros. */
 void submission_close(submission_t *submission);

@@ -44,7 +44,7 @@ static void add_figures(const batch_t *batch, const evaluation_t *evaluation, te
 {
     score_t work = score_evaluation(evaluation, batch->suite, SCALE_WORK);
     text_printf(text, " %6.1f%%", 100 * work.util);
-    if (!batch->terms.scores_work) {
+    if (!batch->params.scores_work) {
         add_figure(text, work.timed, 9, 0, work.kops);
         add_figure(text, work.timed, 9, 3, work.ratio);
         add_figure(text, work.timed, 8, 1,
@@ -66,7 +66,7 @@ void comparison_table(const batch_t *batch, const entries_t *entries, text_t *te
     text_add(text, "Traces: ");
     text_add_visible(text, batch->suite->description);
     text_printf(text, " (suite %s)\n\n", batch->suite->hash);
-    if (batch->terms.scores_work) {
+    if (batch->params.scores_work) {
         text_printf(text, "   %-*s %7s %10s %9s\n", (int)width, "allocator", "util", "perf index",
                     "work");
     } else {
@@ -124,7 +124,7 @@ static void add_grid(const batch_t *batch, const entries_t *entries, grid_t grid
 void comparison_by_trace(const batch_t *batch, const entries_t *entries, text_t *text)
 {
     add_grid(batch, entries, GRID_UTIL, text);
-    if (!batch->terms.scores_work) {
+    if (!batch->params.scores_work) {
         add_grid(batch, entries, GRID_KOPS, text);
     }
     add_grid(batch, entries, GRID_WORK, text);

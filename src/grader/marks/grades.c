@@ -86,7 +86,7 @@ static void add_all(strings_t *list, const strings_t *more)
 
 static void flag_results(const evaluation_t *evaluation, grade_t *grade)
 {
-    const facts_t *facts = &evaluation->facts;
+    const allocator_facts_t *facts = &evaluation->facts;
     bool was_cold = false;
     for (size_t i = 0; i < evaluation->count; i++) {
         was_cold |= was_timed_cold(&evaluation->results[i]);
@@ -165,7 +165,7 @@ static report_t report_of(const grades_t *book, const entry_t *entry)
     return (report_t){
         .suite = book->batch->suite,
         .evaluation = &entry->outcome.evaluation,
-        .terms = &book->batch->terms,
+        .params = &book->batch->params,
         .scale = book->scale,
         .verbosity = 1,
         .is_for_a_grade = true,
@@ -300,7 +300,7 @@ static double share_caught(const checker_test_t *test)
 static void add_csv_row(text_t *csv, const entry_t *entry, const grade_t *grade)
 {
     const score_t *score = &grade->score;
-    const facts_t *facts = &entry->outcome.evaluation.facts;
+    const allocator_facts_t *facts = &entry->outcome.evaluation.facts;
     const student_t *student = &entry->student;
     bool ran = entry->outcome.kind == OUTCOME_EVALUATED;
     text_add_csv(csv, entry->name);
@@ -331,7 +331,7 @@ static void add_csv_row(text_t *csv, const entry_t *entry, const grade_t *grade)
 static void add_json_row(text_t *json, const entry_t *entry, const grade_t *grade)
 {
     const score_t *score = &grade->score;
-    const facts_t *facts = &entry->outcome.evaluation.facts;
+    const allocator_facts_t *facts = &entry->outcome.evaluation.facts;
     text_add(json, "{\"submission\": ");
     text_add_json(json, entry->name);
     text_printf(json, ", \"status\": \"%s\", \"perf_index\": ", grade->status);
