@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "cli/stress_file.h"
+#include "diagnose/checker_test.h"
 #include "diagnose/diagnose.h"
-#include "diagnose/plant.h"
 #include "diagnose/shrink.h"
 #include "diagnose/stress.h"
 #include "judge/mark.h"

@@ -6,8 +6,8 @@
 
 #include "base/settings.h"
 #include "diagnose/damage.h"
-#include "diagnose/losses.h"
 #include "diagnose/slowness.h"
+#include "diagnose/waste.h"
 #include "judge/mark.h"
 
 /* Of the full points. */

@@ -1,7 +1,7 @@
 /*
  * causes.h - what costs an allocator the most points, and why.
  *
- * losses.h divides each trace's wasted heap among its causes, and slowness.h finds the costliest
+ * waste.h divides each trace's wasted heap among its causes, and slowness.h finds the costliest
  * function. A cause's points are what the course's own formula would give for the same results
  * with that waste taken out. This comes after every verdict is in, and changes none.
  */

@@ -9,7 +9,7 @@
 #ifndef DIAGNOSE_TRIAL_H
 #define DIAGNOSE_TRIAL_H
 
-#include "diagnose/corrupt.h"
+#include "diagnose/corruption.h"
 
 typedef enum {
     SAYS_SOUND,

@@ -7,7 +7,7 @@
 #include "base/json.h"
 #include "diagnose/damage.h"
 #include "report/page.h"
-#include "report/view_words.h"
+#include "report/view_accesses.h"
 
 bool view_fits(const suite_t *suite, problem_t *problem)
 {

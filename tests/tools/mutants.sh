@@ -107,8 +107,8 @@ diagnose/trial.c~plants~another_heap~!has_same_addresses(child, watched) ||~
 diagnose/trial.c~plants~another_heap~change->depends[i] &&~false &&
 diagnose/trial.c~plants~checksum~job.edits[0] = scribble(snapshot);~(void)scribble;
 diagnose/trial.c~plants~killed~is_inconclusive(&result.failure) ||~
-diagnose/plant.c~plants~accepts_rejects~is_caught = is_fair && answer~is_caught = answer
-diagnose/plant.c~plants~accepts_rejects~is_fair && answer == SAYS_BROKEN~is_fair && answer != SAYS_SOUND
+diagnose/checker_test.c~plants~accepts_rejects~is_caught = is_fair && answer~is_caught = answer
+diagnose/checker_test.c~plants~accepts_rejects~is_fair && answer == SAYS_BROKEN~is_fair && answer != SAYS_SOUND
 child/hooks.c~work~cache_in_the_stack~stack_wipe(hooks.stack_used);~
 grader/download/choose.c~marks~last_copy~copy_number(path) > (last_copy != NULL ? copy_number(last_copy) : 0)~copy_number(path) > 0 && last_copy == NULL
 grader/download/choose.c~marks~last_copy~return candidates->count == 1 ?~return last_copy == NULL && candidates->count >= 1 ?

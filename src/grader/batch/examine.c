@@ -5,8 +5,8 @@
 
 #include "base/files.h"
 #include "base/settings.h"
+#include "diagnose/checker_test.h"
 #include "diagnose/diagnose.h"
-#include "diagnose/plant.h"
 #include "diagnose/stress.h"
 #include "grader/batch/canary.h"
 #include "judge/mark.h"

@@ -33,7 +33,7 @@
 const overlaps = (range, where, length) => typeof where === "number" && range.offset < where + length && where < range.offset + range.size;
 
 class Memory {
-  /** @param {any} data as view_words.c writes it @param {Heap} heap */
+  /** @param {any} data as view_accesses.c writes it @param {Heap} heap */
   constructor(data, heap) {
     this.data = data;
     this.heap = heap;

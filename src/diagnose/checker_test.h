@@ -1,16 +1,16 @@
 /*
- * plant.h - testing an allocator's heap checker with planted corruptions.
+ * checker_test.h - testing an allocator's heap checker with planted corruptions.
  *
  * A short random trace is replayed, watched. At a dozen points of it, each invariant that this
- * allocator keeps is broken once (corrupt.h), and its checker is asked (trial.h). It must accept
+ * allocator keeps is broken once (corruption.h), and its checker is asked (trial.h). It must accept
  * the heap as it was, and reject it as changed. Every invariant gets as many plants, so the share
  * that is caught says how many the checker looks at. With no layout, bits are flipped instead.
  *
  * The figure can be part of a mark. So it depends only on the allocator and the seed, and a test
  * that the machine spoils gives no figure at all.
  */
-#ifndef DIAGNOSE_PLANT_H
-#define DIAGNOSE_PLANT_H
+#ifndef DIAGNOSE_CHECKER_TEST_H
+#define DIAGNOSE_CHECKER_TEST_H
 
 #include "run/subject.h"
 

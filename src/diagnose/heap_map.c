@@ -1,5 +1,5 @@
-/* census.c - what every part of the heap holds, at a few moments of a trace. */
-#include "diagnose/census.h"
+/* heap_map.c - what every part of the heap holds, at a few moments of a trace. */
+#include "diagnose/heap_map.h"
 
 #include <stdlib.h>
 

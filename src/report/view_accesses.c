@@ -1,5 +1,5 @@
-/* view_words.c - a watched replay's loads and stores, for the page of --view. */
-#include "report/view_words.h"
+/* view_accesses.c - a watched replay's loads and stores, for the page of --view. */
+#include "report/view_accesses.h"
 
 #include <inttypes.h>
 

@@ -1,11 +1,11 @@
 /*
- * usage.h - how an allocator has used its heap so far, by the addresses alone.
+ * placement.h - how an allocator has used its heap so far, by the addresses alone.
  *
  * It takes the judge through a trace's history again, and keeps what the judge forgets: which
  * bytes were never used, which a realloc left behind, and how each request was placed.
  */
-#ifndef DIAGNOSE_USAGE_H
-#define DIAGNOSE_USAGE_H
+#ifndef DIAGNOSE_PLACEMENT_H
+#define DIAGNOSE_PLACEMENT_H
 
 #include "judge/judge.h"
 

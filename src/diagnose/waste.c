@@ -1,13 +1,13 @@
-/* losses.c - one trace's wasted heap, divided among its causes. */
-#include "diagnose/losses.h"
+/* waste.c - one trace's wasted heap, divided among its causes. */
+#include "diagnose/waste.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdlib.h>
 
-#include "diagnose/census.h"
+#include "diagnose/heap_map.h"
+#include "diagnose/placement.h"
 #include "diagnose/places.h"
-#include "diagnose/usage.h"
 
 /* So many growths are looked into, besides the last. One more census is for the peak. */
 enum { SAMPLES = MAX_WALKS - 2 };

@@ -1,12 +1,12 @@
 /*
- * view_words.h - a watched replay's loads and stores, for the page of --view.
+ * view_accesses.h - a watched replay's loads and stores, for the page of --view.
  *
  * A long search or a copy by hand would swamp the page. So a long call keeps only its first and
  * last accesses, and between them the stores that still matter when it ends. The words after each
  * call are therefore right, however much is left out.
  */
-#ifndef REPORT_VIEW_WORDS_H
-#define REPORT_VIEW_WORDS_H
+#ifndef REPORT_VIEW_ACCESSES_H
+#define REPORT_VIEW_ACCESSES_H
 
 #include "diagnose/layout.h"
 

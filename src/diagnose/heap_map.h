@@ -1,12 +1,12 @@
 /*
- * census.h - what every part of the heap holds, at a few moments of a trace.
+ * heap_map.h - what every part of the heap holds, at a few moments of a trace.
  *
  * The addresses give the payloads, and the gaps between them. If the layout is known, one more
  * plain replay reads the headers at those moments, and the gaps become blocks. Headers are believed
  * only if they lead through every live payload to the end of the heap.
  */
-#ifndef DIAGNOSE_CENSUS_H
-#define DIAGNOSE_CENSUS_H
+#ifndef DIAGNOSE_HEAP_MAP_H
+#define DIAGNOSE_HEAP_MAP_H
 
 #include "diagnose/layout.h"
 #include "judge/judge.h"

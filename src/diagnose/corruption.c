@@ -1,5 +1,5 @@
-/* corrupt.c - the few stores that break one invariant of a heap. */
-#include "diagnose/corrupt.h"
+/* corruption.c - the few stores that break one invariant of a heap. */
+#include "diagnose/corruption.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /*
- * losses.h - one trace's wasted heap, divided among its causes.
+ * waste.h - one trace's wasted heap, divided among its causes.
  *
  *   |<------------------------------- the final heap ------------------------------->|
  *   | payloads | overhead | unsplit | leak |      grown above the peak      | unused |
@@ -10,8 +10,8 @@
  * before each of a few of those says why the idle bytes did not serve, and each stands for an equal
  * share. Bytes that no evidence accounts for get no cause.
  */
-#ifndef DIAGNOSE_LOSSES_H
-#define DIAGNOSE_LOSSES_H
+#ifndef DIAGNOSE_WASTE_H
+#define DIAGNOSE_WASTE_H
 
 #include "diagnose/cause.h"
 #include "diagnose/layout.h"

@@ -1,5 +1,5 @@
-/* usage.c - how an allocator has used its heap so far, by the addresses alone. */
-#include "diagnose/usage.h"
+/* placement.c - how an allocator has used its heap so far, by the addresses alone. */
+#include "diagnose/placement.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /*
- * corrupt.h - the few stores that break one invariant of a heap, and leave the others whole.
+ * corruption.h - the few stores that break one invariant of a heap, and leave the others whole.
  *
  * Each recipe leaves the heap as a common bug would: a malloc that forgets to unlink its block,
  * or a free that forgets to merge. It keeps footers, prev bits and links in step, so that only a
@@ -9,8 +9,8 @@
  * Only the heap is changed, since each build keeps its variables in another place. So a list is
  * changed between two of its blocks, and never at its head.
  */
-#ifndef DIAGNOSE_CORRUPT_H
-#define DIAGNOSE_CORRUPT_H
+#ifndef DIAGNOSE_CORRUPTION_H
+#define DIAGNOSE_CORRUPTION_H
 
 #include "base/random.h"
 #include "diagnose/audit.h"

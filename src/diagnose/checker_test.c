@@ -1,5 +1,5 @@
-/* plant.c - testing an allocator's heap checker with planted corruptions. */
-#include "diagnose/plant.h"
+/* checker_test.c - testing an allocator's heap checker with planted corruptions. */
+#include "diagnose/checker_test.h"
 
 #include <inttypes.h>
 
