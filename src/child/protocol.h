@@ -34,7 +34,7 @@ typedef enum {
 /* A stack that goes deeper than this counts as globals. */
 enum { MAX_STACK_BYTES = 64 << 10 };
 
-/* The calls from op `first` to just before op `end`. witness.h says what bursts are for. */
+/* The calls from op `first` to just before op `end`. page_count.h says what bursts are for. */
 typedef struct {
     uint32_t first, end;
     uint64_t cost; /* of all of them: in pages as witnessed, or in WORK_UNITs as counted */

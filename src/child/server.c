@@ -7,12 +7,12 @@
 #include <unistd.h>
 
 #include "base/os/os.h"
+#include "child/block_walk.h"
 #include "child/crash.h"
 #include "child/guard.h"
 #include "child/hooks.h"
+#include "child/page_count.h"
 #include "child/stack.h"
-#include "child/tags.h"
-#include "child/witness.h"
 #include "compat/extras.h"
 
 static replay_t replay;
@@ -40,9 +40,9 @@ static bool set_up(shared_t *shared, const op_t *ops, const struct mm_allocator 
                                        (replay.allocator = hooks_open(&replay)) == NULL)) {
         shared->evidence.stop_reason = STOP_NO_ARENA;
     } else if (replay.job.watch == WATCH_NOTHING && replay.job.bursts[0].end > 0) {
-        replay.allocator = witness_open(&replay);
+        replay.allocator = page_count_open(&replay);
     } else if (replay.job.blocks_in_a_walk > 0) {
-        replay.allocator = tags_open(&replay);
+        replay.allocator = block_walk_open(&replay);
     }
     return shared->evidence.stop_reason == STOP_NONE;
 }

@@ -1,7 +1,7 @@
 /*
  * work.h - the work that an allocator does on one trace.
  *
- * The counted build gives the figure, and the plain build is its witness (child/witness.h). Only
+ * The counted build gives the figure, and the plain build is its witness (child/page_count.h). Only
  * the plain build can fail a trace, so the verdict is the same whether or not work is counted.
  * Work that escapes the count is charged at the most that it could have been, so that hiding it
  * never pays.

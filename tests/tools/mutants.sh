@@ -74,7 +74,7 @@ child/hooks.c~work~reading_the_trace~writes && !replay->job.has_foreign_memory~f
 child/hooks.c~work~bursts_of_a_long~shared->bursts[hooks.burst].cost += call.work;~shared->bursts[0].cost += call.work;
 child/validated_replay.c~work~does_not_last~stack_wipe(0);~
 child/hooks.c~work~saves_no_work~stack_wipe(hooks.stack_used);~
-child/witness.c~work~hiding_late~witness.burst++;~witness.burst = MAX_BURSTS;
+child/page_count.c~work~hiding_late~witness.burst++;~witness.burst = MAX_BURSTS;
 run/work.c~work~other_code~(pages - work) * lines_in_page~(pages - work)
 run/work.c~work~spare_pages~pages > work + SPARE_PAGES~pages > work
 run/work.c~work~spare_pages~pages > work + SPARE_PAGES~pages > 2 * work + SPARE_PAGES

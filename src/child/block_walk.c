@@ -1,5 +1,5 @@
-/* tags.c - the size and state of every block, at a few moments of a plain replay. */
-#include "child/tags.h"
+/* block_walk.c - the size and state of every block, at a few moments of a plain replay. */
+#include "child/block_walk.h"
 
 #include <string.h>
 
@@ -64,7 +64,7 @@ static void *walk_and_call(void *block)
     return block;
 }
 
-const struct mm_allocator *tags_open(const replay_t *replay)
+const struct mm_allocator *block_walk_open(const replay_t *replay)
 {
     walker.replay = replay;
     walker.allocator = replay->allocator;

@@ -1,5 +1,5 @@
 /*
- * witness.h - the pages of the heap that the plain build touches, in a sample of its calls.
+ * page_count.h - the pages of the heap that the plain build touches, in a sample of its calls.
  *
  * Work is counted in another build, whose hooks can be dodged or told apart. The processor's own
  * protection of pages cannot. Before each call of the sample the whole arena is protected, and each
@@ -8,8 +8,8 @@
  * Protecting the arena is slow, and so is the first use of each page afterwards. So the sample is
  * a few bursts of calls in a row, and a burst ends early once it has met enough pages.
  */
-#ifndef CHILD_WITNESS_H
-#define CHILD_WITNESS_H
+#ifndef CHILD_PAGE_COUNT_H
+#define CHILD_PAGE_COUNT_H
 
 #include "child/replay.h"
 
@@ -17,6 +17,6 @@
  * The table to replay through, once the arena is there. It witnesses the job's bursts, in the first
  * replay only, and writes down those that it completed.
  */
-const struct mm_allocator *witness_open(const replay_t *replay);
+const struct mm_allocator *page_count_open(const replay_t *replay);
 
 #endif

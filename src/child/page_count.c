@@ -1,5 +1,5 @@
-/* witness.c - the pages of the heap that the plain build touches. */
-#include "child/witness.h"
+/* page_count.c - the pages of the heap that the plain build touches. */
+#include "child/page_count.h"
 
 #include <sys/mman.h>
 
@@ -68,7 +68,7 @@ static void *witness_call(void *block)
     return block;
 }
 
-const struct mm_allocator *witness_open(const replay_t *replay)
+const struct mm_allocator *page_count_open(const replay_t *replay)
 {
     witness.replay = replay;
     witness.allocator = replay->allocator;
