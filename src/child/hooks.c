@@ -27,7 +27,7 @@ static struct {
     area_t ignored; /* likewise, the zeroed variables if they cost nothing */
     uint32_t call;
     uint64_t lines, bulk_bytes; /* in this call */
-    size_t burst;               /* the job's first that has not ended */
+    size_t sample;              /* the job's first that has not ended */
 
     struct {
         uint64_t length;
@@ -282,14 +282,14 @@ static void add_to_costliest(costly_op_t call)
     }
 }
 
-static void add_to_bursts(costly_op_t call)
+static void add_to_samples(costly_op_t call)
 {
-    const burst_t *bursts = hooks.replay->job.bursts;
-    while (hooks.burst < MAX_BURSTS && call.op >= bursts[hooks.burst].end) {
-        hooks.burst++;
+    const page_sample_t *samples = hooks.replay->job.samples;
+    while (hooks.sample < MAX_SAMPLES && call.op >= samples[hooks.sample].end) {
+        hooks.sample++;
     }
-    if (hooks.burst < MAX_BURSTS && call.op >= bursts[hooks.burst].first) {
-        hooks.replay->shared->bursts[hooks.burst].cost += call.work;
+    if (hooks.sample < MAX_SAMPLES && call.op >= samples[hooks.sample].first) {
+        hooks.replay->shared->samples[hooks.sample].cost += call.work;
     }
 }
 
@@ -318,7 +318,7 @@ static void end(const void *result)
         costly_op_t call = {op, WORK_UNIT + work_so_far()};
         hooks.findings->work += call.work;
         add_to_costliest(call);
-        add_to_bursts(call);
+        add_to_samples(call);
     }
 }
 

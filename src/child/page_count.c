@@ -7,7 +7,7 @@
 #include "memlib.h"
 
 enum {
-    ENOUGH_FOR_A_BURST = 64,
+    ENOUGH_FOR_A_SAMPLE = 64,
     MOST_FOR_A_CALL = 1024 /* beyond this, the faults could take as long as a hang */
 };
 
@@ -16,10 +16,10 @@ static struct {
     const struct mm_allocator *allocator;
     char *arena;
     size_t size, page;
-    size_t burst;            /* the one in progress, or the next */
-    uint64_t burst_pages;    /* in its calls so far */
+    size_t sample;           /* the one in progress, or the next */
+    uint64_t sample_pages;   /* in its calls so far */
     volatile uint64_t pages; /* since the arena was last protected */
-} witness;
+} counter;
 
 static bool set_access(char *start, size_t size, int access)
 {
@@ -28,52 +28,53 @@ static bool set_access(char *start, size_t size, int access)
 
 static bool count_page(const void *address)
 {
-    uintptr_t offset = (uintptr_t)address - (uintptr_t)witness.arena;
-    if (offset >= witness.size || witness.pages >= MOST_FOR_A_CALL) {
+    uintptr_t offset = (uintptr_t)address - (uintptr_t)counter.arena;
+    if (offset >= counter.size || counter.pages >= MOST_FOR_A_CALL) {
         return false;
     }
-    if (++witness.pages == MOST_FOR_A_CALL) {
-        return set_access(witness.arena, witness.size, PROT_READ | PROT_WRITE);
+    if (++counter.pages == MOST_FOR_A_CALL) {
+        return set_access(counter.arena, counter.size, PROT_READ | PROT_WRITE);
     }
-    char *page = witness.arena + offset - offset % witness.page;
-    return set_access(page, witness.page, PROT_READ | PROT_WRITE);
+    char *page = counter.arena + offset - offset % counter.page;
+    return set_access(page, counter.page, PROT_READ | PROT_WRITE);
 }
 
-/* Where pages cannot be protected there is no burst to write down, and the parent says so. */
-static void *witness_call(void *block)
+/* Where pages cannot be protected there is no sample to write down, and the parent says so. */
+static void *call_and_count_pages(void *block)
 {
-    shared_t *shared = witness.replay->shared;
+    shared_t *shared = counter.replay->shared;
     uint32_t index = shared->op;
-    op_t op = witness.replay->ops[index];
-    const burst_t *planned = &witness.replay->job.bursts[witness.burst];
-    if (witness.burst == MAX_BURSTS || index < planned->first || index >= planned->end) {
-        return replay_call(witness.allocator, op, block);
+    op_t op = counter.replay->ops[index];
+    const page_sample_t *planned = &counter.replay->job.samples[counter.sample];
+    if (counter.sample == MAX_SAMPLES || index < planned->first || index >= planned->end) {
+        return replay_call(counter.allocator, op, block);
     }
 
     crash_forgive(count_page);
-    bool is_protected = set_access(witness.arena, witness.size, PROT_NONE);
-    witness.pages = 0;
-    block = replay_call(witness.allocator, op, block);
-    witness.burst_pages += witness.pages;
+    bool is_protected = set_access(counter.arena, counter.size, PROT_NONE);
+    counter.pages = 0;
+    block = replay_call(counter.allocator, op, block);
+    counter.sample_pages += counter.pages;
     if (is_protected) {
-        shared->bursts[witness.burst] = (burst_t){planned->first, index + 1, witness.burst_pages};
+        shared->samples[counter.sample] =
+            (page_sample_t){planned->first, index + 1, counter.sample_pages};
     }
 
-    if (index + 1 == planned->end || witness.burst_pages >= ENOUGH_FOR_A_BURST) {
-        set_access(witness.arena, witness.size, PROT_READ | PROT_WRITE);
+    if (index + 1 == planned->end || counter.sample_pages >= ENOUGH_FOR_A_SAMPLE) {
+        set_access(counter.arena, counter.size, PROT_READ | PROT_WRITE);
         crash_forgive(NULL);
-        witness.burst++;
-        witness.burst_pages = 0;
+        counter.sample++;
+        counter.sample_pages = 0;
     }
     return block;
 }
 
 const struct mm_allocator *page_count_open(const replay_t *replay)
 {
-    witness.replay = replay;
-    witness.allocator = replay->allocator;
-    witness.page = mem_pagesize();
-    witness.arena = (char *)mem_heap_lo() - MEM_MARGIN;
-    witness.size = (size_t)round_up(replay->job.heap_limit, witness.page) + 2 * MEM_MARGIN;
-    return replay_through(replay->allocator, witness_call);
+    counter.replay = replay;
+    counter.allocator = replay->allocator;
+    counter.page = mem_pagesize();
+    counter.arena = (char *)mem_heap_lo() - MEM_MARGIN;
+    counter.size = (size_t)round_up(replay->job.heap_limit, counter.page) + 2 * MEM_MARGIN;
+    return replay_through(replay->allocator, call_and_count_pages);
 }

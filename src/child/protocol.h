@@ -34,13 +34,13 @@ typedef enum {
 /* A stack that goes deeper than this counts as globals. */
 enum { MAX_STACK_BYTES = 64 << 10 };
 
-/* The calls from op `first` to just before op `end`. page_count.h says what bursts are for. */
+/* The calls from op `first` to just before op `end`. page_count.h says what samples are for. */
 typedef struct {
     uint32_t first, end;
     uint64_t cost; /* of all of them: in pages as witnessed, or in WORK_UNITs as counted */
-} burst_t;
+} page_sample_t;
 
-enum { MAX_BURSTS = 8 };
+enum { MAX_SAMPLES = 8 };
 
 /* One store into the heap, for COMMAND_PLANT. A width of 0 makes none. */
 typedef struct {
@@ -66,9 +66,10 @@ typedef struct {
     uint64_t confine;       /* the child must install the system call filter itself */
     uint64_t watchpoint_op; /* after every later op, look at one byte of this op's block */
     uint64_t watchpoint_byte;
-    uint64_t measures_stack;    /* in checked replays */
-    burst_t bursts[MAX_BURSTS]; /* in order; to witness, or in the counted build to add up */
-    uint64_t tries_contract;    /* see is_rightly_refused; and realloc to 0 may return anything */
+    uint64_t measures_stack; /* in checked replays */
+    page_sample_t
+        samples[MAX_SAMPLES]; /* in order; to witness, or in the counted build to add up */
+    uint64_t tries_contract;  /* see is_rightly_refused; and realloc to 0 may return anything */
 
     uint64_t blocks_in_a_walk; /* the most that block_walks_t has room for; 0: there are no walks */
 
@@ -153,9 +154,9 @@ typedef struct {
     uint64_t heap_size, initial_heap_size;
     uint64_t picoseconds, page_faults; /* of a COMMAND_TIME */
     uint64_t has_checker, checker_has_verdict;
-    uint64_t stack_bytes;         /* at least MAX_STACK_BYTES; or 0, if it was not measured */
-    burst_t bursts[MAX_BURSTS];   /* the job's, as far as each went, with their costs */
-    uint64_t replaced[MAX_EDITS]; /* what was there before each edit */
+    uint64_t stack_bytes;               /* at least MAX_STACK_BYTES; or 0, if it was not measured */
+    page_sample_t samples[MAX_SAMPLES]; /* the job's, as far as each went, with their costs */
+    uint64_t replaced[MAX_EDITS];       /* what was there before each edit */
     evidence_t evidence;
     char team[TEAM_FIELDS + 1][TEAM_FIELD_SIZE];
     uint64_t records[];

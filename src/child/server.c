@@ -39,7 +39,7 @@ static bool set_up(shared_t *shared, const op_t *ops, const struct mm_allocator 
     } else if (!guard_open(shared) || (replay.job.watch != WATCH_NOTHING &&
                                        (replay.allocator = hooks_open(&replay)) == NULL)) {
         shared->evidence.stop_reason = STOP_NO_ARENA;
-    } else if (replay.job.watch == WATCH_NOTHING && replay.job.bursts[0].end > 0) {
+    } else if (replay.job.watch == WATCH_NOTHING && replay.job.samples[0].end > 0) {
         replay.allocator = page_count_open(&replay);
     } else if (replay.job.blocks_in_a_walk > 0) {
         replay.allocator = block_walk_open(&replay);

@@ -23,10 +23,8 @@ static void replay(void *argument)
 static void replay_here(const launch_t *launch, const trace_t *trace, const run_params_t *params,
                         double seconds)
 {
-    child_t child;
-    problem_t ignored;
-    if (child_start(&child, launch, trace, params, child_job(launch, trace, params), COMMAND_WIPE,
-                    &ignored)) {
+    child_t child = child_new(launch, trace, params);
+    if (child_start(&child, COMMAND_WIPE)) {
         moncontrol(true); /* once, since each call puts off the next sample */
         for (double end = clock_now() + seconds; clock_now() < end;) {
             fsecs(replay, &child);

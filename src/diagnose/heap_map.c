@@ -20,11 +20,11 @@ void read_headers(child_t *child, const subject_t *subject, const trace_t *trace
 
     /* An op makes a block and a remainder at most, unless the allocator carves blocks ahead. */
     enum { SPARE_BLOCKS = 4096 };
-    job_t job = child_job(&launch, trace, &quiet);
-    job.blocks_in_a_walk =
-        min_u64(2 * job.op_count + SPARE_BLOCKS, job.heap_limit / BLOCKMAP_GRAIN);
-    problem_t ignored;
-    if (!child_start(child, &launch, trace, &quiet, job, COMMAND_VALIDATE, &ignored)) {
+    *child = child_new(&launch, trace, &quiet);
+    job_t *job = &child->job;
+    job->blocks_in_a_walk =
+        min_u64(2 * job->op_count + SPARE_BLOCKS, job->heap_limit / BLOCKMAP_GRAIN);
+    if (!child_start(child, COMMAND_VALIDATE)) {
         return;
     }
     block_walks_t *tags = shared_walks(child->shared, trace->op_count);

@@ -33,12 +33,6 @@ static subject_t subject_with(const subject_t *subject, allocator_facts_t *facts
     return copy;
 }
 
-static bool is_the_allocators_fault(const failure_t *failure)
-{
-    return failure->fault != FAULT_NONE && failure->fault != FAULT_DRIVER &&
-           failure->fault != FAULT_DEADLINE;
-}
-
 /* A suite of one trace, in the search's mode. The caller frees the evaluation. */
 static evaluation_t evaluate_alone(const search_t *search, const suite_t *one,
                                    const run_params_t *params)
@@ -70,11 +64,10 @@ static bool start_shared_child(search_t *search, child_t *child, const trace_t *
     if (!subject_launch(&subject, BUILD_PLAIN, &launch)) {
         return false;
     }
-    job_t job = child_job(&launch, trace, &search->params);
-    job.slot_count = RANDOM_TRACE_OPS;
-    job.shares_ops = true;
-    problem_t ignored;
-    return child_start(child, &launch, trace, &search->params, job, COMMAND_VALIDATE, &ignored);
+    *child = child_new(&launch, trace, &search->params);
+    child->job.slot_count = RANDOM_TRACE_OPS;
+    child->job.shares_ops = true;
+    return child_start(child, COMMAND_VALIDATE);
 }
 
 /* Waste is no bug, and what an allocator does once mem_sbrk has no room is the contract's to try.

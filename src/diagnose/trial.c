@@ -76,9 +76,11 @@ static answer_t run_trial(child_t *child, const watched_t *watched, const change
 {
     result_t result = {0};
     validate_replay(child, COMMAND_PLANT, NULL, &result);
+    if (is_inconclusive(&result.failure)) {
+        return NEVER_ASKED;
+    }
     bool reached_checker = child->shared->stage == STAGE_CHECKER;
-    bool was_only_slow = !reached_checker && result.failure.fault == FAULT_HANG;
-    if (is_inconclusive(&result.failure) || was_only_slow) {
+    if (!reached_checker && result.failure.fault == FAULT_HANG) { /* the machine was slow */
         return NEVER_ASKED;
     }
     if (!reached_checker) { /* these ops passed before, so its call after mm_init did damage */
@@ -106,21 +108,17 @@ answer_t ask_checker(const subject_t *subject, const run_params_t *params,
     run_params_t brief = *params;
     brief.call_limit = SECONDS_FOR_A_CHECK * (launch.emulated ? EMULATED_SLOWNESS : 1);
 
-    job_t job = child_job(&launch, watched->trace, &brief);
-    job.edits[0] = scribble(snapshot);
-    for (size_t i = 0; i < change->count; i++) {
-        job.edits[1 + i] = change->edits[i];
-        job.edits[1 + i].value -= change->edits[i].is_address ? watched->heap_start : 0;
-    }
     answer_t answer = NEVER_ASKED;
     for (int try = 0; try < TRIES_FOR_THE_HOST && answer == NEVER_ASKED; try++) {
-        child_t child;
-        problem_t ignored;
-        if (child_start(&child, &launch, watched->trace, &brief, job, COMMAND_PLANT, &ignored)) {
-            child.ops_to_run = snapshot->calls - 1;
-            answer =
-                run_trial(&child, watched, change, subject->facts->identity.checker_has_verdict);
+        child_t child = child_new(&launch, watched->trace, &brief);
+        child.ops_to_run = snapshot->calls - 1;
+        edit_t *edits = child.job.edits;
+        edits[0] = scribble(snapshot);
+        for (size_t i = 0; i < change->count; i++) {
+            edits[1 + i] = change->edits[i];
+            edits[1 + i].value -= change->edits[i].is_address ? watched->heap_start : 0;
         }
+        answer = run_trial(&child, watched, change, subject->facts->identity.checker_has_verdict);
         child_stop(&child);
     }
     return answer;

@@ -93,6 +93,17 @@ typedef struct {
     diagnosis_t diagnosis;
 } failure_t;
 
+/* Whether the machine or the deadline stopped a replay. That says nothing about the allocator. */
+static inline bool is_inconclusive(const failure_t *failure)
+{
+    return failure->fault == FAULT_DRIVER || failure->fault == FAULT_DEADLINE;
+}
+
+static inline bool is_the_allocators_fault(const failure_t *failure)
+{
+    return failure->fault != FAULT_NONE && !is_inconclusive(failure);
+}
+
 /* A gap of up to this many bytes between payloads is taken for headers and padding. */
 #define SMALL_GAP 48
 

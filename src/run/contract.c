@@ -93,6 +93,9 @@ static attempt_t observe(child_t *child)
     const trace_t *trace = child->trace;
     result_t result = {0};
     bool passed = validate_replay(child, COMMAND_VALIDATE, NULL, &result);
+    if (is_inconclusive(&result.failure)) {
+        return (attempt_t){.fault = FAULT_DRIVER};
+    }
     attempt_t attempt = {
         .fault = result.failure.fault,
         .is_early = !passed && (result.failure.op == NO_OP || result.failure.op < OPS_IN_BEFORE),
@@ -110,19 +113,15 @@ static attempt_t observe(child_t *child)
 static attempt_t replay_ops(trial_t *trial, const char *ops)
 {
     trace_t trace = trace_of_ops(ops);
-    job_t job = child_job(&trial->launch, &trace, &trial->params);
-    job.tries_contract = true;
-    child_t child = {0};
-    problem_t ignored;
+    child_t child = child_new(&trial->launch, &trace, &trial->params);
+    child.job.tries_contract = true;
     attempt_t attempt = {.fault = FAULT_DRIVER};
-    if (!is_past_deadline(&trial->params) &&
-        child_start(&child, &trial->launch, &trace, &trial->params, job, COMMAND_VALIDATE,
-                    &ignored)) {
+    if (!is_past_deadline(&trial->params)) {
         attempt = observe(&child);
     }
     child_stop(&child);
     trace_free(&trace);
-    trial->was_cut_short |= attempt.fault == FAULT_DRIVER || attempt.fault == FAULT_DEADLINE;
+    trial->was_cut_short |= attempt.fault == FAULT_DRIVER;
     return attempt;
 }
 

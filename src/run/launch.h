@@ -59,7 +59,7 @@ typedef struct {
     FILE *output;          /* where the allocator's printing goes; NULL: nowhere */
     size_t output_limit;   /* for each trace */
     bool show_progress;
-    const burst_t *bursts; /* the job's, or NULL for none */
+
 } run_params_t;
 
 static inline uint64_t heap_limit_for(const trace_t *trace, const run_params_t *params)

@@ -27,8 +27,19 @@ enum { EMULATION_ALLOWANCE = 4, WATCH_ALLOWANCE = 10 };
 
 const launch_t libc_launch = {.allocator = &libc_allocator, .is_baseline = true};
 
-job_t child_job(const launch_t *launch, const trace_t *trace, const run_params_t *params)
+static uint32_t op_on_line(const trace_t *trace, uint64_t line)
 {
+    for (uint32_t op = 0; line != 0 && op < trace->op_count; op++) {
+        if (trace->origins[op].line == line) {
+            return op;
+        }
+    }
+    return NO_OP;
+}
+
+child_t child_new(const launch_t *launch, const trace_t *trace, const run_params_t *params)
+{
+    assert((launch->allocator == NULL) != (launch->argv == NULL));
     job_t job = {
         .op_count = trace->op_count,
         .slot_count = trace->slot_count,
@@ -47,20 +58,21 @@ job_t child_job(const launch_t *launch, const trace_t *trace, const run_params_t
         .has_foreign_memory = launch->has_foreign_memory,
         .measures_stack = launch->measures_stack && !params->in_process,
     };
-    if (params->bursts != NULL) {
-        memcpy(job.bursts, params->bursts, sizeof job.bursts);
-    }
-    return job;
-}
-
-static uint32_t op_on_line(const trace_t *trace, uint64_t line)
-{
-    for (uint32_t op = 0; line != 0 && op < trace->op_count; op++) {
-        if (trace->origins[op].line == line) {
-            return op;
-        }
-    }
-    return NO_OP;
+    return (child_t){
+        .launch = *launch,
+        .trace = trace,
+        .params = *params,
+        .job = job,
+        .relay = {.stream = params->output,
+                  .limit = params->output_limit,
+                  .trace_path = trace->path},
+        .ops_to_run = (uint32_t)trace->op_count,
+        .break_op = op_on_line(trace, params->break_line),
+        .child_wakeup = -1,
+        .parent_wakeup = -1,
+        .output = -1,
+        .state = CHILD_DONE,
+    };
 }
 
 static size_t mapping_size(const child_t *child)
@@ -79,6 +91,9 @@ static int share_memory(child_t *child)
 {
     size_t size = mapping_size(child);
     int file = os_shared_file(size);
+    if (file < 0) {
+        return -1;
+    }
     void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
     if (memory == MAP_FAILED) {
         close(file);
@@ -138,35 +153,28 @@ static bool spawn(child_t *child, int shared_file, bool keep_output)
     return pid > 0;
 }
 
-bool child_start(child_t *child, const launch_t *launch, const trace_t *trace,
-                 const run_params_t *params, job_t job, command_t first, problem_t *problem)
+/* Watched and emulated code is slower through no fault of its own. */
+static void set_time_limits(child_t *child)
 {
-    assert((launch->allocator == NULL) != (launch->argv == NULL));
-    int allowance = job.watch == WATCH_NOTHING ? 1 : WATCH_ALLOWANCE;
-    *child = (child_t){
-        .launch = *launch,
-        .trace = trace,
-        .params = *params,
-        .job = job,
-        .relay = {.stream = params->output,
-                  .limit = params->output_limit,
-                  .trace_path = trace->path},
-        .ops_to_run = (uint32_t)trace->op_count,
-        .break_op = op_on_line(trace, params->break_line),
-        .child_wakeup = -1,
-        .parent_wakeup = -1,
-        .output = -1,
-        .state = CHILD_DONE,
-        .command_limit =
-            params->time_limit * allowance * (launch->emulated ? EMULATION_ALLOWANCE : 1),
-        .op_limit = params->call_limit * allowance,
-    };
+    int allowance = child->job.watch == WATCH_NOTHING ? 1 : WATCH_ALLOWANCE;
+    child->op_limit = child->params.call_limit * allowance;
+    child->command_limit = child->params.time_limit * allowance;
+    if (child->launch.emulated) {
+        child->command_limit *= EMULATION_ALLOWANCE;
+    }
+}
+
+bool child_start(child_t *child, command_t first)
+{
+    assert(child->trace != NULL && child->shared == NULL);
+    problem_t *problem = &child->problem;
+    set_time_limits(child);
     int shared_file = share_memory(child);
     if (shared_file < 0) {
         return FAIL(problem, "cannot get memory to share with a child: %s", strerror(errno));
     }
     child->shared->command = first;
-    bool started = params->in_process || spawn(child, shared_file, is_validating(first)) ||
+    bool started = child->params.in_process || spawn(child, shared_file, is_validating(first)) ||
                    FAIL(problem, "cannot start a child process: %s", strerror(errno));
     close(shared_file);
     return started;

@@ -25,9 +25,10 @@ typedef struct {
     launch_t launch;
     const trace_t *trace;
     run_params_t params;
-    job_t job; /* the parent's own copy, which the child cannot touch */
-    shared_t *shared;
+    job_t job;        /* the parent's own copy, which the child cannot touch */
+    shared_t *shared; /* NULL until child_start */
     relay_t relay;
+    problem_t problem; /* why child_start failed */
 
     /*
      * For the next command: the whole trace and the terms' --break, unless the caller changes them.
@@ -48,12 +49,14 @@ typedef struct {
     bool was_setting_up;
 } child_t;
 
-/* The job that these terms imply. */
-job_t child_job(const launch_t *launch, const trace_t *trace, const run_params_t *params);
+/*
+ * Describes a child, and starts nothing. The caller may then change its job, and must call
+ * child_stop in the end.
+ */
+child_t child_new(const launch_t *launch, const trace_t *trace, const run_params_t *params);
 
-/* Starts a child for commands like `first`. Call child_stop whether this succeeds or not. */
-bool child_start(child_t *child, const launch_t *launch, const trace_t *trace,
-                 const run_params_t *params, job_t job, command_t first, problem_t *problem);
+/* Starts the process, and sets it up for commands of the same kind as `first`. */
+bool child_start(child_t *child, command_t first);
 
 /* Has a waiting child whose job shares its ops go on with another trace of the same length. */
 void child_replace_trace(child_t *child, const trace_t *trace);

@@ -6,8 +6,8 @@
 
 #include "base/os/os.h"
 #include "base/random.h"
+#include "fcyc.h"
 #include "run/classify.h"
-#include "run/sampler.h"
 
 /*
  * A turn is a few rounds, because the first pays for the caches that the other
@@ -18,20 +18,84 @@ enum { ROUNDS_IN_TURN = 3, MIN_TURNS = 2, MAX_TURNS = 4, EXHAUSTIVE_TURNS = 12 }
 #define LONG_ROUND 0.002  /* seconds; such a round is a turn by itself */
 #define ENOUGH_TIME 0.010 /* for one contender, once it has had a warm round */
 
+/* An allocator that maps memory in every round never has a warm one, so we cannot wait for ever. */
+enum { MOST_COLD_ROUNDS = 24, MOST_LONG_COLD_ROUNDS = 3 };
+#define LONG_COLD_ROUND 0.1 /* seconds */
+
+/* Two context switches. The kernel charges a round for them, but the child's stopwatch does not. */
+#define HANDOVER_SECONDS 100e-6
+#define FASTEST_OP_SECONDS 0.2e-9
+
 /* One contender's process, and its rounds so far. */
 typedef struct {
     contender_t *contender;
     child_t child;
-    bool pinned;
-    sampler_t sampler;
-    uint64_t fingerprint; /* of the last round's addresses */
-    bool same_places;
+    bool pinned; /* it shares the parent's processor */
+
+    double budget; /* the seconds to spend on warm rounds */
+    kbest_t warm, cold;
+    uint64_t cold_faults;  /* the page faults of the fastest cold round */
+    double latest_seconds; /* of the last round */
+
+    uint64_t fingerprint; /* a hash of the last round's addresses */
+    bool same_places;     /* the last two rounds had the same fingerprint */
 } lane_t;
 
 static bool has_failed(const lane_t *lane)
 {
     return lane->contender->failure.fault != FAULT_NONE;
 }
+
+/* ---- Which rounds count ---- */
+
+/*
+ * The child holds the stopwatch, and could lie. So a round is taken to last at least half of the
+ * processor time that the kernel charged for it. That is negative if it is not known.
+ */
+static double believable_seconds(double claimed, double processor_time, uint64_t op_count)
+{
+    double floor = (double)op_count * FASTEST_OP_SECONDS;
+    if ((processor_time - HANDOVER_SECONDS) / 2 > floor) {
+        floor = (processor_time - HANDOVER_SECONDS) / 2;
+    }
+    return claimed > floor ? claimed : floor;
+}
+
+/* Returns whether the round was warm. The first never is, since it has to fill the caches. */
+static bool add_round(lane_t *lane, double seconds, uint64_t page_faults)
+{
+    bool is_first = lane->cold.samples == 0;
+    lane->latest_seconds = seconds;
+    if (page_faults == 0 && !is_first) {
+        kbest_add(&lane->warm, seconds);
+        return true;
+    }
+    if (is_first || seconds < kbest_value(&lane->cold)) {
+        lane->cold_faults = page_faults;
+    }
+    kbest_add(&lane->cold, seconds);
+    return false;
+}
+
+static bool is_done(const lane_t *lane)
+{
+    bool is_slow = kbest_value(&lane->cold) > LONG_COLD_ROUND;
+    bool stays_cold = lane->cold.samples >= (is_slow ? MOST_LONG_COLD_ROUNDS : MOST_COLD_ROUNDS);
+    bool is_over_budget = lane->warm.samples * kbest_value(&lane->warm) > lane->budget;
+    return has_failed(lane) || stays_cold || is_over_budget;
+}
+
+static void report_best_round(const lane_t *lane)
+{
+    if (lane->warm.samples > 0) {
+        lane->contender->seconds = kbest_value(&lane->warm);
+    } else {
+        lane->contender->seconds = kbest_value(&lane->cold);
+        lane->contender->page_faults = lane->cold_faults;
+    }
+}
+
+/* ---- One round ---- */
 
 static uint64_t fingerprint_of(const child_t *child)
 {
@@ -43,21 +107,33 @@ static uint64_t fingerprint_of(const child_t *child)
     return hash;
 }
 
-/* A timed round records only the final break, so every block is held to that. */
+/* How many ops of a round have returned an address. */
+static uint64_t ops_returned(const child_t *child, bool finished)
+{
+    uint64_t reason = child->shared->evidence.stop_reason, op = child->shared->op;
+    if (finished) {
+        return child->ops_to_run;
+    }
+    if (op == NO_OP) {
+        return 0;
+    }
+    bool stopped_after_call = reason == STOP_NOT_COPIED || reason == STOP_NOT_ZERO;
+    return min_u64(stopped_after_call ? op + 1 : op, child->ops_to_run);
+}
+
+/* A timed round records only the final break, so each block need only lie below that. */
 static void judge_round(lane_t *lane, bool finished)
 {
     child_t *child = &lane->child;
     shared_t *shared = child->shared;
-    uint64_t stop_reason = shared->evidence.stop_reason, op = shared->op;
-    bool returned = stop_reason == STOP_NOT_COPIED || stop_reason == STOP_NOT_ZERO;
-    uint64_t recorded = finished ? UINT64_MAX : op == NO_OP ? 0 : op + returned;
-    observation_t seen = {0, shared->heap_start,
-                          finished ? shared->heap_size : child->job.heap_limit};
+    uint64_t recorded = ops_returned(child, finished);
+    observation_t seen = {.heap_start = shared->heap_start,
+                          .heap_size = finished ? shared->heap_size : child->job.heap_limit};
 
     judge_t judge;
     contender_t *contender = lane->contender;
     bool can_judge = judge_open(&judge, child->trace, &child->job, NULL), passed = can_judge;
-    for (size_t i = 0; passed && i < min_u64(recorded, child->ops_to_run); i++) {
+    for (size_t i = 0; passed && i < recorded; i++) {
         seen.address = shared_addresses(shared)[i];
         passed = judge_op(&judge, seen);
     }
@@ -73,11 +149,28 @@ static void judge_round(lane_t *lane, bool finished)
     judge_close(&judge);
 }
 
-static void note_baseline_failure(lane_t *lane)
+/* A round that repeats the addresses of the one before it has been judged already. */
+static void judge_if_new(lane_t *lane, bool finished)
 {
-    bool is_late = lane->child.state == CHILD_PAST_DEADLINE;
-    lane->contender->failure = failure_from_problem(is_late ? FAULT_DEADLINE : FAULT_DRIVER,
-                                                    "libc could not run this trace.\n");
+    uint64_t fingerprint = fingerprint_of(&lane->child);
+    lane->same_places = lane->child.replays > 1 && fingerprint == lane->fingerprint;
+    lane->fingerprint = fingerprint;
+    if (!finished || !lane->same_places) {
+        judge_round(lane, finished);
+    }
+}
+
+/* A baseline is not judged. But if it is still meeting new pages, we touch them all for it. */
+static void look_after_baseline(lane_t *lane, bool finished, bool was_warm)
+{
+    child_t *child = &lane->child;
+    if (finished && !was_warm && child->replays > 1) {
+        finished = child_carry_out(child, COMMAND_WIPE) && child_carry_out(child, COMMAND_WARM);
+    }
+    if (!finished) {
+        fault_t fault = child->state == CHILD_PAST_DEADLINE ? FAULT_DEADLINE : FAULT_DRIVER;
+        lane->contender->failure = failure_from_problem(fault, "libc could not run this trace.\n");
+    }
 }
 
 /* Returns whether the round was warm. */
@@ -85,44 +178,32 @@ static bool run_round(lane_t *lane)
 {
     child_t *child = &lane->child;
     bool finished = child_carry_out(child, lane->same_places ? COMMAND_WIPE_SAME : COMMAND_WIPE);
-    double cpu_before =
-        finished && lane->pinned && !child->launch.emulated ? clock_cpu_time_of(child->pid) : -1;
+    bool kernel_can_time_it = finished && lane->pinned && !child->launch.emulated;
+    double cpu_before = kernel_can_time_it ? clock_cpu_time_of(child->pid) : -1;
     finished = finished && child_carry_out(child, COMMAND_TIME);
 
     bool is_warm = false;
     if (finished) {
-        double witnessed = cpu_before >= 0 ? clock_cpu_time_of(child->pid) - cpu_before : -1;
-        double seconds = believable_seconds((double)child->shared->picoseconds * 1e-12, witnessed,
-                                            child->trace->op_count);
-        is_warm = sampler_add(&lane->sampler, seconds, child->shared->page_faults);
+        double processor_time = cpu_before >= 0 ? clock_cpu_time_of(child->pid) - cpu_before : -1;
+        double claimed = (double)child->shared->picoseconds * 1e-12;
+        double seconds = believable_seconds(claimed, processor_time, child->trace->op_count);
+        is_warm = add_round(lane, seconds, child->shared->page_faults);
     }
     if (child->launch.is_baseline) {
-        bool drifts = finished && !is_warm && child->replays > 1;
-        if (!finished || (drifts && !(child_carry_out(child, COMMAND_WIPE) &&
-                                      child_carry_out(child, COMMAND_WARM)))) {
-            note_baseline_failure(lane);
-        }
-        return is_warm;
-    }
-    uint64_t fingerprint = fingerprint_of(child);
-    lane->same_places = child->replays > 1 && fingerprint == lane->fingerprint;
-    lane->fingerprint = fingerprint;
-    if (!finished || !lane->same_places) {
-        judge_round(lane, finished);
+        look_after_baseline(lane, finished, is_warm);
+    } else {
+        judge_if_new(lane, finished);
     }
     return is_warm;
 }
 
-static bool is_done(const lane_t *lane)
-{
-    return has_failed(lane) || sampler_is_exhausted(&lane->sampler);
-}
+/* ---- Many rounds ---- */
 
 static void take_turn(lane_t *lane)
 {
     for (int warm_rounds = 0; warm_rounds < ROUNDS_IN_TURN && !is_done(lane);) {
         if (run_round(lane)) {
-            warm_rounds += lane->sampler.latest > LONG_ROUND ? ROUNDS_IN_TURN : 1;
+            warm_rounds += lane->latest_seconds > LONG_ROUND ? ROUNDS_IN_TURN : 1;
         }
     }
 }
@@ -133,13 +214,11 @@ static void open_lane(lane_t *lane, contender_t *contender, const trace_t *trace
     run_params_t timed = *params;
     timed.extra_checks = false;
     timed.output = NULL;
-    const launch_t *launch = contender->launch;
-    *contender = (contender_t){.launch = launch};
-    *lane = (lane_t){.contender = contender};
-    problem_t problem;
-    if (!child_start(&lane->child, launch, trace, &timed, child_job(launch, trace, &timed),
-                     COMMAND_WIPE, &problem)) {
-        contender->failure = failure_from_problem(FAULT_DRIVER, problem.text);
+    *lane = (lane_t){.contender = contender, .child = child_new(contender->launch, trace, &timed)};
+    memcpy(lane->child.job.samples, contender->samples, sizeof contender->samples);
+    *contender = (contender_t){.launch = contender->launch};
+    if (!child_start(&lane->child, COMMAND_WIPE)) {
+        contender->failure = failure_from_problem(FAULT_DRIVER, lane->child.problem.text);
     }
 }
 
@@ -152,22 +231,21 @@ void time_trace(contender_t *contenders, size_t count, const trace_t *trace,
     for (size_t i = 0; i < count; i++) {
         open_lane(&lanes[i], &contenders[i], trace, params);
         lanes[i].pinned = pinned;
-        lanes[i].sampler.budget = effort.exhaustive ? ENOUGH_TIME * EXHAUSTIVE_TURNS : ENOUGH_TIME;
+        lanes[i].budget = effort.exhaustive ? ENOUGH_TIME * EXHAUSTIVE_TURNS : ENOUGH_TIME;
     }
 
+    int most_turns = effort.exhaustive ? EXHAUSTIVE_TURNS : MAX_TURNS;
     bool settled = false;
-    for (int turn = 1; turn <= (effort.exhaustive ? EXHAUSTIVE_TURNS : MAX_TURNS) && !settled;
-         turn++) {
+    for (int turn = 1; turn <= most_turns && !settled; turn++) {
         settled = turn >= MIN_TURNS && !effort.exhaustive;
         for (lane_t *lane = lanes; lane < lanes + count; lane++) {
             take_turn(lane);
-            settled &= is_done(lane) || kbest_converged(&lane->sampler.warm);
+            settled &= is_done(lane) || kbest_converged(&lane->warm);
         }
     }
 
     for (size_t i = 0; i < count; i++) {
-        contenders[i].seconds = sampler_seconds(&lanes[i].sampler);
-        contenders[i].page_faults = sampler_page_faults(&lanes[i].sampler);
+        report_best_round(&lanes[i]);
         child_stop(&lanes[i].child);
     }
     free(lanes);
@@ -199,7 +277,7 @@ void run_for_verdict(contender_t *contender, const trace_t *trace, const run_par
         lane.child.ops_to_run = (uint32_t)min_u64(trace->op_count, OPS_IN_LATER_ROUNDS);
     }
     if (!has_failed(&lane)) {
-        memcpy(contender->bursts, lane.child.shared->bursts, sizeof contender->bursts);
+        memcpy(contender->samples, lane.child.shared->samples, sizeof contender->samples);
     }
     child_stop(&lane.child);
 }

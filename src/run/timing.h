@@ -15,7 +15,7 @@ typedef struct {
     double seconds;         /* the K-best time of one replay; above 0 unless there is a failure */
     uint64_t page_faults;   /* in that replay: 0, unless no round was without them */
     uint64_t heap_bytes;    /* the largest heap of any round */
-    burst_t bursts[MAX_BURSTS]; /* as witnessed by run_for_verdict, if the terms have any */
+    page_sample_t samples[MAX_SAMPLES]; /* as witnessed by run_for_verdict, if the terms have any */
     failure_t failure;
 } contender_t;
 

@@ -49,17 +49,15 @@ static uint32_t find_damage_op(const child_t *failed, const judge_t *judge)
     if (failed->params.in_process || failed->replays > 1 || failed->job.watch != WATCH_NOTHING) {
         return NO_OP;
     }
-    run_params_t params = failed->params;
-    params.output = NULL;
-    job_t job = failed->job;
-    job.watchpoint_op = damaged_block(judge, &evidence).op;
-    job.watchpoint_byte = evidence.first_byte;
+    run_params_t quiet = failed->params;
+    quiet.output = NULL;
+    child_t child = child_new(&failed->launch, failed->trace, &quiet);
+    child.job = failed->job;
+    child.job.watchpoint_op = damaged_block(judge, &evidence).op;
+    child.job.watchpoint_byte = evidence.first_byte;
 
-    child_t child;
-    problem_t ignored;
     uint32_t found = NO_OP;
-    if (child_start(&child, &failed->launch, failed->trace, &params, job, COMMAND_VALIDATE,
-                    &ignored)) {
+    if (child_start(&child, COMMAND_VALIDATE)) {
         child_carry_out(&child, COMMAND_VALIDATE);
         const shared_t *shared = child.shared;
         /* Stopping before a call, or at the end, is only noticing the damage again. */
@@ -75,6 +73,10 @@ static uint32_t find_damage_op(const child_t *failed, const judge_t *judge)
 bool validate_replay(child_t *child, command_t command, history_t *history, result_t *result)
 {
     assert(is_validating(command));
+    if (child->shared == NULL && !child_start(child, command)) {
+        result->failure = failure_from_problem(FAULT_DRIVER, child->problem.text);
+        return false;
+    }
     judge_t judge;
     bool passed = judge_open(&judge, child->trace, &child->job, history);
     if (!passed) {
@@ -107,10 +109,10 @@ static void read_identity(const shared_t *shared, identity_t *identity)
     identity->checker_has_verdict = shared->checker_has_verdict != 0;
 }
 
-/* A failed trace's is left at 0, since runaway recursion is a bug and not a table. */
+/* Only for a valid trace: in one that failed, a deep stack is most likely runaway recursion. */
 static void read_stack_depth(const child_t *child, result_t *result)
 {
-    if (result->status != TRACE_VALID || !child->job.measures_stack) {
+    if (!child->job.measures_stack) {
         return;
     }
     result->stack_bytes = child->shared->stack_bytes;
@@ -149,20 +151,14 @@ result_t validate_trace(const launch_t *launch, const trace_t *trace, const run_
             FAULT_DEADLINE, "This trace was not run: the deadline for the whole run had passed.\n");
         return result;
     }
-    child_t child;
-    problem_t problem;
-    if (!child_start(&child, launch, trace, params, child_job(launch, trace, params),
-                     COMMAND_VALIDATE, &problem)) {
-        result.failure = failure_from_problem(FAULT_DRIVER, problem.text);
-    } else {
-        if (validate_replay(&child, COMMAND_VALIDATE, history, &result) &&
-            survives_second_replay(&child, history, &result)) {
-            result.status = TRACE_VALID;
-        }
+    child_t child = child_new(launch, trace, params);
+    if (validate_replay(&child, COMMAND_VALIDATE, history, &result) &&
+        survives_second_replay(&child, history, &result)) {
+        result.status = TRACE_VALID;
         read_stack_depth(&child, &result);
-        if (identity != NULL) {
-            read_identity(child.shared, identity);
-        }
+    }
+    if (identity != NULL && child.replays > 0) {
+        read_identity(child.shared, identity);
     }
     child_stop(&child);
     return result;

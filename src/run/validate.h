@@ -21,8 +21,9 @@ result_t validate_trace(const launch_t *launch, const trace_t *trace, const run_
                         identity_t *identity, history_t *history);
 
 /*
- * One such replay, in a child that is ready for a command. A heap larger than any
- * before goes into the result; or the failure does, and the child is killed.
+ * Runs one validated replay and judges it, after starting the child if it is new. If the replay
+ * passes, the result keeps the largest heap so far. If not, the result gets the failure, and the
+ * child is killed. After FAULT_DRIVER the child may have no shared memory to look at.
  */
 bool validate_replay(child_t *child, command_t command, history_t *history, result_t *result);
 

@@ -1,6 +1,8 @@
 /* watched_replay.c - one replay of a watched build, and what it found. */
 #include "run/watched_replay.h"
 
+#include <string.h>
+
 #include "run/classify.h"
 #include "run/validate.h"
 
@@ -8,6 +10,21 @@
 enum { ENDLESS_ACCESSES = 3000000 };
 
 #define SECONDS_TO_HANG 0.1 /* which the supervisor makes ten times as long */
+
+static void add_plan_to_job(job_t *job, watch_plan_t plan)
+{
+    job->watch = plan.watch;
+    job->runs_checker = false;
+    if (plan.watch == WATCH_WORK || plan.watch == WATCH_PROFILE) {
+        job->extra_checks = false; /* -D must not change the work that is counted */
+    }
+    job->stops_at_bad_store = !plan.goes_past_bad_store;
+    job->access_limit = plan.may_hang ? ENDLESS_ACCESSES : 0;
+    job->access_budget = plan.access_budget;
+    if (plan.samples != NULL) {
+        memcpy(job->samples, plan.samples, sizeof job->samples);
+    }
+}
 
 static bool run_once(watched_t *watched, watch_plan_t plan, bool is_last)
 {
@@ -44,17 +61,10 @@ bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *tr
         quiet.call_limit = launch.emulated ? 10 * SECONDS_TO_HANG : SECONDS_TO_HANG;
     }
 
-    job_t job = child_job(&launch, trace, &quiet);
-    job.watch = plan.watch;
-    job.runs_checker = false;
-    job.extra_checks &= plan.watch != WATCH_WORK && plan.watch != WATCH_PROFILE;
-    job.stops_at_bad_store = !plan.goes_past_bad_store;
-    job.access_limit = plan.may_hang ? ENDLESS_ACCESSES : 0;
-    job.access_budget = plan.access_budget;
-    problem_t problem;
-    if (!child_start(&watched->child, &launch, trace, &quiet, job,
-                     plan.unfilled ? COMMAND_WIPE : COMMAND_VALIDATE, &problem)) {
-        watched->result.failure = failure_from_problem(FAULT_DRIVER, problem.text);
+    watched->child = child_new(&launch, trace, &quiet);
+    add_plan_to_job(&watched->child.job, plan);
+    if (!child_start(&watched->child, plan.unfilled ? COMMAND_WIPE : COMMAND_VALIDATE)) {
+        watched->result.failure = failure_from_problem(FAULT_DRIVER, watched->child.problem.text);
         return false;
     }
     bool passed = true;

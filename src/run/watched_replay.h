@@ -19,7 +19,8 @@ typedef struct {
     bool then_checker; /* the last one ends in a call of the allocator's checker */
     bool may_hang;     /* in the last op, which is then stopped early */
     bool goes_past_bad_store;
-    uint32_t access_budget; /* as in job_t */
+    uint32_t access_budget;       /* as in job_t */
+    const page_sample_t *samples; /* NULL, or MAX_SAMPLES runs of calls to add up the work of */
 } watch_plan_t;
 
 typedef struct {
@@ -37,13 +38,6 @@ bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *tr
 
 /* The plan that gets as far as a failure, in the same kind of replay. */
 watch_plan_t plan_to_reach(const failure_t *failure, const trace_t *trace, watch_t watch);
-
-/* Whether the machine or the deadline stopped a replay, so that it says nothing of the allocator.
- */
-static inline bool is_inconclusive(const failure_t *failure)
-{
-    return failure->fault == FAULT_DRIVER || failure->fault == FAULT_DEADLINE;
-}
 
 void watched_free(watched_t *watched);
 

@@ -11,7 +11,7 @@
 #include "run/timing.h"
 #include "run/watched_replay.h"
 
-enum { OPS_FOR_A_BURST = 4096, CALLS_IN_A_BURST = 32 };
+enum { OPS_FOR_A_SAMPLE = 4096, CALLS_IN_A_SAMPLE = 32 };
 
 /* A copy of 129 bytes costs 1, and with bad luck each of its two ends lies across two pages. */
 enum { SPARE_PAGES = 4 };
@@ -59,16 +59,17 @@ static void charge_for_failure(const measuring_t *measuring, const char *when,
 }
 
 /*
- * Each burst is judged by itself, so that honest calls cannot make up for others. Every line of a
+ * Each sample is judged by itself, so that honest calls cannot make up for others. Every line of a
  * page that the count does not explain may have been touched.
  */
-static void compare_bursts(const measuring_t *measuring, const burst_t witnessed[MAX_BURSTS],
-                           const burst_t counted[MAX_BURSTS])
+static void compare_samples(const measuring_t *measuring,
+                            const page_sample_t witnessed[MAX_SAMPLES],
+                            const page_sample_t counted[MAX_SAMPLES])
 {
     double lines_in_page = (double)sysconf(_SC_PAGESIZE) / WORK_LINE;
-    double sum_of_means = 0, bursts = 0;
+    double sum_of_means = 0, samples = 0;
     char *reason = NULL;
-    for (size_t i = 0; i < MAX_BURSTS; i++) {
+    for (size_t i = 0; i < MAX_SAMPLES; i++) {
         uint32_t calls = witnessed[i].end - witnessed[i].first;
         double pages = (double)witnessed[i].cost;
         double work = (double)min_u64(counted[i].cost, UINT32_MAX) / (double)WORK_UNIT;
@@ -83,11 +84,11 @@ static void compare_bursts(const measuring_t *measuring, const burst_t witnessed
                            calls, measuring->trace->origins[witnessed[i].first].line, pages, work);
         }
         sum_of_means += (hides_work ? work + (pages - work) * lines_in_page : work) / calls;
-        bursts++;
+        samples++;
     }
     if (reason != NULL) {
-        charge(measuring, sum_of_means / bursts, reason);
-    } else if (bursts == 0) {
+        charge(measuring, sum_of_means / samples, reason);
+    } else if (samples == 0) {
         result_add_note(measuring->result,
                         "pages cannot be protected on this system, so its work was not checked");
     }
@@ -96,18 +97,19 @@ static void compare_bursts(const measuring_t *measuring, const burst_t witnessed
 /* ---- The two replays ---- */
 
 /*
- * One burst in each of a few equal stretches of the trace. The file itself is the seed, so that its
- * figures repeat, and yet it cannot simply list the calls in which to behave.
+ * One sample in each of a few equal stretches of the trace. The file itself is the seed, so that
+ * its figures repeat, and yet it cannot simply list the calls in which to behave.
  */
-static void plan_bursts(burst_t bursts[MAX_BURSTS], const trace_t *trace, const char *source)
+static void plan_samples(page_sample_t samples[MAX_SAMPLES], const trace_t *trace,
+                         const char *source)
 {
     uint64_t ops = trace->op_count;
-    uint64_t count = min_u64(1 + ops / OPS_FOR_A_BURST, MAX_BURSTS), stretch = ops / count;
-    uint64_t calls = min_u64(CALLS_IN_A_BURST, stretch);
+    uint64_t count = min_u64(1 + ops / OPS_FOR_A_SAMPLE, MAX_SAMPLES), stretch = ops / count;
+    uint64_t calls = min_u64(CALLS_IN_A_SAMPLE, stretch);
     random_t random = {hash_bytes(ops, source, source != NULL ? strlen(source) : 0)};
     for (uint64_t i = 0; i < count; i++) {
         uint64_t first = i * stretch + random_between(&random, 0, stretch - calls);
-        bursts[i] = (burst_t){(uint32_t)first, (uint32_t)(first + calls), 0};
+        samples[i] = (page_sample_t){(uint32_t)first, (uint32_t)(first + calls), 0};
     }
 }
 
@@ -116,33 +118,33 @@ static contender_t run_witness(const launch_t *launch, const trace_t *trace,
                                const run_params_t *params)
 {
     enum { ALLOWANCE = 10 };
-    burst_t planned[MAX_BURSTS] = {{0}};
-    plan_bursts(planned, trace, launch->source);
-    run_params_t witnessing = *params;
-    witnessing.bursts = planned;
-    witnessing.time_limit *= ALLOWANCE;
-    witnessing.call_limit *= ALLOWANCE;
     contender_t contender = {.launch = launch};
-    run_for_verdict(&contender, trace, &witnessing);
+    page_sample_t planned[MAX_SAMPLES] = {{0}};
+    plan_samples(planned, trace, launch->source);
+    memcpy(contender.samples, planned, sizeof planned);
+    run_params_t patient = *params;
+    patient.time_limit *= ALLOWANCE;
+    patient.call_limit *= ALLOWANCE;
+    run_for_verdict(&contender, trace, &patient);
 
-    for (size_t i = 0; i < MAX_BURSTS; i++) { /* the child's word may be garbage */
-        burst_t *burst = &contender.bursts[i];
-        uint64_t end = min_u64(max_u64(burst->end, planned[i].first), planned[i].end);
-        *burst = (burst_t){planned[i].first, (uint32_t)end, min_u64(burst->cost, UINT16_MAX)};
+    for (size_t i = 0; i < MAX_SAMPLES; i++) { /* the child's word may be garbage */
+        page_sample_t *sample = &contender.samples[i];
+        uint64_t end = min_u64(max_u64(sample->end, planned[i].first), planned[i].end);
+        *sample =
+            (page_sample_t){planned[i].first, (uint32_t)end, min_u64(sample->cost, UINT16_MAX)};
     }
     return contender;
 }
 
 static failure_t count_work(const measuring_t *measuring, const run_params_t *params,
-                            const burst_t witnessed[MAX_BURSTS])
+                            const page_sample_t witnessed[MAX_SAMPLES])
 {
     const trace_t *trace = measuring->trace;
     result_t *result = measuring->result;
-    run_params_t summing = *params;
-    summing.bursts = witnessed;
+    watch_plan_t plan = {
+        .watch = WATCH_WORK, .ops = (uint32_t)trace->op_count, .samples = witnessed};
     watched_t watched;
-    watch_trace(&watched, measuring->subject, trace, &summing,
-                (watch_plan_t){.watch = WATCH_WORK, .ops = (uint32_t)trace->op_count});
+    watch_trace(&watched, measuring->subject, trace, params, plan);
     failure_t failure = watched.result.failure;
     if (watched.result.status == TRACE_VALID) {
         result->work = max_u64(watched.findings->work, trace->op_count * WORK_UNIT);
@@ -151,16 +153,10 @@ static failure_t count_work(const measuring_t *measuring, const run_params_t *pa
             result->costliest[i] = costly.op < trace->op_count ? costly : (costly_op_t){0, 0};
         }
         result_count_heap(result, measuring->is_graded ? watched.result.heap_bytes : 0);
-        compare_bursts(measuring, witnessed, watched.child.shared->bursts);
+        compare_samples(measuring, witnessed, watched.child.shared->samples);
     }
     watched_free(&watched);
     return failure;
-}
-
-static bool is_the_allocators(const failure_t *failure)
-{
-    fault_t fault = failure->fault;
-    return fault != FAULT_NONE && fault != FAULT_DRIVER && fault != FAULT_DEADLINE;
 }
 
 failure_t measure_work(result_t *result, const subject_t *subject, const trace_t *trace,
@@ -171,7 +167,7 @@ failure_t measure_work(result_t *result, const subject_t *subject, const trace_t
     subject_launch(subject, BUILD_PLAIN, &launch);
     contender_t witness = run_witness(&launch, trace, params);
     result_count_heap(result, witness.heap_bytes);
-    if (is_the_allocators(&witness.failure)) {
+    if (is_the_allocators_fault(&witness.failure)) {
         contender_t alone = {.launch = &launch};
         run_for_verdict(&alone, trace, params);
         if (alone.failure.fault == FAULT_NONE) {
@@ -182,8 +178,8 @@ failure_t measure_work(result_t *result, const subject_t *subject, const trace_t
     if (witness.failure.fault != FAULT_NONE) {
         return witness.failure;
     }
-    failure_t failure = count_work(&measuring, params, witness.bursts);
-    if (is_the_allocators(&failure)) {
+    failure_t failure = count_work(&measuring, params, witness.samples);
+    if (is_the_allocators_fault(&failure)) {
         charge_for_failure(&measuring, "when compiled with -O0, as `make DEBUG=1` does", &failure);
         return (failure_t){.fault = FAULT_NONE};
     }

@@ -37,7 +37,7 @@ child/timed_replay.c~unit~clock_says~sample.seconds * 1e12~sample.seconds * 1e13
 child/timed_replay.c~unit~zeros~memset(heap + dirty.offsets[i], 0, LINE);~(void)heap;
 run/evaluate.c~unit~shortest~contender->seconds < *best~contender->seconds > *best
 run/evaluate.c~unit~clock_says~&contenders[LIBC]);~&contenders[ALLOCATOR]);
-run/sampler.c~unit~stopwatch~floor = (witnessed - HANDOVER_SECONDS) / 2;~
+run/timing.c~unit~stopwatch~floor = (processor_time - HANDOVER_SECONDS) / 2;~
 judge/judge.c~mdriver~alignment~seen.address % judge->alignment~seen.address % 8
 judge/rules.c~grade~other_source~" malloc calloc realloc reallocarray free aligned_alloc~" aligned_alloc
 judge/rules.c~grade~other_source~brk mmap mmap64~brk mmap64
@@ -71,10 +71,10 @@ child/hooks.c~work~however_it_is_copied~if (is_second_half) {~if (false) {
 child/hooks.c~work~deep_stack~stack_is_past_limit() &&~false &&
 child/hooks.c~work~reading_the_trace~overlaps(replay->shared, shared_size(&replay->job), address, length) ||~
 child/hooks.c~work~reading_the_trace~writes && !replay->job.has_foreign_memory~false && writes
-child/hooks.c~work~bursts_of_a_long~shared->bursts[hooks.burst].cost += call.work;~shared->bursts[0].cost += call.work;
+child/hooks.c~work~bursts_of_a_long~shared->samples[hooks.sample].cost += call.work;~shared->samples[0].cost += call.work;
 child/validated_replay.c~work~does_not_last~stack_wipe(0);~
 child/hooks.c~work~saves_no_work~stack_wipe(hooks.stack_used);~
-child/page_count.c~work~hiding_late~witness.burst++;~witness.burst = MAX_BURSTS;
+child/page_count.c~work~hiding_late~counter.sample++;~counter.sample = MAX_SAMPLES;
 run/work.c~work~other_code~(pages - work) * lines_in_page~(pages - work)
 run/work.c~work~spare_pages~pages > work + SPARE_PAGES~pages > work
 run/work.c~work~spare_pages~pages > work + SPARE_PAGES~pages > 2 * work + SPARE_PAGES
@@ -95,7 +95,7 @@ judge/score.c~unit~weights~&& first_host_fault(evaluation) == NULL~
 judge/score.c~unit~weights~score->ratio * ops / 1000 / native_libc_seconds~score->kops
 judge/score.c~unit~scales~1 - log_ramp(score->work, WORK_BOUNDS)~1 - ramp(score->work, WORK_BOUNDS)
 judge/score.c~unit~no_failure~1 / (double)op_count : 1~1 : 1
-run/sampler.c~unit~fresh_page~page_faults == 0 && !is_first~!is_first
+run/timing.c~unit~fresh_page~page_faults == 0 && !is_first~!is_first
 run/evaluate.c~faults~larger_when_timed~params->scores_work ? 0 : contenders[ALLOCATOR].heap_bytes~0
 run/contract.c~contract~another_bug~control.fault != FAULT_NONE~false
 run/contract.c~contract~another_bug~control.growth + LEAKED_BYTES~LEAKED_BYTES
