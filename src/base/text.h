@@ -42,6 +42,12 @@ void text_add_shell_word(text_t *text, const char *string);
 /* A number of bytes as people say it: "512 B", "1.5 KB", "20 MB". */
 void text_add_size(text_t *text, uint64_t bytes);
 
+/* The ending of a noun that follows this number: "1 op", "2 ops". */
+static inline const char *plural(uint64_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
 const char *text_string(const text_t *text); /* never NULL */
 void text_free(text_t *text);
 

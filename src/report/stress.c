@@ -22,7 +22,7 @@ static void add_stress_verdict(const stress_t *stress, text_t *text)
                     stress->asked);
     } else if (stress->status == STRESS_PASSED) {
         text_printf(text, "Stress: no failure in %" PRIu64 " random trace%s.\n", finished,
-                    finished == 1 ? "" : "s");
+                    plural(finished));
     } else {
         text_printf(text,
                     "Stress: stopped with no verdict, after %" PRIu64 " of %" PRIu64
@@ -56,7 +56,7 @@ static void add_stress_ops(const report_t *report, const trace_t *trace, text_t 
     bool is_saved = report->stress_path != NULL;
     bool is_shown = !is_saved || trace->op_count <= MOST_STRESS_OPS_TO_SHOW;
     text_printf(text, "  It was cut down to %zu op%s, %s ", trace->op_count,
-                trace->op_count == 1 ? "" : "s",
+                plural(trace->op_count),
                 is_saved ? "and saved as" : "which you can save as");
     text_add_visible(text, trace->path);
     text_add(text, is_shown ? ":\n" : ".\n");
