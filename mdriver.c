@@ -32,8 +32,8 @@ static void advise(void *program, allocator_facts_t *facts)
 {
     (void)program;
     copy_string(facts->advice, sizeof facts->advice,
-                "It uses 8-byte words in 4-byte places. If it was written for -m32, `make M32=1` "
-                "builds it so.");
+                "The allocator seems to store 8-byte values where it has room for only 4.\nIf it "
+                "was written for a 32-bit machine, build it with `make M32=1`.");
 }
 
 /*
@@ -83,17 +83,19 @@ int main(int argc, char **argv)
     options_t options = options_new();
     command_line_t line = {
         .usage = "mdriver [options]",
-        .about = "Replays traces through the allocator, and scores its utilization and speed.\n"
-                 "Exit status: 0 if every trace is valid, 1 if the allocator failed, 2 for bad\n"
-                 "usage or a bad trace.",
+        .about =
+            "Tests the allocator on traces, and scores its use of space and its speed. A trace\n"
+            "is a list of calls to malloc, free and realloc, and each call is an op.\n"
+            "The exit status is 0 if every trace passes, 1 if the allocator fails, and 2 for\n"
+            "any other problem. docs/mdriver.md explains the options and the report.",
     };
     const flag_t debugging[] = {
         {"--no-fork", NULL, FLAG_SWITCH, &options.params.in_process,
-         "check in this process; automatic under gdb and valgrind"},
+         "start no child process, and time nothing; automatic under gdb and valgrind"},
         {"--break", "LINE", FLAG_NUMBER, &options.params.break_line,
-         "stop the debugger before the op on this line"},
+         "make the debugger stop before the op on this line of the trace"},
         {"--timed", "N", FLAG_NUMBER, &options.params.timed_rounds,
-         "in place of the checks, run N timed replays; --break stops in the last"},
+         "to debug a timed_run failure: only do N timed replays; --break stops in the last"},
     };
     options_add_suite_flags(&options, &line);
     options_add_report_flags(&options, &line);

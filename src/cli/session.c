@@ -86,7 +86,7 @@ static const char *flag_that_watches(const options_t *options)
     }
     return options->params.scores_work && options->check_files.count == 0 &&
                    !options->params.in_process
-               ? "the work scale"
+               ? "counting work"
                : NULL;
 }
 
@@ -97,8 +97,11 @@ static bool get_ready(const session_t *session, const subject_t *subject, const 
         session->is_only_32_bit && !options->mode_is_given ? MODE_32_BIT : options->mode;
     subject->facts->mode_is_fixed = options->mode_is_given || session->is_only_32_bit;
     if (!subject_set_mode(subject, mode)) {
-        return FAIL(problem, "there is no %s build; docs/dialects.md says what one needs",
-                    mode_name(mode));
+        return FAIL(
+            problem,
+            "the allocator could not be built for the %s mode. A 32-bit program needs a 32-bit "
+            "compiler, such as Debian's gcc-multilib, and mdriver needs `make M32=1`",
+            mode_name(mode));
     }
     const char *flag = flag_that_watches(options);
     launch_t launch;
@@ -109,10 +112,11 @@ static bool get_ready(const session_t *session, const subject_t *subject, const 
     }
     return flag == NULL ||
            subject_launch(subject, options->test_checker ? BUILD_LOGGED : BUILD_COUNTED, &launch) ||
-           FAIL(problem,
-                "%s needs a watched build, and this toolchain cannot make one: that takes gcc or "
-                "clang, ELF objects and objcopy. All else works",
-                flag);
+           FAIL(
+               problem,
+               "%s needs to watch the allocator's loads and stores, which these build tools cannot "
+               "do. That takes gcc or clang, ELF files and objcopy. Everything else works",
+               flag);
 }
 
 /* A toolchain that cannot make the build costs a student the mark, but not the whole report. */

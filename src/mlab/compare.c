@@ -156,13 +156,15 @@ int command_compare(call_t *call)
     const flag_t flags[] = {
         {"--by-trace", NULL, FLAG_SWITCH, &settings.by_trace, "also print each trace's figures"},
         {"--csv", "OUT.csv", FLAG_STRING, &settings.csv_path, "write all the figures as CSV"},
-        {"--html", "OUT.html", FLAG_STRING, &settings.html_path, "write a page with pictures"},
-        {"--no-sandbox", NULL, FLAG_SWITCH, &settings.no_sandbox, "trust the files"},
+        {"--html", "OUT.html", FLAG_STRING, &settings.html_path,
+         "write a web page with charts, and pictures of the heaps"},
+        {"--no-sandbox", NULL, FLAG_SWITCH, &settings.no_sandbox,
+         "run without the sandbox; only for files that you trust"},
     };
     command_line_t line = {
         .usage = "mlab compare FILE.c... [options]",
         .about = "Scores each allocator, under each fit policy that it has, and prints one table.\n"
-                 "With --scale work nothing is timed, and all are run at once.",
+                 "With --scale work nothing is timed, so the allocators can run in parallel.",
     };
     flags_add(&line, flags, LENGTH(flags));
     options_add_suite_flags(&settings.options, &line);

@@ -39,8 +39,8 @@ int command_gen(call_t *call)
     const char *path = "-";
     const flag_t flags[] = {
         {"-o", "OUT.rep", FLAG_STRING, &path, "where to write it (default: standard output)"},
-        {"--seed", "N", FLAG_NUMBER, &seed, "the seed (default 1)"},
-        {"--ops", "N", FLAG_NUMBER, &ops, "the number of ops (default 12000)"},
+        {"--seed", "N", FLAG_NUMBER, &seed, "another seed gives another trace (default 1)"},
+        {"--ops", "N", FLAG_NUMBER, &ops, "how many calls the trace makes (default 12000)"},
     };
     command_line_t line = {.usage = "mlab gen PATTERN [options]", .about = about.data};
     flags_add(&line, flags, LENGTH(flags));

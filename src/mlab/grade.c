@@ -75,7 +75,7 @@ static void print_heading(const batch_t *batch, const roster_t *roster)
     text_t text = {0};
     text_printf(&text, "Grading %zu submissions on ", roster->entries.count);
     text_add_visible(&text, batch->suite->description);
-    text_printf(&text, " (suite %s).\nNaming: %s.\n", batch->suite->hash,
+    text_printf(&text, " (checksum %s).\nNaming: %s.\n", batch->suite->hash,
                 naming_title(roster->naming));
     for (size_t i = 0; i < roster->notes.count; i++) {
         text_add_visible(&text, roster->notes.items[i]);
@@ -208,31 +208,35 @@ int command_grade(call_t *call)
     const flag_t flags[] = {
         {"-o", "OUT", FLAG_STRING, &settings.out, "the folder for grades and feedback"},
         {"--gradebook", "EXPORT.csv", FLAG_STRING, &settings.gradebook.path,
-         "fill in a copy of this export, as OUT/gradebook.csv"},
+         "copy this gradebook export to OUT/gradebook.csv, with the marks filled in"},
         {"--column", "TITLE", FLAG_STRING, &settings.gradebook.column,
-         "its column for the marks, by title or number"},
+         "the export's column for the marks, by title or number"},
         {"--points", "N", FLAG_STRING, &settings.gradebook.points,
          "the points possible (default: the export's, or 100)"},
         {"--key", "TITLE", FLAG_STRING, &settings.gradebook.key,
-         "its column of ids, if that is not found"},
+         "the export's column of student ids, if mlab does not find it"},
         {"--overwrite", "TEXT", FLAG_STRING, &settings.gradebook.overwrite,
-         "a cell's text that only means no mark yet, such as \"Needs Grading\""},
+         "treat a cell with this text, such as \"Needs Grading\", as empty"},
         {"--naming", "NAME", FLAG_STRING, &settings.naming_word,
-         "the download's naming, such as canvas or plain, if that is not recognised"},
+         "how the files are named, such as canvas or plain, if mlab guesses wrong"},
         {"--seed", "N", FLAG_STRING, &settings.seed_text,
-         "also score on siblings, and flag a large gap"},
-        {"--seed-file", "FILE", FLAG_STRING, &settings.seed_file, "the same, with a secret seed"},
+         "also run the traces with other sizes, and flag a drop in utilization"},
+        {"--seed-file", "FILE", FLAG_STRING, &settings.seed_file,
+         "like --seed, but read N from a file, so that other users cannot see it"},
         {"--test-checker", NULL, FLAG_SWITCH, &settings.test_checker,
-         "add a column for what each heap checker catches"},
+         "add a column for the share of damaged heaps that each checker catches"},
         {"--stress", "N", FLAG_NUMBER, &settings.options.stress_count,
          "flag each allocator that fails one of N short random traces"},
-        {"-j", "N", FLAG_NUMBER, &settings.workers, "compile and check this many at once"},
+        {"-j", "N", FLAG_NUMBER, &settings.workers,
+         "work on this many submissions at once (default: one for each processor)"},
         {"--deadline", "SECS", FLAG_SECONDS, &settings.deadline,
          "stop running anything after this long, and say what was not run"},
-        {"--fresh", NULL, FLAG_SWITCH, &settings.fresh, "grade again what OUT already has"},
+        {"--fresh", NULL, FLAG_SWITCH, &settings.fresh,
+         "grade everything again, and reuse no earlier result"},
         {"--user", "NAME", FLAG_STRING, &settings.user,
          "as root: build and run submissions as this user"},
-        {"--no-sandbox", NULL, FLAG_SWITCH, &settings.no_sandbox, "trust the submissions"},
+        {"--no-sandbox", NULL, FLAG_SWITCH, &settings.no_sandbox,
+         "run without the sandbox; only for files that you trust"},
     };
     command_line_t line = {
         .usage = "mlab grade DIR -o OUT [options]",

@@ -10,12 +10,12 @@ static const struct {
     int (*run)(call_t *call);
     const char *summary;
 } commands[] = {
-    {"gen", command_gen, "write a synthetic trace"},
-    {"record", command_record, "turn a real program's run into a trace"},
-    {"stat", command_stat, "show a trace's sizes, lifetimes and live bytes"},
-    {"vary", command_vary, "write siblings of traces: the same shapes with other sizes"},
+    {"gen", command_gen, "generate a trace from a pattern"},
+    {"record", command_record, "record a real program's calls of malloc and free as a trace"},
+    {"stat", command_stat, "show which sizes a trace asks for, and how long its blocks live"},
+    {"vary", command_vary, "copy traces, with the same ops but other sizes"},
 #ifndef WITHOUT_GRADER /* as in the students' handout */
-    {"run", command_run, "build and score an allocator of any dialect"},
+    {"run", command_run, "build an allocator, from this course or another, and score it"},
     {"compare", command_compare, "put allocators and their fit policies side by side"},
     {"grade", command_grade, "grade a class"},
 #endif

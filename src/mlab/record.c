@@ -213,13 +213,13 @@ int command_record(call_t *call)
     const flag_t flags[] = {
         {"-o", "OUT.rep", FLAG_STRING, &settings.path, "where to write the trace"},
         {"--process", "WHICH", FLAG_STRING, &settings.process,
-         "a program's name, or its number in the list (default: the busiest)"},
+         "if several run, which to keep, by name or number (default: the busiest)"},
         {"--max-ops", "N", FLAG_NUMBER, &settings.conversion.max_ops,
          "keep at most this many ops (default 10000000)"},
         {"--free-rest", NULL, FLAG_SWITCH, &settings.conversion.free_the_rest,
          "end by freeing every block that is left"},
         {"--classic", NULL, FLAG_SWITCH, &settings.conversion.classic,
-         "for other drivers: no calloc op, and no size of 0"},
+         "for the CS:APP driver: write calloc as malloc, and a size of 0 as 1"},
     };
     command_line_t line = {
         .usage = "mlab record -o OUT.rep [options] -- COMMAND...",

@@ -190,11 +190,14 @@ int command_run(call_t *call)
     bool no_sandbox = false;
     const flag_t flags[] = {
         {"--define", "NAME=VALUE", FLAG_LIST, &macros, "define a macro, such as FIRST_FIT=1"},
-        {"--no-sandbox", NULL, FLAG_SWITCH, &no_sandbox, "trust the file"},
+        {"--no-sandbox", NULL, FLAG_SWITCH, &no_sandbox,
+         "run without the sandbox; only for a file that you trust"},
     };
     command_line_t line = {
         .usage = "mlab run FILE.c [options]",
-        .about = "Builds an allocator of any dialect in a sandbox, and scores it as mdriver does.",
+        .about =
+            "Builds an allocator in a sandbox, and scores it as mdriver does. The file may be\n"
+            "written for this kit, or for another course's version of the CS:APP lab.",
     };
     options_add_suite_flags(&options, &line);
     options_add_report_flags(&options, &line);

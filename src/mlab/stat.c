@@ -104,13 +104,16 @@ static void add_chart(text_t *text, const trace_t *trace, const statistics_t *st
 
 static void print_statistics(const trace_t *trace)
 {
-    static const char *const layouts[] = {"no header", "classic layout", "2012 layout",
-                                          "2016 layout"};
+    static const char *const layouts[] = {"no header", "header in CS:APP's original layout",
+                                          "header in CS:APP's 2012 layout",
+                                          "header in CS:APP's 2016 layout"};
+    static const char *const uses[] = {"counts only for correctness", "counts for space and speed",
+                                       "counts only for space", "counts only for speed"};
     statistics_t stats = gather(trace);
     const uint64_t *kinds = stats.ops_of_kind;
     text_t text = {0};
     text_add_visible(&text, trace->path);
-    text_printf(&text, " (%s, weight %d)\n", layouts[trace->layout], (int)trace->weight);
+    text_printf(&text, " (%s; %s)\n", layouts[trace->layout], uses[trace->weight]);
     text_printf(&text,
                 "  %zu ops: %" PRIu64 " malloc, %" PRIu64 " free, %" PRIu64 " realloc, %" PRIu64
                 " calloc\n",
@@ -135,8 +138,8 @@ int command_stat(call_t *call)
 {
     command_line_t line = {
         .usage = "mlab stat TRACE-OR-FOLDER...",
-        .about = "Shows each trace's sizes, lifetimes and live bytes, and the best utilization\n"
-                 "that alignment leaves possible.",
+        .about = "Shows which sizes each trace asks for, how long its blocks live, how many bytes\n"
+                 "are in use over time, and the best utilization that any allocator could reach.",
     };
     int status = STATUS_USAGE;
     suite_t suite = {0};

@@ -36,9 +36,9 @@ static bool write_siblings(const suite_t *suite, uint64_t seed, const char *fold
         if (ok) {
             text_t line = {0};
             text_add_visible(&line, path);
-            text_add(&line, ": the peak is ");
+            text_add(&line, ": the most that is live at once is ");
             text_add_size(&line, sibling.peak_bytes);
-            text_add(&line, ", from ");
+            text_add(&line, "; it was ");
             text_add_size(&line, suite->traces[i].peak_bytes);
             text_add(&line, "\n");
             text_flush(&line, stdout);
@@ -54,20 +54,22 @@ int command_vary(call_t *call)
     uint64_t seed = 1;
     const char *folder = NULL;
     const flag_t flags[] = {
-        {"-o", "DIR", FLAG_STRING, &folder, "where to write the siblings, under the same names"},
-        {"--seed", "N", FLAG_NUMBER, &seed, "the seed (default 1)"},
+        {"-o", "DIR", FLAG_STRING, &folder,
+         "the folder for the new traces, which keep their names"},
+        {"--seed", "N", FLAG_NUMBER, &seed, "another seed gives other sizes (default 1)"},
     };
     command_line_t line = {
         .usage = "mlab vary -o DIR [--seed N] TRACE-OR-FOLDER...",
-        .about = "Writes the same ops with other sizes. An allocator that special-cases a trace's\n"
-                 "sizes loses its gain on the sibling; a general one scores about the same.",
+        .about =
+            "Copies each trace, with the same ops but other sizes. A general allocator scores\n"
+            "about the same on the copy. One that special-cases the trace's sizes does worse.",
     };
     flags_add(&line, flags, LENGTH(flags));
 
     int status = STATUS_USAGE;
     suite_t suite = {0};
     if (read_command_line(call, &line, &status) &&
-        (folder != NULL || FAIL(&call->problem, "name a folder for the siblings with -o DIR")) &&
+        (folder != NULL || FAIL(&call->problem, "name a folder for the new traces with -o DIR")) &&
         suite_load_paths(&line.operands, &suite, &call->problem) &&
         write_siblings(&suite, seed, folder, &call->problem)) {
         status = STATUS_OK;

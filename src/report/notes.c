@@ -24,21 +24,21 @@ strings_t report_notes(const report_t *report, size_t index)
     if (result->status == TRACE_VALID && result->heap_bytes > result->validated_heap_bytes) {
         strings_take(&notes,
                      new_string("the heap grew to %" PRIu64 " bytes when %s, against %" PRIu64
-                                " when checked; the larger counts",
+                                " when its results were checked; utilization uses the larger",
                                 result->heap_bytes,
                                 report->params->scores_work ? "its work was measured" : "timed",
                                 result->validated_heap_bytes));
     }
     if (result->cut_short) {
-        strings_add(&notes,
-                    "its speed was not measured before the deadline, so speed earns nothing");
+        strings_add(
+            &notes,
+            "the grader ran out of time before it measured the speed, so speed earns nothing");
     }
     if (was_timed_cold(result)) {
-        strings_take(
-            &notes,
-            new_string(
-                "%s touched new pages in every timed round, so its time includes the kernel's",
-                result->page_faults > 0 ? "the allocator" : "libc"));
+        strings_take(&notes,
+                     new_string("%s touched new pages of memory in every timed replay, so its time "
+                                "includes the kernel's work to supply them",
+                                result->page_faults > 0 ? "the allocator" : "libc's malloc"));
     }
     for (const char *line = result->notes; *line != '\0'; line += strcspn(line, "\n") + 1) {
         strings_take(&notes, new_string("%.*s", (int)strcspn(line, "\n"), line));
@@ -53,12 +53,12 @@ static char *native_failure_note(const report_t *report)
     text_t note = {0};
     const trace_t *trace = &report->suite->traces[facts->native_trace];
     const diagnosis_t *diagnosis = &failure->diagnosis;
-    text_printf(
-        &note,
-        "as a native 64-bit program it fails (%s) during %s of %s, so it ran in the %s mode, "
-        "which is for code written for 32 bits; --mode native shows why",
-        fault_name(failure->fault), op_name(trace, failure->op).text, base_name(trace->path),
-        facts->mode_name);
+    text_printf(&note,
+                "as an ordinary 64-bit program, the allocator fails (%s) during %s of %s. So it "
+                "was run in the %s mode, which is for code written for 32-bit machines. To see "
+                "that failure, add --mode native",
+                fault_name(failure->fault), op_name(trace, failure->op).text,
+                base_name(trace->path), facts->mode_name);
     if (diagnosis->cause[0] != '\0') {
         text_printf(&note, ".\nIf it is meant for 64 bits, look at %s. %s", diagnosis->cause,
                     message_part(&diagnosis->message, PART_HEADLINE));
@@ -78,18 +78,20 @@ strings_t report_general_notes(const report_t *report)
     }
     if (facts->has_no_layout) {
         strings_add(&notes, "the driver could not learn this allocator's block layout, so -D did "
-                            "not check its tags and lists");
+                            "not check its headers and free lists");
     }
     if (facts->rules.contract_is_untried) {
-        strings_add(&notes,
-                    "the contract was not tried in full: this machine failed, or time ran out");
+        strings_add(&notes, "not all the special cases, such as mm_free(NULL), were tried: this "
+                            "machine failed, or time ran out");
     }
     if (!facts->rules.readable) {
         strings_add(&notes,
-                    "the rules were not checked: that takes an ELF object with no instrumentation");
+                    "the lab's rules were not checked: the driver cannot do that with a sanitizer "
+                    "or a coverage tool, or on a system without ELF files, such as macOS");
     }
     if (!facts->rules.readable && report->params->scores_work) {
-        strings_add(&notes, "so its globals count as heap, and its work may be less when graded");
+        strings_add(&notes, "the size of the globals is not known, so using them counts as work "
+                            "here; the grader may count less");
     }
     return notes;
 }

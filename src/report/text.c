@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/files.h"
+#include "base/settings.h"
 #include "compat/dialect_ids.h"
 #include "report/report.h"
 
@@ -28,11 +29,10 @@ static void add_team(const identity_t *identity, text_t *text)
     text_add(text, "\n");
 }
 
-/* The first line goes on from the text so far, and the later ones are indented. */
+/* Adds several lines. The first continues the text so far, and the later ones are indented. */
 static void add_lines(const report_t *report, text_t *text, const char *lines)
 {
-    /* A script may look for a note or a rule on one line, so these are wrapped only for a reader.
-     */
+    /* A script may expect a note on one line, so wrap only for a terminal or after a failure. */
     bool wraps = report->in_colour || first_failure(report->evaluation) != NULL;
     for (const char *indent = ""; *lines != '\0'; indent = "  ") {
         char *line = new_string("%.*s", (int)strcspn(lines, "\n"), lines);
@@ -48,7 +48,7 @@ static void add_lines(const report_t *report, text_t *text, const char *lines)
     }
 }
 
-/* It frees the notes. */
+/* Adds each note, after the path of its trace unless that is NULL. Frees the notes. */
 static void add_notes(const report_t *report, text_t *text, const char *path, strings_t notes)
 {
     for (size_t i = 0; i < notes.count; i++) {
@@ -62,16 +62,42 @@ static void add_notes(const report_t *report, text_t *text, const char *path, st
     strings_free(&notes);
 }
 
+/* Says which other lab the file seems to be for, and why, since a student may not have meant it. */
+static void add_lab(const rules_t *rules, text_t *text)
+{
+    static const char *const labs[] = {
+        [DIALECT_CLASSIC] = "the original CS:APP lab, since it does not include config.h",
+        [DIALECT_2012] = "the CS:APP lab of 2012, since it tests the macro DRIVER",
+        [DIALECT_2016] = "the CS:APP lab of 2016, since its mm_init returns bool",
+    };
+    bool is_for_another_lab = rules->lab != LAB_KIT && rules->dialect > DIALECT_KIT;
+    if (is_for_another_lab && (size_t)rules->dialect < LENGTH(labs)) {
+        text_printf(text, "Allocator: treated as one for %s\n", labs[rules->dialect]);
+    }
+}
+
+static void add_mode(const allocator_facts_t *facts, text_t *text)
+{
+    if (facts->mode == MODE_NATIVE) {
+        return;
+    }
+    const char *meaning = "the allocator runs as a 32-bit program";
+    if (facts->mode == MODE_LOW_ARENA) {
+        meaning = "the heap lies below 2 GB, so that its addresses fit in 4 bytes";
+    } else if (facts->emulated) {
+        meaning = "the allocator runs as a 32-bit program, in an emulator";
+    }
+    text_printf(text, "Mode: %s (%s)\n", facts->mode_name, meaning);
+}
+
 static void add_remarks(const report_t *report, text_t *text)
 {
     const allocator_facts_t *facts = &report->evaluation->facts;
     text_add(text, "Traces: ");
     text_add_visible(text, report->suite->description);
-    text_printf(text, " (suite %s)\n", report->suite->hash);
-    if (facts->rules.dialect > DIALECT_KIT || facts->mode != MODE_NATIVE) {
-        text_printf(text, "Allocator: %s dialect, %s build\n", dialect_name(facts->rules.dialect),
-                    facts->mode_name);
-    }
+    text_printf(text, " (checksum %s)\n", report->suite->hash);
+    add_lab(&facts->rules, text);
+    add_mode(facts, text);
     for (size_t i = 0; i < report->suite->count; i++) {
         const diagnosis_t *warning = &report->evaluation->results[i].warning;
         add_notes(report, text, report->suite->traces[i].path, report_notes(report, i));
@@ -98,7 +124,7 @@ static void add_broken_rules(const report_t *report, text_t *text)
 
 /* ---- The table ---- */
 
-/* A negative util or a time of 0 is unknown. */
+/* A negative util or a time of 0 was not measured, and is shown as a dash. */
 static void add_figures(text_t *text, double util, uint64_t ops, double seconds, double kops)
 {
     if (util >= 0) {
@@ -152,13 +178,14 @@ static void add_table(const report_t *report, const score_t *score, bool libc, t
     text_add(text, "\n\n");
 }
 
+/* Lists the traces whose weight keeps them out of one of the totals. */
 static void add_left_out(const report_t *report, weight_t part, text_t *text)
 {
     size_t count = 0;
     for (size_t i = 0; i < report->suite->count; i++) {
         if (!counts_for(report->suite, report->evaluation, i, part)) {
             if (count++ == 0) {
-                text_printf(text, "By their weight, the total %s leaves out rows",
+                text_printf(text, "As their headers ask, the total %s leaves out traces",
                             part == WEIGHT_UTIL ? "utilization" : "throughput");
             }
             text_printf(text, " %zu", i);
@@ -184,23 +211,69 @@ static void add_work_table(const report_t *report, text_t *text)
     text_add(text, "\n");
 }
 
-static void add_summary(const report_t *report, const score_t *score, text_t *text)
+/* Says what the course's scale makes of a speed. */
+static void add_speed_target(scale_t scale, text_t *text)
 {
-    const allocator_facts_t *facts = &report->evaluation->facts;
-    text_add_indented(text, "", facts->advice);
-    if (score->timed) {
-        text_printf(text, "Speed: %.3g times libc (%.0f against %.0f Kops%s); %s scale\n",
-                    score->ratio, score->kops, score->libc_kops,
-                    facts->emulated ? ", both emulated" : "", scale_name(report->scale));
+    const double kops[] = {RAMP_KOPS_BOUNDS}, ratios[] = {RELATIVE_BOUNDS};
+    const double shares[] = {RAMP_RELATIVE_SPEED_BOUNDS}, reference_kops = RAMP_REFERENCE_KOPS;
+    switch (scale) {
+    case SCALE_WORK:
+        text_add(text, "the index does not depend on this");
+        return;
+    case SCALE_CLASSIC:
+        text_printf(text, "%.0f Kops", (double)(CLASSIC_FULL_KOPS));
+        break;
+    case SCALE_RAMP:
+        text_printf(text, "%.0f Kops", kops[1]);
+        break;
+    case SCALE_RELATIVE:
+        text_printf(text, "%g times", ratios[1]);
+        break;
+    case SCALE_RAMP_RELATIVE:
+        if (reference_kops > 0) {
+            text_printf(text, "%.0f Kops", shares[1] * reference_kops);
+        } else {
+            text_printf(text, "%g times", shares[1]);
+        }
+        break;
     }
-    if (score->timed && facts->emulated && report->scale != SCALE_WORK) {
-        text_printf(text, "The index takes the native speed to be %.0f Kops, by that ratio.\n",
+    text_add(text, " earns all the speed points");
+}
+
+static void add_speed(const report_t *report, const score_t *score, text_t *text)
+{
+    bool is_emulated = report->evaluation->facts.emulated;
+    text_printf(text, "Speed: %.3g times libc's malloc (%.0f against %.0f Kops%s); ", score->ratio,
+                score->kops, score->libc_kops, is_emulated ? ", both emulated" : "");
+    add_speed_target(report->scale, text);
+    text_add(text, "\n");
+    if (is_emulated && report->scale != SCALE_WORK) {
+        text_printf(text,
+                    "From that ratio, it would reach about %.0f Kops without the emulator. The "
+                    "index assumes so.\n",
                     score->native_kops);
     }
+}
+
+static void add_work(const report_t *report, const score_t *score, text_t *text)
+{
+    const double bounds[] = {WORK_BOUNDS};
+    text_printf(text, "Work: %.2f for each op (64-byte lines of heap touched, plus 1)",
+                score->work);
+    if (report->scale == SCALE_WORK) {
+        text_printf(text, "; %g or less earns all the speed points", bounds[0]);
+    }
+    text_add(text, "\n");
+}
+
+static void add_summary(const report_t *report, const score_t *score, text_t *text)
+{
+    text_add_indented(text, "", report->evaluation->facts.advice);
+    if (score->timed) {
+        add_speed(report, score, text);
+    }
     if (score->counted) {
-        text_printf(text, "Work: %.2f for each op%s\n", score->work,
-                    report->scale == SCALE_WORK ? "; the work scale scores this, and not the clock"
-                                                : "");
+        add_work(report, score, text);
     }
     if (score->penalty > 0) {
         text_printf(text, "Broken rules cost %g points.\n", score->penalty);

@@ -78,7 +78,7 @@ test_a_failure_of_the_host_is_no_breach_and_spoils_no_verdict() {
     FAULT=free_null_is_killed
     exits 0 mdriver --json -f t.rep
     has out '"flags": \["rules-unchecked"\]'
-    has out 'the contract was not tried'
+    has out 'not all the special cases'
     holds "$(field perf_index) > 0"
 }
 

@@ -210,7 +210,7 @@ test_a_file_may_include_a_c_file_beside_it() {
     equal "$(cell ada status)" ok
     cp -R class/ada/* .
     passes_both_ways
-    has out '2012 dialect'
+    has out '^Allocator: treated as one for the CS:APP lab of 2012'
 
     # The folder of a file that mlab runs may be anyone's home, so what is not code stays out.
     echo 'private words' >notes.txt
@@ -224,4 +224,12 @@ test_clang_takes_a_wrong_return_as_gcc_does() {
     variant PLAIN
     echo 'void nothing(void) { return 0; }' >>mm.c
     exits 0 sh "$TOP/src/compat/compile.sh" mm.c mm clang
+}
+
+test_a_student_of_this_kit_who_drops_config_h_is_not_told_of_other_labs() {
+    sed 's/^#include "config.h"/#define ALIGNMENT 8/' "$TOP/allocators/naive.c" >mm.c
+    exits 0 mlab run mm.c -c t.rep --json
+    has out '"dialect": "classic"'
+    exits 0 mlab run mm.c -c t.rep
+    lacks out '^Allocator:'
 }

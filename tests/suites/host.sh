@@ -65,7 +65,7 @@ test_a_compiler_without_the_newer_flags_will_do() {
 test_a_compiler_that_cannot_watch_says_so_and_all_else_works() {
     with_stand_in 'case "$*" in *-fsanitize=*) exit 1 ;; esac'
     exits 2 mlab run class/naive.c -f t.rep --scale work
-    has err 'cannot make one'
+    has err 'these build tools cannot do'
     exits 2 mlab grade class -o result -f t.rep --scale work
     has err 'watched build'
     with_fault overlap buggy.c

@@ -7,7 +7,7 @@ test_the_table_has_the_classic_shape() {
     has out '^Results for mm malloc:$'
     has out '^ 3 +yes +[0-9]+% +12 +0\.[0-9]*[1-9][0-9]* +[1-9][0-9]*  mixed\.rep$'
     has out '^Total +[0-9]+% +186 +0\.[0-9]+ +[0-9]+$'
-    has out '^Speed: [0-9.e+-]+ times libc'
+    has out '^Speed: [0-9.e+-]+ times libc.*; 600 Kops earns all the speed points$'
     tail -n 1 out >last
     has last '^Perf index = [0-9]+ \(util\) \+ [0-9]+ \(thru\) = [0-9]+/100$'
 }
@@ -33,7 +33,7 @@ test_the_short_traces_have_an_index_only_for_scripts() {
 
 test_the_bundled_suite_is_found_from_anywhere() {
     exits 0 mdriver -g
-    has out 'every \.rep in .*traces \(12\), by name \(suite [0-9a-f]{8}\)'
+    has out 'the 12 \.rep files in .*traces \(checksum [0-9a-f]{8}\)'
     has out '^correct:12$'
     has out '^perfidx:[1-9][0-9]$'
 }
@@ -46,7 +46,7 @@ test_a_copied_driver_falls_back_on_traces_in_the_working_folder() {
     has err 'name one with -t'
     cp -R "$SHORT" traces
     exits 0 mdriver
-    has out 'every \.rep in traces \(7\)'
+    has out 'the 7 \.rep files in traces '
 }
 
 test_json_is_alone_on_stdout_and_its_figures_agree() {
@@ -71,7 +71,7 @@ test_a_folder_with_the_classic_names_runs_in_the_classic_order() {
         cp "$SHORT/mixed.rep" "$name-bal.rep"
     done
     exits 0 mdriver -vt.
-    has out 'classic order'
+    has out 'the 11 classic traces'
     equal "$(awk '$2 == "yes" { sub(/-bal.rep/, ""); printf "%s ", $NF }' out)" "$order "
     rm expr-bal.rep
     exits 0 mdriver -v -t .
@@ -199,6 +199,14 @@ test_a_change_of_allocator_recompiles_nothing_else() {
         find "$OUT" -name '*.o' -newer before >rebuilt
         has rebuilt '/mm\.o$'
         lacks rebuilt 'unit-|mdriver|memlib'
+    done
+}
+
+test_the_report_says_what_earns_the_speed_points_on_each_scale() {
+    trace t.rep 'a 0 8'
+    for case in 'ramp:14000 Kops' 'relative:4 times' 'ramp-relative:0.9 times' 'work:3 or less'; do
+        exits 0 mdriver -f t.rep --scale "${case%%:*}"
+        has out "; ${case#*:} earns all the speed points\$"
     done
 }
 

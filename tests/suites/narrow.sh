@@ -6,14 +6,15 @@ trace t.rep 'a 0 100' 'a 1 200' 'r 0 300' 'c 2 3 40' 'f 1' 'f 0'
 
 test_classic_that_needs_32_bits() {
     exits 0 mlab run "$TOP/tests/dialects/classic_32_bit.c" -f t.rep
-    has out '^Allocator: classic dialect, 32-bit(-emulated)? build'
+    has out '^Allocator: treated as one for the original CS:APP lab'
+    has out '^Mode: 32-bit(-emulated)? '
 }
 
 test_an_emulated_run_says_so_and_is_compared_with_emulated_libc() {
     need qemu-i386
     export MLAB_EMULATE=1
     exits 0 mlab run "$TOP/tests/dialects/classic_32_bit.c" -f t.rep
-    has out '32-bit-emulated build'
+    has out '^Mode: 32-bit-emulated .*in an emulator'
     has out 'both emulated'
 }
 
@@ -32,7 +33,7 @@ test_the_guards_hold_at_32_bits_and_under_emulation() {
 test_their_work_is_counted_and_the_native_failure_is_told() {
     exits 0 mlab run "$TOP/tests/dialects/classic_32_bit.c" --scale work --profile -f t.rep
     has out '^Work: [1-9]'
-    has out 'as a native 64-bit program it fails \(misaligned\)'
+    has out 'as an ordinary 64-bit program, the allocator fails \(misaligned\)'
     has out 'classic_32_bit\.c:[0-9]+'
     lacks out 'Rule broken'
 }

@@ -65,7 +65,7 @@ void comparison_table(const batch_t *batch, const entries_t *entries, text_t *te
     }
     text_add(text, "Traces: ");
     text_add_visible(text, batch->suite->description);
-    text_printf(text, " (suite %s)\n\n", batch->suite->hash);
+    text_printf(text, " (checksum %s)\n\n", batch->suite->hash);
     if (batch->params.scores_work) {
         text_printf(text, "   %-*s %7s %10s %9s\n", (int)width, "allocator", "util", "perf index",
                     "work");

@@ -58,7 +58,7 @@ showFigures([
   [ranked.length > 0 ? fixed((ranked[Math.floor(half)].perf_index + ranked[Math.ceil(half)].perf_index) / 2, 1) : "none", "median"],
   [ranked[0]?.perf_index.toFixed(1) ?? "none", "best"],
 ]);
-byId("terms").textContent = `${grades.trace_count} traces, suite ${grades.suite}, on the ${grades.scale} scale.` +
+byId("terms").textContent = `${grades.trace_count} traces (checksum ${grades.suite}), on the ${grades.scale} scale.` +
   (grades.sandbox === "complete" ? "" : ` Warning: ${grades.sandbox}.`);
 byId("rows").append(...everyone.map(leaderboardRow));
 hideEmptyColumns(byId("table"));

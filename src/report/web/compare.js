@@ -50,7 +50,7 @@ function offerChoices() {
 }
 
 document.title = "Allocator designs, side by side";
-byId("suite").textContent = `${comparison.traceCount} traces, suite ${comparison.suite}`;
+byId("suite").textContent = `${comparison.traceCount} traces (checksum ${comparison.suite})`;
 for (const design of designs) {
   const figures = design.status === "ok"
     ? [percent(design.util), fixed(design.kops, 0), fixed(design.ratio, 2), fixed(design.work, 1), fixed(design.classic, 1),
