@@ -6,15 +6,15 @@
 #
 # OUT.raw.o is the object as compiled, for the rule check. OUT.o is for linking: every name
 # in it but mm_linked_allocator (and those in $MM_EXPORT) is local, so that the allocator's
-# globals can neither collide with nor replace the driver's. OUT.cc, OUT.flags and OUT.sources
-# list the compiler, its flags and the files that it compiled, for watch.sh.
+# globals can neither collide with nor replace the driver's. OUT.tools, OUT.flags and OUT.sources
+# tell watch.sh which compiler and objcopy were used, with which flags, and on which files.
 #
 # shellcheck disable=SC2086 # a compiler may be several words, and so may a list of flags
-set -fu
-LC_ALL=C
-export LC_ALL
 
-compat=$(cd "$(dirname "$0")" && pwd)
+# shellcheck source=src/compat/tools.sh
+. "${0%/*}/tools.sh"
+
+compat=$(CDPATH='' cd "${0%/*}" && pwd)
 top=${compat%/*/*}
 source=$1
 out=$2
@@ -34,19 +34,24 @@ if [ ! -f "$source" ]; then
     exit 1
 fi
 
-setting() {
-    sed -n "s/^[[:space:]]*#[[:space:]]*define[[:space:]]*$1[[:space:]]*$2.*/\\1/p" "$top/config.h"
-}
+course_flags=''
+while read -r line || [ -n "$line" ]; do
+    case $line in
+    '#'*define*[[:space:]]ALLOCATOR_CFLAGS[[:space:]]*\"*\"*)
+        line=${line#*\"}
+        course_flags="$course_flags ${line%%\"*}"
+        ;;
+    esac
+done <"$top/config.h"
 
 # The later dialects need DRIVER. Students' casts between pointer types need no-strict-aliasing.
 # The rules are checked on real code, which -flto would put off.
 set -- -std=gnu11 -DDRIVER -fno-strict-aliasing -fno-common -U_FORTIFY_SOURCE -I"$top" -I"$compat" \
-    "$@"
-for flag in $(setting ALLOCATOR_CFLAGS '"\([^"]*\)"'); do
-    set -- "$@" "$flag"
-done
+    "$@" $course_flags
+word_size=''
 for flag; do
     case $flag in
+    -m32 | -m64) word_size=$flag ;;
     -pg) # gprof takes a part that gcc split off a function for the function before it
         $cc -fno-partial-inlining -fno-ipa-sra -Werror -E -x c /dev/null >/dev/null 2>&1 &&
             set -- "$@" -fno-partial-inlining -fno-ipa-sra
@@ -61,7 +66,6 @@ done
 
 # ---- Read the file, without its comments and dead #if branches ----
 
-trap 'rm -f "$out.i" "$out.log" "$out.part.o" "$out.both.o"' EXIT
 preprocess() {
     $cc "$@" -DMM_DIALECT=0 -w -E -x c "$source" >"$out.i" 2>/dev/null
 }
@@ -73,15 +77,21 @@ if preprocess "$@" "$short_names"; then
 else
     preprocess "$@"
 fi
-SOURCE=$source MAX_HEAP=$(setting MAX_HEAP '\([-+*<() 0-9a-fA-FxLU]\{2,\}\)') \
+SOURCE=$source CONFIG=$top/config.h \
     awk -f "$compat/dialect.awk" "$compat/memlib_2016.h" "$out.i" >"$out.dialect.h" || exit 1
 printf '#define MM_SOURCE "%s"\n#define MM_SOURCE_NAME "%s"\n' "$source" "${source##*/}" >>"$out.dialect.h"
 case $out in
 /*) header=$out.dialect.h ;;
 *) header=$PWD/$out.dialect.h ;;
 esac
-inline=$(sed -n 's|^// flag: ||p' "$out.dialect.h")
-set -- "$@" $inline -include "$header"
+has_helpers=''
+while read -r line; do
+    case $line in
+    '// flag: '*) set -- "$@" "${line#*: }" ;;
+    '// helper: '*) has_helpers=yes ;;
+    esac
+done <"$header"
+set -- "$@" -include "$header"
 
 # ---- Compile. Newer compilers refuse what old ones only warned of. ----
 
@@ -100,7 +110,7 @@ say_why_it_fails() {
 
 lenient='-w -Wno-error=return-type -Wno-error=return-mismatch' # gcc only warns of a wrong return
 if $cc "$@" -c "$compat/adapter.c" -o "$out.raw.o" 2>"$out.log"; then
-    cat "$out.log" >&2
+    [ ! -s "$out.log" ] || cat "$out.log" >&2
 elif grep -q -e '\[-Werror' "$out.log"; then # the course asked for this failure
     cat "$out.log" >&2
     exit 1
@@ -116,20 +126,22 @@ else
     say_why_it_fails "$@" >&2
     exit 1
 fi
-echo "$cc" >"$out.cc"
-printf '%s\n' "$@" | grep -vx -e -g3 >"$out.flags" # with -g3, gcc -E would keep every #define
+for flag; do
+    [ "$flag" = -g3 ] || printf '%s\n' "$flag" # with -g3, gcc -E would keep every #define
+done >"$out.flags"
 printf '%s\n' "$compat/adapter.c" >"$out.sources"
 
 # ---- Add the helper files that it needs, such as a list.c beside its list.h ----
 
-sed -n 's|^// helper: ||p' "$out.dialect.h" | sort | while IFS= read -r helper; do
-    [ -f "$helper" ] || continue
-    word_size=$(grep -E '^-m(32|64)$' "$out.flags")
-    $cc "$@" -c "$helper" -o "$out.part.o" &&
-        $cc $word_size -nostdlib -r "$out.raw.o" "$out.part.o" -o "$out.both.o" &&
-        mv "$out.both.o" "$out.raw.o" || exit 1
-    printf '%s\n' "$helper" >>"$out.sources"
-done || exit 1
+if [ -n "$has_helpers" ]; then
+    sed -n 's|^// helper: ||p' "$header" | sort | while IFS= read -r helper; do
+        [ -f "$helper" ] || continue
+        $cc "$@" -c "$helper" -o "$out.part.o" &&
+            join_objects "$out.raw.o" "$out.part.o" -o "$out.both.o" &&
+            mv "$out.both.o" "$out.raw.o" || exit 1
+        printf '%s\n' "$helper" >>"$out.sources"
+    done || exit 1
+fi
 
 # ---- Hide its names. 32-bit x86 code shares its thunks with the rest of the program. ----
 
@@ -139,7 +151,9 @@ for name in ${MM_EXPORT:-}; do
 done
 objcopy=$($cc -print-prog-name=objcopy 2>/dev/null)
 command -v "$objcopy" >/dev/null || objcopy=objcopy
-if [ "$(od -An -c -N4 "$out.raw.o" | tr -d ' ')" != 177ELF ]; then
+printf '%s\n' "$cc" "$objcopy" >"$out.tools"
+read -r first_bytes <"$out.raw.o"
+if [ "${first_bytes#?ELF}" = "$first_bytes" ]; then
     echo "note: the object is not ELF, so the allocator's global names stay visible" >&2
     cp "$out.raw.o" "$out.o"
 elif command -v "$objcopy" >/dev/null; then

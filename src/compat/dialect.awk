@@ -3,8 +3,8 @@
 #
 #   awk -f dialect.awk memlib_2016.h PREPROCESSED
 #
-# The environment has SOURCE and MAX_HEAP. The header's comments "helper: PATH", "flag: FLAG"
-# and "misfit: SENTENCE" are for compile.sh.
+# The environment has the paths SOURCE and CONFIG. The header's comments "helper: PATH",
+# "flag: FLAG" and "misfit: SENTENCE" are for compile.sh.
 
 BEGIN {
     START = "[^A-Za-z0-9_]"
@@ -151,6 +151,15 @@ function describe_checker(name,    number, arguments, type) {
     return 1
 }
 
+function max_heap_in_config(    line) {
+    while ((getline line <ENVIRON["CONFIG"]) > 0) {
+        if (sub(/^[ \t]*#[ \t]*define[ \t]+MAX_HEAP[ \t]+/, "", line) &&
+            match(line, /^[-+*<() 0-9a-fA-FxLU]+/)) {
+            return substr(line, 1, RLENGTH)
+        }
+    }
+}
+
 # What the file counts on its own course's headers for, and does not bring with it.
 function supply_what_is_missing(    name) {
     for (name in prototypes) {
@@ -162,7 +171,7 @@ function supply_what_is_missing(    name) {
         define("ALIGNMENT", 16)
     }
     if (uses("MAX_HEAP") && !has(START "MAX_HEAP ?=[^=]") && !has("(_t|int) MAX_HEAP")) {
-        define("MAX_HEAP", ENVIRON["MAX_HEAP"])
+        define("MAX_HEAP", max_heap_in_config())
     }
     if (has("mm_init ?\\([^(),]*\\*[^(),]*\\) ?\\{")) {
         takes_ranges = 1

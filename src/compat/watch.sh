@@ -15,21 +15,35 @@
 # and lines, for the driver to read. The exit status is 1 if the toolchain cannot do this.
 #
 # shellcheck disable=SC2086 # a compiler may be several words, and so may a list of flags
-set -fu
-LC_ALL=C
-export LC_ALL
 
-compat=$(dirname "$0")
+# shellcheck source=src/compat/tools.sh
+. "${0%/*}/tools.sh"
+
+compat=${0%/*}
 kind=$2
 from=$1
 out=$1.$2
-cc=$(cat "$from.cc")
-rm -f "$out.o" "$out.raw.o"
-trap 'rm -f "$out.plain.i" "$out.i" "$out.part.o" "$out.both.o" "$out.all.o"' EXIT
+{ read -r cc && read -r objcopy; } <"$from.tools" || exit 1
 
 # Of the user's flags, only those that change what the code means.
-flags=$(grep -E '^(-m[a-z0-9=_.+-]*|-std=.*|-ansi|-f(no-)?(strict-aliasing|common|permissive|gnu89-inline|wrapv|(un)?signed-char|short-enums|pack-struct|ms-extensions))$' "$from.flags")
-word_size=$(grep -E '^-m(32|64)$' "$from.flags")
+flags='' word_size=''
+while read -r flag; do
+    case $flag in
+    -m32 | -m64) word_size=$flag ;;
+    -m*[!a-z0-9=_.+-]*) continue ;;
+    -m* | -std=* | -ansi) ;;
+    -f*)
+        name=${flag#-f}
+        case ${name#no-} in
+        strict-aliasing | common | permissive | gnu89-inline | wrapv | signed-char | unsigned-char) ;;
+        short-enums | pack-struct | ms-extensions) ;;
+        *) continue ;;
+        esac
+        ;;
+    *) continue ;;
+    esac
+    flags="$flags $flag"
+done <"$from.flags"
 flags="$flags -O0 -w -fno-builtin -fno-stack-protector"
 
 # The driver charges for these, which the compiler would otherwise expand out of its sight.
@@ -44,17 +58,18 @@ preprocess() {
     $cc "$@" $extra_flag
 }
 
-# There is one thread, so a thread's variables may as well be where the driver can find them.
+# Undoes the ways in which a file could escape the hooks. There is only one thread, so its
+# thread-local variables become plain globals, where the driver can find them.
 rewrite() {
-    cat "$compat/watched_before.h"
     sed -E -e 's/__builtin_(memcpy|mempcpy|memmove|memset|memcmp)([^a-z_]|$)/mm_watched_\1\2/g' \
         -e 's/(^|[^A-Za-z0-9_])(__thread|_Thread_local)([^A-Za-z0-9_]|$)/\1\3/g' \
         -e 's/no_sanitize|disable_sanitizer|no_address_safety/ignored/g' \
-        -e "s/static inline /&$inline_attribute /" "$1"
+        -e "s/static inline /&$inline_attribute /" \
+        "$compat/watched_before.h" "$out.plain.i" ${is_first:+"$compat/watched_after.h"}
 }
 
 compile() {
-    $cc $flags "$@" -c "$out.i" -o "$out.part.o"
+    $cc $flags "$@" -c "$out.i" -o "$object"
 }
 
 # The options are the same, but clang's come first, since it would accept gcc's and ignore them.
@@ -74,9 +89,7 @@ compile_logged() {
 }
 
 compile_source() {
-    preprocess "$1" >"$out.plain.i" && rewrite "$out.plain.i" >"$out.i" || return 1
-    [ -f "$out.all.o" ] || cat "$compat/watched_after.h" >>"$out.i"
-    "compile_$kind"
+    preprocess "$1" >"$out.plain.i" && rewrite >"$out.i" && "compile_$kind"
 }
 
 # Inlining changes no count, and halves the time of a list walk that is made of small functions.
@@ -90,31 +103,26 @@ compile_part() {
     compile_source "$1"
 }
 
-# join FLAG-OR-OBJECT...
-join() {
-    $cc $word_size -nostdlib -r "$@"
-}
-
-rm -f "$out.all.o"
+# The first source is the allocator, and any others are its helpers.
+is_first=yes
+set --
 while IFS= read -r source; do
+    object=$out.$#.o
     compile_part "$source" || exit 1
-    if [ -f "$out.all.o" ]; then
-        join "$out.all.o" "$out.part.o" -o "$out.both.o" && mv "$out.both.o" "$out.all.o" || exit 1
-    else
-        mv "$out.part.o" "$out.all.o"
-    fi
+    set -- "$@" "$object"
+    is_first=''
 done <"$from.sources"
 
 # gcc keeps the static functions and variables that nothing uses, and clang does not.
-set -- -T "$compat/watched.ld" "$out.all.o" -o "$out.raw.o"
-{ [ "$kind" = counted ] && join "$@" -Wl,--gc-sections,--gc-keep-exported; } || join "$@" || exit 1
+set -- -T "$compat/watched.ld" "$@" -o "$out.raw.o"
+if [ "$kind" != counted ] || ! join_objects "$@" -Wl,--gc-sections,--gc-keep-exported 2>/dev/null; then
+    join_objects "$@" || exit 1
+fi
 
 # A debugger should find only the plain build's functions and variables, so these lose their names.
 set -- --wildcard --redefine-sym "mm_watched=mm_$kind" -G "mm_$kind" -G '__x86.*'
 for name in $charged; do
     set -- "$@" --redefine-sym "$name=hooked_$name"
 done
-objcopy=$($cc -print-prog-name=objcopy)
-command -v "$objcopy" >/dev/null || objcopy=objcopy
 "$objcopy" "$@" --strip-debug "$out.raw.o" "$out.part.o" &&
     "$objcopy" --strip-unneeded "$out.part.o" "$out.o"
