@@ -67,10 +67,11 @@ link = sh src/compat/link.sh $@ $(call quote,$(CC)) $(LINK_FLAGS) $(1) $(filter 
 Q := $(if $(call is_on,V),,@)
 say = $(if $(Q),$(if $(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-5s %s\n' $(1) $(call quote,$(2))))
 
-# A file that changes exactly when the output of a command does.
-define remember
-@mkdir -p $(@D) && { $(1); } >$@.new && { cmp -s $@.new $@ && rm $@.new || mv $@.new $@; }
-endef
+make_folder = { [ -d $(@D) ] || mkdir -p $(@D); }
+
+# Writes a command's output to the target, but only if it has changed. So whatever depends on the
+# target is rebuilt just when that output changes.
+remember = @$(make_folder) && { $(1); } >$@.new && { cmp -s $@.new $@ || cp $@.new $@; }
 
 # ---- Sources ----
 
@@ -117,19 +118,16 @@ $(BUILD)/unit-%.o: $(BUILD)/driver.flags Makefile
 	$(Q)$(call compile_unit,$(DRIVER_FLAGS))
 
 $(BUILD)/plain/unit-%.o: $(BUILD)/driver.flags Makefile
-	@mkdir -p $(@D)
-	$(Q)$(call compile_unit,$(PLAIN_FLAGS))
+	$(Q)$(make_folder) && $(call compile_unit,$(PLAIN_FLAGS))
 
 $(BUILD)/plain/%.o: %.c $(BUILD)/driver.flags
-	@mkdir -p $(@D)
-	$(Q)$(CC) $(call optimized,$<) $(PLAIN_FLAGS) -MMD -MP -c $< -o $@
+	$(Q)$(make_folder) && $(CC) $(call optimized,$<) $(PLAIN_FLAGS) -MMD -MP -c $< -o $@
 
 $(BUILD)/%.o: %.c $(BUILD)/driver.flags
 	$(call say,cc,$<)
-	@[ -d $(@D) ] || mkdir -p $(@D)
-	$(Q)$(CC) $(call optimized,$<) $(call debuggable,$<) $(DRIVER_FLAGS) -MMD -MP -c $< -o $@
+	$(Q)$(make_folder) && $(CC) $(call optimized,$<) $(call debuggable,$<) $(DRIVER_FLAGS) -MMD -MP -c $< -o $@
 
-embed = @mkdir -p $(@D) && sh src/base/embed.sh $(basename $(@F)) $(1) >$@
+embed = @$(make_folder) && sh src/base/embed.sh $(basename $(@F)) $(1) >$@
 
 $(BUILD)/embedded_web.c: $(wildcard src/report/web/*)
 	$(call embed,$^)
@@ -140,8 +138,8 @@ $(BUILD)/embedded_web.c: $(wildcard src/report/web/*)
 $(BUILD)/mm.stamp: FORCE
 	$(call remember,echo $(call quote,$(CC) $(MM_FLAGS) $(SANITIZERS) $(MM)); \
 		{ $(CC) $(MM_FLAGS) -DDRIVER -DMM_DIALECT=0 -I. -Isrc/compat -w -E -dD -x c $(call quote,$(MM)); \
-		cat $(call quote,$(MM)); sed -n 's|^// helper: ||p' $(BUILD)/mm.dialect.h | \
-		while read -r file; do cat "$$file"; done 2>/dev/null; } 2>/dev/null | cksum)
+		cat $(call quote,$(MM)); while read -r _ kind file; do [ "$$kind" != helper: ] || cat "$$file"; \
+		done <$(BUILD)/mm.dialect.h; } 2>/dev/null | cksum)
 
 MM_PREREQUISITES := $(BUILD)/mm.stamp config.h mm.h memlib.h $(wildcard src/compat/*)
 compile_mm = sh src/compat/compile.sh $(call quote,$(MM)) $(basename $@) $(call quote,$(CC)) $(MM_FLAGS)
@@ -152,10 +150,12 @@ $(BUILD)/mm.o: $(MM_PREREQUISITES)
 
 # Where the toolchain cannot make the watched builds, they are empty, and mdriver says so.
 watch = sh src/compat/watch.sh $(BUILD)/mm $(1) 2>$(BUILD)/mm.$(1).log || \
-	{ : >$(BUILD)/mm.$(1).raw.o && $(CC) $(SHARED_FLAGS) -c -x c /dev/null -o $(BUILD)/mm.$(1).o; }
+	{ $(2) : >$(BUILD)/mm.$(1).raw.o && $(CC) $(SHARED_FLAGS) -c -x c /dev/null -o $(BUILD)/mm.$(1).o; }
+
+show_linker_advice = sed -n 's/^The linker is /note: nothing can be watched. &/p' $(BUILD)/mm.counted.log >&2
 
 $(BUILD)/mm.counted.o: $(BUILD)/mm.o
-	$(Q){ $(call watch,logged); } & $(call watch,counted) && wait $$!
+	$(Q){ $(call watch,logged); } & $(call watch,counted,$(show_linker_advice);) && wait $$!
 
 $(BUILD)/mm.logged.o: $(BUILD)/mm.counted.o ;
 

@@ -12,13 +12,28 @@ n=0
 for entry; do
     file=${entry#*=}
     n=$((n + 1))
-    printf 'EMBED(%s_%d, "%s");\n' "$table" $n "$(printf '%s' "$file" | sed 's/[\\"]/\\\\\\&/g')"
+    case $file in
+    *[\\\"]*) file=$(printf '%s' "$file" | sed 's/[\\"]/\\\\\\&/g') ;;
+    esac
+    printf 'EMBED(%s_%d, "%s");\n' "$table" $n "$file"
 done
+
+# One cksum gives every size. The checksums are for compilers that cache by the source's text.
+checksums() {
+    for entry; do
+        shift
+        set -- "$@" "${entry#*=}"
+    done
+    cksum -- "$@"
+}
+sums=$(checksums "$@")
 echo "const embedded_t ${table}[] = {"
 n=0
 for entry; do
     n=$((n + 1))
-    # The checksum is for compilers that cache by the source's text.
-    cksum <"${entry#*=}" | { read -r sum size && echo "{\"${entry%%=*}\", ${table}_$n, $size}, /* $sum */"; }
-done
+    read -r sum size _
+    echo "{\"${entry%%=*}\", ${table}_$n, $size}, /* $sum */"
+done <<END
+$sums
+END
 echo '{0, 0, 0}};'
