@@ -5,16 +5,19 @@
 #
 # A suite is a file of functions named test_*. Each runs with `set -e`, in a new
 # empty folder, and several run at once. The variables go to make, apart from EMULATOR.
+# FOLDER/times gets each test's processor time, in user and in system mode.
 set -u
 unset MAKEFLAGS MFLAGS MAKELEVEL MM FIRST_FIT NEXT_FIT ALIGNMENT DEBUG SANITIZE M32 BUILD BIN FAULT \
-    TRACES FILES CSV SUITES PARTS STARTER BLANK PREFIX DESTDIR CFLAGS SCALE SEED DEADLINE
+    TRACES FILES CSV SUITES PARTS STARTER BLANK PREFIX DESTDIR CFLAGS SCALE SEED DEADLINE CDPATH
 
 TOP=$PWD
 mkdir -p "$1"
 OUT=$(cd "$1" && pwd)
 BUILT=$1
+TIMES=$OUT/times
 shift
 EMULATOR='' SANITIZED='' PORTABLE=''
+: >"$TIMES"
 : >"$OUT/variables.mk"
 while [ "$1" != -- ]; do
     case $1 in
@@ -52,7 +55,13 @@ run_test() {
         "$name"
     ) >"$OUT/log" 2>&1 </dev/null
     result=$?
-    title="$suite: $(echo "${name#test_}" | tr _ ' ')"
+    title="$suite:" words=${name#test_}_
+    while [ -n "$words" ]; do
+        title="$title ${words%%_*}" words=${words#*_}
+    done
+    times >"$OUT/used"
+    { read -r _ && read -r used; } <"$OUT/used"
+    echo "$used $title" >>"$TIMES"
     if [ $result -eq 0 ]; then
         echo "ok    $title"
     elif [ $result -eq "$SKIP" ]; then
@@ -62,18 +71,27 @@ run_test() {
     fi
 }
 
-# A lane has its own copy of the build, and takes each test whose folder it is the first to make.
+# A test belongs to the lane that is first to make its folder.
+run_suite() {
+    names=$(sed -n 's/^\(test_[a-z0-9_]*\)() {$/\1/p' "tests/suites/$suite.sh" | grep -e "${ONLY:-.}")
+    for name in $names; do
+        if [ ! -d "$WORK/$suite.$name" ] && mkdir "$WORK/$suite.$name" 2>/dev/null; then
+            (run_test)
+        fi
+    done
+}
+
+# A lane has its own copy of the build. It takes whole suites while there are any, since the tests
+# of a suite share what they build. After that it helps the other lanes to finish theirs.
 run_lane() {
     cp -RPp "$OUT" "$WORK/lane-$1"
     OUT=$WORK/lane-$1 BUILT=$WORK/lane-$1
     shift
     for suite; do
-        names=$(sed -n 's/^\(test_[a-z0-9_]*\)() {$/\1/p' "tests/suites/$suite.sh" | grep -e "${ONLY:-.}")
-        for name in $names; do
-            if mkdir "$WORK/$suite.$name" 2>/dev/null; then
-                run_test
-            fi
-        done
+        ! mkdir "$WORK/$suite.taken" 2>/dev/null || run_suite
+    done
+    for suite; do
+        run_suite
     done
 }
 
