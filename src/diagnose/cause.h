@@ -1,4 +1,9 @@
-/* cause.h - one reason why a trace loses points, with its evidence. Plain data. */
+/*
+ * cause.h - one reason why a trace loses points.
+ *
+ * A cause has a kind, a sentence or two of evidence, and an idea for the student to try. waste.h
+ * and slowness.h find causes and say how large they are, and causes.h turns that into points.
+ */
 #ifndef DIAGNOSE_CAUSE_H
 #define DIAGNOSE_CAUSE_H
 
@@ -22,12 +27,12 @@ typedef enum {
 typedef struct {
     cause_kind_t kind;
     size_t trace;
-    uint32_t op; /* the one to look at */
+    uint32_t op; /* the op that shows it best */
     char evidence[400];
     const char *idea; /* a constant, so causes with the same idea have the same pointer */
 
-    uint64_t bytes;    /* the heap that it wastes; or for CAUSE_SLOW, */
-    double time_share; /* the part of the time that it takes */
+    uint64_t bytes;    /* of the heap that it wastes */
+    double time_share; /* for CAUSE_SLOW: the fraction of the time that it takes */
     double points;
 } cause_t;
 

@@ -212,7 +212,8 @@ static void add_cause(causes_t *causes, cause_t cause)
 
 /* A trace that ran out of memory has one price, so it gets only its largest cause, and none unless
  * that is a good part of the waste. */
-static void add_losses(causes_t *causes, const losses_t *losses, size_t trace, bool only_largest)
+static void add_losses(causes_t *causes, const divided_waste_t *losses, size_t trace,
+                       bool only_largest)
 {
     const cause_t *largest = &losses->by_kind[0];
     for (size_t kind = 1; kind < CAUSE_KINDS; kind++) {
@@ -222,7 +223,7 @@ static void add_losses(causes_t *causes, const losses_t *losses, size_t trace, b
     }
     for (size_t kind = 0; kind < CAUSE_KINDS; kind++) {
         const cause_t *cause = &losses->by_kind[kind];
-        bool is_main = cause == largest && cause->bytes >= losses->wasted / 3;
+        bool is_main = cause == largest && cause->bytes >= losses->total / 3;
         if (cause->bytes > 0 && (is_main || !only_largest)) {
             add_cause(causes, *cause);
             causes->items[causes->count - 1].trace = trace;
@@ -270,8 +271,9 @@ causes_t find_causes(const evaluation_t *evaluation, const subject_t *subject, c
     heap_layout_t layout = learn_design(subject, params).layout;
     for (size_t i = 0; i < suite->count; i++) {
         if (can_be_explained(evaluation, suite, i, has_failed)) {
-            losses_t losses = find_losses(subject, &suite->traces[i], params, &layout,
-                                          &evaluation->results[i], &evaluation->histories[i]);
+            divided_waste_t losses =
+                divide_waste(subject, &suite->traces[i], params, &layout, &evaluation->results[i],
+                             &evaluation->histories[i]);
             add_losses(&causes, &losses, i, has_failed);
         }
     }

@@ -1,161 +1,166 @@
-/* placement.c - how an allocator has used its heap so far, by the addresses alone. */
+/* placement.c - where an allocator has placed its payloads so far, from the addresses alone. */
 #include "diagnose/placement.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { CELL_UNTOUCHED, CELL_USED, CELL_OUTGROWN };
+#include "diagnose/heap_map.h"
 
-enum { USAGE_CELLS = 1 << 14 };
+enum { CELL_COUNT = 1 << 14 };
 
-/* A history has only offsets, and the judge wants addresses. */
+typedef enum { CELL_NEVER_USED, CELL_USED, CELL_LEFT_BY_MOVE } cell_state_t;
+
+/* A history has only offsets, but the judge wants addresses, so we pretend the heap is here. */
 enum { PRETENDED_HEAP_START = 4096 };
 
-bool usage_open(usage_t *usage, const trace_t *trace, const history_t *history)
+bool placement_open(placement_t *placement, const trace_t *trace, const history_t *history)
 {
     uint64_t heap_size = history->initial_break;
     if (history->count > 0) {
         heap_size = history->breaks[history->count - 1];
     }
-    *usage = (usage_t){
+    *placement = (placement_t){
         .history = history,
         .job = {.alignment = BLOCKMAP_GRAIN, .heap_limit = heap_size},
-        .cell_size = heap_size / USAGE_CELLS + 1,
-        .cells = new_array(USAGE_CELLS + 1, 1),
+        .cell_size = heap_size / CELL_COUNT + 1,
+        .cells = new_array(CELL_COUNT + 1, 1),
     };
-    bool is_open = judge_open(&usage->judge, trace, &usage->job, NULL);
-    usage->judge.heap_size = min_u64(history->initial_break, heap_size);
+    bool is_open = judge_open(&placement->judge, trace, &placement->job, NULL);
+    placement->judge.heap_size = min_u64(history->initial_break, heap_size);
     return is_open;
 }
 
-void usage_close(usage_t *usage)
+void placement_close(placement_t *placement)
 {
-    judge_close(&usage->judge);
-    idmap_free(&usage->freed_by);
-    free(usage->cells);
-    *usage = (usage_t){0};
+    judge_close(&placement->judge);
+    idmap_free(&placement->freed_by);
+    free(placement->cells);
+    *placement = (placement_t){0};
 }
 
-static void paint_cells(usage_t *usage, block_t block, int state)
+static void mark_cells(placement_t *placement, block_t block, cell_state_t state)
 {
-    uint64_t first = block.offset / usage->cell_size;
-    uint64_t last = (block.offset + block.size - 1) / usage->cell_size;
-    memset(usage->cells + first, state, (size_t)(last - first + 1));
+    uint64_t first = block.offset / placement->cell_size;
+    uint64_t last = (block.offset + block.size - 1) / placement->cell_size;
+    memset(placement->cells + first, (int)state, (size_t)(last - first + 1));
 }
 
-/* Keeps the op whose `size` is the largest. */
-static void add_to_tally(tally_t *tally, uint32_t op, uint64_t size, uint64_t other_size)
+static void count_move(moves_t *moves, uint32_t op, uint64_t size)
 {
-    if (size > tally->size) {
-        *tally = (tally_t){tally->count, op, size, other_size};
+    moves->count++;
+    if (size > moves->largest_size) {
+        moves->largest_op = op;
+        moves->largest_size = size;
     }
-    tally->count++;
 }
 
-/* Where the first live payload at or after an offset starts; or UINT64_MAX. */
+/* Where the first live payload at or after an offset starts, or UINT64_MAX if there is none. */
 static uint64_t next_payload(const judge_t *judge, uint64_t offset)
 {
-    uint32_t slot = blockmap_at_or_after(&judge->map, offset);
-    return slot != NO_SLOT ? judge->blocks[slot].offset : UINT64_MAX;
+    const block_t *payload = payload_from(judge, offset);
+    return payload != NULL ? payload->offset : UINT64_MAX;
 }
 
 /* Looks at the hole that a new payload is about to go into. */
-static void note_placement(usage_t *usage, block_t block)
+static void note_placement(placement_t *placement, block_t block)
 {
-    const judge_t *judge = &usage->judge;
+    const judge_t *judge = &placement->judge;
     uint32_t before = blockmap_before(&judge->map, block.offset);
     uint64_t from = min_u64(judge->lowest_block, block.offset);
     if (before != NO_SLOT) {
         from = judge->blocks[before].offset + judge->blocks[before].size;
     }
-    uint64_t to = min_u64(next_payload(judge, block.offset), usage->history->breaks[block.op]);
-    usage->placed++;
-    usage->placed_bytes += block.size;
+    uint64_t to = min_u64(next_payload(judge, block.offset), placement->history->breaks[block.op]);
+    placement->placed++;
+    placement->placed_bytes += block.size;
     if (block.offset <= from + SMALL_GAP || to <= block.offset + block.size + SMALL_GAP) {
-        usage->snug_bytes += block.size;
+        placement->adjacent_bytes += block.size;
     }
     uint64_t tightest = judge_tightest_hole(judge, block.size);
-    if (tightest > 0 && to > from + tightest + tightest / 4 + SMALL_GAP) {
-        add_to_tally(&usage->loose_fits, block.op, to - from, tightest);
+    uint64_t much_larger = tightest + tightest / 4 + SMALL_GAP;
+    if (tightest > 0 && to > from + much_larger) {
+        placement->loose_fits++;
     }
 }
 
-bool is_about_to_move(const usage_t *usage)
+bool is_about_to_move(const placement_t *placement)
 {
-    const judge_t *judge = &usage->judge;
+    const judge_t *judge = &placement->judge;
     op_t op = judge->trace->ops[judge->next_op];
     block_t old = judge->blocks[op.slot];
-    bool stays = judge->next_op < usage->history->count &&
-                 usage->history->offsets[judge->next_op] == old.offset;
-    return op.kind == OP_REALLOC && old.size > 0 && op.size > old.size && !stays;
+    bool stays = judge->next_op < placement->history->count &&
+                 placement->history->offsets[judge->next_op] == old.offset;
+    bool grows = op.kind == OP_REALLOC && old.size > 0 && op.size > old.size;
+    return grows && !stays;
 }
 
-static void note_move(usage_t *usage, block_t old, block_t block)
+static void note_move(placement_t *placement, block_t old, block_t block)
 {
-    uint64_t next = next_payload(&usage->judge, old.offset + BLOCKMAP_GRAIN);
-    add_to_tally(&usage->moves, block.op, old.size, block.size);
+    uint64_t next = next_payload(&placement->judge, old.offset + BLOCKMAP_GRAIN);
+    count_move(&placement->moves, block.op, old.size);
     if (next - old.offset >= block.size + SMALL_GAP) {
-        add_to_tally(&usage->needless_moves, block.op, old.size, block.size);
+        count_move(&placement->needless_moves, block.op, old.size);
     }
-    paint_cells(usage, old, CELL_OUTGROWN);
+    mark_cells(placement, old, CELL_LEFT_BY_MOVE);
 }
 
-static bool play_op(usage_t *usage)
+static bool follow_op(placement_t *placement)
 {
-    judge_t *judge = &usage->judge;
+    judge_t *judge = &placement->judge;
     uint32_t index = judge->next_op;
     op_t op = judge->trace->ops[index];
     block_t old = judge->blocks[op.slot];
-    block_t block = {usage->history->offsets[index], op.kind == OP_FREE ? 0 : op.size, index};
-    if (is_about_to_move(usage)) {
-        note_move(usage, old, block);
+    block_t block = {placement->history->offsets[index], op.kind == OP_FREE ? 0 : op.size, index};
+    if (is_about_to_move(placement)) {
+        note_move(placement, old, block);
     } else if (old.size > 0 && block.size > old.size) {
-        usage->stays++;
+        placement->grown_in_place++;
     }
-    if (old.size > 0 && (block.size == 0 || block.offset != old.offset)) {
-        idmap_set(&usage->freed_by, old.offset, index);
+    bool stays = old.size > 0 && block.size > 0 && block.offset == old.offset;
+    if (old.size > 0 && !stays) {
+        idmap_set(&placement->freed_by, old.offset, index);
     }
-    if (block.size > 0 && (old.size == 0 || block.offset != old.offset)) {
-        usage->has_turned_back |= index > 0 && block.offset <= usage->farthest;
-        usage->farthest = max_u64(usage->farthest, block.offset);
+    if (block.size > 0 && !stays) {
+        placement->has_gone_back |= index > 0 && block.offset <= placement->highest_offset;
+        placement->highest_offset = max_u64(placement->highest_offset, block.offset);
     }
     if (block.size > 0 && old.size == 0) {
-        note_placement(usage, block);
+        note_placement(placement, block);
     }
     observation_t seen = {block.size > 0 ? PRETENDED_HEAP_START + block.offset : 0,
-                          PRETENDED_HEAP_START, usage->history->breaks[index]};
-    bool is_sound = judge_op(judge, seen);
-    if (is_sound && block.size > 0) {
-        paint_cells(usage, block, CELL_USED);
+                          PRETENDED_HEAP_START, placement->history->breaks[index]};
+    bool is_valid = judge_op(judge, seen);
+    if (is_valid && block.size > 0) {
+        mark_cells(placement, block, CELL_USED);
     }
-    return is_sound;
+    return is_valid;
 }
 
-bool usage_seek(usage_t *usage, uint32_t ops_done)
+bool placement_seek(placement_t *placement, uint32_t ops_done)
 {
-    assert(ops_done <= usage->history->count);
-    while (usage->judge.next_op < ops_done && play_op(usage)) {
+    assert(ops_done <= placement->history->count);
+    while (placement->judge.next_op < ops_done && follow_op(placement)) {
     }
-    return usage->judge.next_op == ops_done;
+    return placement->judge.next_op == ops_done;
 }
 
-uint64_t outgrown_bytes(const usage_t *usage, uint64_t offset, uint64_t size)
+uint64_t bytes_left_by_moves(const placement_t *placement, uint64_t offset, uint64_t size)
 {
-    uint64_t first = min_u64(offset / usage->cell_size, USAGE_CELLS), outgrown = 0;
-    uint64_t last = min_u64((offset + size) / usage->cell_size, USAGE_CELLS);
+    uint64_t first = min_u64(offset / placement->cell_size, CELL_COUNT), cells_left = 0;
+    uint64_t last = min_u64((offset + size) / placement->cell_size, CELL_COUNT);
     for (uint64_t cell = first; cell <= last; cell++) {
-        outgrown += usage->cells[cell] == CELL_OUTGROWN;
+        cells_left += placement->cells[cell] == CELL_LEFT_BY_MOVE;
     }
-    return size * outgrown / (last - first + 1);
+    return size * cells_left / (last - first + 1);
 }
 
-uint64_t untouched_bytes(const usage_t *usage, uint64_t offset)
+uint64_t longest_unused(const placement_t *placement, uint64_t offset)
 {
-    uint64_t run = 0, longest = 0, end = usage->judge.heap_size / usage->cell_size;
-    for (uint64_t cell = round_up(offset, usage->cell_size) / usage->cell_size; cell < end;
+    uint64_t run = 0, longest = 0, end = placement->judge.heap_size / placement->cell_size;
+    for (uint64_t cell = round_up(offset, placement->cell_size) / placement->cell_size; cell < end;
          cell++) {
-        run = usage->cells[cell] == CELL_UNTOUCHED ? run + 1 : 0;
+        run = placement->cells[cell] == CELL_NEVER_USED ? run + 1 : 0;
         longest = max_u64(longest, run);
     }
-    return longest * usage->cell_size;
+    return longest * placement->cell_size;
 }
