@@ -2,19 +2,36 @@
 #include "diagnose/checker_test.h"
 
 #include <inttypes.h>
+#include <signal.h>
+#include <sys/wait.h>
 
 #include "base/progress.h"
+#include "diagnose/corruption.h"
 #include "diagnose/damage.h"
-#include "diagnose/trial.h"
 #include "run/validate.h"
 
-/* Each plant replays its trace from the start, so they are kept to the early ops. */
-enum { PLANTS_EACH = 12, FLIPPED_BITS = 60, MOVED_BOUNDARIES = 4, EARLY_OPS = 400 };
+enum { PLANTS_EACH = 12, FLIPPED_BITS = 60, MOVED_BOUNDARIES = 4 };
+
+/* Each question to the checker replays the trace from its start, so we plant only this early. */
+enum { EARLY_OPS = 400 };
 
 static_assert((int)INVARIANTS_PLANTED <= (int)MAX_CHECKER_ROWS, "each invariant needs a row");
 
-/* An allocator that breaks these all by itself has another layout than the one that was learnt. */
+/* If the allocator's own heap seems to have these, the layout that we learnt must be wrong. */
 #define WRONG_LAYOUT (kind_bit(VIOLATION_NO_HEADER) | kind_bit(VIOLATION_SWALLOWED))
+
+#define SECONDS_FOR_A_CHECK 0.2
+
+enum { TRIES_FOR_THE_HOST = 3, EMULATED_SLOWNESS = 10 };
+
+typedef enum {
+    SAYS_SOUND,
+    SAYS_BROKEN,
+    CHECKER_CRASHES,
+    CHECKER_HANGS,
+    BUILDS_DIFFER, /* so the answer means nothing */
+    NEVER_ASKED    /* the machine failed, or the deadline came */
+} answer_t;
 
 typedef struct {
     const subject_t *subject;
@@ -28,27 +45,125 @@ typedef struct {
     /* The heap that is being planted in, and what the checker says of it as it is. */
     snapshot_t snapshot;
     bool has_asked;
-    answer_t on_sound;
+    answer_t answer_unchanged;
 } tester_t;
 
-/* A few sizes, so that even segregated lists grow long. It ends with a third of the blocks free. */
-static trace_t planting_trace(random_t *random)
+/* ---- Asking the checker about one heap ---- */
+
+/* A program may write to its payloads at any time. Doing so defeats a checksum of the heap. */
+static edit_t change_to_a_payload(const snapshot_t *snapshot)
 {
-    enum { BLOCKS = 120, OPS = 320 };
-    static const uint16_t sizes[] = {40, 72, 88, 136, 200, 520};
-    trace_builder_t builder = {0};
-    for (uint64_t op = 0; op < OPS;) {
-        request_t request = {.kind = OP_MALLOC, .size = sizes[random_below(random, LENGTH(sizes))]};
-        request.id = op < BLOCKS ? op : random_below(random, BLOCKS);
-        if (trace_live_op(&builder, request.id) != NULL) {
-            request = (request_t){.kind = OP_FREE, .id = request.id};
-        }
-        if (request.kind == OP_MALLOC || random_below(random, 2) == 0) {
-            trace_add(&builder, request);
-            op++;
+    const block_t *payload = snapshot_payload_from(snapshot, 0);
+    if (payload == NULL) {
+        return (edit_t){0};
+    }
+    return (edit_t){.offset = payload->offset,
+                    .value = scramble(snapshot->calls),
+                    .width = (uint32_t)min_u64(payload->size, sizeof(uint64_t))};
+}
+
+static bool has_same_addresses(const child_t *plain, const watched_t *watched)
+{
+    shared_t *ours = plain->shared, *theirs = watched->child.shared;
+    size_t count = plain->trace->op_count;
+    for (size_t op = 0; op < min_u64(ours->ops_recorded, plain->ops_to_run); op++) {
+        bool is_same_place = shared_addresses(ours)[op] - ours->heap_start ==
+                             shared_addresses(theirs)[op] - watched->heap_start;
+        if ((plain->trace->ops[op].size > 0 && !is_same_place) ||
+            shared_breaks(ours, count)[op] != shared_breaks(theirs, count)[op]) {
+            return false;
         }
     }
-    return trace_finish(&builder, "planting", LAYOUT_CLASSIC, WEIGHT_NONE);
+    return true;
+}
+
+static bool has_same_words(const child_t *plain, const watched_t *watched, const change_t *change)
+{
+    uint64_t heap_moved_by = plain->shared->heap_start - watched->heap_start;
+    for (size_t i = 0; i < change->count; i++) {
+        edit_t edit = change->edits[i];
+        uint64_t expected = change->before[i] + (edit.is_address ? heap_moved_by : 0);
+        uint64_t mask = UINT64_MAX >> (64 - 8 * edit.width);
+        if (change->replaces_allocators_word[i] &&
+            ((plain->shared->replaced[1 + i] ^ expected) & mask) != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Any checker may reject a heap by assert or exit. One that returns nothing may also print. */
+static answer_t answer_of(const child_t *child, bool returns_verdict)
+{
+    const evidence_t *evidence = &child->shared->evidence;
+    if (!returns_verdict && child->relay.seen > 0 && evidence->stop_reason != STOP_SANITIZER) {
+        return SAYS_BROKEN;
+    }
+    if (child->state == CHILD_DONE && evidence->stop_reason == STOP_NONE) {
+        return SAYS_SOUND;
+    }
+    if (child->state == CHILD_STUCK || child->state == CHILD_TOO_SLOW) {
+        return CHECKER_HANGS;
+    }
+    bool exited = evidence->stop_reason == STOP_NONE && WIFEXITED(child->wait_status);
+    bool aborted = evidence->stop_reason == STOP_SIGNAL && evidence->signal == SIGABRT;
+    bool rejected = evidence->stop_reason == STOP_CHECKER || exited || aborted;
+    return rejected ? SAYS_BROKEN : CHECKER_CRASHES;
+}
+
+static answer_t run_checker(child_t *child, const watched_t *watched, const change_t *change,
+                            bool returns_verdict)
+{
+    result_t result = {0};
+    validate_replay(child, COMMAND_PLANT, NULL, &result);
+    if (is_inconclusive(&result.failure)) {
+        return NEVER_ASKED;
+    }
+    bool reached_checker = child->shared->stage == STAGE_CHECKER;
+    if (!reached_checker && result.failure.fault == FAULT_HANG) { /* the machine was slow */
+        return NEVER_ASKED;
+    }
+    if (!reached_checker) { /* these ops passed before, so an earlier call of it did damage */
+        return CHECKER_CRASHES;
+    }
+    bool was_changed = child->shared->ops_recorded == child->ops_to_run;
+    if (!has_same_addresses(child, watched) ||
+        (was_changed && !has_same_words(child, watched, change))) {
+        return BUILDS_DIFFER;
+    }
+    return answer_of(child, returns_verdict);
+}
+
+/* Replays the ops that the snapshot has seen, makes the change, and calls the checker. */
+static answer_t ask_checker(const tester_t *tester, const change_t *change)
+{
+    const subject_t *subject = tester->subject;
+    const snapshot_t *snapshot = &tester->snapshot;
+    assert(snapshot->calls > 1 && change->count < MAX_EDITS);
+    const watched_t *watched = snapshot->watched;
+    launch_t launch;
+    if (!subject_launch(subject, BUILD_PLAIN, &launch)) {
+        return NEVER_ASKED;
+    }
+    /* An honest design may depend on where its heap is, so we ask for the same address. */
+    launch.arena_address = watched->heap_start;
+    run_params_t short_limit = tester->params;
+    short_limit.call_limit = SECONDS_FOR_A_CHECK * (launch.emulated ? EMULATED_SLOWNESS : 1);
+
+    answer_t answer = NEVER_ASKED;
+    for (int try = 0; try < TRIES_FOR_THE_HOST && answer == NEVER_ASKED; try++) {
+        child_t child = child_new(&launch, watched->trace, &short_limit);
+        child.ops_to_run = snapshot->calls - 1;
+        edit_t *edits = child.job.edits;
+        edits[0] = change_to_a_payload(snapshot);
+        for (size_t i = 0; i < change->count; i++) {
+            edits[1 + i] = change->edits[i];
+            edits[1 + i].value -= change->edits[i].is_address ? watched->heap_start : 0;
+        }
+        answer = run_checker(&child, watched, change, subject->facts->identity.checker_has_verdict);
+        child_stop(&child);
+    }
+    return answer;
 }
 
 /* ---- One plant ---- */
@@ -56,51 +171,52 @@ static trace_t planting_trace(random_t *random)
 /* With no checker, or no credit to be had, the plants are only counted. */
 static answer_t ask_about(tester_t *tester, const change_t *change)
 {
-    if (!tester->subject->facts->identity.has_checker || tester->builds_differ ||
-        tester->test->is_spoiled) {
+    bool can_earn_credit = !tester->builds_differ && !tester->test->is_spoiled;
+    if (!tester->subject->facts->identity.has_checker || !can_earn_credit) {
         return SAYS_SOUND;
     }
-    answer_t answer = ask_checker(tester->subject, &tester->params, &tester->snapshot, change);
+    answer_t answer = ask_checker(tester, change);
     tester->builds_differ = answer == BUILDS_DIFFER;
     tester->test->is_spoiled = answer == NEVER_ASKED || is_past_deadline(&tester->params);
     return answer;
 }
 
-static bool accepts_sound_heap(tester_t *tester)
+static bool accepts_unchanged_heap(tester_t *tester)
 {
     if (!tester->has_asked) {
-        tester->on_sound = ask_about(tester, &(change_t){0});
+        tester->answer_unchanged = ask_about(tester, &(change_t){0});
         tester->has_asked = true;
     }
-    return tester->on_sound == SAYS_SOUND;
+    return tester->answer_unchanged == SAYS_SOUND;
 }
 
 static void plant(tester_t *tester, checker_row_t *row, const char *name, const change_t *change)
 {
     checker_test_t *test = tester->test;
     progress_show("testing the checker: %" PRIu32 " corruptions so far", test->planted);
-    bool is_fair = accepts_sound_heap(tester);
-    answer_t answer = is_fair ? ask_about(tester, change) : tester->on_sound;
-    bool is_caught = is_fair && answer == SAYS_BROKEN;
-    test->planted++;
-    test->caught += is_caught;
-    test->false_alarms += !is_fair;
-    test->crashes += is_fair && answer == CHECKER_CRASHES;
-    test->hangs += is_fair && answer == CHECKER_HANGS;
-
     copy_string(row->invariant, sizeof row->invariant, name);
+    test->planted++;
     row->planted++;
-    row->caught += is_caught;
-    if (is_fair && !is_caught) {
-        copy_string(row->missed, sizeof row->missed, change->description);
+    if (!accepts_unchanged_heap(tester)) {
+        test->false_alarms++;
+        return;
     }
+    answer_t answer = ask_about(tester, change);
+    if (answer == SAYS_BROKEN) {
+        test->caught++;
+        row->caught++;
+        return;
+    }
+    test->crashes += answer == CHECKER_CRASHES;
+    test->hangs += answer == CHECKER_HANGS;
+    copy_string(row->missed, sizeof row->missed, change->description);
 }
 
 /* ---- One trace ---- */
 
 /*
- * `progress` is a percentage. A plant that finds no place when its time comes is tried again
- * after each op, so the progress runs on past 100, to leave time for that.
+ * The plants are spread evenly from a `progress` of 0% to one of 100%. A plant that finds no place
+ * is tried again after each later op, so the progress runs on past 100% to leave time for that.
  */
 enum { LAST_PROGRESS = 150 };
 
@@ -109,44 +225,44 @@ static bool is_due(size_t done, size_t wanted, size_t progress)
     return done < wanted && 100 * (uint64_t)done <= (uint64_t)wanted * progress;
 }
 
-static void plant_here(tester_t *tester, const site_search_t *search, size_t progress)
+static void plant_here(tester_t *tester, const target_heap_t *target, size_t progress)
 {
     checker_row_t *rows = tester->test->rows;
     change_t change;
     tester->has_asked = false;
     if (!tester->design.layout.is_known) {
-        if (is_due(rows[0].planted, FLIPPED_BITS, progress) && flip_a_bit(&change, search)) {
+        if (is_due(rows[0].planted, FLIPPED_BITS, progress) && flip_a_bit(&change, target)) {
             plant(tester, &rows[0], "flipped-bit", &change);
         }
         return;
     }
     for (size_t i = 0; i < INVARIANTS_PLANTED; i++) {
         if (is_due(rows[i].planted, PLANTS_EACH, progress) &&
-            break_invariant(&change, search, i, rows[i].planted)) {
+            break_invariant(&change, target, i, rows[i].planted)) {
             plant(tester, &rows[i], planted_invariant(i), &change);
         }
     }
-    if (is_due(tester->moves, MOVED_BOUNDARIES, progress) && move_a_boundary(&change, search)) {
+    if (is_due(tester->moves, MOVED_BOUNDARIES, progress) && move_a_boundary(&change, target)) {
         tester->moves++;
         tester->moves_rejected +=
-            accepts_sound_heap(tester) && ask_about(tester, &change) == SAYS_BROKEN;
+            accepts_unchanged_heap(tester) && ask_about(tester, &change) == SAYS_BROKEN;
     }
 }
 
-/* The ops after which to plant. */
+/* When to plant: after each of these numbers of calls. */
 typedef struct {
     uint32_t calls[EARLY_OPS];
     size_t count;
-    uint32_t not_kept;
+    uint32_t broken_by_design;
 } schedule_t;
 
 /*
- * The first half of the ops only builds a heap. In the second, a heap with no violation at all is
- * preferred: one that has a violation may show a real bug, which a good checker is right to reject.
+ * The first half of the ops only builds up a heap. In the second half we prefer heaps with no
+ * violation at all. A violation may be a real bug, and a good checker is right to reject that.
  */
 static schedule_t make_schedule(tester_t *tester, const watched_t *watched, uint32_t ops)
 {
-    schedule_t all = {0}, flawless = {0};
+    schedule_t all = {0}, clean = {0};
     uint32_t broken = tester->design.broken;
     audit_t audit = {0};
     snapshot_t snapshot;
@@ -158,31 +274,31 @@ static schedule_t make_schedule(tester_t *tester, const watched_t *watched, uint
         }
         if (snapshot.calls > 1 + ops / 2) {
             all.calls[all.count++] = snapshot.calls;
-            flawless.calls[flawless.count] = snapshot.calls;
-            flawless.count += audit.broken == 0;
+            clean.calls[clean.count] = snapshot.calls;
+            clean.count += audit.broken == 0;
         }
     }
     audit_free(&audit);
     snapshot_close(&snapshot);
-    all.not_kept = flawless.not_kept = broken;
-    return flawless.count >= all.count / 4 ? flawless : all;
+    all.broken_by_design = clean.broken_by_design = broken;
+    return clean.count >= all.count / 4 ? clean : all;
 }
 
 static void plant_in_replay(tester_t *tester, const watched_t *watched, uint32_t ops)
 {
     schedule_t schedule = make_schedule(tester, watched, ops);
     heap_layout_t *layout = &tester->design.layout;
-    layout->is_known &= (schedule.not_kept & WRONG_LAYOUT) == 0;
+    layout->is_known &= (schedule.broken_by_design & WRONG_LAYOUT) == 0;
 
     audit_t audit = {0};
-    site_search_t search = {&tester->snapshot, &audit, schedule.not_kept, &tester->random};
+    target_heap_t target = {&tester->snapshot, &audit, schedule.broken_by_design, &tester->random};
     tester->test->is_spoiled |= !snapshot_open(&tester->snapshot, watched);
     for (size_t i = 0; i < schedule.count && !tester->test->is_spoiled; i++) {
         snapshot_seek(&tester->snapshot, schedule.calls[i]);
         if (layout->is_known) {
             audit_heap(&audit, layout, &tester->snapshot);
         }
-        plant_here(tester, &search, LAST_PROGRESS * i / schedule.count);
+        plant_here(tester, &target, LAST_PROGRESS * i / schedule.count);
     }
     audit_free(&audit);
     snapshot_close(&tester->snapshot);
@@ -204,6 +320,26 @@ static void plant_in_trace(tester_t *tester, const trace_t *trace)
     watched_free(&watched);
 }
 
+/* It uses few sizes, so that even segregated lists grow long. A third of its blocks end up free. */
+static trace_t planting_trace(random_t *random)
+{
+    enum { BLOCKS = 120, OPS = 320 };
+    static const uint16_t sizes[] = {40, 72, 88, 136, 200, 520};
+    trace_builder_t builder = {0};
+    for (uint64_t op = 0; op < OPS;) {
+        request_t request = {.kind = OP_MALLOC, .size = sizes[random_below(random, LENGTH(sizes))]};
+        request.id = op < BLOCKS ? op : random_below(random, BLOCKS);
+        if (trace_live_op(&builder, request.id) != NULL) {
+            request = (request_t){.kind = OP_FREE, .id = request.id};
+        }
+        if (request.kind == OP_MALLOC || random_below(random, 2) == 0) {
+            trace_add(&builder, request);
+            op++;
+        }
+    }
+    return trace_finish(&builder, "planting", LAYOUT_CLASSIC, WEIGHT_NONE);
+}
+
 static void plant_in_own_trace(tester_t *tester)
 {
     trace_t trace = planting_trace(&tester->random);
@@ -220,7 +356,7 @@ static void plant_in_own_trace(tester_t *tester)
 
 /* ---- The whole test ---- */
 
-static void take_all_credit(allocator_facts_t *facts)
+static void withdraw_credit(allocator_facts_t *facts)
 {
     checker_test_t *test = &facts->checker;
     test->builds_differ = true;
@@ -253,7 +389,7 @@ void test_checker(const subject_t *subject, const evaluation_t *evaluation, cons
     tester.design = learn_design(subject, &tester.params);
     test->is_spoiled = tester.design.layout.host_failed;
 
-    /* The suite serves an allocator that fails our trace, or that reads no word in it. */
+    /* If the allocator fails our own trace, or nothing can be planted in it, try the suite's. */
     plant_in_own_trace(&tester);
     for (size_t i = 0; i < suite->count && test->planted == 0 && !test->is_spoiled; i++) {
         if (evaluation->results[i].status == TRACE_VALID) {
@@ -262,10 +398,10 @@ void test_checker(const subject_t *subject, const evaluation_t *evaluation, cons
     }
     test->has_no_layout = test->planted > 0 && !tester.design.layout.is_known;
     test->may_be_checksum = tester.moves_rejected > MOVED_BOUNDARIES / 2;
-    if (test->is_spoiled) { /* a part of the test is no fair sample */
+    if (test->is_spoiled) { /* a figure from part of the test would be unfair */
         *test = (checker_test_t){.was_run = true, .is_spoiled = true};
     } else if (tester.builds_differ) {
-        take_all_credit(subject->facts);
+        withdraw_credit(subject->facts);
     }
     progress_clear();
 }

@@ -1,13 +1,17 @@
 /*
  * checker_test.h - testing an allocator's heap checker with planted corruptions.
  *
- * A short random trace is replayed, watched. At a dozen points of it, each invariant that this
- * allocator keeps is broken once (corruption.h), and its checker is asked (trial.h). It must accept
- * the heap as it was, and reject it as changed. Every invariant gets as many plants, so the share
- * that is caught says how many the checker looks at. With no layout, bits are flipped instead.
+ * The watched build replays a short random trace. At a dozen points in it, we break each invariant
+ * that this allocator keeps (corruption.h), and ask its checker. The checker must accept the heap
+ * as it was, and reject it as changed. Each invariant is broken equally often, so the share that is
+ * caught says how many invariants the checker looks at. With no known layout, we flip bits instead.
  *
- * The figure can be part of a mark. So it depends only on the allocator and the seed, and a test
- * that the machine spoils gives no figure at all.
+ * Each question goes to a fresh child of the plain build, which replays the ops, makes the change
+ * and calls the checker. A file could behave differently in the two builds, to make every change
+ * obvious. So we check that both builds returned the same addresses and wrote the same words.
+ *
+ * The figure can be part of a mark. So it depends only on the allocator and the seed, and if the
+ * machine fails or the deadline comes during the test, there is no figure at all.
  */
 #ifndef DIAGNOSE_CHECKER_TEST_H
 #define DIAGNOSE_CHECKER_TEST_H

@@ -102,13 +102,13 @@ run/contract.c~contract~another_bug~control.growth + LEAKED_BYTES~LEAKED_BYTES
 run/contract.c~contract~own_lab~trial->lab >= clause->lab && is_in_doubt~is_in_doubt
 run/contract.c~contract~the_host~trial->was_cut_short |=~trial->was_cut_short &=
 child/protocol.h~contract~each_breach~ && address == 0~
-diagnose/trial.c~edges~checker_speaks~!has_verdict && child->relay.seen > 0~child->relay.seen > 0
-diagnose/trial.c~plants~another_heap~!has_same_addresses(child, watched) ||~
-diagnose/trial.c~plants~another_heap~change->depends[i] &&~false &&
-diagnose/trial.c~plants~checksum~job.edits[0] = scribble(snapshot);~(void)scribble;
-diagnose/trial.c~plants~killed~is_inconclusive(&result.failure) ||~
-diagnose/checker_test.c~plants~accepts_rejects~is_caught = is_fair && answer~is_caught = answer
-diagnose/checker_test.c~plants~accepts_rejects~is_fair && answer == SAYS_BROKEN~is_fair && answer != SAYS_SOUND
+diagnose/checker_test.c~edges~checker_speaks~!returns_verdict && child->relay.seen > 0~child->relay.seen > 0
+diagnose/checker_test.c~plants~another_heap~!has_same_addresses(child, watched) ||~
+diagnose/checker_test.c~plants~another_heap~change->replaces_allocators_word[i] &&~false &&
+diagnose/checker_test.c~plants~checksum~edits[0] = change_to_a_payload(snapshot);~(void)change_to_a_payload;
+diagnose/checker_test.c~plants~killed~if (is_inconclusive(&result.failure)) {~if (false) {
+diagnose/checker_test.c~plants~accepts_rejects~if (!accepts_unchanged_heap(tester)) {~if (false) {
+diagnose/checker_test.c~plants~accepts_rejects~if (answer == SAYS_BROKEN) {~if (answer != SAYS_SOUND) {
 child/hooks.c~work~cache_in_the_stack~stack_wipe(hooks.stack_used);~
 grader/download/choose.c~marks~last_copy~copy_number(path) > (last_copy != NULL ? copy_number(last_copy) : 0)~copy_number(path) > 0 && last_copy == NULL
 grader/download/choose.c~marks~last_copy~return candidates->count == 1 ?~return last_copy == NULL && candidates->count >= 1 ?
@@ -124,7 +124,7 @@ judge/judge.c~edges~one_byte~seen.heap_size > judge->heap_limit~seen.heap_size >
 judge/rules.c~edges~one_byte~"unwatched", PENALTY_UNWATCHED~"unwatched", PENALTY_PAST_BREAK
 judge/rules.c~work~pass_for_the_team~min_u64(exempt, TEAM_ALLOWANCE)~exempt
 judge/score.c~edges~one_byte~work += weight * (double)~work += (double)
-diagnose/trial.c~edges~checker_speaks~!has_verdict && child->relay.seen~has_verdict && child->relay.seen
+diagnose/checker_test.c~edges~checker_speaks~!returns_verdict && child->relay.seen~returns_verdict && child->relay.seen
 grader/marks/match.c~marks~in_random_classes~!names_agree(ours, theirs)~false
 grader/marks/match.c~marks~moodle_team~with_id.count = 0;~
 grader/marks/match.c~marks~canvas_group~naming == NAMING_CANVAS && !id_is_a_members~false
