@@ -1,4 +1,11 @@
-/* shrink.h - cutting a failing trace down to a few ops that fail the same way. */
+/*
+ * shrink.h - cutting a failing trace down to a few ops that fail in the same way.
+ *
+ * This is delta debugging. We try leaving out half of the blocks, then quarters, and so on down to
+ * single ones, and keep every cut after which the allocator still fails in the same way. Then we do
+ * the same with single ops, which removes frees and reallocs, and repeat until nothing more goes.
+ * A leak needs many small blocks to fill the heap, so there the remaining blocks are made larger.
+ */
 #ifndef DIAGNOSE_SHRINK_H
 #define DIAGNOSE_SHRINK_H
 

@@ -8,11 +8,11 @@
 #include "run/evaluate.h"
 #include "run/validate.h"
 
-/* Enough to suspect a hang. The trace that is reported gets the run's own limits. */
+/* A call this long is suspected of hanging. The run's own limit then decides whether it does. */
 #define SECONDS_TO_SUSPECT_A_HANG 0.5
 #define SECONDS_TO_SHRINK_FOR_A_CLASS 4.0
 
-/* A search through the series, in one mode. */
+/* A search through the random traces, in one mode. */
 typedef struct {
     const subject_t *subject;
     allocator_facts_t
@@ -33,7 +33,7 @@ static subject_t subject_with(const subject_t *subject, allocator_facts_t *facts
     return copy;
 }
 
-/* A suite of one trace, in the search's mode. The caller frees the evaluation. */
+/* Validates a suite of one trace, in the search's mode. The caller frees the evaluation. */
 static evaluation_t evaluate_alone(const search_t *search, const suite_t *one,
                                    const run_params_t *params)
 {
@@ -45,7 +45,7 @@ static evaluation_t evaluate_alone(const search_t *search, const suite_t *one,
     return evaluation;
 }
 
-static failure_t fail_alone(search_t *search, trace_t *trace)
+static failure_t failure_alone(search_t *search, trace_t *trace)
 {
     evaluation_t evaluation =
         evaluate_alone(search, &(suite_t){.traces = trace, .count = 1}, &search->params);
@@ -70,20 +70,22 @@ static bool start_shared_child(search_t *search, child_t *child, const trace_t *
     return child_start(child, COMMAND_VALIDATE);
 }
 
-/* Waste is no bug, and what an allocator does once mem_sbrk has no room is the contract's to try.
- */
+/* This is not counted as a failure: waste is no bug, and run/contract.h tests a full heap. */
 static bool ran_out_of_heap(const failure_t *failure)
 {
     return failure->fault == FAULT_OUT_OF_MEMORY || failure->seen.evidence.refusals > 0;
 }
 
-/* What mm_init forgot to reset may be the last trace's doing, which then fails when run twice. */
-static void follow_lead(search_t *search, trace_t *trace, bool had_predecessor)
+/*
+ * Runs a trace that failed in the shared child again, in its own. If it passes there, the trace
+ * before it may have left something that mm_init does not reset, so that one is run alone too.
+ */
+static void confirm_failure(search_t *search, trace_t *trace, bool had_predecessor)
 {
-    search->failure = fail_alone(search, trace);
+    search->failure = failure_alone(search, trace);
     if (search->failure.fault == FAULT_NONE && had_predecessor) {
         trace_t last = random_trace(&search->series, search->number - 1);
-        search->failure = fail_alone(search, &last);
+        search->failure = failure_alone(search, &last);
         trace_free(&last);
         if (is_the_allocators_fault(&search->failure)) {
             search->number--;
@@ -110,7 +112,7 @@ static void try_random_trace(search_t *search, child_t *child, trace_t *trace)
         search->out_of_heap++;
         return;
     }
-    follow_lead(search, trace, had_predecessor);
+    confirm_failure(search, trace, had_predecessor);
     search->passed += search->failure.fault == FAULT_NONE;
 }
 
@@ -148,22 +150,23 @@ static uint64_t ops_before_failure(const search_t *search)
 /*
  * A file that was written for 32 bits may have passed its suite natively by luck. As for the
  * suite, a later mode is taken if the file passes there, or gets much further. If the machine
- * spoils a try, there is no verdict: the first failure may be undeserved.
+ * fails meanwhile, there is no verdict: the first failure may be no bug at all.
  */
 static void try_later_modes(search_t *search)
 {
     enum { FACTOR = 8, MARGIN = 200 };
     for (run_mode_t mode = (run_mode_t)search->facts.mode + 1;
          mode < MODE_COUNT && is_the_allocators_fault(&search->failure); mode++) {
-        search_t other = *search;
-        subject_t subject = subject_with(other.subject, &other.facts);
+        search_t later = *search;
+        subject_t subject = subject_with(later.subject, &later.facts);
         if (!subject_set_mode(&subject, mode)) {
             return;
         }
-        run_search(&other);
-        if (!is_the_allocators_fault(&other.failure) ||
-            ops_before_failure(&other) > ops_before_failure(search) * FACTOR + MARGIN) {
-            *search = other;
+        run_search(&later);
+        bool got_much_further =
+            ops_before_failure(&later) > ops_before_failure(search) * FACTOR + MARGIN;
+        if (!is_the_allocators_fault(&later.failure) || got_much_further) {
+            *search = later;
         }
     }
 }
@@ -183,12 +186,12 @@ static bool wants_reallocs(search_t *search, const suite_t *suite)
     const request_t plainest[] = {{.kind = OP_MALLOC, .size = 64, .line = 1},
                                   {.kind = OP_REALLOC, .size = 128, .line = 2}};
     trace_t trace = trace_of_requests(plainest, LENGTH(plainest), "a realloc");
-    failure_t failure = fail_alone(search, &trace);
+    failure_t failure = failure_alone(search, &trace);
     trace_free(&trace);
     return !is_the_allocators_fault(&failure);
 }
 
-/* Keeps the trace, with the result and the message that it gets on the run's own terms. */
+/* Keeps a trace, with the result and the message that it gets under the run's own limits. */
 static bool keep_if_it_fails(stress_t *stress, const search_t *search, const trace_t *failing,
                              const run_params_t *params, audience_t audience)
 {
@@ -217,7 +220,8 @@ static bool shrink_and_keep(stress_t *stress, search_t *search, const run_params
 {
     run_params_t limited = search->params;
     double soon = clock_now() + SECONDS_TO_SHRINK_FOR_A_CLASS;
-    if (audience == FOR_A_CLASS && (limited.deadline == 0 || soon < limited.deadline)) {
+    bool is_sooner = limited.deadline == 0 || soon < limited.deadline;
+    if (audience == FOR_A_CLASS && is_sooner) {
         limited.deadline = soon;
     }
     subject_t subject = subject_with(search->subject, &search->facts);
