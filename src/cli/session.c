@@ -145,7 +145,7 @@ static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subjec
     }
     for (size_t i = 0; options->profile && i < suite->count; i++) {
         if (evaluation->results[i].status == TRACE_VALID) {
-            profile_trace(&profiles[i], subject, &suite->traces[i], params);
+            profiles[i] = profile_trace(subject, &suite->traces[i], params, 0);
         }
     }
     if (options->test_checker ||

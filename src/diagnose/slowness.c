@@ -3,16 +3,15 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "diagnose/places.h"
 #include "diagnose/profile.h"
 #include "judge/score.h"
 
-/* The profile stops after so many cache lines, and so many more for each op of the suite. */
+/* The profile may make this many accesses, and a few more for each op of the suite. */
 enum { LEAST_ACCESSES = 500000, ACCESSES_FOR_AN_OP = 8 };
 
-/* A call that touches more lines of the heap than this is walking over blocks, or copying. */
+/* A call that touches more cache lines than this is walking over blocks, or copying. */
 enum { LONG_WALK = 12 };
 
 static const char idea_list[] =
@@ -24,34 +23,6 @@ static const char idea_no_walk[] = "Let a free finish without a walk: find a blo
 static const char idea_no_copy[] = "Copy less: let a block grow where it is, whenever it can.";
 static const char idea_profile[] =
     "Do less in each call. --profile shows which lines touch the most memory.";
-
-static double cost_of(const result_t *result, const run_params_t *params)
-{
-    return params->scores_work ? (double)result->work : result->seconds;
-}
-
-/* The row of the costliest function that has the most work, and all that function's work. */
-static profile_row_t costliest_function(const profile_t *profile)
-{
-    profile_row_t costliest = {0};
-    uint64_t its_own = 0;
-    for (const profile_row_t *row = profile->rows; row < profile->rows + profile->count; row++) {
-        profile_row_t sum = *row;
-        for (size_t i = 0; i < profile->count; i++) {
-            const profile_row_t *other = &profile->rows[i];
-            bool adds = other != row && strcmp(other->function, row->function) == 0;
-            for (size_t kind = 0; adds && kind < CALL_KINDS; kind++) {
-                sum.work[kind] += other->work[kind];
-            }
-        }
-        int order = compare_u64(total_work(sum.work), total_work(costliest.work));
-        if (order > 0 || (order == 0 && total_work(row->work) > its_own)) {
-            costliest = sum;
-            its_own = total_work(row->work);
-        }
-    }
-    return costliest;
-}
 
 /* The work of copying, in the reallocs that moved their block among the first `ops`. */
 static uint64_t copying_work(const trace_t *trace, const history_t *history, uint64_t ops)
@@ -69,18 +40,22 @@ static uint64_t copying_work(const trace_t *trace, const history_t *history, uin
     return bytes * WORK_UNIT / WORK_BULK;
 }
 
-/* The slowest trace, and its part of the suite's time. */
+/* The slowest trace, and its share of the suite's time. */
 static size_t slowest_trace(const evaluation_t *evaluation, const suite_t *suite,
                             const run_params_t *params, double *share)
 {
     size_t slowest = 0;
     double most = 0, sum = 0;
     for (size_t i = 0; i < suite->count; i++) {
-        double cost = cost_of(&evaluation->results[i], params);
-        if (counts_for(suite, evaluation, i, WEIGHT_SPEED)) {
-            sum += cost;
-            slowest = cost > most ? i : slowest;
-            most = cost > most ? cost : most;
+        const result_t *result = &evaluation->results[i];
+        double cost = params->scores_work ? (double)result->work : result->seconds;
+        if (!counts_for(suite, evaluation, i, WEIGHT_SPEED)) {
+            continue;
+        }
+        sum += cost;
+        if (cost > most) {
+            most = cost;
+            slowest = i;
         }
     }
     *share = sum > 0 ? most / sum : 0;
@@ -100,34 +75,35 @@ static uint32_t access_budget(const suite_t *suite)
 static void name_function(cause_t *cause, text_t *text, const profile_t *profile,
                           const trace_t *trace, const history_t *history, bool is_implicit)
 {
-    uint64_t ops = total_work(profile->calls) - profile->calls[CALL_INIT];
-    uint64_t work = ops * WORK_UNIT;
-    for (size_t i = 0; i < profile->count; i++) {
-        work += total_work(profile->rows[i].work);
-    }
-    profile_row_t row = costliest_function(profile);
-    size_t kind = 0;
-    for (size_t other = 1; other < CALL_INIT; other++) {
-        kind = row.work[other] > row.work[kind] ? other : kind;
-    }
-    uint64_t lines = row.work[kind] / WORK_UNIT / max_u64(profile->calls[kind], 1);
-    double share = (double)total_work(row.work) / (double)work;
+    const profiled_function_t *function = &profile->functions[0];
+    const profile_row_t *row = function->rows;
+    double share = (double)total_work(function->work) / (double)profile->work;
     cause->op = profile->costliest_op;
     cause->time_share = LARGEST_TIME_SHARE * share;
-
-    if (ops < trace->op_count) {
-        text_printf(text, "Up to line %" PRIu32 ", ", trace->origins[ops - 1].line);
+    if (profile->ops < trace->op_count) {
+        text_printf(text, "Up to line %" PRIu32 ", ", trace->origins[profile->ops - 1].line);
     }
-    text_add(text, row.line > 0 ? place_name((place_t){row.function, row.file, row.line}).text
-                                : row.function);
+    text_add(text, row->line > 0 ? place_name((place_t){row->function, row->file, row->line}).text
+                                 : row->function);
     text_printf(text, " does %.0f%% of the work", 100 * share);
-    if (kind == OP_REALLOC && 2 * copying_work(trace, history, ops) > row.work[kind]) {
+
+    op_kind_t kind = OP_MALLOC; /* the kind of op in which the function does the most */
+    for (size_t other = 1; other < CALL_INIT; other++) {
+        if (function->work[other] > function->work[kind]) {
+            kind = (op_kind_t)other;
+        }
+    }
+    uint64_t work = function->work[kind];
+    uint64_t lines = work / WORK_UNIT / max_u64(profile->calls[kind], 1);
+    if (kind == OP_REALLOC && 2 * copying_work(trace, history, profile->ops) > work) {
         cause->idea = idea_no_copy;
     } else if (lines > LONG_WALK) {
-        text_printf(text, ": %" PRIu64 " cache lines for each %s", lines,
-                    op_function((op_kind_t)kind));
-        cause->idea = is_implicit ? idea_list : idea_classes;
-        cause->idea = kind == OP_FREE ? idea_no_walk : cause->idea;
+        text_printf(text, ": %" PRIu64 " cache lines for each %s", lines, op_function(kind));
+        if (kind == OP_FREE) {
+            cause->idea = idea_no_walk;
+        } else {
+            cause->idea = is_implicit ? idea_list : idea_classes;
+        }
     }
     text_printf(text, ". The costliest op is on %s.", op_name(trace, cause->op).text);
 }
@@ -144,8 +120,8 @@ cause_t find_slowness(const evaluation_t *evaluation, const subject_t *subject,
         text_printf(&text, "This trace takes the most %s, %.0f%% of all. ",
                     params->scores_work ? "work" : "time", 100 * share);
     }
-    profile_t profile = {0};
-    profile_start_of_trace(&profile, subject, trace, params, access_budget(suite));
+    profile_t profile = profile_trace(subject, trace, params, access_budget(suite));
+    profile_rank(&profile);
     if (profile.count > 0) {
         bool is_implicit = layout->is_known && layout->saw_a_free && layout->link_count == 0;
         name_function(&cause, &text, &profile, trace, &evaluation->histories[cause.trace],

@@ -1,4 +1,4 @@
-/* json.c - the report for programs. Fields may be added, but never change meaning. */
+/* json.c - the report for programs. A field may be added, but none may change its meaning. */
 #include <inttypes.h>
 
 #include "base/files.h"
@@ -161,7 +161,7 @@ void report_json(const report_t *report, text_t *text)
     add_list_member(text, "ungraded", report_ungraded(report));
     add_list_member(text, "notes", report_general_notes(report));
     if (report->profiles != NULL) {
-        json_add_profile(text, report, SIZE_MAX);
+        json_add_profile(text, report, ALL_TRACES);
     }
 
     text_add(text, ",\n \"traces\": [");

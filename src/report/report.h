@@ -75,6 +75,8 @@ void json_add_checker(text_t *text, const checker_test_t *test);
 /* Where the work went: in each trace, and in total. */
 void report_profiles(const report_t *report, text_t *text);
 
+#define ALL_TRACES SIZE_MAX
+
 /* The same as a JSON member. `index` is a trace's, or SIZE_MAX for the total. */
 void json_add_profile(text_t *text, const report_t *report, size_t index);
 
