@@ -46,7 +46,7 @@ void options_add_report_flags(options_t *options, command_line_t *line)
          "like -f, but only check the results, and time nothing"},
         {"-v", "[N]", FLAG_LEVEL, &options->verbosity,
          "print a row for each trace (-v 1 is -v, -v 2 is -V, and -v 0 is neither)"},
-        {"-V", NULL, FLAG_SWITCH, &options->full_table,
+        {"-V", NULL, FLAG_SWITCH, &options->very_verbose,
          "like -v, and also say what costs the most points, and why"},
         {"-l", NULL, FLAG_SWITCH, &options->show_libc, "also print a table for libc's malloc"},
         {"-a", NULL, FLAG_SWITCH, &options->hide_team,
@@ -82,10 +82,10 @@ void options_add_report_flags(options_t *options, command_line_t *line)
     flags_add(line, flags, LENGTH(flags));
 }
 
-static bool settle_terms(options_t *options, problem_t *problem)
+static bool settle_params(options_t *options, problem_t *problem)
 {
     run_params_t *params = &options->params;
-    params->verbosity = options->full_table ? 2 : options->verbosity;
+    params->verbosity = options->very_verbose ? 2 : options->verbosity;
     params->extra_checks |= options->debug_level == 2;
     if (options->debug_level > 2) {
         return FAIL(problem, "-d takes 0, 1 or 2");
@@ -97,7 +97,7 @@ static bool settle_terms(options_t *options, problem_t *problem)
     }
     if (options->time_limit >= 0) {
         params->time_limit = options->time_limit;
-    } else if (!params->in_process) { /* -D is slow by nature, and someone is watching it */
+    } else if (!params->in_process) { /* -D is always slow, so only each call has a limit */
         params->time_limit = params->extra_checks ? 0 : TRACE_TIME_LIMIT;
         params->call_limit = CALL_TIME_LIMIT;
     }
@@ -151,7 +151,7 @@ bool options_settle(options_t *options, const char *argv0, suite_t *suite, probl
         strings_add(&options->files, options->check_files.items[i]);
     }
     uint64_t line = options->params.break_line;
-    return settle_terms(options, problem) && settle_mode(options, problem) &&
+    return settle_params(options, problem) && settle_mode(options, problem) &&
            suite_load(&options->files, options->folder, argv0, suite, problem) &&
            check_output(options->shrink_path, suite, problem) &&
            check_output(options->view_path, suite, problem) &&

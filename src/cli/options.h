@@ -2,7 +2,7 @@
  * options.h - the flags of mdriver, which `mlab run` shares, and `mlab grade` in part.
  *
  * Each flag is written down once, in a table that both reads it and prints its help.
- * Settling turns what was typed, and config.h, into terms and a suite.
+ * options_settle then checks what was typed, fills in the rest from config.h, and loads the suite.
  */
 #ifndef CLI_OPTIONS_H
 #define CLI_OPTIONS_H
@@ -11,7 +11,7 @@
 #include "report/report.h"
 
 typedef struct {
-    /* Which traces, and on what terms. */
+    /* Which traces, and with what limits. */
     strings_t files;
     const char *folder;
     const char *scale_name;
@@ -23,7 +23,7 @@ typedef struct {
     strings_t check_files;
     int verbosity;
     uint64_t debug_level, seed, stress_count;
-    bool full_table, profile, test_checker, show_libc, hide_team, for_autograder, json;
+    bool very_verbose, profile, test_checker, show_libc, hide_team, for_autograder, json;
     const char *shrink_path, *view_path;
     const char *mode_name;
     bool low_arena, mode_is_given;

@@ -2,9 +2,12 @@
 #include "cli/session.h"
 
 #include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
 
-#include "cli/stress_file.h"
+#include "base/files.h"
 #include "diagnose/checker_test.h"
+#include "diagnose/damage.h"
 #include "diagnose/diagnose.h"
 #include "diagnose/shrink.h"
 #include "diagnose/stress.h"
@@ -13,7 +16,48 @@
 #include "run/contract.h"
 #include "run/evaluate.h"
 
-/* Shrinks the first failure, and shows the small trace and how it fails. */
+/* ---- The files that a session writes ---- */
+
+/* Whether writing `ops` there would lose nothing: the file is new, or holds just that already. */
+static bool loses_nothing(const char *path, const text_t *ops)
+{
+    struct stat status;
+    if (lstat(path, &status) != 0) {
+        return true;
+    }
+    text_t old = {0};
+    problem_t ignored;
+    bool is_same = S_ISREG(status.st_mode) && read_file(path, ops->length, &old, &ignored) &&
+                   strcmp(text_string(&old), text_string(ops)) == 0;
+    text_free(&old);
+    return is_same;
+}
+
+/*
+ * Writes the failing random trace to `wanted`. If that is NULL, it takes the first of stress.rep,
+ * stress-2.rep and so on that loses nothing. Returns the path, which the caller frees, or NULL.
+ */
+static char *save_stress_trace(const stress_t *stress, const char *wanted, problem_t *problem)
+{
+    /* With no header, the file's lines are those that the message names. */
+    trace_t trace = trace_of_requests(stress->ops, stress->op_count, STRESS_FILE);
+    text_t ops = {0};
+    trace_add_ops(&ops, &trace, "");
+    trace_free(&trace);
+
+    char *path = new_string("%s", wanted != NULL ? wanted : STRESS_FILE);
+    for (unsigned number = 2; wanted == NULL && !loses_nothing(path, &ops); number++) {
+        free(path);
+        path = new_string("stress-%u.rep", number);
+    }
+    if (!save_text(path, &ops, problem)) {
+        free(path);
+        return NULL;
+    }
+    return path;
+}
+
+/* Shrinks the first failure. What to tell the user goes into `said`. */
 static bool write_shrunk(const report_t *report, const subject_t *subject, const char *path,
                          text_t *said, problem_t *problem)
 {
@@ -29,23 +73,22 @@ static bool write_shrunk(const report_t *report, const subject_t *subject, const
     trace_t small = shrink(subject, original, report->params, &failed->failure);
     bool written = trace_write(&small, path, problem);
     if (written) {
-        enum { MOST_TO_SHOW = 20 };
         text_printf(said, "Shrunk from %zu ops to %zu, with the same fault (%s), in ",
                     original->op_count, small.op_count, fault_name(failed->failure.fault));
         text_add_visible(said, path);
-        text_add(said, small.op_count <= MOST_TO_SHOW ? ":\n" : ".\n");
-        for (size_t op = 0; small.op_count <= MOST_TO_SHOW && op < small.op_count; op++) {
-            text_add(said, "  ");
-            trace_add_op_text(said, &small, op);
-            text_add(said, "\n");
+        if (small.op_count <= MOST_OPS_TO_LIST) {
+            text_add(said, ":\n");
+            trace_add_ops(said, &small, "  ");
+        } else {
+            text_add(said, ".\n");
         }
     }
     trace_free(&small);
     return written;
 }
 
-static bool write_extras(const report_t *report, const options_t *options, const subject_t *subject,
-                         problem_t *problem)
+static bool write_page_and_shrunk(const report_t *report, const options_t *options,
+                                  const subject_t *subject, problem_t *problem)
 {
     text_t said = {0};
     bool ok = true;
@@ -64,6 +107,8 @@ static bool write_extras(const report_t *report, const options_t *options, const
     return ok;
 }
 
+/* ---- The run ---- */
+
 static int exit_status(const report_t *report, const options_t *options)
 {
     const evaluation_t *evaluation = report->evaluation;
@@ -78,23 +123,32 @@ static int exit_status(const report_t *report, const options_t *options)
     return evaluation->stress.status == STRESS_UNFINISHED ? STATUS_USAGE : STATUS_OK;
 }
 
-/* The flag that asks for a watched build, or NULL. */
-static const char *flag_that_watches(const options_t *options)
+/* Under -c and under a debugger, the allocator is only checked. */
+static bool measures_speed(const options_t *options)
 {
-    if (options->profile || options->test_checker) {
-        return options->profile ? "--profile" : "--test-checker";
-    }
-    return options->params.scores_work && options->check_files.count == 0 &&
-                   !options->params.in_process
-               ? "counting work"
-               : NULL;
+    return options->check_files.count == 0 && !options->params.in_process;
 }
 
-static bool get_ready(const session_t *session, const subject_t *subject, const options_t *options,
-                      problem_t *problem)
+/* The option that needs a watched build, or NULL. */
+static const char *what_needs_watching(const options_t *options)
 {
-    run_mode_t mode =
-        session->is_only_32_bit && !options->mode_is_given ? MODE_32_BIT : options->mode;
+    if (options->profile) {
+        return "--profile";
+    }
+    if (options->test_checker) {
+        return "--test-checker";
+    }
+    return options->params.scores_work && measures_speed(options) ? "the work scale" : NULL;
+}
+
+/* Sets the mode, and fails if the options ask for a build that there is not. */
+static bool check_builds(const session_t *session, const subject_t *subject,
+                         const options_t *options, problem_t *problem)
+{
+    run_mode_t mode = options->mode;
+    if (session->is_only_32_bit && !options->mode_is_given) {
+        mode = MODE_32_BIT;
+    }
     subject->facts->mode_is_fixed = options->mode_is_given || session->is_only_32_bit;
     if (!subject_set_mode(subject, mode)) {
         return FAIL(
@@ -103,15 +157,17 @@ static bool get_ready(const session_t *session, const subject_t *subject, const 
             "compiler, such as Debian's gcc-multilib, and mdriver needs `make M32=1`",
             mode_name(mode));
     }
-    const char *flag = flag_that_watches(options);
-    launch_t launch;
-    if (flag != NULL && options->params.in_process) {
+    const char *flag = what_needs_watching(options);
+    if (flag == NULL) {
+        return true;
+    }
+    if (options->params.in_process) {
         return FAIL(problem,
                     "%s needs child processes, so it does not work under a debugger or --no-fork",
                     flag);
     }
-    return flag == NULL ||
-           subject_launch(subject, options->test_checker ? BUILD_LOGGED : BUILD_COUNTED, &launch) ||
+    launch_t launch;
+    return subject_launch(subject, options->test_checker ? BUILD_LOGGED : BUILD_COUNTED, &launch) ||
            FAIL(
                problem,
                "%s needs to watch the allocator's loads and stores, which these build tools cannot "
@@ -119,7 +175,7 @@ static bool get_ready(const session_t *session, const subject_t *subject, const 
                flag);
 }
 
-/* A toolchain that cannot make the build costs a student the mark, but not the whole report. */
+/* If the toolchain cannot make this build, the report has no mark, but the rest still runs. */
 static bool can_measure_for_mark(const subject_t *subject, const char *variable, build_t build)
 {
     launch_t launch;
@@ -130,14 +186,13 @@ static bool can_measure_for_mark(const subject_t *subject, const char *variable,
 static void evaluate(evaluation_t *evaluation, profile_t *profiles, const subject_t *subject,
                      const options_t *options, const suite_t *suite, const run_params_t *params)
 {
-    bool is_scored =
-        options->check_files.count == 0 && !params->in_process && params->timed_rounds == 0;
-    bool is_marked =
-        is_scored && (!suite->is_for_debugging || options->for_autograder || options->json);
+    bool is_scored = measures_speed(options) && params->timed_rounds == 0;
+    bool is_for_a_script = options->for_autograder || options->json;
+    bool is_marked = is_scored && (!suite->is_for_debugging || is_for_a_script);
     evaluate_validity(evaluation, subject, suite, params, false);
     evaluate_contract(evaluation, subject, suite, params);
-    if ((is_scored && params->scores_work) ||
-        (is_marked && can_measure_for_mark(subject, "work", BUILD_COUNTED)) || options->profile) {
+    bool mark_needs_work = is_marked && can_measure_for_mark(subject, "work", BUILD_COUNTED);
+    if ((is_scored && params->scores_work) || mark_needs_work || options->profile) {
         evaluate_work(evaluation, subject, suite, params);
     }
     if (is_scored) {
@@ -170,7 +225,7 @@ static char *run_stress(const session_t *session, evaluation_t *evaluation,
     }
     problem_t problem;
     const char *wanted = first_failure(evaluation) == NULL ? options->shrink_path : NULL;
-    char *path = stress_file_save(stress, wanted, &problem);
+    char *path = save_stress_trace(stress, wanted, &problem);
     if (path == NULL) {
         complain(session->program_name, problem.text);
     }
@@ -184,6 +239,7 @@ int run_session(const session_t *session, const options_t *options, const suite_
     params.show_progress = true;
     bool wants_causes = params.verbosity > 1 || options->view_path != NULL;
     causes_t causes = {0};
+    heap_layout_t layout = {0};
     evaluation_t evaluation = evaluation_new(suite, session->rules, wants_causes);
     profile_t *profiles = new_array(suite->count, sizeof *profiles);
     subject_t subject = session->subject;
@@ -194,6 +250,7 @@ int run_session(const session_t *session, const options_t *options, const suite_
         .params = &params,
         .profiles = options->profile ? profiles : NULL,
         .causes = wants_causes ? &causes : NULL,
+        .layout = &layout,
         .scale = options->scale,
         .verbosity = params.verbosity,
         .in_colour = wants_colour(stdout),
@@ -206,11 +263,12 @@ int run_session(const session_t *session, const options_t *options, const suite_
 
     problem_t problem;
     char *stress_path = NULL;
-    bool ok = get_ready(session, &subject, options, &problem);
+    bool ok = check_builds(session, &subject, options, &problem);
     if (ok) {
         evaluate(&evaluation, profiles, &subject, options, suite, &params);
         if (wants_causes) {
-            causes = find_causes(&evaluation, &subject, suite, &params, options->scale);
+            layout = learn_design(&subject, &params).layout;
+            causes = find_causes(&evaluation, &subject, suite, &params, &layout, options->scale);
         }
         if (evaluation.facts.looks_32_bit) {
             session->advise(subject.context, &evaluation.facts);
@@ -222,7 +280,7 @@ int run_session(const session_t *session, const options_t *options, const suite_
         text_t text = {0};
         (options->json ? report_json : report_text)(&report, &text);
         text_flush(&text, stdout);
-        ok = write_extras(&report, options, &subject, &problem);
+        ok = write_page_and_shrunk(&report, options, &subject, &problem);
     }
     if (!ok) {
         complain(session->program_name, problem.text);

@@ -5,12 +5,11 @@
 #include <string.h>
 
 #include "base/settings.h"
-#include "diagnose/damage.h"
 #include "diagnose/slowness.h"
 #include "diagnose/waste.h"
 #include "judge/mark.h"
 
-/* Of the full points. */
+/* A cause that costs less than this fraction of the full points is dropped. */
 #define LEAST_WORTH_NAMING 0.0001
 
 const char *cause_name(cause_kind_t kind)
@@ -34,12 +33,15 @@ const char *cause_name(cause_kind_t kind)
 bool wasted_the_heap(const trace_t *trace, const result_t *result)
 {
     const failure_t *failure = &result->failure;
-    bool was_refused =
-        failure->fault == FAULT_OUT_OF_MEMORY ||
-        (failure->seen.evidence.refused && failure->seen.evidence.refused_increment > 0 &&
-         failure->fault == failure->symptom);
-    return result->status == TRACE_FAILED && was_refused && failure->op != NO_OP &&
-           trace->peak_bytes < failure->seen.heap_limit;
+    if (result->status != TRACE_FAILED || failure->op == NO_OP) {
+        return false;
+    }
+    /* An allocator that does not check mem_sbrk's result may crash, rather than return NULL. */
+    const evidence_t *evidence = &failure->seen.evidence;
+    bool was_refused = evidence->refused && evidence->refused_increment > 0;
+    bool failed_on_refusal = was_refused && failure->fault == failure->symptom;
+    bool heap_was_full = failure->fault == FAULT_OUT_OF_MEMORY || failed_on_refusal;
+    return heap_was_full && trace->peak_bytes < failure->seen.heap_limit;
 }
 
 /* ---- What a change would be worth ---- */
@@ -49,31 +51,31 @@ typedef struct {
     const suite_t *suite;
     scale_t scale;
     bool uses_mark;
-    evaluation_t trial; /* a copy of the results, to change and score */
-    double points;      /* before any change */
+    evaluation_t what_if; /* a copy of the results, to change and score */
+    double points;        /* before any change */
 } pricing_t;
 
-static double trial_points(const pricing_t *pricing)
+static double what_if_points(const pricing_t *pricing)
 {
     if (pricing->uses_mark) {
-        return mark_of(&pricing->trial, pricing->suite, pricing->scale).value;
+        return mark_of(&pricing->what_if, pricing->suite, pricing->scale).value;
     }
-    return score_evaluation(&pricing->trial, pricing->suite, pricing->scale).index;
+    return score_evaluation(&pricing->what_if, pricing->suite, pricing->scale).index;
 }
 
 /*
- * Takes back every change to one trace. A score needs each trace's speed, so one that was never
- * measured is taken to be too slow to earn anything.
+ * Undoes every change to one trace's result. A score needs each trace's speed, so a trace that was
+ * never measured, as under -c, is given a speed that is too slow to earn anything.
  */
 static void restore_result(pricing_t *pricing, size_t index)
 {
-    enum { HOPELESS_WORK = 1 << 20 };
+    enum { ENORMOUS_WORK = 1 << 20 };
     const result_t *actual = &pricing->actual->results[index];
-    result_t *result = &pricing->trial.results[index];
+    result_t *result = &pricing->what_if.results[index];
     uint64_t ops = pricing->suite->traces[index].op_count;
     result->status = actual->status;
     result->heap_bytes = actual->heap_bytes;
-    result->work = actual->work > 0 ? actual->work : ops * WORK_UNIT * HOPELESS_WORK;
+    result->work = actual->work > 0 ? actual->work : ops * WORK_UNIT * ENORMOUS_WORK;
     result->seconds = actual->seconds;
     if (actual->seconds == 0) {
         result->seconds = (double)ops;
@@ -90,36 +92,36 @@ static void restore_results(pricing_t *pricing)
 
 static pricing_t open_pricing(const evaluation_t *evaluation, const suite_t *suite, scale_t scale)
 {
-    pricing_t pricing = {evaluation, suite, scale, .trial = *evaluation};
-    pricing.trial.results = new_array(suite->count, sizeof(result_t));
-    memcpy(pricing.trial.results, evaluation->results, suite->count * sizeof(result_t));
+    pricing_t pricing = {evaluation, suite, scale, .what_if = *evaluation};
+    pricing.what_if.results = new_array(suite->count, sizeof(result_t));
+    memcpy(pricing.what_if.results, evaluation->results, suite->count * sizeof(result_t));
     restore_results(&pricing);
-    pricing.uses_mark = HAS_MARK && mark_of(&pricing.trial, suite, scale).status == MARK_GIVEN;
-    pricing.points = trial_points(&pricing);
+    pricing.uses_mark = HAS_MARK && mark_of(&pricing.what_if, suite, scale).status == MARK_GIVEN;
+    pricing.points = what_if_points(&pricing);
     return pricing;
 }
 
-static void mend_space(pricing_t *pricing, const cause_t *cause)
+static void remove_waste(pricing_t *pricing, const cause_t *cause)
 {
-    result_t *result = &pricing->trial.results[cause->trace];
+    result_t *result = &pricing->what_if.results[cause->trace];
     uint64_t spare = result->heap_bytes - pricing->suite->traces[cause->trace].peak_bytes;
     result->heap_bytes -= min_u64(cause->bytes, spare);
 }
 
-/* The function was profiled on one trace, and is taken to cost the others the same share. */
+/* The function was profiled on one trace. We assume that it takes the same share of the others. */
 static double price_speed(pricing_t *pricing, double time_share)
 {
     for (size_t i = 0; i < pricing->suite->count; i++) {
-        result_t *result = &pricing->trial.results[i];
+        result_t *result = &pricing->what_if.results[i];
         result->seconds *= 1 - time_share;
         result->work = 1 + (uint64_t)((double)result->work * (1 - time_share));
     }
-    double gain = trial_points(pricing) - pricing->points;
+    double gain = what_if_points(pricing) - pricing->points;
     restore_results(pricing);
     return gain;
 }
 
-/* How much nearer to a full heap a cause's trace would come. */
+/* A cause's part of the utilization that its trace lacks. */
 static double utilization_gained(const pricing_t *pricing, const cause_t *cause)
 {
     const trace_t *trace = &pricing->suite->traces[cause->trace];
@@ -132,24 +134,25 @@ static double utilization_gained(const pricing_t *pricing, const cause_t *cause)
 }
 
 /*
- * Each cause gets what mending it alone would gain. But a ramp is flat at both ends. Near its top
- * those gains add up to more than there is to gain, and below its foot they are all 0.
+ * Each cause is worth what mending it alone would gain. That goes wrong on a scale with a ramp,
+ * which is flat at both ends. Near the top, the gains add up to more than there is to gain, so we
+ * scale them down. Below the bottom they are all 0, so the causes share what they gain together.
  */
 static void price_space(pricing_t *pricing, causes_t *causes)
 {
     double one_by_one = 0, utilization_in_all = 0;
     for (size_t i = 0; i < causes->count; i++) {
         cause_t *cause = &causes->items[i];
-        mend_space(pricing, cause);
-        cause->points = trial_points(pricing) - pricing->points;
+        remove_waste(pricing, cause);
+        cause->points = what_if_points(pricing) - pricing->points;
         restore_result(pricing, cause->trace);
         one_by_one += cause->points;
         utilization_in_all += utilization_gained(pricing, cause);
     }
     for (size_t i = 0; i < causes->count; i++) {
-        mend_space(pricing, &causes->items[i]);
+        remove_waste(pricing, &causes->items[i]);
     }
-    double together = trial_points(pricing) - pricing->points;
+    double together = what_if_points(pricing) - pricing->points;
     restore_results(pricing);
 
     causes->pay_together = one_by_one < together / 2 && utilization_in_all > 0;
@@ -169,7 +172,7 @@ static void price_failures(pricing_t *pricing, causes_t *causes)
     score_t passed = {0};
     double libc_seconds = 0, native_seconds = 0, work = 0;
     for (size_t i = 0; i < pricing->suite->count; i++) {
-        const result_t *result = &pricing->trial.results[i];
+        const result_t *result = &pricing->what_if.results[i];
         if (result->status == TRACE_VALID) {
             passed.ops += pricing->suite->traces[i].op_count;
             passed.seconds += result->seconds;
@@ -181,7 +184,7 @@ static void price_failures(pricing_t *pricing, causes_t *causes)
     size_t failures = 0;
     for (size_t i = 0; i < pricing->suite->count; i++) {
         const trace_t *trace = &pricing->suite->traces[i];
-        result_t *result = &pricing->trial.results[i];
+        result_t *result = &pricing->what_if.results[i];
         if (result->status != TRACE_FAILED) {
             continue;
         }
@@ -196,7 +199,7 @@ static void price_failures(pricing_t *pricing, causes_t *causes)
             result->work = 1 + (uint64_t)(share * work);
         }
     }
-    double gain = trial_points(pricing) - pricing->points;
+    double gain = what_if_points(pricing) - pricing->points;
     for (size_t i = 0; i < causes->count; i++) {
         causes->items[i].points = gain / (double)failures;
     }
@@ -210,20 +213,22 @@ static void add_cause(causes_t *causes, cause_t cause)
     causes->items[causes->count++] = cause;
 }
 
-/* A trace that ran out of memory has one price, so it gets only its largest cause, and none unless
- * that is a good part of the waste. */
-static void add_losses(causes_t *causes, const divided_waste_t *losses, size_t trace,
-                       bool only_largest)
+/*
+ * A trace that ran out of memory has only one price, so it gets only its largest cause. It gets
+ * none unless that cause accounts for a third of the waste.
+ */
+static void add_space_causes(causes_t *causes, const divided_waste_t *waste, size_t trace,
+                             bool only_largest)
 {
-    const cause_t *largest = &losses->by_kind[0];
+    const cause_t *largest = &waste->by_kind[0];
     for (size_t kind = 1; kind < CAUSE_KINDS; kind++) {
-        if (losses->by_kind[kind].bytes > largest->bytes) {
-            largest = &losses->by_kind[kind];
+        if (waste->by_kind[kind].bytes > largest->bytes) {
+            largest = &waste->by_kind[kind];
         }
     }
     for (size_t kind = 0; kind < CAUSE_KINDS; kind++) {
-        const cause_t *cause = &losses->by_kind[kind];
-        bool is_main = cause == largest && cause->bytes >= losses->total / 3;
+        const cause_t *cause = &waste->by_kind[kind];
+        bool is_main = cause == largest && cause->bytes >= waste->total / 3;
         if (cause->bytes > 0 && (is_main || !only_largest)) {
             add_cause(causes, *cause);
             causes->items[causes->count - 1].trace = trace;
@@ -231,22 +236,14 @@ static void add_losses(causes_t *causes, const divided_waste_t *losses, size_t t
     }
 }
 
-static bool can_be_explained(const evaluation_t *evaluation, const suite_t *suite, size_t index,
-                             bool has_failed)
-{
-    const result_t *result = &evaluation->results[index];
-    return has_failed ? wasted_the_heap(&suite->traces[index], result)
-                      : result->status == TRACE_VALID;
-}
-
 static bool is_losing_speed(pricing_t *pricing)
 {
     score_t score = score_evaluation(pricing->actual, pricing->suite, pricing->scale);
-    return score.has_points && !score.forfeits_speed &&
-           price_speed(pricing, LARGEST_TIME_SHARE) > 0;
+    bool speed_is_scored = score.has_points && !score.forfeits_speed;
+    return speed_is_scored && price_speed(pricing, LARGEST_TIME_SHARE) > 0;
 }
 
-static int dearest_first(const void *a, const void *b)
+static int costliest_first(const void *a, const void *b)
 {
     const cause_t *first = a, *second = b;
     int order = (first->points < second->points) - (first->points > second->points);
@@ -257,24 +254,21 @@ static int dearest_first(const void *a, const void *b)
 }
 
 causes_t find_causes(const evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
-                     const run_params_t *params, scale_t scale)
+                     const run_params_t *params, const heap_layout_t *layout, scale_t scale)
 {
     assert(evaluation->histories != NULL);
     causes_t causes = {.full_points = 100};
-    bool has_failed = first_failure(evaluation) != NULL, has_a_trace = false;
-    for (size_t i = 0; i < suite->count; i++) {
-        has_a_trace |= can_be_explained(evaluation, suite, i, has_failed);
-    }
-    if (!has_a_trace || first_host_fault(evaluation) != NULL) {
+    if (first_host_fault(evaluation) != NULL) {
         return causes;
     }
-    heap_layout_t layout = learn_design(subject, params).layout;
+    bool has_failed = first_failure(evaluation) != NULL;
     for (size_t i = 0; i < suite->count; i++) {
-        if (can_be_explained(evaluation, suite, i, has_failed)) {
-            divided_waste_t losses =
-                divide_waste(subject, &suite->traces[i], params, &layout, &evaluation->results[i],
-                             &evaluation->histories[i]);
-            add_losses(&causes, &losses, i, has_failed);
+        const trace_t *trace = &suite->traces[i];
+        const result_t *result = &evaluation->results[i];
+        if (has_failed ? wasted_the_heap(trace, result) : result->status == TRACE_VALID) {
+            divided_waste_t waste =
+                divide_waste(subject, trace, params, layout, result, &evaluation->histories[i]);
+            add_space_causes(&causes, &waste, i, has_failed);
         }
     }
 
@@ -287,18 +281,18 @@ causes_t find_causes(const evaluation_t *evaluation, const subject_t *subject, c
     } else {
         price_space(&pricing, &causes);
     }
-    if (!has_failed && is_losing_speed(&pricing)) {
-        cause_t cause = find_slowness(evaluation, subject, suite, params, &layout);
+    if (is_losing_speed(&pricing)) {
+        cause_t cause = find_slowness(evaluation, subject, suite, params, layout);
         cause.points = price_speed(&pricing, cause.time_share);
         add_cause(&causes, cause);
     }
-    free(pricing.trial.results);
+    free(pricing.what_if.results);
 
     if (causes.count > 0) {
-        qsort(causes.items, causes.count, sizeof(cause_t), dearest_first);
+        qsort(causes.items, causes.count, sizeof(cause_t), costliest_first);
     }
-    while (!has_failed && causes.count > 0 &&
-           causes.items[causes.count - 1].points <= LEAST_WORTH_NAMING * causes.full_points) {
+    double least = has_failed ? -1 : LEAST_WORTH_NAMING * causes.full_points;
+    while (causes.count > 0 && causes.items[causes.count - 1].points <= least) {
         causes.count--;
     }
     return causes;

@@ -6,24 +6,27 @@
 #include "base/json.h"
 #include "report/report.h"
 
+/* The most that the text lists. */
 enum { CAUSES_SHOWN = 4, IDEAS_FOR_A_CAUSE = 2, TRACES_NAMED = 3 };
 
-/* Of the full points. */
+/* The text leaves out what costs less than this fraction of the full points. */
 #define LEAST_WORTH_SHOWING 0.001
 
 /* The causes that one idea would mend, in whichever traces. */
 typedef struct {
-    const cause_t *dearest;
+    const cause_t *costliest;
     size_t traces;
     double points;
 } group_t;
 
-static int dearest_group_first(const void *a, const void *b)
+static int costliest_group_first(const void *a, const void *b)
 {
     const group_t *first = a, *second = b;
     int order = (first->points < second->points) - (first->points > second->points);
-    return order != 0 ? order
-                      : (first->dearest > second->dearest) - (first->dearest < second->dearest);
+    if (order != 0) {
+        return order;
+    }
+    return (first->costliest > second->costliest) - (first->costliest < second->costliest);
 }
 
 /* `groups` has room for one for each cause. Returns how many there are. */
@@ -33,16 +36,16 @@ static size_t group_causes(const causes_t *causes, group_t *groups)
     for (size_t i = 0; i < causes->count; i++) {
         const cause_t *cause = &causes->items[i];
         group_t *group = groups;
-        while (group < groups + count && group->dearest->idea != cause->idea) {
+        while (group < groups + count && group->costliest->idea != cause->idea) {
             group++;
         }
         if (group == groups + count) {
-            groups[count++].dearest = cause;
+            groups[count++].costliest = cause;
         }
         group->traces++;
         group->points += cause->points;
     }
-    qsort(groups, count, sizeof *groups, dearest_group_first);
+    qsort(groups, count, sizeof *groups, costliest_group_first);
     return count;
 }
 
@@ -63,16 +66,16 @@ static void add_paragraph(text_t *text, const char *indent, text_t *words)
 static void add_group(const report_t *report, const group_t *group, text_t *text)
 {
     const causes_t *causes = report->causes;
-    const cause_t *dearest = group->dearest;
+    const cause_t *costliest = group->costliest;
     int digits = causes->full_points < 50 ? 2 : 1;
     text_t words = {0};
-    text_printf(&words, "%s, %.*f points", cause_name(dearest->kind), digits, group->points);
+    text_printf(&words, "%s, %.*f points", cause_name(costliest->kind), digits, group->points);
     size_t named = 0;
-    for (const cause_t *cause = dearest; named < min_u64(group->traces, TRACES_NAMED); cause++) {
+    for (const cause_t *cause = costliest; named < min_u64(group->traces, TRACES_NAMED); cause++) {
         if (named > 0 && cause->points < LEAST_WORTH_SHOWING * causes->full_points) {
             break;
         }
-        if (cause->idea != dearest->idea) {
+        if (cause->idea != costliest->idea) {
             continue;
         }
         text_printf(&words, "%s %s", named++ == 0 ? ":" : ",", trace_name_of(report->suite, cause));
@@ -88,11 +91,11 @@ static void add_group(const report_t *report, const group_t *group, text_t *text
     text_set_colour(text, report->in_colour, COLOUR_NONE);
 
     if (group->traces > 1) {
-        text_printf(&words, "%s: ", trace_name_of(report->suite, dearest));
+        text_printf(&words, "%s: ", trace_name_of(report->suite, costliest));
     }
-    text_add(&words, dearest->evidence);
+    text_add(&words, costliest->evidence);
     add_paragraph(text, "    ", &words);
-    text_printf(&words, "Try: %s", dearest->idea);
+    text_printf(&words, "Try: %s", costliest->idea);
     add_paragraph(text, "    ", &words);
 }
 
@@ -104,7 +107,7 @@ static void add_causes(const report_t *report, bool has_failed, text_t *text)
     size_t ideas[CAUSE_KINDS] = {0};
     for (const group_t *group = groups; group < groups + count && shown < CAUSES_SHOWN; group++) {
         bool matters = has_failed || group->points >= LEAST_WORTH_SHOWING * causes->full_points;
-        if (matters && ideas[group->dearest->kind]++ < IDEAS_FOR_A_CAUSE) {
+        if (matters && ideas[group->costliest->kind]++ < IDEAS_FOR_A_CAUSE) {
             text_add(text, shown++ == 0 ? "What costs the most points:\n" : "");
             add_group(report, group, text);
         }
@@ -126,7 +129,8 @@ void report_causes(const report_t *report, const score_t *score, text_t *text)
     for (size_t i = 0; i < report->suite->count; i++) {
         lacks_memory |= wasted_the_heap(&report->suite->traces[i], &report->evaluation->results[i]);
     }
-    bool is_scored = score->failed == 0 && score->valid > 0 && !report->suite->is_for_debugging;
+    bool has_passed = score->failed == 0 && score->valid > 0;
+    bool is_scored = has_passed && !report->suite->is_for_debugging;
     if (report->is_for_a_grade || (!lacks_memory && !is_scored)) {
         return;
     }

@@ -6,6 +6,7 @@
 
 #include "base/embedded.h"
 #include "base/files.h"
+#include "diagnose/places.h"
 #include "report/report.h"
 
 static void add_asset(text_t *page, const char *name, const char *extension)
@@ -61,11 +62,13 @@ static void add_ops(text_t *page, const trace_t *trace, const history_t *history
         op_t op = trace->ops[i];
         uint64_t id = trace->origins[i].id;
         text_printf(page, "%s%d,%" PRIu32 ",", i > 0 ? "," : "", (int)op.kind, op.slot);
-        text_printf(page,
-                    id == NULL_ID        ? "-1"
-                    : id > LARGEST_EXACT ? "\"%" PRIu64 "\""
-                                         : "%" PRIu64,
-                    id);
+        if (id == NULL_ID) {
+            text_add(page, "-1");
+        } else if (id > LARGEST_EXACT) {
+            text_printf(page, "\"%" PRIu64 "\"", id);
+        } else {
+            text_printf(page, "%" PRIu64, id);
+        }
         text_printf(page, ",%" PRIu32 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64, trace->origins[i].line,
                     op.size, history->offsets[i],
                     history->breaks[i] - (i > 0 ? history->breaks[i - 1] : 0));
@@ -79,11 +82,17 @@ static void add_ops(text_t *page, const trace_t *trace, const history_t *history
     text_add(page, "]");
 }
 
+/* The page numbers mm_init as op -1. */
+static long op_number(uint32_t op)
+{
+    return op == NO_OP ? -1L : (long)op;
+}
+
 static void add_failure(text_t *page, const trace_t *trace, const failure_t *failure)
 {
     text_printf(
         page, ", \"failure\": {\"kind\": \"%s\", \"op\": %ld, \"line\": %" PRIu32 ", \"text\": \"",
-        fault_name(failure->fault), failure->op == NO_OP ? -1L : (long)failure->op, failure->line);
+        fault_name(failure->fault), op_number(failure->op), failure->line);
     if (failure->op != NO_OP) {
         trace_add_op_text(page, trace, failure->op);
     }
@@ -118,8 +127,7 @@ static void add_diagnosis(text_t *page, const diagnosis_t *diagnosis)
     }
     text_add(page, "]");
     if (diagnosis->invariant[0] != '\0') {
-        text_printf(page, ", \"damage\": {\"op\": %ld, \"offset\": ",
-                    diagnosis->op == NO_OP ? -1L : (long)diagnosis->op);
+        text_printf(page, ", \"damage\": {\"op\": %ld, \"offset\": ", op_number(diagnosis->op));
         if (diagnosis->region == REGION_HEAP) {
             text_printf(page, "%" PRId64 "}", (int64_t)diagnosis->word);
         } else {
@@ -131,9 +139,7 @@ static void add_diagnosis(text_t *page, const diagnosis_t *diagnosis)
 void page_add_heap(text_t *page, size_t number, const trace_t *trace, const result_t *result,
                    const history_t *history)
 {
-    char *id = new_string("heap%zu", number);
-    page_begin_data(page, id);
-    free(id);
+    page_begin_data(page, name_printf("heap%zu", number).text);
     text_add(page, "{\"name\": ");
     text_add_json(page, base_name(trace->path));
     text_printf(page, ", \"opCount\": %zu, \"smallGap\": %d, \"initialBreak\": %" PRIu64,

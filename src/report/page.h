@@ -1,4 +1,9 @@
-/* page.h - one self-contained HTML page, from the files in web/ and some JSON. */
+/*
+ * page.h - one self-contained HTML page, from the files in web/ and some JSON.
+ *
+ * A page is its HTML and style, then blocks of JSON data, then the scripts that draw them. All
+ * text that comes from users goes into the data, and the scripts show it as text, never as HTML.
+ */
 #ifndef REPORT_PAGE_H
 #define REPORT_PAGE_H
 
@@ -7,10 +12,7 @@
 /* A page shows at most this many ops, over all its traces. */
 #define PAGE_MAX_OPS 2000000
 
-/*
- * Starts the page web/NAME.html. All that comes from users goes into data
- * blocks, as JSON, and the page's script puts it on screen as text.
- */
+/* Starts the page web/NAME.html. */
 text_t page_begin(const char *name);
 
 /* A block of JSON that the script finds by its id. */

@@ -33,13 +33,13 @@ static void add_build_warning(const report_t *report, text_t *text)
 
 static void add_mark(const report_t *report, const score_t *score, text_t *text)
 {
-    bool is_whole = report->is_for_a_grade || report->suite->is_the_courses;
+    bool has_every_trace = report->is_for_a_grade || report->suite->is_the_courses;
     mark_t mark = mark_of(report->evaluation, report->suite, report->scale);
     if (mark.status != MARK_GIVEN) {
         text_add(text, "No mark: ");
         text_add_visible(text, mark.why);
         text_add(text, ".\n");
-        if (is_the_courses_error(&mark, is_whole)) {
+        if (is_the_courses_error(&mark, has_every_trace)) {
             text_add(text, "That is a mistake in the course's config.h, and not in the allocator. "
                            "Please tell the course staff.\n");
         }
@@ -50,7 +50,7 @@ static void add_mark(const report_t *report, const score_t *score, text_t *text)
     if (full > 0) {
         text_printf(text, "/%g", full);
     }
-    if (!is_whole) {
+    if (!has_every_trace) {
         text_add(text, " on these traces, which are not the course's own set");
     }
     if (score->forfeits_speed && (mark_uses("kops") || mark_uses("work"))) {
@@ -62,13 +62,12 @@ static void add_mark(const report_t *report, const score_t *score, text_t *text)
 void report_points(const report_t *report, const score_t *score, text_t *text)
 {
     /* A script that asks for the index with -g gets it, whatever the traces. */
-    bool is_unscored =
-        report->suite->is_for_debugging && !report->for_autograder && !report->is_for_a_grade;
+    bool is_for_a_script = report->for_autograder || report->is_for_a_grade;
+    bool is_unscored = report->suite->is_for_debugging && !is_for_a_script;
 
-    /* Someone who is chasing a failure has no good news to be misled by. */
-    bool has_good_news =
-        score->failed == 0 || (GIVES_PARTIAL_MARKS && score->valid > 0 && !is_unscored);
-    if (has_good_news) {
+    /* The warning matters only if the report shows something that a student might count on. */
+    bool earns_part = GIVES_PARTIAL_MARKS && score->valid > 0 && !is_unscored;
+    if (score->failed == 0 || earns_part) {
         add_build_warning(report, text);
     }
     if (score->has_points && !is_unscored) {

@@ -14,22 +14,26 @@
 /* What a failure tells the student to type, already quoted. */
 typedef struct {
     const char *run;      /* runs this allocator again */
-    bool runs_any_mode;   /* `run` is mlab; an mdriver must be built for 32 bits */
+    bool runs_any_mode;   /* `run` is mlab, which can switch to 32 bits with no rebuilding */
     const char *build;    /* builds an mdriver with it; NULL if this is one */
     const char *debuggee; /* that mdriver; NULL if there can be none */
 } commands_t;
+
+/* A trace that was cut down and saved is also listed, if it has at most this many ops. */
+enum { MOST_OPS_TO_LIST = 20 };
 
 typedef struct {
     const suite_t *suite;
     const evaluation_t *evaluation;
     const run_params_t *params;
-    const profile_t *profiles; /* one for each trace, or NULL */
-    const causes_t *causes;    /* NULL unless -V or --view asks for them */
+    const profile_t *profiles;   /* one for each trace, or NULL */
+    const causes_t *causes;      /* NULL unless -V or --view asks for them */
+    const heap_layout_t *layout; /* learnt along with the causes */
     scale_t scale;
     int verbosity;
     bool in_colour, hide_team, show_libc, for_autograder;
-    bool is_for_a_grade;  /* the grader chose these traces, so they are the ones that count */
-    const char *ungraded; /* how this build differs from the grader's, a way to a line; or NULL */
+    bool is_for_a_grade;     /* the grader chose these traces, so they are the ones that count */
+    const char *ungraded;    /* a line for each way this build differs from the grader's; or NULL */
     const char *stress_path; /* where the trace that --stress found was saved; or NULL */
     commands_t commands;
 } report_t;
@@ -77,7 +81,7 @@ void report_profiles(const report_t *report, text_t *text);
 
 #define ALL_TRACES SIZE_MAX
 
-/* The same as a JSON member. `index` is a trace's, or SIZE_MAX for the total. */
+/* The same as a JSON member. `index` is a trace's, or ALL_TRACES for the total. */
 void json_add_profile(text_t *text, const report_t *report, size_t index);
 
 /* The remarks on the allocator as a whole, for both forms of the report. */

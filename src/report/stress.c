@@ -4,9 +4,6 @@
 #include "base/json.h"
 #include "report/report.h"
 
-/* A trace that is in a file is also shown, if it has at most this many ops. */
-enum { MOST_STRESS_OPS_TO_SHOW = 20 };
-
 static trace_t failing_trace(const report_t *report)
 {
     const stress_t *stress = &report->evaluation->stress;
@@ -54,16 +51,13 @@ static void add_stress_remarks(const evaluation_t *evaluation, text_t *text)
 static void add_stress_ops(const report_t *report, const trace_t *trace, text_t *text)
 {
     bool is_saved = report->stress_path != NULL;
-    bool is_shown = !is_saved || trace->op_count <= MOST_STRESS_OPS_TO_SHOW;
+    bool is_shown = !is_saved || trace->op_count <= MOST_OPS_TO_LIST;
     text_printf(text, "  It was cut down to %zu op%s, %s ", trace->op_count,
-                plural(trace->op_count),
-                is_saved ? "and saved as" : "which you can save as");
+                plural(trace->op_count), is_saved ? "and saved as" : "which you can save as");
     text_add_visible(text, trace->path);
     text_add(text, is_shown ? ":\n" : ".\n");
-    for (size_t op = 0; is_shown && op < trace->op_count; op++) {
-        text_add(text, "    ");
-        trace_add_op_text(text, trace, op);
-        text_add(text, "\n");
+    if (is_shown) {
+        trace_add_ops(text, trace, "    ");
     }
 }
 

@@ -1,11 +1,9 @@
 /* view.c - the page that --view writes. */
 #include "report/view.h"
 
-#include <stdlib.h>
-
 #include "base/files.h"
 #include "base/json.h"
-#include "diagnose/damage.h"
+#include "diagnose/places.h"
 #include "report/page.h"
 #include "report/view_accesses.h"
 
@@ -21,9 +19,9 @@ bool view_fits(const suite_t *suite, problem_t *problem)
                                        PAGE_MAX_OPS, ops);
 }
 
-/* ---- The words ---- */
+/* ---- The watched replay ---- */
 
-/* The words go on for a while after the damage, to show what comes of it. */
+/* It goes on for a while after the first damage, to show what comes of it. */
 enum { OPS_AFTER_DAMAGE = 50 };
 
 static watch_plan_t plan_for_words(const trace_t *trace, const result_t *result)
@@ -34,7 +32,8 @@ static watch_plan_t plan_for_words(const trace_t *trace, const result_t *result)
         ops = max_u64(ops, diagnosis->op + 1 + OPS_AFTER_DAMAGE);
     }
     bool has_failed = result->status == TRACE_FAILED;
-    if (has_failed && (result->failure.op == NO_OP || result->failure.op < ops)) {
+    bool fails_in_view = result->failure.op == NO_OP || result->failure.op < ops;
+    if (has_failed && fails_in_view) {
         watch_plan_t plan = plan_to_reach(&result->failure, trace, WATCH_JOURNAL);
         plan.then_checker = false;
         return plan;
@@ -45,8 +44,7 @@ static watch_plan_t plan_for_words(const trace_t *trace, const result_t *result)
 }
 
 /* The block "wordsN". Returns false if nothing can be watched. */
-static bool add_words(text_t *page, const report_t *report, const subject_t *subject,
-                      const heap_layout_t *layout, size_t number)
+static bool add_words(text_t *page, const report_t *report, const subject_t *subject, size_t number)
 {
     const trace_t *trace = &report->suite->traces[number];
     const result_t *result = &report->evaluation->results[number];
@@ -54,10 +52,8 @@ static bool add_words(text_t *page, const report_t *report, const subject_t *sub
     bool was_watched =
         watch_trace(&watched, subject, trace, report->params, plan_for_words(trace, result));
     if (was_watched) {
-        char *id = new_string("words%zu", number);
-        page_begin_data(page, id);
-        free(id);
-        add_view_words(page, &watched, layout, diagnosis_of(result));
+        page_begin_data(page, name_printf("words%zu", number).text);
+        page_add_accesses(page, &watched, report->layout, diagnosis_of(result));
         page_end_data(page);
     }
     watched_free(&watched);
@@ -82,14 +78,13 @@ bool view_write(const char *path, const report_t *report, const subject_t *subje
                 problem_t *problem)
 {
     const evaluation_t *evaluation = report->evaluation;
-    heap_layout_t layout = learn_design(subject, report->params).layout;
     text_t page = page_begin("view"), index = {0};
     bool has_words = false;
     for (size_t i = 0; i < report->suite->count; i++) {
         const result_t *result = &evaluation->results[i];
         if (result->status == TRACE_VALID || result->status == TRACE_FAILED) {
             page_add_heap(&page, i, &report->suite->traces[i], result, &evaluation->histories[i]);
-            has_words |= add_words(&page, report, subject, &layout, i);
+            has_words |= add_words(&page, report, subject, i);
             add_to_index(&index, report, i);
         }
     }

@@ -9,7 +9,7 @@
 enum {
     WANTED_ACCESSES = 30000, /* in all; calls are abridged to stay near this */
     MOST_ACCESSES = 100000,  /* if even their stores come to this many, the record ends */
-    LONGEST_END = 2048       /* what is kept at each end of a call, when there is room */
+    MOST_KEPT_AT_ENDS = 2048 /* the accesses kept at each end of a call, if there is room */
 };
 
 typedef struct {
@@ -19,9 +19,9 @@ typedef struct {
     const logged_t *log_end;
     snapshot_t snapshot;
     audit_t audit;
-    size_t end_length; /* as LONGEST_END, but what there is room for */
+    size_t kept_at_ends; /* of each call */
     size_t written;
-    long blamed; /* its place among those that were written of its call; or -1 */
+    long blamed; /* where the access that the message quotes is in its call's list; or -1 */
 } transcript_t;
 
 /* One call's part of the journal. */
@@ -69,10 +69,11 @@ static void add_access(const transcript_t *transcript, logged_call_t call, const
     add_where(page, watched, (word_t){(region_t)access->region, access->offset});
     text_printf(page, ",%" PRIu32 ",", access->length);
 
-    /* A store's value is noted only when the next access comes. */
+    /* A store's value is noted only at the next access, so the very last store has none. */
     bool was_stopped = access->kind == ACCESS_WRITE && access + 1 == transcript->log_end;
     uint64_t offset = access->value - watched->heap_start;
-    if (access->kind > ACCESS_WRITE || access->region > REGION_HEAP || was_stopped) {
+    bool has_value = access->kind <= ACCESS_WRITE && access->region <= REGION_HEAP;
+    if (!has_value || was_stopped) {
         text_add(page, "null");
     } else if (access->length >= 4 && offset <= watched->child.shared->heap_size) {
         text_printf(page, "%" PRIu64, offset);
@@ -81,7 +82,7 @@ static void add_access(const transcript_t *transcript, logged_call_t call, const
     }
     text_printf(page, ",%zu", skipped);
     bool is_audited = call.is_played && transcript->audit.layout != NULL;
-    uint64_t destination = is_audited ? destination_of(&transcript->audit, access) : NO_BLOCK;
+    uint64_t destination = is_audited ? link_target(&transcript->audit, access) : NO_BLOCK;
     if (destination != NO_BLOCK) {
         text_printf(page, ",%" PRIu64, destination);
     }
@@ -98,12 +99,12 @@ static const logged_t *end_of_call(const transcript_t *transcript, const logged_
     return access;
 }
 
-static size_t accesses_kept(const transcript_t *transcript, size_t end_length)
+static size_t accesses_kept(const transcript_t *transcript, size_t kept_at_ends)
 {
     size_t kept = 0;
     for (const logged_t *start = transcript->watched->findings->log; start < transcript->log_end;) {
         size_t length = (size_t)(end_of_call(transcript, start) - start);
-        kept += (size_t)min_u64(length, 2 * end_length);
+        kept += (size_t)min_u64(length, 2 * kept_at_ends);
         start += min_u64(length + 1, (size_t)(transcript->log_end - start));
     }
     return kept;
@@ -128,19 +129,24 @@ static bool outlasts_call(const transcript_t *transcript, logged_call_t call,
 /* Unoptimized code reads a word again each time that it is named. */
 static bool repeats_a_read(logged_call_t call, const logged_t *access)
 {
-    return access > call.start && access->kind == ACCESS_READ && access[-1].kind == ACCESS_READ &&
-           access[-1].region == access->region && access[-1].offset == access->offset;
+    if (access == call.start || access->kind != ACCESS_READ) {
+        return false;
+    }
+    const logged_t *before = access - 1;
+    bool is_same_word = before->region == access->region && before->offset == access->offset;
+    return before->kind == ACCESS_READ && is_same_word;
 }
 
 static void add_call(transcript_t *transcript, logged_call_t call)
 {
-    bool is_in_question = call.is_damaging || call.end + 1 >= transcript->log_end;
-    size_t end_length = is_in_question ? LONGEST_END : transcript->end_length;
+    /* The call that did the damage, and the last one, are abridged the least. */
+    bool matters_most = call.is_damaging || call.end + 1 >= transcript->log_end;
+    size_t kept_at_ends = matters_most ? MOST_KEPT_AT_ENDS : transcript->kept_at_ends;
     size_t length = (size_t)(call.end - call.start), count = 0, skipped = 0;
     text_add(transcript->page, "[");
     for (size_t i = 0; i < length && transcript->written < MOST_ACCESSES; i++) {
         const logged_t *access = &call.start[i];
-        bool is_near_an_end = i < end_length || length - i <= end_length;
+        bool is_near_an_end = i < kept_at_ends || length - i <= kept_at_ends;
         if (call.is_damaging && i + 1 == transcript->diagnosis->blamed) {
             transcript->blamed = (long)count;
         } else if (!is_near_an_end && !outlasts_call(transcript, call, access)) {
@@ -188,19 +194,19 @@ static void add_calls(transcript_t *transcript, const heap_layout_t *layout)
     snapshot_close(&transcript->snapshot);
 }
 
-void add_view_words(text_t *page, const watched_t *watched, const heap_layout_t *layout,
-                    const diagnosis_t *diagnosis)
+void page_add_accesses(text_t *page, const watched_t *watched, const heap_layout_t *layout,
+                       const diagnosis_t *diagnosis)
 {
     const findings_t *findings = watched->findings;
     transcript_t transcript = {.page = page,
                                .watched = watched,
                                .diagnosis = diagnosis,
                                .log_end = findings->log + min_u64(findings->log_count, MAX_LOGGED),
-                               .end_length = LONGEST_END,
+                               .kept_at_ends = MOST_KEPT_AT_ENDS,
                                .blamed = -1};
-    while (transcript.end_length > 1 &&
-           accesses_kept(&transcript, transcript.end_length) > WANTED_ACCESSES) {
-        transcript.end_length = transcript.end_length * 3 / 4;
+    while (transcript.kept_at_ends > 1 &&
+           accesses_kept(&transcript, transcript.kept_at_ends) > WANTED_ACCESSES) {
+        transcript.kept_at_ends = transcript.kept_at_ends * 3 / 4;
     }
     text_add(page, "{");
     add_sites(page, watched);

@@ -22,31 +22,32 @@ static void add_role(text_t *text, const char *role, word_t word, unsigned width
 }
 
 /* A mini block keeps its one link wherever it fits, so no word of it is given a name. */
-static void add_link_roles(text_t *text, const heap_layout_t *layout, shape_t shape)
+static void add_link_roles(text_t *text, const heap_layout_t *layout, drawn_block_t block)
 {
     for (size_t link = 0; link < layout->link_count; link++) {
-        if (shape.kind == SHAPE_FREE && has_room_for_links(layout, shape.size)) {
-            add_role(text, link_role(layout, link), link_word(layout, shape.at, link),
+        if (block.kind == DRAWN_FREE && has_room_for_links(layout, block.size)) {
+            add_role(text, link_role(layout, link), link_word(layout, block.at, link),
                      layout->link_code.width);
         }
     }
 }
 
-/* [kind, born, died, start, size, payload], and then [role, offset, width] for each known word. */
-static void add_shape(text_t *text, const heap_layout_t *layout, shape_t shape, uint32_t died)
+/* [kind, first call, gone at, start, size, payload], then [role, offset, width] for each word. */
+static void add_drawn_block(text_t *text, const heap_layout_t *layout, drawn_block_t block,
+                            uint32_t gone_at)
 {
-    static const char *const kinds[] = {[SHAPE_ALLOCATED] = "allocated",
-                                        [SHAPE_FREE] = "free",
-                                        [SHAPE_EPILOGUE] = "epilogue",
-                                        [SHAPE_LOST] = "lost"};
+    static const char *const kinds[] = {[DRAWN_ALLOCATED] = "allocated",
+                                        [DRAWN_FREE] = "free",
+                                        [DRAWN_EPILOGUE] = "epilogue",
+                                        [DRAWN_UNKNOWN] = "lost"};
     text_printf(text, "%s[\"%s\",%" PRIu32 ",%" PRIu32 ",%" PRId64 ",%" PRIu64 ",%" PRIu64,
-                text->length > 0 ? "," : "", kinds[shape.kind], shape.born, died,
-                (int64_t)(shape.at - layout->lead), shape.size, shape.at);
-    add_role(text, shape.kind == SHAPE_LOST ? "header?" : "header", header_word(layout, shape.at),
-             layout->tag_width);
-    add_link_roles(text, layout, shape);
-    if (shape.has_footer) {
-        add_role(text, "footer", footer_word(layout, shape.at, shape.size), layout->tag_width);
+                text->length > 0 ? "," : "", kinds[block.kind], block.first_call, gone_at,
+                (int64_t)(block.at - layout->lead), block.size, block.at);
+    add_role(text, block.kind == DRAWN_UNKNOWN ? "header?" : "header",
+             header_word(layout, block.at), layout->tag_width);
+    add_link_roles(text, layout, block);
+    if (block.has_footer) {
+        add_role(text, "footer", footer_word(layout, block.at, block.size), layout->tag_width);
     }
     text_add(text, "]");
 }
@@ -59,56 +60,55 @@ static bool shows_footer(const audit_t *audit, const chunk_t *chunk)
         return true;
     }
     word_t footer = footer_word(layout, chunk->at, chunk->size);
-    return layout->footer_back > 0 && !chunk->is_free &&
-           size_in_tag(layout, audit->snapshot, footer) == chunk->size &&
+    bool may_have_spare = layout->footer_back > 0 && !chunk->is_free;
+    return may_have_spare && size_in_tag(layout, audit->snapshot, footer) == chunk->size &&
            says_allocated(audit->snapshot, layout->allocated, footer);
 }
 
 /* ---- All of them, call by call ---- */
 
-/* `shapes` has room for each chunk, and for what comes after the last. Returns how many there are.
- */
-static size_t list_shapes(const audit_t *audit, shape_t *shapes)
+/* `blocks` has room for each chunk, and one more for the end of the heap. Returns how many. */
+static size_t list_drawn_blocks(const audit_t *audit, drawn_block_t *blocks)
 {
     const snapshot_t *snapshot = audit->snapshot;
     size_t count = 0;
     for (const chunk_t *chunk = audit->chunks; count < audit->count; chunk++) {
-        shapes[count++] =
-            (shape_t){chunk->at, chunk->size, chunk->is_free ? SHAPE_FREE : SHAPE_ALLOCATED,
-                      shows_footer(audit, chunk), snapshot->calls};
+        blocks[count++] =
+            (drawn_block_t){chunk->at, chunk->size, chunk->is_free ? DRAWN_FREE : DRAWN_ALLOCATED,
+                            shows_footer(audit, chunk), snapshot->calls};
     }
     uint64_t start = audit->end - audit->layout->lead;
     bool is_written = snapshot_writer(snapshot, header_word(audit->layout, audit->end)) != NULL;
     if (start < snapshot->heap_size && (is_written || !audit->is_whole)) {
-        shapes[count++] =
-            (shape_t){audit->end, snapshot->heap_size - start,
-                      audit->is_whole ? SHAPE_EPILOGUE : SHAPE_LOST, false, snapshot->calls};
+        blocks[count++] = (drawn_block_t){audit->end, snapshot->heap_size - start,
+                                          audit->is_whole ? DRAWN_EPILOGUE : DRAWN_UNKNOWN, false,
+                                          snapshot->calls};
     }
     return count;
 }
 
-static bool is_same_shape(shape_t a, shape_t b)
+static bool is_drawn_alike(drawn_block_t a, drawn_block_t b)
 {
     return a.at == b.at && a.size == b.size && a.kind == b.kind && a.has_footer == b.has_footer;
 }
 
 void block_history_add(block_history_t *history, const audit_t *audit)
 {
-    shape_t *shapes = new_array(audit->count + 1, sizeof *shapes);
-    size_t count = list_shapes(audit, shapes), same = 0;
+    drawn_block_t *blocks = new_array(audit->count + 1, sizeof *blocks);
+    size_t count = list_drawn_blocks(audit, blocks), same = 0;
     for (size_t i = 0; i < history->count; i++) {
-        shape_t old = history->shapes[i];
-        while (same < count && shapes[same].at < old.at) {
+        drawn_block_t old = history->blocks[i];
+        while (same < count && blocks[same].at < old.at) {
             same++;
         }
-        if (same < count && is_same_shape(shapes[same], old)) {
-            shapes[same].born = old.born;
+        if (same < count && is_drawn_alike(blocks[same], old)) {
+            blocks[same].first_call = old.first_call;
         } else {
-            add_shape(&history->ended, audit->layout, old, audit->snapshot->calls);
+            add_drawn_block(&history->ended, audit->layout, old, audit->snapshot->calls);
         }
     }
-    free(history->shapes);
-    history->shapes = shapes;
+    free(history->blocks);
+    history->blocks = blocks;
     history->count = count;
 }
 
@@ -147,18 +147,18 @@ void block_history_finish(block_history_t *history, const heap_layout_t *layout,
     }
     json_add_string(page, "layout", text_string(&sentence));
     for (size_t i = 0; i < history->count; i++) {
-        add_shape(&history->ended, layout, history->shapes[i], UINT32_MAX);
+        add_drawn_block(&history->ended, layout, history->blocks[i], UINT32_MAX);
     }
     text_printf(page, ", \"blocks\": [%s]", text_string(&history->ended));
     text_free(&sentence);
     text_free(&history->ended);
-    free(history->shapes);
+    free(history->blocks);
     *history = (block_history_t){0};
 }
 
 /* ---- Links ---- */
 
-uint64_t destination_of(const audit_t *audit, const logged_t *store)
+uint64_t link_target(const audit_t *audit, const logged_t *store)
 {
     const heap_layout_t *layout = audit->layout;
     word_t word = {(region_t)store->region, store->offset};
@@ -171,7 +171,8 @@ uint64_t destination_of(const audit_t *audit, const logged_t *store)
         target = follow_link(layout, audit->snapshot, layout->head_code, word, 0);
     }
     if (!is_a_head && free_chunk_at(audit, target) == NULL) {
-        target = NO_BLOCK; /* the probe cannot have met every head, but this is none */
+        target = NO_BLOCK; /* a variable that we did not learn is a head only if it leads to a free
+                              block */
     }
     for (size_t link = 0; word.region == REGION_HEAP && link < layout->link_count; link++) {
         uint64_t block = word.offset - (uint64_t)layout->links[link];

@@ -9,19 +9,19 @@
 
 #include "diagnose/audit.h"
 
-/* SHAPE_LOST is the rest of the heap, when the sizes lead to a word that is no header. */
-typedef enum { SHAPE_ALLOCATED, SHAPE_FREE, SHAPE_EPILOGUE, SHAPE_LOST } shape_kind_t;
+/* DRAWN_UNKNOWN is the rest of the heap, when the sizes lead to a word that is no header. */
+typedef enum { DRAWN_ALLOCATED, DRAWN_FREE, DRAWN_EPILOGUE, DRAWN_UNKNOWN } drawn_kind_t;
 
 typedef struct {
     uint64_t at, size;
-    shape_kind_t kind;
+    drawn_kind_t kind;
     bool has_footer;
-    uint32_t born; /* it is first there after so many calls */
-} shape_t;
+    uint32_t first_call; /* how many calls had been made when it appeared */
+} drawn_block_t;
 
 /* Starts as {0}. */
 typedef struct {
-    shape_t *shapes; /* after the latest call */
+    drawn_block_t *blocks; /* after the latest call */
     size_t count;
     text_t ended; /* the JSON of those that are gone */
 } block_history_t;
@@ -32,7 +32,7 @@ void block_history_add(block_history_t *history, const audit_t *audit);
 /* Writes the members "layout" and "blocks", and frees the history. */
 void block_history_finish(block_history_t *history, const heap_layout_t *layout, text_t *page);
 
-/* If a store of the latest call is now a link or a head: where that block starts, or NO_BLOCK. */
-uint64_t destination_of(const audit_t *audit, const logged_t *store);
+/* If a store of the latest call wrote a link or a list's head, where it leads. Else NO_BLOCK. */
+uint64_t link_target(const audit_t *audit, const logged_t *store);
 
 #endif

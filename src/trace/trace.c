@@ -156,6 +156,15 @@ void trace_add_op_text(text_t *text, const trace_t *trace, size_t op)
     }
 }
 
+void trace_add_ops(text_t *text, const trace_t *trace, const char *indent)
+{
+    for (size_t op = 0; op < trace->op_count; op++) {
+        text_add(text, indent);
+        trace_add_op_text(text, trace, op);
+        text_add(text, "\n");
+    }
+}
+
 const char *op_function(op_kind_t kind)
 {
     static const char *const names[] = {"mm_malloc", "mm_free", "mm_realloc", "mm_calloc"};

@@ -94,6 +94,9 @@ request_t trace_request(const trace_t *trace, size_t op);
 /* Spells an op as a file does: "a 7 100". */
 void trace_add_op_text(text_t *text, const trace_t *trace, size_t op);
 
+/* Every op in that form, each on a line of its own. */
+void trace_add_ops(text_t *text, const trace_t *trace, const char *indent);
+
 /* "mm_malloc" and so on. */
 const char *op_function(op_kind_t kind);
 

@@ -25,9 +25,6 @@ bool trace_write(const trace_t *trace, const char *path, problem_t *problem)
     text_t text = {0};
     text_printf(&text, "%" PRIu64 "\n%" PRIu64 "\n%zu\n%" PRIu64 "\n", first, id_count(trace),
                 trace->op_count, fourth);
-    for (size_t op = 0; op < trace->op_count; op++) {
-        trace_add_op_text(&text, trace, op);
-        text_add(&text, "\n");
-    }
+    trace_add_ops(&text, trace, "");
     return save_text(path, &text, problem);
 }
