@@ -23,7 +23,7 @@ static void add_entry(entries_t *entries, const char *path, const char *name, co
 {
     source_t source = {new_string("%s", path), folder_of(path), true};
     entry_t *entry = entries_add(entries, new_string("%s%s", name, policy), source);
-    copy_string(entry->defines, sizeof entry->defines, defines);
+    entry->defines = new_string("%s", defines);
 }
 
 /*
@@ -35,7 +35,7 @@ static size_t add_variants(entries_t *entries, const char *path, const char *nam
 {
     static const char mark[] = "mlab compare: \"";
     size_t count = 0;
-    for (const char *at = strstr(code, mark); at != NULL && count < MOST_VARIANTS;
+    for (const char *at = strstr(code, mark); at != NULL && count <= MOST_VARIANTS;
          at = strstr(at + 1, mark)) {
         const char *title = at + strlen(mark), *rest = title + strcspn(title, "\"\n");
         strings_t words = {0};
@@ -79,7 +79,12 @@ static bool add_policies(entries_t *entries, const strings_t *paths, size_t inde
     text_t text = {0};
     bool ok = read_file(path, MAX_SOURCE_BYTES, &text, problem);
     const char *code = text_string(&text);
-    bool names_its_variants = add_variants(entries, path, name, code) > 0;
+    size_t variants = add_variants(entries, path, name, code);
+    if (variants > MOST_VARIANTS) {
+        ok = FAIL(problem, "%s names more than %d variants; put some of them in a second file",
+                  path, MOST_VARIANTS);
+    }
+    bool names_its_variants = variants > 0;
     if (!names_its_variants && obeys(code, "FIRST_FIT") &&
         strstr(code, "#ifdef FIRST_FIT") == NULL) {
         add_entry(entries, path, name, ", first fit", "-DFIRST_FIT=1");

@@ -395,6 +395,16 @@ test_without_the_sandbox_a_change_to_any_included_header_is_seen() {
     equal "$(cell ann status)" nocompile
 }
 
+test_compare_keeps_every_flag_of_a_variant_and_refuses_too_many_variants() {
+    put 70 mm.c
+    printf '/* mlab compare: "long" -DPAD=%0300d -DLAST */\n#ifndef LAST\n#error\n#endif\n' 0 >>class/mm.c
+    exits 0 mlab compare class/mm.c -f t.rep --scale work
+    has out 'mm.c, long +50.0%'
+    awk 'BEGIN { for (i = 0; i < 64; i++) print "/* mlab compare: \"" i "\" */" }' >>class/mm.c
+    exits 2 mlab compare class/mm.c -f t.rep --scale work
+    has err 'more than 64 variants'
+}
+
 test_a_source_cannot_blame_the_machine() {
     put 70 ann/mm.c
     echo '#include "excuse.h"' >>class/ann/mm.c

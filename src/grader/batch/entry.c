@@ -27,6 +27,7 @@ void entries_free(entries_t *entries)
          entry++) {
         free(entry->name);
         free(entry->owner);
+        free(entry->defines);
         free(entry->source.path);
         free(entry->source.root);
         student_free(&entry->student);

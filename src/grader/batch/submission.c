@@ -36,7 +36,9 @@ static void choose_flags(submission_t *submission, const source_t *source, const
     strings_t *flags = &submission->flags;
     strings_add_words(flags, "-O2 -Wall -gdwarf-4 -fdiagnostics-color=never");
     strings_take(flags, new_string("-DMAKE_ALIGNMENT=%" PRIu64, params->alignment));
-    strings_add_words(flags, defines);
+    if (defines != NULL) {
+        strings_add_words(flags, defines);
+    }
     if (!submission->workshop->sandboxed) { /* its includes may then be anywhere */
         char *folder = folder_of(source->path), *real = realpath(folder, NULL);
         strings_take(flags, new_string("-iquote%s", real != NULL ? real : "."));
