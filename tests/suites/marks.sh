@@ -201,6 +201,43 @@ test_a_number_is_an_id_only_in_a_column_of_ids_that_has_no_rival() {
     refused 'no row'
 }
 
+test_a_mark_is_listed_if_what_was_passed_over_may_be_the_real_work() {
+    put 52 draft/mm.c
+    mkdir class/ann class/bob class/cy
+    for name in ann/draft bob/1 bob/2 bob/3 cy/final; do
+        tar -cf "class/$name.tar" -C class draft
+    done
+    rm -r class/draft
+    printf '7z\274\257\047\034%0600d' 0 >class/ann/final.7z
+    tar -cf class/bob/1.tar t.rep
+    cp class/bob/1.tar class/bob/2.tar
+    cp class/bob/3.tar class/bob/4.tar
+    grade
+    rows_are plain 'ann,52.00 bob,52.00 cy,52.00'
+    listed ann 'Flagged several-sources'
+    listed bob 'Flagged several-sources'
+    lacks result/review.csv '^cy'
+    rm -r class
+    put 70 xann_101_9001_mm.c
+    put 52 xann_101_9002_mm-1.c
+    grade
+    listed xann_101 'Flagged several-sources'
+}
+
+test_no_number_of_files_or_folders_hides_an_allocator() {
+    put 52 ann/draft.c bob/draft.c
+    put 70 ann/work.c bob/zzz/mm.c
+    awk 'BEGIN { for (i = 0; i < 2100; i++) print "class/bob/" i }' | xargs mkdir
+    awk 'BEGIN { for (i = 0; i < 210; i++) print "class/ann/e" i ".c" }' | xargs touch
+    mkdir -p a/b/c/d
+    grade
+    rows_are plain 'ann, bob,70.00'
+    mv class a/b/c/d
+    tar -cf deep.tar a
+    exits 0 mlab grade deep.tar -o result -f t.rep --scale work
+    rows_are plain 'ann, bob,70.00'
+}
+
 test_what_was_not_found_or_opened_leaves_its_cell() {
     need gzip
     put 70 aann_1_91_mm.c eeve_5_95_mm.txt

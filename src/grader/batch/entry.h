@@ -20,10 +20,11 @@ typedef struct {
     char *name;  /* no two entries share one */
     char *owner; /* for a loose file: its name without the extension */
     student_t student;
-    source_t source; /* with a NULL path if there is none */
-    char *defines;   /* extra compiler flags, or NULL */
-    strings_t flags; /* remarks for the instructor, a word each */
-    strings_t notes; /* the same in sentences: what was passed over, or was ambiguous */
+    source_t source;       /* with a NULL path if there is none */
+    char *defines;         /* extra compiler flags, or NULL */
+    strings_t flags;       /* remarks for the instructor, a word each */
+    strings_t notes;       /* the same in sentences: what was passed over, or was ambiguous */
+    bool has_skipped_code; /* something that was passed over may have been the allocator */
     outcome_t outcome;
     bool recalled; /* the outcome came from the cache */
 } entry_t;

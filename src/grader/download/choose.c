@@ -10,7 +10,7 @@
 #include "base/files.h"
 #include "grader/download/archive.h"
 
-enum { MAX_FOLDERS = 2000, MAX_CANDIDATES = 200, MOST_NAMED = 5, MOST_ARCHIVES = 3 };
+enum { MOST_NAMED = 5, MOST_ARCHIVES = 3 };
 
 bool is_source_name(const char *name)
 {
@@ -40,7 +40,7 @@ static contents_t look_under(entry_t *entry)
     strings_t folders = {0};
     contents_t contents = {{0}, {0}};
     strings_add(&folders, entry->source.root);
-    for (size_t i = 0; i < folders.count && i < MAX_FOLDERS; i++) {
+    for (size_t i = 0; i < folders.count; i++) {
         strings_t names = {0};
         problem_t problem;
         if (!list_folder(folders.items[i], &names, &problem)) {
@@ -116,7 +116,7 @@ static strings_t find_candidates(const strings_t *sources)
     strings_t candidates = {0};
     for (size_t i = 0; i < sources->count; i++) {
         const char *path = sources->items[i];
-        if (copy_number(path) > 0 || (i < MAX_CANDIDATES && looks_like_allocator(path))) {
+        if (copy_number(path) > 0 || looks_like_allocator(path)) {
             strings_add(&candidates, path);
         }
     }
@@ -170,12 +170,14 @@ static bool choose_among(entry_t *entry, const contents_t *contents)
          *archives = list_others(entry, &contents->archives, NULL);
     if (chosen != NULL) {
         entry->source.path = new_string("%s", chosen);
+        entry->has_skipped_code |= entry->outcome.kind == OUTCOME_LOST;
         entry->outcome.kind = OUTCOME_PENDING;
     }
     if (chosen != NULL && !is_named_mm_c(chosen)) {
         strings_add(&entry->flags, "renamed");
     }
-    if (others != NULL || (chosen != NULL && archives != NULL)) {
+    entry->has_skipped_code |= chosen != NULL && archives != NULL;
+    if (others != NULL || (chosen != NULL && entry->has_skipped_code)) {
         strings_add(&entry->flags, "several-sources");
     }
     if (others != NULL && chosen != NULL) {
@@ -209,6 +211,7 @@ static bool unpack(entry_t *entry, const workshop_t *workshop, const char *archi
         archive_unpack(workshop, archive, destination, STUDENTS_LIMITS, &entry->notes, &problem);
     if (end != ARCHIVE_OPENED) {
         remove_tree(destination);
+        entry->has_skipped_code = true;
         note_nothing_to_grade(entry, new_string("The archive %s was not opened: %s.",
                                                 base_name(archive), problem.text));
     }
@@ -227,6 +230,7 @@ static void choose_in_archives(entry_t *entry, const workshop_t *workshop,
         if (i == MOST_ARCHIVES) {
             strings_take(&entry->notes, new_string("opened only the first %d of %zu archives",
                                                    MOST_ARCHIVES, archives->count));
+            entry->has_skipped_code = true;
             break;
         }
         char *destination =

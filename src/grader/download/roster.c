@@ -11,8 +11,6 @@
 #include "grader/download/choose.h"
 #include "grader/download/recognise.h"
 
-enum { MOST_WRAPPERS = 3 };
-
 typedef struct {
     roster_t *roster;
     const workshop_t *workshop;
@@ -116,9 +114,18 @@ static int by_student(const void *a, const void *b)
     return order != 0 ? order : strcmp(first->path, second->path);
 }
 
+static bool may_hold_the_allocator(const item_t *item)
+{
+    if (item->file == NULL) {
+        return !item->is_aside; /* a folder */
+    }
+    return is_source_name(item->file) || is_archive(item->file);
+}
+
 static void pass_over(entry_t *entry, const item_t *item, const char *why)
 {
     strings_take(&entry->notes, new_string("passed over %s, %s", base_name(item->path), why));
+    entry->has_skipped_code |= may_hold_the_allocator(item);
 }
 
 /* The C of all these items, to see which of them it includes. */
@@ -330,8 +337,7 @@ static bool open_download(reader_t *reader, const char *download, problem_t *pro
     }
     ok = ok && list_students_folder(reader, folder, problem);
     bool may_unwrap = in_archive || reader->roster->naming != NAMING_PLAIN;
-    for (int depth = 0; ok && may_unwrap && depth < MOST_WRAPPERS && reader->names.count == 1;
-         depth++) {
+    while (ok && may_unwrap && reader->names.count == 1) {
         free(folder);
         folder = join_path(reader->folder, reader->names.items[0]);
         may_unwrap = is_wrapper(reader, folder, in_archive);
