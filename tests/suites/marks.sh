@@ -238,6 +238,29 @@ test_no_number_of_files_or_folders_hides_an_allocator() {
     rows_are plain 'ann, bob,70.00'
 }
 
+test_an_included_file_arrives_whole_whatever_its_size_and_name() {
+    table=$(printf '%080d/%080d/%080d.tbl' 1 2 3)
+    put 70 ann/mm.c bob.c "ann/$table"
+    printf '#include "%s"\nenum { SIZE = LAST };\n' "$table" >>class/ann/mm.c
+    awk 'BEGIN { for (i = 0; i < 1000; i++) printf "// %070d\n", i; print "#define LAST 1" }' >"class/ann/$table"
+    tar -cf download.tar class || skip 'this tar cannot store long names'
+    exits 0 mlab grade download.tar -o result -f t.rep --scale work
+    rows_are plain 'ann,70.00 bob,70.00'
+}
+
+test_a_tar_that_is_cut_between_two_files_is_damaged() {
+    put 52 draft.c
+    put 70 mm.c
+    tar --format=ustar -cf whole.tar -C class draft.c mm.c || skip 'this tar has no --format'
+    rm class/*
+    dd if=whole.tar of=class/ann.tar bs=1024 count=1
+    dd if=whole.tar of=class/bob.tar bs=1100 count=1
+    mv whole.tar class/cy.tar
+    grade
+    rows_are plain 'ann.tar, bob.tar, cy.tar,70.00'
+    listed ann.tar 'cut short'
+}
+
 test_what_was_not_found_or_opened_leaves_its_cell() {
     need gzip
     put 70 aann_1_91_mm.c eeve_5_95_mm.txt

@@ -9,7 +9,7 @@
 #include "base/files.h"
 #include "base/random.h"
 
-enum { MAX_FILES = 64, LONGEST_INCLUDE = 200 };
+enum { MAX_FILES = 64 };
 
 typedef struct {
     const source_t *source;
@@ -139,7 +139,7 @@ static bool copy_includes(copier_t *copier, file_place_t place, const char *text
             copier->is_partial |= *at != '<' || at[1] == '/';
         } else {
             size_t length = strcspn(at + 1, "\"\n");
-            char *name = new_string("%.*s", (int)min_u64(length, LONGEST_INCLUDE), at + 1);
+            char *name = new_string("%.*s", (int)length, at + 1);
             ok = copy_include(copier, place, name) && copy_helper(copier, place, name);
             free(name);
         }

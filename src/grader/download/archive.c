@@ -46,12 +46,19 @@ bool is_archive(const char *name)
     return has_one_of(name, extensions, LENGTH(extensions));
 }
 
-/* A small file of any name may be a table that the allocator includes. */
-static bool may_matter(const member_t *member)
+/*
+ * Traces and large binary files are not unpacked, since a class's copies of the handout would fill
+ * the disk. Any other file may be one that the allocator includes, whatever its name.
+ */
+static bool may_matter(const member_t *member, const text_t *data)
 {
     static const char *const extensions[] = {"c", "h", "inc", "def", "txt", "yml"};
-    return member->size <= SMALL_FILE || is_archive(member->name) ||
-           has_one_of(member->name, extensions, LENGTH(extensions));
+    if (member->size <= SMALL_FILE || is_archive(member->name) ||
+        has_one_of(member->name, extensions, LENGTH(extensions))) {
+        return true;
+    }
+    bool is_binary = memchr(data->data + member->at, '\0', (size_t)member->size) != NULL;
+    return !is_binary && !has_extension(member->name, "rep");
 }
 
 /*
@@ -186,7 +193,7 @@ static name_kind_t kind_of_name(const char *name)
 static bool write_member(opener_t *opener, const member_t *member, const text_t *data)
 {
     char *path = join_path(opener->destination, member->name), *folder = folder_of(path);
-    size_t size = may_matter(member) ? (size_t)member->size : 0;
+    size_t size = may_matter(member, data) ? (size_t)member->size : 0;
     bool ok = make_folder(folder, opener->problem) &&
               write_file(path, text_string(data) + member->at, size, opener->problem);
     if (!ok) {
@@ -219,7 +226,8 @@ static bool write_members(opener_t *opener, const members_t *members, const text
                                         member->is_file ? "its name is too long, or leads outside"
                                                         : "it is a link or a special file"));
             }
-        } else if (kind == NAME_PLAIN && (opener->limits.keeps_every_name || may_matter(member))) {
+        } else if (kind == NAME_PLAIN &&
+                   (opener->limits.keeps_every_name || may_matter(member, data))) {
             ok = write_member(opener, member, data);
         }
     }

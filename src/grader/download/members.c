@@ -185,7 +185,8 @@ bool read_tar_members(const text_t *tar, size_t most, members_t *members, proble
 {
     bool ok = tar->length >= BLOCK || FAIL(problem, DAMAGED);
     char *next_name = NULL;
-    for (uint64_t at = 0; ok && at + BLOCK <= tar->length && tar->data[at] != '\0';) {
+    uint64_t at = 0;
+    while (ok && at + BLOCK <= tar->length && tar->data[at] != '\0') {
         const char *header = tar->data + at;
         uint64_t size = octal_at(header + SIZE_AT, 12), body = at + BLOCK;
         char type = header[TYPE_AT];
@@ -208,5 +209,6 @@ bool read_tar_members(const text_t *tar, size_t most, members_t *members, proble
         at = body + round_up(size, BLOCK);
     }
     free(next_name);
-    return ok;
+    bool has_its_end = at < tar->length && tar->data[at] == '\0'; /* a tar ends with zeros */
+    return ok && (has_its_end || FAIL(problem, DAMAGED));
 }
