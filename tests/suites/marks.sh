@@ -130,6 +130,36 @@ test_the_maximum_is_found_below_a_row_that_lacks_it() {
     has out 'out of 1000 as the file says'
 }
 
+test_a_maximum_that_is_no_number_or_could_be_two_is_listed() {
+    put 70 ruizana_2_91_mm.c
+    for maximum in '(read only)' 0.00 '' '"20,000"'; do
+        export_is Student,ID,Lab "    Points Possible,,$maximum" 'Ana Ruiz,2,'
+        fill
+        listed 'the whole class' 'points possible are in doubt.*--points'
+    done
+    fill --points 20
+    cells_are '000" 14.00'
+    nothing_is_listed
+}
+
+test_the_maximum_is_found_in_any_row_and_is_never_a_students_mark() {
+    put 70 ruizana_2_91_mm.c
+    export_is Student,ID,Lab 'Ana Ruiz,2,' B,3, C,4, D,5, 'Points Possible,,20'
+    fill
+    cells_are '14.00 - - - 20'
+    export_is Student,ID,Lab ',,Manuell' '    Mögliche Punkte,,10' 'Ana Ruiz,2,'
+    fill
+    cells_are 'Manuell 10 7.00'
+    nothing_is_listed
+    export_is Student,ID,Lab 'Late Joiner,,41' 'Ana Ruiz,2,'
+    fill
+    cells_are '41 70.00'
+    listed 'Late Joiner' 'Handed in nothing'
+    export_is 'ID,Lab,Lab - Max Points' 2,,30
+    fill
+    has result/gradebook.csv '^2,21.00,30$'
+}
+
 test_a_canvas_group_is_marked_only_if_the_export_names_it() {
     put 70 team_7_103_9002_mm.c
     export_is Student,ID,Lab '"Okafor, Chi",103,' '"Li, Bo",102,' '"Other, Olga",7,'

@@ -54,6 +54,32 @@ static bool keep_marks(gradebook_t *book, double column, problem_t *problem)
     return true;
 }
 
+/* "20,000" is twenty thousand in English, and twenty in German. */
+static bool has_two_readings(const char *number)
+{
+    const char *comma = strchr(number, ',');
+    return comma != NULL && strlen(comma + 1) == 3 && is_all_digits(comma + 1) &&
+           strchr(number, '.') == NULL;
+}
+
+/* Returns the points possible that the export gives, or 0 if it gives none that can be read. */
+static double read_maximum(gradebook_t *book)
+{
+    char *text = sheet_maximum(&book->sheet);
+    if (text == NULL) {
+        return 0;
+    }
+    double maximum = 0;
+    if (!parse_decimal(text, &maximum) || maximum <= 0 || maximum >= MOST_POINTS) {
+        maximum = 0;
+    }
+    if (maximum == 0 || has_two_readings(text)) {
+        book->doubtful_maximum = new_string("%.60s", text);
+    }
+    free(text);
+    return maximum;
+}
+
 static bool find_points(gradebook_t *book, problem_t *problem)
 {
     const gradebook_request_t *request = &book->request;
@@ -67,12 +93,13 @@ static bool find_points(gradebook_t *book, problem_t *problem)
         }
         return scale_marks(book, full, points, "as --points says");
     }
-    bool file_says =
-        request->path != NULL && sheet_find_points(&book->sheet, &points) && points < MOST_POINTS;
-    if (request->has_formula) {
-        return keep_marks(book, file_says ? points : 0, problem);
+    if (request->path != NULL) {
+        points = read_maximum(book);
     }
-    if (file_says) {
+    if (request->has_formula) {
+        return keep_marks(book, points, problem);
+    }
+    if (points > 0) {
         return scale_marks(book, full, points, "as the file says");
     }
     return scale_marks(book, full, full, "since neither an export nor --points says otherwise");
@@ -286,6 +313,12 @@ static void fill_rows(filler_t *filler)
 static bool write_export(filler_t *filler, const char *folder, text_t *said, problem_t *problem)
 {
     const gradebook_t *book = filler->book;
+    if (book->doubtful_maximum != NULL) {
+        char *detail = new_string("the export has \"%s\", and the marks are %s",
+                                  book->doubtful_maximum, book->out_of.data);
+        review_add(filler->review, REVIEW_MAXIMUM, "the whole class", detail);
+        free(detail);
+    }
     fill_rows(filler);
     for (size_t i = 0; i < book->roster->entries.count; i++) {
         if (!filler->fates[i].is_on_a_row) {
@@ -353,6 +386,7 @@ void gradebook_free(gradebook_t *book)
         text_free(&book->owners[i]);
     }
     text_free(&book->out_of);
+    free(book->doubtful_maximum);
     free(book->owners);
     free(book->claims);
     sheet_free(&book->sheet);

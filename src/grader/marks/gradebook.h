@@ -27,6 +27,7 @@ typedef struct {
     text_t *owners;         /* by entry: the labels of the rows that are surely its own */
     double full, points;    /* a mark of `full` is entered as `points` */
     text_t out_of;          /* says so, and why */
+    char *doubtful_maximum; /* the export's, if it is no number or could be two; or NULL */
     size_t autolab_problem; /* from 1 */
 } gradebook_t;
 

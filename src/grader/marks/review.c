@@ -9,6 +9,8 @@
 static const struct {
     const char *why, *what_to_do;
 } concerns[] = {
+    [REVIEW_MAXIMUM] = {"The points possible are in doubt",
+                        "Grade again with --points N, where N is what the lab is out of."},
     [REVIEW_PASSED_OVER] =
         {"Not graded as anyone's work",
          "If it is a student's allocator, name it like the others, and grade again."},

@@ -11,6 +11,7 @@
 
 /* In the order of the list. */
 typedef enum {
+    REVIEW_MAXIMUM,
     REVIEW_PASSED_OVER,
     REVIEW_NOTHING_HANDED_IN,
     REVIEW_NO_ROW,

@@ -9,7 +9,7 @@
 
 #define DIGITS "0123456789"
 
-enum { MOST_TITLES_SHOWN = 12, ROWS_BEFORE_STUDENTS = 4 };
+enum { MOST_TITLES_SHOWN = 12 };
 
 /* ---- Columns ---- */
 
@@ -78,7 +78,7 @@ static bool refuse_title(const sheet_t *sheet, const char *title, size_t count, 
         }
         free(cell);
     }
-    describe_problem(problem, "the gradebook has %s titled \"%s\"; its first row has %s",
+    describe_problem(problem, "the gradebook has %s titled \"%s\"; its titles include %s",
                      count > 1 ? "several columns" : "no column", title, text_string(&titles));
     text_free(&titles);
     return false;
@@ -130,21 +130,36 @@ static void find_names_and_groups(sheet_t *sheet)
 
 /* ---- Rows ---- */
 
-static bool says_points_possible(const sheet_t *sheet, size_t row)
+static bool lacks_canvas_id(const sheet_t *sheet, size_t row)
 {
-    bool says_so = false;
-    for (size_t column = 0; row < ROWS_BEFORE_STUDENTS && column < sheet->column_count; column++) {
-        says_so |= cell_is(sheet, row, column, "Points Possible");
-    }
-    return says_so;
+    return sheet->id_column == 1 && sheet_has_title(sheet, 1, "ID") && cell_is(sheet, row, 1, "");
 }
 
-/* In any language, those are the rows near the top that have nothing under Canvas's "ID". */
+static bool is_indented(const csv_t *csv, size_t row)
+{
+    const char *first_cell = csv->text.data + csv->cells[csv->rows[row].first_cell].start;
+    return starts_with(first_cell, "  ") || starts_with(first_cell, "\"  ");
+}
+
+/*
+ * Canvas's "Points Possible" row, wherever sorting has put it. In another language, it is known by
+ * having no id and an indented label.
+ */
+static bool is_row_of_maximums(const sheet_t *sheet, size_t row)
+{
+    for (size_t column = 0; column < sheet->csv.rows[row].cell_count; column++) {
+        if (cell_is(sheet, row, column, "Points Possible")) {
+            return true;
+        }
+    }
+    return lacks_canvas_id(sheet, row) && is_indented(&sheet->csv, row);
+}
+
+/* Canvas also writes rows such as "Manual Posting", which have neither a name nor an id. */
 static bool is_about_assignments(const sheet_t *sheet, size_t row)
 {
-    bool has_no_id =
-        sheet->id_column == 1 && sheet_has_title(sheet, 1, "ID") && cell_is(sheet, row, 1, "");
-    return says_points_possible(sheet, row) || (row < ROWS_BEFORE_STUDENTS && has_no_id);
+    bool is_nobodys = lacks_canvas_id(sheet, row) && cell_is(sheet, row, 0, "");
+    return is_nobodys || is_row_of_maximums(sheet, row);
 }
 
 bool sheet_is_a_student(const sheet_t *sheet, size_t row)
@@ -211,58 +226,72 @@ bool parse_decimal(const char *text, double *number)
     return is_whole;
 }
 
-/* Frees the text. */
-static bool take_points(char *text, double *points)
+static char *maximum_in_row(const sheet_t *sheet)
 {
-    bool found = parse_decimal(text, points) && *points > 0;
-    free(text);
-    return found;
-}
-
-static bool points_in_row(const sheet_t *sheet, double *points)
-{
-    for (size_t row = 1; row < min_u64(sheet->csv.row_count, ROWS_BEFORE_STUDENTS); row++) {
-        if (is_about_assignments(sheet, row) &&
-            take_points(csv_get(&sheet->csv, row, sheet->mark_column), points)) {
-            return true;
+    for (size_t row = 1; row < sheet->csv.row_count; row++) {
+        if (is_row_of_maximums(sheet, row)) {
+            return csv_get(&sheet->csv, row, sheet->mark_column);
         }
     }
-    return false;
+    return NULL;
 }
 
 /* Blackboard's title goes on "[Total Pts: 100 Score]". */
-static bool points_in_title(const sheet_t *sheet, double *points)
+static char *maximum_in_title(const sheet_t *sheet)
 {
-    char *title = csv_get(&sheet->csv, 0, sheet->mark_column);
-    const char *bracket = strrchr(title, '['),
-               *colon = bracket != NULL ? strchr(bracket, ':') : NULL;
-    const char *number = colon != NULL ? colon + strcspn(colon, DIGITS "]") : "";
-    bool found = take_points(new_string("%.*s", (int)strspn(number, DIGITS ".,"), number), points);
+    char *title = csv_get(&sheet->csv, 0, sheet->mark_column), *maximum = NULL;
+    const char *bracket = strrchr(title, '[');
+    if (bracket != NULL && strchr(bracket, ':') != NULL) {
+        const char *number = strchr(bracket, ':');
+        number += strcspn(number, DIGITS "]");
+        maximum = new_string("%.*s", (int)strspn(number, DIGITS ".,"), number);
+    }
     free(title);
-    return found;
+    return maximum;
 }
 
-/* In Moodle's worksheet, in any language, and in Gradescope's export, the maximum follows the mark.
- */
-static bool points_in_column(const sheet_t *sheet, double *points)
+/* In Gradescope's exports and in a translated Moodle worksheet, it is the one after the marks. */
+static size_t find_column_of_maximums(const sheet_t *sheet)
 {
-    size_t column = sheet_column_titled(sheet, "Maximum Grade"), next = sheet->mark_column + 1;
+    size_t titled = sheet_column_titled(sheet, "Maximum Grade"), next = sheet->mark_column + 1;
+    char *next_title = csv_get(&sheet->csv, 0, next);
+    bool is_gradescopes =
+        strcasecmp(next_title, "Max Points") == 0 || ends_with(next_title, " - Max Points");
     bool is_translated =
         sheet->id_prefix != NULL && !sheet_has_title(sheet, sheet->id_column, "Identifier");
-    if (column == NO_COLUMN && (is_translated || sheet_has_title(sheet, next, "Max Points"))) {
-        column = next;
+    free(next_title);
+    if (titled == NO_COLUMN && (is_gradescopes || is_translated)) {
+        return next;
     }
-    bool found = false;
-    for (size_t row = 1; row < sheet->csv.row_count && !found; row++) {
-        found = take_points(csv_get(&sheet->csv, row, column), points);
-    }
-    return found;
+    return titled;
 }
 
-bool sheet_find_points(const sheet_t *sheet, double *points)
+/* The column's first number; or, if it has none, its last cell. */
+static char *maximum_in_column(const sheet_t *sheet)
 {
-    return points_in_row(sheet, points) || points_in_title(sheet, points) ||
-           points_in_column(sheet, points);
+    size_t column = find_column_of_maximums(sheet);
+    char *cell = NULL;
+    for (size_t row = 1; column < sheet->column_count && row < sheet->csv.row_count; row++) {
+        double number = 0;
+        free(cell);
+        cell = csv_get(&sheet->csv, row, column);
+        if (parse_decimal(cell, &number) && number > 0) {
+            break;
+        }
+    }
+    return cell;
+}
+
+char *sheet_maximum(const sheet_t *sheet)
+{
+    char *maximum = maximum_in_row(sheet);
+    if (maximum == NULL) {
+        maximum = maximum_in_column(sheet);
+    }
+    if (maximum == NULL) {
+        maximum = maximum_in_title(sheet);
+    }
+    return maximum;
 }
 
 /*

@@ -41,8 +41,11 @@ bool sheet_is_a_student(const sheet_t *sheet, size_t row);
 char *sheet_name(const sheet_t *sheet, size_t row);
 char *sheet_label(const sheet_t *sheet, size_t row);
 
-/* The points possible, if the export says. `id_column` must be known. */
-bool sheet_find_points(const sheet_t *sheet, double *points);
+/*
+ * The text in which the export gives the points possible, which the caller frees. It is NULL if the
+ * export has no place for them, and may be empty or no number if it has one.
+ */
+char *sheet_maximum(const sheet_t *sheet);
 
 /* "7", "-7.5", "7,50" or "1,000.00", and nothing else. */
 bool parse_decimal(const char *text, double *number);
