@@ -291,6 +291,14 @@ test_a_tar_that_is_cut_between_two_files_is_damaged() {
     listed ann.tar 'cut short'
 }
 
+test_every_column_is_tried_for_the_ids_however_many_there_are() {
+    put 100 ann.c
+    put 70 bob.c
+    gap=$(printf '%050d' 0 | tr 0 ,)
+    export_is "Reviewer${gap}Login,Lab" "bob${gap}ann," "ann${gap}bob,"
+    refused 'columns 1 and 51 .*--key'
+}
+
 test_what_was_not_found_or_opened_leaves_its_cell() {
     need gzip
     put 70 aann_1_91_mm.c eeve_5_95_mm.txt

@@ -10,8 +10,6 @@
 #define DIGITS "0123456789"
 #define NO_ROW SIZE_MAX
 
-enum { MOST_KEY_COLUMNS = 40 };
-
 /* ---- Moodle's grading worksheet, whose titles are in the site's language ---- */
 
 /* The words before the number, if most of the column is "Participant 123"; or else NULL. */
@@ -73,7 +71,7 @@ static size_t find_worksheet_groups(const sheet_t *sheet, const entries_t *entri
         (has_no_names || count_groups_in(sheet, sheet->group_column, entries) > 0)) {
         return sheet->group_column;
     }
-    for (size_t column = 2; column < min_u64(sheet->mark_column, MOST_KEY_COLUMNS); column++) {
+    for (size_t column = 2; column < sheet->mark_column; column++) {
         if (column != sheet->name_columns[0] &&
             2 * count_groups_in(sheet, column, entries) > entries->count) {
             return column;
@@ -182,6 +180,15 @@ static bool is_a_rival(const placing_t *best, const placing_t *other, size_t ent
     return conflicts;
 }
 
+/* If the export has the platform's own column of ids, no other column is tried. */
+static bool may_hold_ids(const sheet_t *sheet, size_t column, naming_t naming, bool has_platforms)
+{
+    if (column == sheet->mark_column || column == sheet->group_column) {
+        return false;
+    }
+    return !has_platforms || is_platforms_column(sheet, column, naming);
+}
+
 static bool find_id_column(sheet_t *sheet, const roster_t *roster, problem_t *problem)
 {
     bool has_platforms = false;
@@ -192,32 +199,32 @@ static bool find_id_column(sheet_t *sheet, const roster_t *roster, problem_t *pr
         return FAIL(problem, "a Canvas gradebook has a column titled ID, and this has none; name "
                              "the column of ids with --key");
     }
-    placing_t placings[MOST_KEY_COLUMNS];
-    size_t count = 0, best = 0;
-    for (size_t column = 0; column < sheet->column_count && count < MOST_KEY_COLUMNS; column++) {
-        bool may_hold_ids = column != sheet->mark_column && column != sheet->group_column &&
-                            (!has_platforms || is_platforms_column(sheet, column, roster->naming));
-        if (may_hold_ids) {
-            placings[count] = place_by(sheet, column, roster);
-            best = placings[count].count > placings[best].count ? count : best;
-            count++;
+    placing_t best = {.column = NO_COLUMN};
+    for (size_t column = 0; column < sheet->column_count; column++) {
+        if (may_hold_ids(sheet, column, roster->naming, has_platforms)) {
+            placing_t placing = place_by(sheet, column, roster);
+            if (placing.count > best.count) {
+                free(best.rows);
+                best = placing;
+            } else {
+                free(placing.rows);
+            }
         }
     }
     bool ok = true;
-    for (size_t i = 0; i < count && ok; i++) {
-        ok = !is_a_rival(&placings[best], &placings[i], roster->entries.count,
-                         sheet->csv.row_count) ||
-             FAIL(problem,
-                  "columns %zu and %zu of the gradebook both match the submissions, and "
-                  "disagree; name the column of ids with --key",
-                  placings[best].column + 1, placings[i].column + 1);
+    for (size_t column = 0; ok && best.count > 0 && column < sheet->column_count; column++) {
+        if (may_hold_ids(sheet, column, roster->naming, has_platforms)) {
+            placing_t other = place_by(sheet, column, roster);
+            ok = !is_a_rival(&best, &other, roster->entries.count, sheet->csv.row_count) ||
+                 FAIL(problem,
+                      "columns %zu and %zu of the gradebook both match the submissions, and "
+                      "disagree; name the column of ids with --key",
+                      best.column + 1, column + 1);
+            free(other.rows);
+        }
     }
-    if (count > 0 && placings[best].count > 0) {
-        sheet->id_column = placings[best].column;
-    }
-    for (size_t i = 0; i < count; i++) {
-        free(placings[i].rows);
-    }
+    sheet->id_column = best.column;
+    free(best.rows);
     return ok;
 }
 
