@@ -299,6 +299,14 @@ test_every_column_is_tried_for_the_ids_however_many_there_are() {
     refused 'columns 1 and 51 .*--key'
 }
 
+test_a_broken_contract_that_costs_nothing_is_flagged_but_not_listed() {
+    sed 's/^void mm_free(void \*payload)$/void mm_free(void *payload) { *(volatile char *)payload; } void unused(void *payload)/' \
+        "$TOP/allocators/naive.c" >class/ann.c
+    grade
+    equal "$(cell ann status) $(cell ann flags)" 'ok contract'
+    nothing_is_listed
+}
+
 test_what_was_not_found_or_opened_leaves_its_cell() {
     need gzip
     put 70 aann_1_91_mm.c eeve_5_95_mm.txt

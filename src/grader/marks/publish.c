@@ -61,7 +61,10 @@ void clear_results(const char *folder, const char *export_path)
 
 /* ---- After ---- */
 
-/* These say how a grade was reached, and raise no doubt of it. */
+/*
+ * These flags need no person, since they only say how a grade was reached. Nor does the contract's
+ * flag, which a third of a class may get, unless the course takes points for it.
+ */
 static bool is_routine(const char *flag)
 {
     static const char *const routine[] = {"renamed", "emulated", "timed-cold"};
@@ -70,7 +73,7 @@ static bool is_routine(const char *flag)
             return true;
         }
     }
-    return false;
+    return strcmp(flag, rule_flag(RULE_CONTRACT)) == 0 && rule_penalty(RULE_CONTRACT) == 0;
 }
 
 static concern_t why_no_mark(const grade_t *grade, const outcome_t *outcome)
