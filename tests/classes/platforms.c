@@ -82,7 +82,7 @@ static void write_canvas(writer_t *writer, const pupil_t *student)
                     : new_string("%s%s", student->last->squashed, student->first->squashed);
     char *start = new_string("%s%s_%u", who, student->id % 5 == 0 ? "_LATE" : "", student->id);
     bool has_two = work->was_resubmitted && work->quality != WORK_NO_CODE;
-    if (has_two) {
+    if (has_two && !writer->class->is_clean) { /* Canvas itself keeps only the last attempt */
         put_allocator(writer, new_string("%s_%u_mm.c", start, writer->file_id++), &draft);
     }
     put_allocator(

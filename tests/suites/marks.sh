@@ -138,7 +138,7 @@ test_a_maximum_that_is_no_number_or_could_be_two_is_listed() {
         listed 'the whole class' 'points possible are in doubt.*--points'
     done
     fill --points 20
-    cells_are '000" 14.00'
+    has result/gradebook.csv '^Ana Ruiz,2,14.00$'
     nothing_is_listed
 }
 
@@ -234,14 +234,13 @@ test_a_number_is_an_id_only_in_a_column_of_ids_that_has_no_rival() {
 test_a_mark_is_listed_if_what_was_passed_over_may_be_the_real_work() {
     put 52 draft/mm.c
     mkdir class/ann class/bob class/cy
-    for name in ann/draft bob/1 bob/2 bob/3 cy/final; do
+    for name in ann/draft bob/3 bob/4 cy/final; do
         tar -cf "class/$name.tar" -C class draft
     done
     rm -r class/draft
     printf '7z\274\257\047\034%0600d' 0 >class/ann/final.7z
     tar -cf class/bob/1.tar t.rep
     cp class/bob/1.tar class/bob/2.tar
-    cp class/bob/3.tar class/bob/4.tar
     grade
     rows_are plain 'ann,52.00 bob,52.00 cy,52.00'
     listed ann 'Flagged several-sources'
@@ -300,8 +299,7 @@ test_every_column_is_tried_for_the_ids_however_many_there_are() {
 }
 
 test_a_broken_contract_that_costs_nothing_is_flagged_but_not_listed() {
-    sed 's/^void mm_free(void \*payload)$/void mm_free(void *payload) { *(volatile char *)payload; } void unused(void *payload)/' \
-        "$TOP/allocators/naive.c" >class/ann.c
+    { echo '#define FAULT "free_null_crashes"' && cat "$TOP/tests/faulty/careless.c"; } >class/ann.c
     grade
     equal "$(cell ann status) $(cell ann flags)" 'ok contract'
     nothing_is_listed
