@@ -13,7 +13,7 @@ typedef struct {
 
 extern const embedded_t embedded_web[];       /* the pages' HTML, CSS and JavaScript */
 extern const embedded_t embedded_allocator[]; /* mdriver only: its allocator's source and objects */
-extern const embedded_t embedded_workshop[];  /* mlab only: what it builds a submission with */
+extern const embedded_t embedded_workspace[]; /* mlab only: what it builds a submission with */
 extern const embedded_t embedded_shim[];      /* mlab only: what `mlab record` preloads */
 
 /* The file with this path. It must be in the table. */

@@ -16,15 +16,15 @@ ifneq ($(findstring musl,$(CC)),)
 $(BUILD)/unit-base.o: DRIVER_FLAGS += -DDEFAULT_COMPILER=$(call quote,"$(CC)")
 endif
 
-WORKSHOP_FILES := $(sort $(RUNNER_SOURCES) config.h mm.h memlib.h clock.h fcyc.h fsecs.h \
+WORKSPACE_FILES := $(sort $(RUNNER_SOURCES) config.h mm.h memlib.h clock.h fcyc.h fsecs.h \
 	src/trace/trace.h $(wildcard src/compat/* src/child/*.h src/base/*.h src/base/os/*.h))
 
-$(BUILD)/embedded_workshop.c: $(WORKSHOP_FILES) src/grader/batch/canary/mm.c $(RUNNER_OBJECTS)
-	$(call embed,$(WORKSHOP_FILES) canary/mm.c=src/grader/batch/canary/mm.c \
+$(BUILD)/embedded_workspace.c: $(WORKSPACE_FILES) src/grader/batch/self_test/mm.c $(RUNNER_OBJECTS)
+	$(call embed,$(WORKSPACE_FILES) self_test/mm.c=src/grader/batch/self_test/mm.c \
 		$(foreach object,$(RUNNER_OBJECTS),runner/$(notdir $(object))=$(object)))
 
 UNIT_grader := $(call layers,grader/batch grader/download grader/marks)
 
-$(BIN)/mlab: $(MLAB_OBJECTS) $(BUILD)/unit-grader.o $(BUILD)/embedded_workshop.o
+$(BIN)/mlab: $(MLAB_OBJECTS) $(BUILD)/unit-grader.o $(BUILD)/embedded_workspace.o
 	$(call say,link,$@)
 	$(Q)$(link)

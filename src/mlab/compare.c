@@ -18,12 +18,13 @@ typedef struct {
     bool by_trace, no_sandbox;
 } settings_t;
 
-static void add_entry(entries_t *entries, const char *path, const char *name, const char *policy,
-                      const char *defines)
+static void add_submission(submissions_t *submissions, const char *path, const char *name,
+                           const char *policy, const char *defines)
 {
     source_t source = {new_string("%s", path), folder_of(path), true};
-    entry_t *entry = entries_add(entries, new_string("%s%s", name, policy), source);
-    entry->defines = new_string("%s", defines);
+    submission_t *submission =
+        submissions_add(submissions, new_string("%s%s", name, policy), source);
+    submission->defines = new_string("%s", defines);
 }
 
 /*
@@ -31,7 +32,8 @@ static void add_entry(entries_t *entries, const char *path, const char *name, co
  *
  *   mlab compare: "best fit, FIFO" -DFIT=BEST -DORDER=FIFO
  */
-static size_t add_variants(entries_t *entries, const char *path, const char *name, const char *code)
+static size_t add_variants(submissions_t *submissions, const char *path, const char *name,
+                           const char *code)
 {
     static const char mark[] = "mlab compare: \"";
     size_t count = 0;
@@ -48,7 +50,7 @@ static size_t add_variants(entries_t *entries, const char *path, const char *nam
                 text_printf(&defines, " %s", words.items[i]);
             }
         }
-        add_entry(entries, path, name, policy, text_string(&defines));
+        add_submission(submissions, path, name, policy, text_string(&defines));
         count++;
         text_free(&defines);
         strings_free(&words);
@@ -69,7 +71,7 @@ static bool obeys(const char *code, const char *macro)
     return obeyed;
 }
 
-static bool add_policies(entries_t *entries, const strings_t *paths, size_t index,
+static bool add_policies(submissions_t *submissions, const strings_t *paths, size_t index,
                          problem_t *problem)
 {
     const char *path = paths->items[index], *name = base_name(path);
@@ -79,7 +81,7 @@ static bool add_policies(entries_t *entries, const strings_t *paths, size_t inde
     text_t text = {0};
     bool ok = read_file(path, MAX_SOURCE_BYTES, &text, problem);
     const char *code = text_string(&text);
-    size_t variants = add_variants(entries, path, name, code);
+    size_t variants = add_variants(submissions, path, name, code);
     if (variants > MOST_VARIANTS) {
         ok = FAIL(problem, "%s names more than %d variants; put some of them in a second file",
                   path, MOST_VARIANTS);
@@ -87,36 +89,36 @@ static bool add_policies(entries_t *entries, const strings_t *paths, size_t inde
     bool names_its_variants = variants > 0;
     if (!names_its_variants && obeys(code, "FIRST_FIT") &&
         strstr(code, "#ifdef FIRST_FIT") == NULL) {
-        add_entry(entries, path, name, ", first fit", "-DFIRST_FIT=1");
+        add_submission(submissions, path, name, ", first fit", "-DFIRST_FIT=1");
         if (obeys(code, "NEXT_FIT")) {
-            add_entry(entries, path, name, ", next fit", "-DNEXT_FIT=1");
+            add_submission(submissions, path, name, ", next fit", "-DNEXT_FIT=1");
         }
-        add_entry(entries, path, name, ", best fit", "-DFIRST_FIT=0");
+        add_submission(submissions, path, name, ", best fit", "-DFIRST_FIT=0");
     } else if (!names_its_variants) {
-        add_entry(entries, path, name, "", "");
+        add_submission(submissions, path, name, "", "");
     }
     text_free(&text);
     return ok;
 }
 
-static bool publish(const batch_t *batch, const entries_t *entries, const settings_t *settings,
-                    problem_t *problem)
+static bool publish(const batch_t *batch, const submissions_t *submissions,
+                    const settings_t *settings, problem_t *problem)
 {
     text_t text = {0}, csv = {0};
-    comparison_table(batch, entries, &text);
+    comparison_table(batch, submissions, &text);
     if (settings->by_trace) {
-        comparison_by_trace(batch, entries, &text);
+        comparison_by_trace(batch, submissions, &text);
     }
     bool csv_to_stdout = settings->csv_path != NULL && strcmp(settings->csv_path, "-") == 0;
     text_flush(&text, csv_to_stdout ? stderr : stdout);
     if (settings->csv_path != NULL) {
-        comparison_csv(batch, entries, &csv);
+        comparison_csv(batch, submissions, &csv);
         if (!save_text(settings->csv_path, &csv, problem)) {
             return false;
         }
     }
     if (settings->html_path != NULL) {
-        if (!comparison_page(batch, entries, settings->html_path, problem)) {
+        if (!comparison_page(batch, submissions, settings->html_path, problem)) {
             return false;
         }
         text_add(&text, "\nThe picture is in ");
@@ -130,9 +132,9 @@ static bool publish(const batch_t *batch, const entries_t *entries, const settin
 static bool compare(const settings_t *settings, const strings_t *paths, const suite_t *suite,
                     problem_t *problem)
 {
-    entries_t entries = {0};
-    workshop_t workshop = {0};
-    batch_t batch = {.workshop = &workshop,
+    submissions_t submissions = {0};
+    workspace_t workspace = {0};
+    batch_t batch = {.workspace = &workspace,
                      .suite = suite,
                      .params = settings->options.params,
                      .counts_work = true,
@@ -142,16 +144,17 @@ static bool compare(const settings_t *settings, const strings_t *paths, const su
               (settings->csv_path == NULL || can_write(settings->csv_path, problem)) &&
               (settings->html_path == NULL || can_write(settings->html_path, problem));
     for (size_t i = 0; ok && i < paths->count; i++) {
-        ok = add_policies(&entries, paths, i, problem);
+        ok = add_policies(&submissions, paths, i, problem);
     }
     if (ok) {
-        batch.history_ops = settings->html_path != NULL ? PAGE_MAX_OPS / entries.count : 0;
+        batch.history_ops = settings->html_path != NULL ? PAGE_MAX_OPS / submissions.count : 0;
         sandbox_warn(!settings->no_sandbox);
     }
-    ok = ok && workshop_open(&workshop, !settings->no_sandbox, NULL, problem) &&
-         batch_run(&batch, &entries, problem) && publish(&batch, &entries, settings, problem);
-    workshop_close(&workshop);
-    entries_free(&entries);
+    ok = ok && workspace_open(&workspace, !settings->no_sandbox, NULL, problem) &&
+         batch_run(&batch, &submissions, problem) &&
+         publish(&batch, &submissions, settings, problem);
+    workspace_close(&workspace);
+    submissions_free(&submissions);
     return ok;
 }
 

@@ -8,8 +8,8 @@
 #include "base/os/os.h"
 #include "base/settings.h"
 #include "cli/options.h"
-#include "grader/download/roster.h"
-#include "grader/marks/publish.h"
+#include "grader/download/download.h"
+#include "grader/marks/output.h"
 #include "mlab/commands.h"
 #include "trace/sibling.h"
 
@@ -17,7 +17,7 @@ enum { MAX_WORKERS = 256 };
 
 typedef struct {
     options_t options;
-    const char *argv0, *download, *out, *seed_text, *seed_file, *naming_word, *user;
+    const char *argv0, *download_path, *out, *seed_text, *seed_file, *naming_word, *user;
     gradebook_request_t gradebook;
     uint64_t workers, seed;
     double deadline;
@@ -26,33 +26,33 @@ typedef struct {
 } settings_t;
 
 typedef struct {
-    grades_t book;
-    size_t finished, total, passed, recalled, courses_errors;
+    grading_t grading;
+    size_t finished, total, passed, is_from_cache, courses_errors;
 } tally_t;
 
-static bool on_finish(void *context, const entry_t *entry, problem_t *problem)
+static bool on_finish(void *context, const submission_t *submission, problem_t *problem)
 {
     tally_t *tally = context;
-    grade_t grade = grade_of(&tally->book, entry);
+    grade_t grade = grade_of(&tally->grading, submission);
     tally->passed += strcmp(grade.status, "ok") == 0;
-    tally->recalled += entry->recalled;
+    tally->is_from_cache += submission->is_from_cache;
     tally->courses_errors += grade.is_courses_error;
 
     text_t line = {0};
     text_printf(&line, "[%zu/%zu] ", ++tally->finished, tally->total);
     text_printf(&line, grade.has_grade ? "%6.2f" : "  none", grade.mark);
     text_printf(&line, "  %-16s ", grade.status);
-    text_add_visible(&line, entry->name);
+    text_add_visible(&line, submission->name);
     for (size_t i = 0; i < grade.flags.count; i++) {
         text_printf(&line, " [%s]", grade.flags.items[i]);
     }
-    text_add(&line, entry->recalled ? " (graded before)\n" : "\n");
+    text_add(&line, submission->is_from_cache ? " (graded before)\n" : "\n");
     for (size_t i = 0; i < grade.notes.count; i++) {
         text_add_indented(&line, "    ", grade.notes.items[i]);
     }
     text_flush(&line, stderr);
     grade_free(&grade);
-    return grades_write_feedback(&tally->book, entry, problem);
+    return grades_write_feedback(&tally->grading, submission, problem);
 }
 
 /* The lock lasts as long as the process: two graders would disturb each other's timing. */
@@ -70,15 +70,15 @@ static bool prepare_output(const char *out, const char *cache, problem_t *proble
     return ok;
 }
 
-static void print_heading(const batch_t *batch, const roster_t *roster)
+static void print_heading(const batch_t *batch, const download_t *download)
 {
     text_t text = {0};
-    text_printf(&text, "Grading %zu submissions on ", roster->entries.count);
+    text_printf(&text, "Grading %zu submissions on ", download->submissions.count);
     text_add_visible(&text, batch->suite->description);
     text_printf(&text, " (checksum %s).\nNaming: %s.\n", batch->suite->hash,
-                naming_title(roster->naming));
-    for (size_t i = 0; i < roster->notes.count; i++) {
-        text_add_visible(&text, roster->notes.items[i]);
+                naming_title(download->naming));
+    for (size_t i = 0; i < download->notes.count; i++) {
+        text_add_visible(&text, download->notes.items[i]);
         text_add(&text, "\n");
     }
     if (mark_ignores_penalties()) {
@@ -86,18 +86,18 @@ static void print_heading(const batch_t *batch, const roster_t *roster)
                         "nor penalty, so a broken rule costs no marks.\n");
     }
     text_flush(&text, stderr);
-    sandbox_warn(batch->workshop->sandboxed);
+    sandbox_warn(batch->workspace->sandboxed);
 }
 
 static bool publish(const tally_t *tally, gradebook_t *gradebook, problem_t *problem)
 {
     text_t text = {0};
     text_printf(&text, "Graded %zu submissions", tally->total);
-    if (tally->recalled > 0) {
-        text_printf(&text, " (%zu unchanged since an earlier run)", tally->recalled);
+    if (tally->is_from_cache > 0) {
+        text_printf(&text, " (%zu unchanged since an earlier run)", tally->is_from_cache);
     }
     text_printf(&text, "; %zu valid on every trace.\n", tally->passed);
-    bool ok = publish_results(&tally->book, gradebook, &text, problem);
+    bool ok = output_write(&tally->grading, gradebook, &text, problem);
     if (ok) {
         text_flush(&text, stdout);
     }
@@ -111,14 +111,14 @@ static bool publish(const tally_t *tally, gradebook_t *gradebook, problem_t *pro
 
 static bool grade(const settings_t *settings, const suite_t *suite, problem_t *problem)
 {
-    roster_t roster = {.naming = settings->naming};
-    workshop_t workshop = {0};
+    download_t download = {.naming = settings->naming};
+    workspace_t workspace = {0};
     gradebook_t gradebook = {0};
     char *cache = join_path(settings->out, ".cache");
     suite_t siblings = settings->has_seed ? sibling_suite(suite, settings->seed) : (suite_t){0};
     tally_t tally = {0};
     batch_t batch = {
-        .workshop = &workshop,
+        .workspace = &workspace,
         .suite = suite,
         .siblings = settings->has_seed ? &siblings : NULL,
         .seed = settings->seed,
@@ -135,23 +135,25 @@ static bool grade(const settings_t *settings, const suite_t *suite, problem_t *p
     gradebook_request_t request = settings->gradebook;
     request.has_formula = HAS_MARK;
     request.full_mark = full_mark(suite);
-    bool ok = mark_check(suite, problem) &&
-              workshop_open(&workshop, !settings->no_sandbox, settings->user, problem) &&
-              roster_read(&roster, settings->download, settings->out, &workshop, problem) &&
-              gradebook_open(&gradebook, request, &roster, problem) &&
-              prepare_output(settings->out, cache, problem);
+    bool ok =
+        mark_check(suite, problem) &&
+        workspace_open(&workspace, !settings->no_sandbox, settings->user, problem) &&
+        download_read(&download, settings->download_path, settings->out, &workspace, problem) &&
+        gradebook_open(&gradebook, request, &download, problem) &&
+        prepare_output(settings->out, cache, problem);
     if (ok) {
-        clear_results(settings->out, settings->gradebook.path);
-        print_heading(&batch, &roster);
-        batch.fingerprint = workshop_fingerprint(&workshop, settings->argv0);
-        tally = (tally_t){.book = {settings->out, &batch, settings->options.scale},
-                          .total = roster.entries.count};
-        ok = batch_run(&batch, &roster.entries, problem) && publish(&tally, &gradebook, problem);
+        output_clear(settings->out, settings->gradebook.path);
+        print_heading(&batch, &download);
+        batch.fingerprint = workspace_fingerprint(&workspace, settings->argv0);
+        tally = (tally_t){.grading = {settings->out, &batch, settings->options.scale},
+                          .total = download.submissions.count};
+        ok = batch_run(&batch, &download.submissions, problem) &&
+             publish(&tally, &gradebook, problem);
     }
     gradebook_free(&gradebook);
-    workshop_close(&workshop);
+    workspace_close(&workspace);
     suite_free(&siblings);
-    roster_free(&roster);
+    download_free(&download);
     free(cache);
     return ok;
 }
@@ -183,8 +185,8 @@ static bool settle(settings_t *settings, const strings_t *operands, problem_t *p
     if (operands->count != 1 || settings->out == NULL) {
         return FAIL(problem, "the usage is: mlab grade DIR -o OUT");
     }
-    settings->download = operands->items[0];
-    if (same_file(settings->download, settings->out)) {
+    settings->download_path = operands->items[0];
+    if (same_file(settings->download_path, settings->out)) {
         return FAIL(problem, "OUT must not be the folder of submissions itself");
     }
     if (settings->workers < 1 || settings->workers > MAX_WORKERS) {

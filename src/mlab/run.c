@@ -6,8 +6,8 @@
 #include "base/os/os.h"
 #include "base/settings.h"
 #include "cli/session.h"
-#include "grader/batch/canary.h"
-#include "grader/batch/submission.h"
+#include "grader/batch/builder.h"
+#include "grader/batch/self_test.h"
 #include "mlab/commands.h"
 
 static int report_no_build(const options_t *options)
@@ -79,7 +79,7 @@ static void add_commands_to_debug(const request_to_run_t *request, text_t *build
     free(program);
 }
 
-static int run_built(submission_t *submission, const request_to_run_t *request)
+static int run_built(builder_t *builder, const request_to_run_t *request)
 {
     text_t again = command_to_run_again(request), build = {0}, debuggee = {0};
     add_commands_to_debug(request, &build, &debuggee);
@@ -89,10 +89,10 @@ static int run_built(submission_t *submission, const request_to_run_t *request)
                      .runs_any_mode = true,
                      .build = build.data,
                      .debuggee = debuggee.data},
-        .subject = submission_subject(submission, NULL),
-        .rules = submission->rules,
-        .is_only_32_bit = submission->is_only_32_bit,
-        .advise = submission_advise,
+        .subject = builder_subject(builder, NULL),
+        .rules = builder->rules,
+        .is_only_32_bit = builder->is_only_32_bit,
+        .advise = builder_advise_on_32_bit,
     };
     int status = run_session(&session, request->options, request->suite);
     text_free(&debuggee);
@@ -130,16 +130,16 @@ static void add_compiler_output(text_t *text, const char *output, bool may_abrid
     text_free(&kept);
 }
 
-static int build_and_run(submission_t *submission, const request_to_run_t *request)
+static int build_and_run(builder_t *builder, const request_to_run_t *request)
 {
     problem_t *problem = &request->call->problem;
-    bool built = submission_build(submission);
-    if (!built && !canary_lives(submission->workshop, "canary", &request->options->params,
-                                BUILD_PLAIN, problem)) {
+    bool built = builder_build(builder);
+    if (!built && !self_test_passes(builder->workspace, "canary", &request->options->params,
+                                    BUILD_PLAIN, problem)) {
         return STATUS_USAGE;
     }
     text_t log = {0};
-    add_compiler_output(&log, text_string(&submission->log),
+    add_compiler_output(&log, text_string(&builder->log),
                         built && request->options->params.verbosity < 2);
     if (!built && request->sandboxed && strstr(text_string(&log), "#include") != NULL) {
         text_add(&log, "Only .h, .c, .inc, .inl and .def files in or below the file's own folder "
@@ -148,11 +148,11 @@ static int build_and_run(submission_t *submission, const request_to_run_t *reque
     text_flush(&log, stderr);
     int status = STATUS_USAGE;
     if (built) {
-        status = run_built(submission, request);
-    } else if (!submission->host_failed) {
+        status = run_built(builder, request);
+    } else if (!builder->host_failed) {
         status = report_no_build(request->options);
     }
-    if (submission->host_failed) {
+    if (builder->host_failed) {
         describe_problem(problem,
                          "this machine failed while it was building, so there is no verdict");
         return STATUS_USAGE;
@@ -167,17 +167,17 @@ static int run(request_to_run_t request)
     }
     problem_t *problem = &request.call->problem;
     source_t source = {request.path, folder_of(request.path), true};
-    workshop_t workshop = {0};
-    submission_t submission = {0};
+    workspace_t workspace = {0};
+    builder_t builder = {0};
     int status = STATUS_USAGE;
-    if (workshop_open(&workshop, request.sandboxed, NULL, problem) &&
-        submission_open(&submission, &workshop, "file", &source, text_string(&request.defines),
-                        request.suite, &request.options->params, problem)) {
+    if (workspace_open(&workspace, request.sandboxed, NULL, problem) &&
+        builder_open(&builder, &workspace, "file", &source, text_string(&request.defines),
+                     request.suite, &request.options->params, problem)) {
         sandbox_warn(request.sandboxed);
-        status = build_and_run(&submission, &request);
+        status = build_and_run(&builder, &request);
     }
-    submission_close(&submission);
-    workshop_close(&workshop);
+    builder_close(&builder);
+    workspace_close(&workspace);
     free(source.root);
     text_free(&request.defines);
     return status;

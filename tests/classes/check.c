@@ -37,43 +37,43 @@ static double read_mark(const char *path)
     return mark;
 }
 
-static void write_marks(gradebook_t *book, const entries_t *entries)
+static void write_marks(gradebook_t *gradebook, const submissions_t *submissions)
 {
     review_t review = {0};
     double marks[2 * MOST_STUDENTS];
-    EXPECT(entries->count <= LENGTH(marks));
-    for (size_t i = 0; i < entries->count; i++) {
-        const char *path = entries->items[i].source.path;
+    EXPECT(submissions->count <= LENGTH(marks));
+    for (size_t i = 0; i < submissions->count; i++) {
+        const char *path = submissions->items[i].source.path;
         marks[i] = path != NULL ? read_mark(path) : NO_MARK;
         if (marks[i] <= 0) {
-            char *who = gradebook_who(book, i);
+            char *who = gradebook_who(gradebook, i);
             review_add(&review, path != NULL ? REVIEW_ZERO : REVIEW_NOT_FOUND, who, "");
             free(who);
         }
     }
-    text_t said = {0};
+    text_t summary = {0};
     problem_t problem;
     EXPECT(make_folder("graded", &problem) &&
-           gradebook_write(book, marks, "graded", &review, &said, &problem));
-    EXPECT(review_write(&review, "graded/review.csv", &said, &problem));
-    text_free(&said);
+           gradebook_write(gradebook, marks, "graded", &review, &summary, &problem));
+    EXPECT(review_write(&review, "graded/review.csv", &summary, &problem));
+    text_free(&summary);
     review_free(&review);
 }
 
 static bool grade_directly(const char *column)
 {
-    workshop_t workshop = {.scratch = {.path = "scratch"}};
-    roster_t roster = {.naming = NAMING_COUNT};
-    gradebook_t book = {0};
+    workspace_t workspace = {.scratch = {.path = "scratch"}};
+    download_t download = {.naming = NAMING_COUNT};
+    gradebook_t gradebook = {0};
     problem_t problem;
-    EXPECT(roster_read(&roster, "download", "graded", &workshop, &problem));
+    EXPECT(download_read(&download, "download", "graded", &workspace, &problem));
     gradebook_request_t request = {.path = "export.csv", .column = column, .points = "50"};
-    bool opened = gradebook_open(&book, request, &roster, &problem);
+    bool opened = gradebook_open(&gradebook, request, &download, &problem);
     if (opened) {
-        write_marks(&book, &roster.entries);
+        write_marks(&gradebook, &download.submissions);
     }
-    gradebook_free(&book);
-    roster_free(&roster);
+    gradebook_free(&gradebook);
+    download_free(&download);
     return opened;
 }
 

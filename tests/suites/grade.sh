@@ -118,7 +118,7 @@ test_a_second_run_grades_only_what_changed() {
 }
 
 test_a_result_is_not_recalled_under_other_terms() {
-    cp "$TOP/src/grader/batch/canary/mm.c" class
+    cp "$TOP/src/grader/batch/self_test/mm.c" class
     cp t.rep renamed.rep # a sibling's sizes depend on the trace's name
     set -- -f t.rep --seed 1
     grade "$@"

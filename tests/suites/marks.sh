@@ -3,7 +3,7 @@
 # with_grader OUT SOURCE...: a test program that can call the grader's modules.
 with_grader() {
     compile "$@" "$OUT"/unit-*.o "$OUT"/src/base/*.o "$OUT"/src/base/os/*.o "$OUT/embedded_web.o" \
-        "$OUT/embedded_workshop.o" "$OUT/memlib.o" "$OUT/clock.o" "$OUT/fcyc.o" "$OUT/fsecs.o"
+        "$OUT/embedded_workspace.o" "$OUT/memlib.o" "$OUT/clock.o" "$OUT/fcyc.o" "$OUT/fsecs.o"
 }
 
 # classes FIRST_SEED COUNT [MLAB]: see tests/classes.

@@ -156,7 +156,7 @@ class() {
         mkdir "$scratch/$size"
         echo Student,ID,Lab >"$scratch/$size.csv"
         for id in $(seq $size); do
-            cp src/grader/batch/canary/mm.c "$scratch/$size/s${id}_${id}_1_mm.c"
+            cp src/grader/batch/self_test/mm.c "$scratch/$size/s${id}_${id}_1_mm.c"
             echo "s$id,$id," >>"$scratch/$size.csv"
         done
         row "grade and export $size tiny submissions" "$bin/mlab" grade "$scratch/$size" -o "$scratch/out-$size" \

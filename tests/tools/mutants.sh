@@ -50,12 +50,12 @@ grader/batch/batch.c~grade~other_terms~params->heap_limit, params->alignment);~(
 grader/batch/batch.c~grade~other_terms~params->heap_limit, params->alignment);~params->heap_limit, (uint64_t)0);
 grader/batch/batch.c~grade~other_terms~params->time_limit, params->call_limit~0.0, params->call_limit
 grader/batch/batch.c~grade~another_grader~outcome_is_lasting(outcome)~true
-grader/batch/submission.c~grade~before_the_sandbox~if (rules->has_resolver) {~if (false) {
+grader/batch/builder.c~grade~before_the_sandbox~if (rules->has_resolver) {~if (false) {
 grader/batch/batch.c~grade~other_terms~params->time_limit, params->call_limit~params->time_limit, 0.0
 grader/batch/batch.c~grade~other_terms~params->scores_work, batch->tests_checker~params->scores_work, 0
-grader/batch/batch.c~grade~second_run~task->submission.copy.hash~(uint64_t)0
+grader/batch/batch.c~grade~second_run~task->builder.copy.hash~(uint64_t)0
 grader/batch/outcome.c~grade~second_run~whole = sum == hash_bytes(key, file.data, file.length);~(void)key;
-grader/batch/workshop.c~grade~another_grader~"--version"~"-dumpmachine"
+grader/batch/workspace.c~grade~another_grader~"--version"~"-dumpmachine"
 judge/judge.c~faults~overlaps~end_of(before) > block.offset || (after~(after
 judge/judge.c~faults~overlaps~after.size > 0 && after.offset < end_of(block)~false
 judge/judge.c~faults~outside_the~op.size > seen.heap_size - offset~op.size > seen.heap_size
@@ -113,11 +113,11 @@ child/hooks.c~work~cache_in_the_stack~stack_wipe(hooks.stack_used);~
 grader/download/choose.c~marks~last_copy~copy_number(path) > (last_copy != NULL ? copy_number(last_copy) : 0)~copy_number(path) > 0 && last_copy == NULL
 grader/download/choose.c~marks~last_copy~return candidates->count == 1 ?~return last_copy == NULL && candidates->count >= 1 ?
 grader/marks/match.c~marks~two_submissions_fit~held->kind = CLAIM_AMBIGUOUS;~*held = claim;
-grader/marks/keys.c~marks~no_rival~is_titled_as_ids(sheet, column)~is_titled_as_ids(sheet, 0)
-grader/marks/keys.c~marks~no_rival~conflicts |=~conflicts &=
+grader/marks/id_column.c~marks~no_rival~is_titled_as_ids(sheet, column)~is_titled_as_ids(sheet, 0)
+grader/marks/id_column.c~marks~no_rival~conflicts |=~conflicts &=
 grader/marks/gradebook.c~marks~deadline_kept~filler->marks[claim.entry] >= 0~filler->marks[claim.entry] >= -1
 grader/marks/gradebook.c~marks~autolabs_file~ || filler->marks[i] < 0 || was_held_back~ || was_held_back
-grader/marks/publish.c~marks~very_mark~marks[i] = grade.mark;~marks[i] = grade.score.util_points + grade.score.speed_points;
+grader/marks/output.c~marks~very_mark~marks[i] = grade.mark;~marks[i] = grade.score.util_points + grade.score.speed_points;
 grader/download/recognise.c~marks~explain_the_class~fitting > count_strays(folder, &rest)~fitting > 0
 judge/judge.c~edges~one_byte~end_of(before) > block.offset || (after~end_of(before) > block.offset + 1 || (after
 judge/judge.c~edges~one_byte~seen.heap_size > judge->heap_limit~seen.heap_size > 2 * judge->heap_limit
@@ -129,7 +129,7 @@ grader/marks/match.c~marks~in_random_classes~!names_agree(ours, theirs)~false
 grader/marks/match.c~marks~moodle_team~with_id.count = 0;~
 grader/marks/match.c~marks~canvas_group~naming == NAMING_CANVAS && !id_is_a_members~false
 grader/marks/gradebook.c~marks~words_in_a_cell~!is_empty && !parse_decimal(old, &old_number)~false
-grader/marks/publish.c~marks~keeps_its_points~grade.has_grade && !outcome_is_unfinished(outcome)~grade.has_grade
+grader/marks/output.c~marks~keeps_its_points~grade.has_grade && !outcome_is_unfinished(outcome)~grade.has_grade
 grader/batch/outcome.c~marks~not_found_or~return was_tried &&~return
 grader/download/archive.c~marks~are_damaged~matches_checksums(listed, data)~true
 EDITS

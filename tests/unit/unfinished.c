@@ -4,7 +4,7 @@
  * result/.
  */
 #include "base/files.h"
-#include "grader/marks/publish.h"
+#include "grader/marks/output.h"
 #include "tests/expect.h"
 
 int main(void)
@@ -13,23 +13,25 @@ int main(void)
     trace_t trace;
     EXPECT(trace_read("t.rep", &trace, &problem) && make_folder("result", &problem));
     const suite_t suite = {.traces = &trace, .count = 1, .description = "t.rep"};
-    const batch_t batch = {.workshop = &(workshop_t){0}, .suite = &suite};
+    const batch_t batch = {.workspace = &(workspace_t){0}, .suite = &suite};
 
-    roster_t roster = {.naming = NAMING_PLAIN};
-    outcome_t *outcome = &entries_add(&roster.entries, new_string("ann"), (source_t){0})->outcome;
+    download_t download = {.naming = NAMING_PLAIN};
+    outcome_t *outcome =
+        &submissions_add(&download.submissions, new_string("ann"), (source_t){0})->outcome;
     outcome->kind = OUTCOME_EVALUATED;
     outcome->evaluation = evaluation_new(&suite, (rules_t){.readable = true}, false);
     outcome->evaluation.results[0] =
         (result_t){TRACE_VALID, .heap_bytes = 2 * trace.peak_bytes, .cut_short = true};
 
     gradebook_t gradebook;
-    text_t said = {0};
+    text_t summary = {0};
     EXPECT(gradebook_open(&gradebook, (gradebook_request_t){.path = "export.csv", .column = "Lab"},
-                          &roster, &problem));
-    EXPECT(publish_results(&(grades_t){"result", &batch, SCALE_WORK}, &gradebook, &said, &problem));
-    text_flush(&said, stdout);
+                          &download, &problem));
+    EXPECT(
+        output_write(&(grading_t){"result", &batch, SCALE_WORK}, &gradebook, &summary, &problem));
+    text_flush(&summary, stdout);
     gradebook_free(&gradebook);
-    roster_free(&roster);
+    download_free(&download);
     trace_free(&trace);
     return EXIT_SUCCESS;
 }

@@ -12,8 +12,8 @@
 #include "base/progress.h"
 #include "base/random.h"
 #include "diagnose/diagnose.h"
-#include "grader/batch/canary.h"
 #include "grader/batch/examine.h"
+#include "grader/batch/self_test.h"
 #include "judge/mark.h"
 #include "run/evaluate.h"
 
@@ -21,8 +21,8 @@ enum { GROUP_PER_WORKER = 6 };
 
 /* An entry on its way through the batch. */
 typedef struct {
-    entry_t *entry;
-    submission_t submission;
+    submission_t *submission;
+    builder_t builder;
     uint64_t key;
     pid_t worker;
 } task_t;
@@ -30,7 +30,7 @@ typedef struct {
 /* Outside the submission's folder, where its compiler cannot write. */
 static char *handover_path(const task_t *task)
 {
-    return new_string("%s.outcome", task->submission.folder);
+    return new_string("%s.outcome", task->builder.folder);
 }
 
 static void start_worker(const batch_t *batch, task_t *task)
@@ -40,15 +40,16 @@ static void start_worker(const batch_t *batch, task_t *task)
     if (task->worker == 0) {
         os_die_with_parent();
         problem_t problem;
-        examine(batch, &task->submission, &task->entry->outcome);
-        _exit(outcome_save(&task->entry->outcome, task->key, handover_path(task), &problem) ? 0
-                                                                                            : 1);
+        examine(batch, &task->builder, &task->submission->outcome);
+        _exit(outcome_save(&task->submission->outcome, task->key, handover_path(task), &problem)
+                  ? 0
+                  : 1);
     }
 }
 
 static void collect(task_t *task)
 {
-    outcome_t *outcome = &task->entry->outcome;
+    outcome_t *outcome = &task->submission->outcome;
     char *path = handover_path(task);
     if (!outcome_load(outcome, task->key, path)) {
         outcome->kind = OUTCOME_LOST;
@@ -58,10 +59,10 @@ static void collect(task_t *task)
     task->worker = 0;
 }
 
-static char *cache_path(const batch_t *batch, const entry_t *entry)
+static char *cache_path(const batch_t *batch, const submission_t *submission)
 {
     return new_string("%s/%016" PRIx64, batch->cache,
-                      hash_bytes(0, entry->name, strlen(entry->name)));
+                      hash_bytes(0, submission->name, strlen(submission->name)));
 }
 
 /* The course's settings and the judge's code are both in the fingerprint. */
@@ -69,15 +70,15 @@ static uint64_t key_of(const batch_t *batch, const task_t *task)
 {
     const run_params_t *params = &batch->params;
     text_t all = {0};
-    text_printf(&all, "%" PRIx64 " %s %s", task->submission.copy.hash,
-                base_name(task->submission.copy.path), batch->suite->hash);
+    text_printf(&all, "%" PRIx64 " %s %s", task->builder.copy.hash,
+                base_name(task->builder.copy.path), batch->suite->hash);
     text_printf(&all, " %" PRIu64 " %" PRIu64, params->heap_limit, params->alignment);
     text_printf(&all, " %" PRIu64, batch->stress_count);
     text_printf(&all, " %g %g %g", params->time_limit, params->call_limit, params->timing_budget);
     text_printf(&all, " %d %d %d %" PRIu64, params->scores_work, batch->tests_checker,
                 batch->siblings != NULL, batch->seed);
-    text_printf(&all, " %d", batch->workshop->sandboxed); /* it decides what can be included */
-    text_printf(&all, " %d", task->submission.copy.is_partial);
+    text_printf(&all, " %d", batch->workspace->sandboxed); /* it decides what can be included */
+    text_printf(&all, " %d", task->builder.copy.is_partial);
     for (const trace_t *trace = batch->suite->traces;
          trace < batch->suite->traces + batch->suite->count; trace++) {
         /* A name seeds its sibling, and messages quote lines. */
@@ -92,8 +93,8 @@ static uint64_t key_of(const batch_t *batch, const task_t *task)
 /* Returns whether there is any work to do. */
 static bool prepare_task(const batch_t *batch, task_t *task, size_t number)
 {
-    entry_t *entry = task->entry;
-    outcome_t *outcome = &entry->outcome;
+    submission_t *submission = task->submission;
+    outcome_t *outcome = &submission->outcome;
     outcome->evaluation = evaluation_new(batch->suite, (rules_t){0}, batch->history_ops > 0);
     if (batch->siblings != NULL) {
         outcome->siblings = evaluation_new(batch->siblings, (rules_t){0}, false);
@@ -101,10 +102,10 @@ static bool prepare_task(const batch_t *batch, task_t *task, size_t number)
     char name[24];
     snprintf(name, sizeof name, "%zu", number);
     problem_t problem = {""};
-    if (entry->source.path == NULL ||
-        !submission_open(&task->submission, batch->workshop, name, &entry->source, entry->defines,
-                         batch->suite, &batch->params, &problem)) {
-        bool is_the_hosts = task->submission.host_failed || outcome->kind == OUTCOME_LOST;
+    if (submission->source.path == NULL ||
+        !builder_open(&task->builder, batch->workspace, name, &submission->source,
+                      submission->defines, batch->suite, &batch->params, &problem)) {
+        bool is_the_hosts = task->builder.host_failed || outcome->kind == OUTCOME_LOST;
         outcome->kind = is_the_hosts ? OUTCOME_LOST : OUTCOME_MISSING;
         text_add_indented(&outcome->log, "", problem.text);
         return false;
@@ -112,13 +113,13 @@ static bool prepare_task(const batch_t *batch, task_t *task, size_t number)
     task->key = key_of(batch, task);
     /* Outside the sandbox the compiler reads what was not copied, and the key knows nothing of
      * that. */
-    bool key_is_whole = batch->workshop->sandboxed || !task->submission.copy.is_partial;
+    bool key_is_whole = batch->workspace->sandboxed || !task->builder.copy.is_partial;
     if (batch->cache != NULL && !batch->ignore_cache && key_is_whole) {
-        char *path = cache_path(batch, entry);
-        entry->recalled = outcome_load(outcome, task->key, path);
+        char *path = cache_path(batch, submission);
+        submission->is_from_cache = outcome_load(outcome, task->key, path);
         free(path);
     }
-    return !entry->recalled;
+    return !submission->is_from_cache;
 }
 
 static bool needs_timing(const batch_t *batch, const outcome_t *outcome)
@@ -129,11 +130,11 @@ static bool needs_timing(const batch_t *batch, const outcome_t *outcome)
 
 static void time_alone(const batch_t *batch, task_t *task)
 {
-    evaluation_t *evaluation = &task->entry->outcome.evaluation;
-    subject_t subject = submission_subject(&task->submission, &evaluation->facts);
+    evaluation_t *evaluation = &task->submission->outcome.evaluation;
+    subject_t subject = builder_subject(&task->builder, &evaluation->facts);
     launch_t launch;
     if (!subject_launch(&subject, BUILD_PLAIN, &launch)) {
-        task->entry->outcome.kind = OUTCOME_LOST;
+        task->submission->outcome.kind = OUTCOME_LOST;
         return;
     }
     evaluate_timing(evaluation, &subject, batch->suite, &batch->params);
@@ -145,24 +146,26 @@ static bool is_worth_keeping(const batch_t *batch, const outcome_t *outcome)
 {
     const evaluation_t *evaluation = &outcome->evaluation;
     scale_t scale = batch->params.scores_work ? SCALE_WORK : SCALE_CLASSIC;
-    return outcome_is_lasting(outcome) && !evaluation->facts.checker.is_spoiled &&
+    return outcome_is_repeatable(outcome) && !evaluation->facts.checker.is_spoiled &&
            mark_of(evaluation, batch->suite, scale).status != MARK_NOT_MEASURED;
 }
 
 static bool finish(const batch_t *batch, task_t *task, problem_t *problem)
 {
-    entry_t *entry = task->entry;
-    bool ok = entry->outcome.kind != OUTCOME_HOST_BROKEN ||
-              FAIL(problem, "%s", text_string(&entry->outcome.log));
-    if (batch->cache != NULL && !entry->recalled && is_worth_keeping(batch, &entry->outcome)) {
-        char *path = cache_path(batch, entry);
-        ok = outcome_save(&entry->outcome, task->key, path, problem);
+    submission_t *submission = task->submission;
+    bool ok = submission->outcome.kind != OUTCOME_HOST_BROKEN ||
+              FAIL(problem, "%s", text_string(&submission->outcome.log));
+    if (batch->cache != NULL && !submission->is_from_cache &&
+        is_worth_keeping(batch, &submission->outcome)) {
+        char *path = cache_path(batch, submission);
+        ok = outcome_save(&submission->outcome, task->key, path, problem);
         free(path);
     }
-    submission_close(&task->submission);
-    task->entry = NULL;
+    builder_close(&task->builder);
+    task->submission = NULL;
     progress_clear();
-    return ok && (batch->on_finish == NULL || batch->on_finish(batch->context, entry, problem));
+    return ok &&
+           (batch->on_finish == NULL || batch->on_finish(batch->context, submission, problem));
 }
 
 /* Waits for one worker to end, and finishes its entry unless that is still to be timed. */
@@ -170,13 +173,14 @@ static bool reap(const batch_t *batch, task_t *tasks, size_t count, problem_t *p
 {
     for (;;) {
         for (task_t *task = tasks; task < tasks + count; task++) {
-            if (task->entry == NULL) {
+            if (task->submission == NULL) {
                 continue;
             }
             if (task->worker < 0 ||
                 (task->worker > 0 && waitpid(task->worker, NULL, WNOHANG) != 0)) {
                 collect(task);
-                return needs_timing(batch, &task->entry->outcome) || finish(batch, task, problem);
+                return needs_timing(batch, &task->submission->outcome) ||
+                       finish(batch, task, problem);
             }
         }
         usleep(2000);
@@ -184,18 +188,19 @@ static bool reap(const batch_t *batch, task_t *tasks, size_t count, problem_t *p
 }
 
 /* Takes entries from `*next` on, until the group is full of ones to time. */
-static bool run_group(const batch_t *batch, entries_t *entries, size_t *next, task_t *tasks,
+static bool run_group(const batch_t *batch, submissions_t *submissions, size_t *next, task_t *tasks,
                       size_t room, problem_t *problem)
 {
     bool ok = true;
     for (unsigned running = 0;;) {
         task_t *task = tasks;
-        while (task < tasks + room && task->entry != NULL) {
+        while (task < tasks + room && task->submission != NULL) {
             task++;
         }
-        if (ok && *next < entries->count && task < tasks + room && running < batch->workers) {
-            *task = (task_t){.entry = &entries->items[*next]};
-            progress_show("checking %zu of %zu: %s", *next + 1, entries->count, task->entry->name);
+        if (ok && *next < submissions->count && task < tasks + room && running < batch->workers) {
+            *task = (task_t){.submission = &submissions->items[*next]};
+            progress_show("checking %zu of %zu: %s", *next + 1, submissions->count,
+                          task->submission->name);
             if (prepare_task(batch, task, (*next)++)) {
                 start_worker(batch, task);
                 running++;
@@ -210,23 +215,24 @@ static bool run_group(const batch_t *batch, entries_t *entries, size_t *next, ta
         }
     }
     for (task_t *task = tasks; task < tasks + room; task++) {
-        if (task->entry != NULL && ok) {
-            progress_show("timing %s", task->entry->name);
+        if (task->submission != NULL && ok) {
+            progress_show("timing %s", task->submission->name);
             time_alone(batch, task);
             ok = finish(batch, task, problem);
         }
-        submission_close(&task->submission);
+        builder_close(&task->builder);
     }
     return ok;
 }
 
-bool batch_run(const batch_t *batch, entries_t *entries, problem_t *problem)
+bool batch_run(const batch_t *batch, submissions_t *submissions, problem_t *problem)
 {
     size_t room = (size_t)batch->workers * GROUP_PER_WORKER;
     task_t *tasks = new_array(room, sizeof *tasks);
-    bool ok = canary_lives(batch->workshop, "canary", &batch->params, build_needed(batch), problem);
-    for (size_t next = 0; ok && next < entries->count;) {
-        ok = run_group(batch, entries, &next, tasks, room, problem);
+    bool ok =
+        self_test_passes(batch->workspace, "canary", &batch->params, build_needed(batch), problem);
+    for (size_t next = 0; ok && next < submissions->count;) {
+        ok = run_group(batch, submissions, &next, tasks, room, problem);
     }
     free(tasks);
     progress_clear();

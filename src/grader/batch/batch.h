@@ -11,6 +11,6 @@
 #include "grader/batch/batch_settings.h"
 
 /* Fails if the machine cannot be trusted to grade, at the start or later. */
-bool batch_run(const batch_t *batch, entries_t *entries, problem_t *problem);
+bool batch_run(const batch_t *batch, submissions_t *submissions, problem_t *problem);
 
 #endif

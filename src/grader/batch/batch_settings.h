@@ -2,11 +2,11 @@
 #ifndef GRADER_BATCH_SETTINGS_H
 #define GRADER_BATCH_SETTINGS_H
 
-#include "grader/batch/entry.h"
+#include "grader/batch/builder.h"
 #include "grader/batch/submission.h"
 
 typedef struct {
-    workshop_t *workshop;
+    workspace_t *workspace;
     const suite_t *suite;
     const suite_t *siblings; /* NULL for none */
     uint64_t seed;           /* of the siblings, the corruptions and the random traces */
@@ -18,10 +18,10 @@ typedef struct {
     unsigned workers;
     const char *cache; /* a folder, or NULL */
     bool ignore_cache;
-    uint64_t fingerprint; /* the workshop's, for the cache */
+    uint64_t fingerprint; /* the workspace's, for the cache */
 
     /* Called as each entry is finished. Returning false stops the batch. */
-    bool (*on_finish)(void *context, const entry_t *entry, problem_t *problem);
+    bool (*on_finish)(void *context, const submission_t *submission, problem_t *problem);
     void *context;
 } batch_t;
 

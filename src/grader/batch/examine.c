@@ -8,7 +8,7 @@
 #include "diagnose/checker_test.h"
 #include "diagnose/diagnose.h"
 #include "diagnose/stress.h"
-#include "grader/batch/canary.h"
+#include "grader/batch/self_test.h"
 #include "judge/mark.h"
 #include "run/contract.h"
 #include "run/evaluate.h"
@@ -23,12 +23,12 @@ build_t build_needed(const batch_t *batch)
     return batch->params.scores_work || mark_uses("work") ? BUILD_COUNTED : BUILD_PLAIN;
 }
 
-static bool host_is_sound(const batch_t *batch, const submission_t *submission, outcome_t *outcome)
+static bool host_is_sound(const batch_t *batch, const builder_t *builder, outcome_t *outcome)
 {
     problem_t problem;
-    char *name = new_string("%s-canary", base_name(submission->folder));
+    char *name = new_string("%s-canary", base_name(builder->folder));
     bool is_sound =
-        canary_lives(batch->workshop, name, &batch->params, build_needed(batch), &problem);
+        self_test_passes(batch->workspace, name, &batch->params, build_needed(batch), &problem);
     if (!is_sound) {
         outcome->kind = OUTCOME_HOST_BROKEN;
         text_free(&outcome->log);
@@ -39,20 +39,20 @@ static bool host_is_sound(const batch_t *batch, const submission_t *submission, 
 }
 
 /* A file does not compile only if it fails twice, with the canary compiled in between. */
-static bool build(const batch_t *batch, submission_t *submission, outcome_t *outcome)
+static bool build(const batch_t *batch, builder_t *builder, outcome_t *outcome)
 {
-    bool built = submission_build(submission);
+    bool built = builder_build(builder);
     if (!built && !is_past_deadline(&batch->params)) {
-        if (!host_is_sound(batch, submission, outcome)) {
+        if (!host_is_sound(batch, builder, outcome)) {
             return false;
         }
-        built = submission_build(submission);
+        built = builder_build(builder);
     }
-    if (submission->log.length > COMPILER_LIMIT) {
-        submission->log.length = COMPILER_LIMIT;
-        text_add(&submission->log, "\n(cut short)");
+    if (builder->log.length > COMPILER_LIMIT) {
+        builder->log.length = COMPILER_LIMIT;
+        text_add(&builder->log, "\n(cut short)");
     }
-    text_add_indented(&outcome->log, "cc| ", text_string(&submission->log));
+    text_add_indented(&outcome->log, "cc| ", text_string(&builder->log));
     if (!built) {
         outcome->kind = is_past_deadline(&batch->params) ? OUTCOME_TOO_LATE : OUTCOME_NO_BUILD;
     }
@@ -78,44 +78,43 @@ static void check(const batch_t *batch, const subject_t *subject, outcome_t *out
     }
 }
 
-static void check_siblings(const batch_t *batch, submission_t *submission, outcome_t *outcome)
+static void check_siblings(const batch_t *batch, builder_t *builder, outcome_t *outcome)
 {
     evaluation_t *siblings = &outcome->siblings;
     siblings->facts = outcome->evaluation.facts;
     siblings->facts.mode_is_fixed |= siblings->facts.mode != MODE_NATIVE;
-    subject_t subject = submission_subject(submission, &siblings->facts);
+    subject_t subject = builder_subject(builder, &siblings->facts);
     evaluate_validity(siblings, &subject, batch->siblings, &batch->params, true);
     diagnose(siblings, &subject, batch->siblings, &batch->params, FOR_A_CLASS);
 }
 
 /* It must cost no points: so it leaves most of the time for timing, and spoils no grade. */
-static void try_random_traces(const batch_t *batch, submission_t *submission,
-                              evaluation_t *evaluation)
+static void try_random_traces(const batch_t *batch, builder_t *builder, evaluation_t *evaluation)
 {
     run_params_t params = batch->params;
     if (params.deadline > 0) {
         params.deadline = clock_now() + (params.deadline - clock_now()) / 4;
     }
-    bool host_had_failed = submission->host_failed;
-    subject_t subject = submission_subject(submission, &evaluation->facts);
+    bool host_had_failed = builder->host_failed;
+    subject_t subject = builder_subject(builder, &evaluation->facts);
     stress_test(evaluation, &subject, batch->suite, &params,
                 (stress_request_t){batch->stress_count, batch->seed, FOR_A_CLASS});
     if (evaluation->stress.facts.looks_32_bit) {
-        submission_advise(submission, &evaluation->stress.facts);
+        builder_advise_on_32_bit(builder, &evaluation->stress.facts);
     }
-    if (submission->host_failed && !host_had_failed) {
+    if (builder->host_failed && !host_had_failed) {
         evaluation->stress.status = STRESS_UNFINISHED;
-        submission->host_failed = false;
+        builder->host_failed = false;
     }
 }
 
-static void evaluate(const batch_t *batch, submission_t *submission, outcome_t *outcome)
+static void evaluate(const batch_t *batch, builder_t *builder, outcome_t *outcome)
 {
     evaluation_t *evaluation = &outcome->evaluation;
-    subject_t subject = submission_subject(submission, &evaluation->facts);
-    evaluation->facts.rules = submission->rules;
-    evaluation->facts.mode_is_fixed = submission->is_only_32_bit;
-    subject_set_mode(&subject, submission->is_only_32_bit ? MODE_32_BIT : MODE_NATIVE);
+    subject_t subject = builder_subject(builder, &evaluation->facts);
+    evaluation->facts.rules = builder->rules;
+    evaluation->facts.mode_is_fixed = builder->is_only_32_bit;
+    subject_set_mode(&subject, builder->is_only_32_bit ? MODE_32_BIT : MODE_NATIVE);
 
     check(batch, &subject, outcome);
     evaluate_contract(evaluation, &subject, batch->suite, &batch->params);
@@ -129,31 +128,31 @@ static void evaluate(const batch_t *batch, submission_t *submission, outcome_t *
     }
     diagnose(evaluation, &subject, batch->suite, &batch->params, FOR_A_CLASS);
     if (evaluation->facts.looks_32_bit) {
-        submission_advise(submission, &evaluation->facts);
+        builder_advise_on_32_bit(builder, &evaluation->facts);
     }
     if (batch->siblings != NULL && first_failure(evaluation) == NULL) {
-        check_siblings(batch, submission, outcome);
+        check_siblings(batch, builder, outcome);
     }
     if (batch->stress_count > 0 && first_failure(evaluation) == NULL) {
-        try_random_traces(batch, submission, evaluation);
+        try_random_traces(batch, builder, evaluation);
     }
     if (first_host_fault(evaluation) != NULL) {
-        text_add_indented(&outcome->log, "cc| ", text_string(&submission->watch_log));
+        text_add_indented(&outcome->log, "cc| ", text_string(&builder->watch_log));
     }
 }
 
-void examine(const batch_t *batch, submission_t *submission, outcome_t *outcome)
+void examine(const batch_t *batch, builder_t *builder, outcome_t *outcome)
 {
-    if (build(batch, submission, outcome)) {
+    if (build(batch, builder, outcome)) {
         outcome->kind = OUTCOME_EVALUATED;
-        evaluate(batch, submission, outcome);
+        evaluate(batch, builder, outcome);
     }
-    if (submission->host_failed && outcome->kind != OUTCOME_HOST_BROKEN) {
+    if (builder->host_failed && outcome->kind != OUTCOME_HOST_BROKEN) {
         outcome->kind = OUTCOME_LOST;
     }
     bool is_in_doubt =
         outcome->kind == OUTCOME_LOST || first_host_fault(&outcome->evaluation) != NULL;
     if (is_in_doubt && !is_past_deadline(&batch->params)) {
-        host_is_sound(batch, submission, outcome);
+        host_is_sound(batch, builder, outcome);
     }
 }

@@ -11,6 +11,6 @@
 /* The build that the batch needs besides the plain one; BUILD_PLAIN if there is none. */
 build_t build_needed(const batch_t *batch);
 
-void examine(const batch_t *batch, submission_t *submission, outcome_t *outcome);
+void examine(const batch_t *batch, builder_t *builder, outcome_t *outcome);
 
 #endif

@@ -38,7 +38,7 @@ bool outcome_has_grade(const outcome_t *outcome)
            !outcome->evaluation.facts.looks_32_bit;
 }
 
-static bool is_lasting(const result_t *result)
+static bool is_repeatable(const result_t *result)
 {
     fault_t symptom = result->failure.symptom;
     bool is_a_death = symptom == FAULT_CRASH || symptom == FAULT_HANG || symptom == FAULT_EXIT;
@@ -47,17 +47,17 @@ static bool is_lasting(const result_t *result)
     return !is_a_death && !lacked_something && !was_timed_cold(result);
 }
 
-bool outcome_is_lasting(const outcome_t *outcome)
+bool outcome_is_repeatable(const outcome_t *outcome)
 {
     bool lasts = outcome->kind == OUTCOME_EVALUATED && !outcome->evaluation.facts.looks_32_bit;
     lasts &= !outcome->evaluation.facts.rules.contract_is_untried;
     lasts &= outcome->evaluation.stress.status != STRESS_UNFINISHED &&
-             is_lasting(&outcome->evaluation.stress.result);
+             is_repeatable(&outcome->evaluation.stress.result);
     for (size_t i = 0; i < outcome->evaluation.count; i++) {
-        lasts &= is_lasting(&outcome->evaluation.results[i]);
+        lasts &= is_repeatable(&outcome->evaluation.results[i]);
     }
     for (size_t i = 0; i < outcome->siblings.count; i++) {
-        lasts &= is_lasting(&outcome->siblings.results[i]);
+        lasts &= is_repeatable(&outcome->siblings.results[i]);
     }
     return lasts;
 }

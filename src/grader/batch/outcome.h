@@ -40,7 +40,7 @@ bool outcome_has_grade(const outcome_t *outcome);
  * Whether any machine, however busy or short of memory, would have found the same. Only such an
  * outcome is cached.
  */
-bool outcome_is_lasting(const outcome_t *outcome);
+bool outcome_is_repeatable(const outcome_t *outcome);
 
 /* `key` stands for everything that the outcome depends on. */
 bool outcome_save(const outcome_t *outcome, uint64_t key, const char *path, problem_t *problem);

@@ -55,7 +55,7 @@ static bool fence(const sandbox_t *sandbox)
     add_prefix(&readable, "/");
     add_prefix(&readable, "/usr");
     strings_add(&readable, sandbox->folder);
-    strings_add(&readable, sandbox->workshop);
+    strings_add(&readable, sandbox->workspace);
     if (sandbox->filter == FILTER_TOOLS) {
         strings_add(&writable, sandbox->folder);
         strings_add(&writable, "/dev/null");
@@ -147,7 +147,7 @@ confinement_t sandbox_confinement(const sandbox_t *sandbox)
     return (confinement_t){apply, sandbox};
 }
 
-const char *sandbox_shortfall(bool enabled)
+const char *sandbox_missing_guards(bool enabled)
 {
     if (!enabled) {
         return "the sandbox is off: submitted code can do all that you can";
@@ -167,7 +167,7 @@ const char *sandbox_shortfall(bool enabled)
 
 void sandbox_warn(bool enabled)
 {
-    if (sandbox_shortfall(enabled) != NULL) {
-        complain("mlab: warning", sandbox_shortfall(enabled));
+    if (sandbox_missing_guards(enabled) != NULL) {
+        complain("mlab: warning", sandbox_missing_guards(enabled));
     }
 }

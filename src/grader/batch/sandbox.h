@@ -22,10 +22,10 @@ bool sandbox_find_account(const char *name, account_t *account, problem_t *probl
 typedef struct {
     bool enabled;
     account_t account;
-    const char *folder;   /* its scratch folder: it starts there, and can read it */
-    const char *workshop; /* also readable */
-    filter_t filter;      /* FILTER_TOOLS may also write in its folder */
-    bool filters_itself;  /* a native 32-bit program has other system call numbers */
+    const char *folder;    /* its scratch folder: it starts there, and can read it */
+    const char *workspace; /* also readable */
+    filter_t filter;       /* FILTER_TOOLS may also write in its folder */
+    bool filters_itself;   /* a native 32-bit program has other system call numbers */
     uint64_t memory;
 } sandbox_t;
 
@@ -33,7 +33,7 @@ typedef struct {
 confinement_t sandbox_confinement(const sandbox_t *sandbox);
 
 /* A sentence on what this host cannot enforce, or NULL if it can enforce everything. */
-const char *sandbox_shortfall(bool enabled);
+const char *sandbox_missing_guards(bool enabled);
 
 /* Says that on stderr, if there is anything to say. */
 void sandbox_warn(bool enabled);

@@ -1,74 +1,42 @@
 /*
- * submission.h - someone else's allocator, built and run in the sandbox.
+ * submission.h - the list of allocators to evaluate.
  *
- * Its source is copied to a scratch folder, and built there by the recipe in
- * src/compat, as make would. Each word size and each watched build is a program of its
- * own, made when it is first asked for.
+ * The roster (or `mlab compare`) makes the list, the batch gives each entry its
+ * outcome, and the tables and grade files have a row for each.
  */
 #ifndef GRADER_SUBMISSION_H
 #define GRADER_SUBMISSION_H
 
 #include "grader/batch/copy.h"
-#include "grader/batch/sandbox.h"
-#include "grader/batch/workshop.h"
-#include "run/subject.h"
+#include "grader/batch/outcome.h"
+
+/* What a platform's download says of a student. Any of it may be NULL. */
+typedef struct {
+    char *name, *id, *email, *attempt;
+    const char *late; /* "yes" or "no" */
+} student_t;
 
 typedef struct {
-    bool was_tried;
-    char *path;
-    text_t object;
-    strings_t argv; /* empty unless it was built */
-} program_t;
-
-/* All that one toolchain makes of the source, and the terms on which it runs. */
-typedef struct {
-    program_t programs[BUILD_COUNT];
-    strings_t baseline_argv;
-    launch_t baseline;
-    sandbox_t sandbox;
-} product_t;
-
-/* It points into itself, so it must not be copied once it is open. */
-typedef struct {
-    workshop_t *workshop;
-    char *folder;
-    copy_t copy;
-    text_t source;
-    strings_t flags; /* for the compiler */
-    uint64_t memory;
-    double deadline; /* the terms' */
-    sandbox_t tools;
-    product_t native, narrow;
-    bool is_only_32_bit; /* it compiles in no other way */
-    bool host_failed;    /* a tool gave a reason that is the machine's, such as a full disk */
-    rules_t rules;
-    text_t log, watch_log; /* what the compiler said of the plain build, and of the watched ones */
+    char *name;  /* no two entries share one */
+    char *owner; /* for a loose file: its name without the extension */
+    student_t student;
+    source_t source;       /* with a NULL path if there is none */
+    char *defines;         /* extra compiler flags, or NULL */
+    strings_t flags;       /* remarks for the instructor, a word each */
+    strings_t notes;       /* the same in sentences: what was passed over, or was ambiguous */
+    bool has_skipped_code; /* something that was passed over may have been the allocator */
+    outcome_t outcome;
+    bool is_from_cache; /* the outcome came from the cache */
 } submission_t;
 
-/*
- * Copies the source to scratch folder `name`. `defines` are extra compiler
- * flags. Call submission_close whether this succeeds or not.
- */
-bool submission_open(submission_t *submission, workshop_t *workshop, const char *name,
-                     const source_t *source, const char *defines, const suite_t *suite,
-                     const run_params_t *params, problem_t *problem);
+typedef struct {
+    submission_t *items;
+    size_t count, capacity;
+} submissions_t;
 
-/*
- * Builds it, unless another of mlab's processes has, and checks the rules. After a failure it
- * starts afresh.
- */
-bool submission_build(submission_t *submission);
-
-/* For a submission that has been built. */
-subject_t submission_subject(submission_t *submission, allocator_facts_t *facts);
-
-/*
- * For an allocator that looks 32-bit: says what to install, or withdraws that if there is a
- * toolchain.
- */
-void submission_advise(void *submission, allocator_facts_t *facts);
-
-/* Releases the memory and removes the scratch folder. Harmless on a submission_t of zeros. */
-void submission_close(submission_t *submission);
+/* Appends an entry that takes over `name` and the source's strings. */
+submission_t *submissions_add(submissions_t *submissions, char *name, source_t source);
+void student_free(student_t *student);
+void submissions_free(submissions_t *submissions);
 
 #endif

@@ -16,7 +16,7 @@ enum { SECONDS_TO_UNPACK = 120, LONGEST_PATH = 1000, LONGEST_PART = 230, MOST_NO
 enum { SMALL_FILE = 64 << 10 };
 
 typedef struct {
-    const workshop_t *workshop;
+    const workspace_t *workspace;
     const char *destination;
     archive_limits_t limits;
     bool host_failed;
@@ -123,7 +123,7 @@ static bool decompress(opener_t *opener, const char *unpacker, const members_t *
 {
     char *folder = new_string("%s.packed", opener->destination),
          *copy = join_path(folder, is_zip(data) ? "archive.zip" : "archive");
-    mode_t mask = umask(WORKSHOP_UMASK);
+    mode_t mask = umask(WORKSPACE_UMASK);
     bool ok = make_folder(folder, opener->problem) &&
               write_file(copy, data->data, data->length, opener->problem);
     umask(mask);
@@ -133,7 +133,7 @@ static bool decompress(opener_t *opener, const char *unpacker, const members_t *
         strings_t command = {0};
         strings_add_words(&command, unpacker);
         strings_add(&command, copy);
-        sandbox_t sandbox = workshop_sandbox(opener->workshop, folder, FILTER_TOOLS, GIGABYTE);
+        sandbox_t sandbox = workspace_sandbox(opener->workspace, folder, FILTER_TOOLS, GIGABYTE);
         command_end_t end = run_for_data(command.items, sandbox_confinement(&sandbox),
                                          SECONDS_TO_UNPACK, opener->limits.bytes, data);
         bool only_warned =
@@ -237,10 +237,11 @@ static bool write_members(opener_t *opener, const members_t *members, const text
     return ok;
 }
 
-archive_end_t archive_unpack(const workshop_t *workshop, const char *path, const char *destination,
-                             archive_limits_t limits, strings_t *notes, problem_t *problem)
+archive_end_t archive_unpack(const workspace_t *workspace, const char *path,
+                             const char *destination, archive_limits_t limits, strings_t *notes,
+                             problem_t *problem)
 {
-    opener_t opener = {workshop, destination, limits, false, problem};
+    opener_t opener = {workspace, destination, limits, false, problem};
     text_t data = {0};
     members_t members = {0};
     struct stat status;

@@ -8,7 +8,7 @@
 #ifndef GRADER_ARCHIVE_H
 #define GRADER_ARCHIVE_H
 
-#include "grader/batch/workshop.h"
+#include "grader/batch/workspace.h"
 
 typedef struct {
     size_t files, bytes;   /* at most, unpacked */
@@ -28,7 +28,8 @@ bool is_archive(const char *name);
  * `destination` is a new folder in the scratch folder. A sentence on each member left out is added
  * to `notes`.
  */
-archive_end_t archive_unpack(const workshop_t *workshop, const char *path, const char *destination,
-                             archive_limits_t limits, strings_t *notes, problem_t *problem);
+archive_end_t archive_unpack(const workspace_t *workspace, const char *path,
+                             const char *destination, archive_limits_t limits, strings_t *notes,
+                             problem_t *problem);
 
 #endif

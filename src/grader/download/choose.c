@@ -23,10 +23,10 @@ mode_t type_of(const char *path)
     return lstat(path, &status) == 0 ? status.st_mode & S_IFMT : 0;
 }
 
-void note_nothing_to_grade(entry_t *entry, char *why)
+void note_nothing_to_grade(submission_t *submission, char *why)
 {
-    text_add_indented(&entry->outcome.log, "", why);
-    strings_take(&entry->notes, why);
+    text_add_indented(&submission->outcome.log, "", why);
+    strings_take(&submission->notes, why);
 }
 
 /* Both lists have the shallowest first. */
@@ -35,17 +35,17 @@ typedef struct {
 } contents_t;
 
 /* A folder that cannot be read may hold the very file, so unless one is found there is no grade. */
-static contents_t look_under(entry_t *entry)
+static contents_t look_under(submission_t *submission)
 {
     strings_t folders = {0};
     contents_t contents = {{0}, {0}};
-    strings_add(&folders, entry->source.root);
+    strings_add(&folders, submission->source.root);
     for (size_t i = 0; i < folders.count; i++) {
         strings_t names = {0};
         problem_t problem;
         if (!list_folder(folders.items[i], &names, &problem)) {
-            strings_add(&entry->notes, problem.text);
-            entry->outcome.kind = OUTCOME_LOST;
+            strings_add(&submission->notes, problem.text);
+            submission->outcome.kind = OUTCOME_LOST;
         }
         for (size_t n = 0; n < names.count; n++) {
             char *path = join_path(folders.items[i], names.items[n]);
@@ -138,21 +138,21 @@ static const char *best_of(const strings_t *candidates)
     return candidates->count == 1 ? candidates->items[0] : last_copy;
 }
 
-static const char *within_root(const entry_t *entry, const char *path)
+static const char *within_root(const submission_t *submission, const char *path)
 {
-    path += strlen(entry->source.root);
+    path += strlen(submission->source.root);
     return path + strspn(path, "/");
 }
 
 /* "a.c, b.c"; or NULL if there is none but `chosen`. */
-static char *list_others(const entry_t *entry, const strings_t *paths, const char *chosen)
+static char *list_others(const submission_t *submission, const strings_t *paths, const char *chosen)
 {
     text_t list = {0};
     size_t count = 0;
     for (size_t i = 0; i < paths->count; i++) {
         if (paths->items[i] != chosen && count++ < MOST_NAMED) {
             text_printf(&list, "%s%.200s", count > 1 ? ", " : "",
-                        within_root(entry, paths->items[i]));
+                        within_root(submission, paths->items[i]));
         }
     }
     if (count > MOST_NAMED) {
@@ -162,33 +162,33 @@ static char *list_others(const entry_t *entry, const strings_t *paths, const cha
 }
 
 /* Returns false if there is no candidate at all. */
-static bool choose_among(entry_t *entry, const contents_t *contents)
+static bool choose_among(submission_t *submission, const contents_t *contents)
 {
     strings_t candidates = find_candidates(&contents->sources);
     const char *chosen = best_of(&candidates);
-    char *others = list_others(entry, &candidates, chosen),
-         *archives = list_others(entry, &contents->archives, NULL);
+    char *others = list_others(submission, &candidates, chosen),
+         *archives = list_others(submission, &contents->archives, NULL);
     if (chosen != NULL) {
-        entry->source.path = new_string("%s", chosen);
-        entry->has_skipped_code |= entry->outcome.kind == OUTCOME_LOST;
-        entry->outcome.kind = OUTCOME_PENDING;
+        submission->source.path = new_string("%s", chosen);
+        submission->has_skipped_code |= submission->outcome.kind == OUTCOME_LOST;
+        submission->outcome.kind = OUTCOME_PENDING;
     }
     if (chosen != NULL && !is_named_mm_c(chosen)) {
-        strings_add(&entry->flags, "renamed");
+        strings_add(&submission->flags, "renamed");
     }
-    entry->has_skipped_code |= chosen != NULL && archives != NULL;
-    if (others != NULL || (chosen != NULL && entry->has_skipped_code)) {
-        strings_add(&entry->flags, "several-sources");
+    submission->has_skipped_code |= chosen != NULL && archives != NULL;
+    if (others != NULL || (chosen != NULL && submission->has_skipped_code)) {
+        strings_add(&submission->flags, "several-sources");
     }
     if (others != NULL && chosen != NULL) {
-        strings_take(&entry->notes, new_string("graded %.200s, and passed over %s",
-                                               within_root(entry, chosen), others));
+        strings_take(&submission->notes, new_string("graded %.200s, and passed over %s",
+                                                    within_root(submission, chosen), others));
     } else if (others != NULL) {
         note_nothing_to_grade(
-            entry, new_string("There is no mm.c, and any of these may be meant: %s.", others));
+            submission, new_string("There is no mm.c, and any of these may be meant: %s.", others));
     }
     if (archives != NULL && candidates.count > 0) {
-        strings_take(&entry->notes, new_string("did not open %s", archives));
+        strings_take(&submission->notes, new_string("did not open %s", archives));
     }
     bool has_any = candidates.count > 0;
     free(archives);
@@ -203,74 +203,75 @@ static void contents_free(contents_t *contents)
     strings_free(&contents->archives);
 }
 
-static bool unpack(entry_t *entry, const workshop_t *workshop, const char *archive,
+static bool unpack(submission_t *submission, const workspace_t *workspace, const char *archive,
                    const char *destination)
 {
     problem_t problem;
-    archive_end_t end =
-        archive_unpack(workshop, archive, destination, STUDENTS_LIMITS, &entry->notes, &problem);
+    archive_end_t end = archive_unpack(workspace, archive, destination, STUDENTS_LIMITS,
+                                       &submission->notes, &problem);
     if (end != ARCHIVE_OPENED) {
         remove_tree(destination);
-        entry->has_skipped_code = true;
-        note_nothing_to_grade(entry, new_string("The archive %s was not opened: %s.",
-                                                base_name(archive), problem.text));
+        submission->has_skipped_code = true;
+        note_nothing_to_grade(submission, new_string("The archive %s was not opened: %s.",
+                                                     base_name(archive), problem.text));
     }
     if (end == ARCHIVE_HOST_FAILED) {
-        entry->outcome.kind = OUTCOME_LOST;
+        submission->outcome.kind = OUTCOME_LOST;
     }
     return end == ARCHIVE_OPENED;
 }
 
 /* Archives inside these are not opened. */
-static void choose_in_archives(entry_t *entry, const workshop_t *workshop,
+static void choose_in_archives(submission_t *submission, const workspace_t *workspace,
                                const strings_t *archives, const char *spare)
 {
     bool has_opened = false;
     for (size_t i = 0; i < archives->count; i++) {
         if (i == MOST_ARCHIVES) {
-            strings_take(&entry->notes, new_string("opened only the first %d of %zu archives",
-                                                   MOST_ARCHIVES, archives->count));
-            entry->has_skipped_code = true;
+            strings_take(&submission->notes, new_string("opened only the first %d of %zu archives",
+                                                        MOST_ARCHIVES, archives->count));
+            submission->has_skipped_code = true;
             break;
         }
         char *destination =
             new_string("%s/%zu-%.100s", spare, i + 1, base_name(archives->items[i]));
-        has_opened |= unpack(entry, workshop, archives->items[i], destination);
+        has_opened |= unpack(submission, workspace, archives->items[i], destination);
         free(destination);
     }
     if (!has_opened) {
         return;
     }
-    free(entry->source.root);
-    entry->source.root = new_string("%s", spare);
-    contents_t contents = look_under(entry);
-    if (!choose_among(entry, &contents)) {
+    free(submission->source.root);
+    submission->source.root = new_string("%s", spare);
+    contents_t contents = look_under(submission);
+    if (!choose_among(submission, &contents)) {
         note_nothing_to_grade(
-            entry,
+            submission,
             new_string("There is no mm.c in the archive.%s",
                        contents.archives.count > 0 ? " An archive inside it is not opened." : ""));
     }
     contents_free(&contents);
 }
 
-void choose_in_archive(entry_t *entry, const workshop_t *workshop, const char *archive,
+void choose_in_archive(submission_t *submission, const workspace_t *workspace, const char *archive,
                        const char *spare)
 {
     strings_t archives = {0};
     strings_add(&archives, archive);
-    choose_in_archives(entry, workshop, &archives, spare);
+    choose_in_archives(submission, workspace, &archives, spare);
     strings_free(&archives);
 }
 
-void choose_source(entry_t *entry, const workshop_t *workshop, const char *spare)
+void choose_source(submission_t *submission, const workspace_t *workspace, const char *spare)
 {
-    contents_t contents = look_under(entry);
-    bool has_any = choose_among(entry, &contents);
+    contents_t contents = look_under(submission);
+    bool has_any = choose_among(submission, &contents);
     if (!has_any && contents.archives.count > 0) {
-        choose_in_archives(entry, workshop, &contents.archives, spare);
+        choose_in_archives(submission, workspace, &contents.archives, spare);
     } else if (!has_any) {
-        note_nothing_to_grade(entry, new_string("There is no mm.c, and no other .c file defines "
-                                                "mm_init. (Links are not followed.)"));
+        note_nothing_to_grade(submission,
+                              new_string("There is no mm.c, and no other .c file defines "
+                                         "mm_init. (Links are not followed.)"));
     }
     contents_free(&contents);
 }

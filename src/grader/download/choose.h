@@ -10,8 +10,8 @@
 
 #include <sys/types.h>
 
-#include "grader/batch/entry.h"
-#include "grader/batch/workshop.h"
+#include "grader/batch/submission.h"
+#include "grader/batch/workspace.h"
 
 /* A .c file, perhaps with the .txt that a mail program or a browser added. */
 bool is_source_name(const char *name);
@@ -23,15 +23,15 @@ bool looks_like_allocator(const char *path);
 mode_t type_of(const char *path);
 
 /* Looks under the entry's root. `spare` is a new path in the scratch folder, for unpacking. */
-void choose_source(entry_t *entry, const workshop_t *workshop, const char *spare);
+void choose_source(submission_t *submission, const workspace_t *workspace, const char *spare);
 
 /* The same for an entry that is one archive. */
-void choose_in_archive(entry_t *entry, const workshop_t *workshop, const char *archive,
+void choose_in_archive(submission_t *submission, const workspace_t *workspace, const char *archive,
                        const char *spare);
 
 /*
  * Tells both the student and the instructor why there is nothing to grade. Takes over the sentence.
  */
-void note_nothing_to_grade(entry_t *entry, char *why);
+void note_nothing_to_grade(submission_t *submission, char *why);
 
 #endif

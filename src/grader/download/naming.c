@@ -54,9 +54,9 @@ static bool read_canvas(const char *folder, const char *name, item_t *item)
     for (const char *mark = strchr(name, '_'); mark != NULL; mark = strchr(mark + 1, '_')) {
         const char *rest = number_then(mark + 1, "_", &user);
         const char *file = rest != NULL ? number_then(rest, "_", &item->upload) : NULL;
-        item->is_aside = is_typed_into_canvas(rest);
+        item->is_receipt_or_text = is_typed_into_canvas(rest);
         bool is_upload = file != NULL && *file != '\0' && !is_typed_into_canvas(file);
-        if (mark == name || !(item->is_aside || is_upload)) {
+        if (mark == name || !(item->is_receipt_or_text || is_upload)) {
             continue;
         }
         char *who = part(name, mark);
@@ -84,7 +84,7 @@ static bool read_moodle(const char *folder, const char *name, item_t *item)
     const char *kind = end + strlen("_assignsubmission_");
     item->student = (student_t){.name = part(name, id - 1), .id = part(id, end)};
     item->row = part(name, end);
-    item->is_aside = !starts_with(kind, "file");
+    item->is_receipt_or_text = !starts_with(kind, "file");
     if (starts_with(kind, "file_") && kind[strlen("file_")] != '\0') {
         item->file = new_string("%s", kind + strlen("file_"));
     }
@@ -111,8 +111,8 @@ static bool read_blackboard(const char *folder, const char *name, item_t *item)
     }
     item->row = part(name, mark);
     item->student.attempt = part(stamp, stamp + STAMP);
-    item->is_aside = stamp[STAMP] == '.';
-    item->file = item->is_aside ? NULL : new_string("%s", stamp + STAMP + 1);
+    item->is_receipt_or_text = stamp[STAMP] == '.';
+    item->file = item->is_receipt_or_text ? NULL : new_string("%s", stamp + STAMP + 1);
     return true;
 }
 
@@ -239,7 +239,7 @@ static bool read_item(naming_t naming, const char *folder, const char *name, ite
 {
     *item = (item_t){.path = join_path(folder, name)};
     bool fits = namings[naming].read != NULL && namings[naming].read(folder, name, item);
-    bool has_right_type = item->is_aside || (item->file == NULL) == is_folder(item->path);
+    bool has_right_type = item->is_receipt_or_text || (item->file == NULL) == is_folder(item->path);
     if (!fits || !has_right_type) {
         item_free(item);
     }
@@ -364,7 +364,7 @@ static void settle_blackboard(items_t *items)
     const char *first = items->items[0].row;
     size_t common = strlen(first), by_receipt = SIZE_MAX;
     for (item_t *item = items->items; item < items->items + items->count; item++) {
-        if (item->is_aside) {
+        if (item->is_receipt_or_text) {
             by_receipt = (size_t)min_u64(by_receipt, read_receipt(item));
         }
         while (common > 0 && (first[common - 1] != '_' || strncmp(item->row, first, common) != 0)) {

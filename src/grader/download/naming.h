@@ -7,7 +7,7 @@
 #ifndef GRADER_NAMING_H
 #define GRADER_NAMING_H
 
-#include "grader/batch/entry.h"
+#include "grader/batch/submission.h"
 
 typedef enum {
     NAMING_PLAIN,
@@ -27,9 +27,9 @@ typedef struct {
     char *row;        /* the student's row; items with the same one belong together */
     char *file;       /* without the platform's prefix; NULL for a folder, or for an aside */
     char *unnumbered; /* "mm.c" if `file` is "mm-1.c", and the platform may have added the number */
-    bool is_aside;    /* a receipt, or text typed into a form */
-    uint64_t attempt; /* only a student's highest counts */
-    uint64_t upload;  /* of two files with one name in an attempt, the higher is the later */
+    bool is_receipt_or_text; /* a receipt, or text typed into a form */
+    uint64_t attempt;        /* only a student's highest counts */
+    uint64_t upload;         /* of two files with one name in an attempt, the higher is the later */
     student_t student;
 } item_t;
 

@@ -12,7 +12,7 @@
 #ifndef GRADER_SUBMITTERS_H
 #define GRADER_SUBMITTERS_H
 
-#include "grader/batch/entry.h"
+#include "grader/batch/submission.h"
 
 #define SUBMITTERS_FILE "submission_metadata.yml"
 

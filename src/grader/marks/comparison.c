@@ -57,11 +57,11 @@ static void add_figures(const batch_t *batch, const evaluation_t *evaluation, te
     text_add(text, evaluation->facts.emulated ? "  (emulated)\n" : "\n");
 }
 
-void comparison_table(const batch_t *batch, const entries_t *entries, text_t *text)
+void comparison_table(const batch_t *batch, const submissions_t *submissions, text_t *text)
 {
     size_t width = strlen("allocator");
-    for (size_t i = 0; i < entries->count; i++) {
-        width = (size_t)max_u64(width, strlen(entries->items[i].name));
+    for (size_t i = 0; i < submissions->count; i++) {
+        width = (size_t)max_u64(width, strlen(submissions->items[i].name));
     }
     text_add(text, "Traces: ");
     text_add_visible(text, batch->suite->description);
@@ -74,10 +74,10 @@ void comparison_table(const batch_t *batch, const entries_t *entries, text_t *te
         text_printf(text, "   %-*s %7s %9s %9s %8s %9s %10s %9s\n", (int)width, "allocator", "util",
                     "Kops", "x libc", "classic", "relative", "by work", "work");
     }
-    for (size_t i = 0; i < entries->count; i++) {
-        const outcome_t *outcome = &entries->items[i].outcome;
+    for (size_t i = 0; i < submissions->count; i++) {
+        const outcome_t *outcome = &submissions->items[i].outcome;
         text_printf(text, "%2zu ", i + 1);
-        add_padded(text, entries->items[i].name, width);
+        add_padded(text, submissions->items[i].name, width);
         if (strcmp(outcome_status(outcome), "ok") == 0) {
             add_figures(batch, &outcome->evaluation, text);
         } else {
@@ -102,39 +102,40 @@ static void add_cell(grid_t grid, const trace_t *trace, const result_t *result, 
     }
 }
 
-static void add_grid(const batch_t *batch, const entries_t *entries, grid_t grid, text_t *text)
+static void add_grid(const batch_t *batch, const submissions_t *submissions, grid_t grid,
+                     text_t *text)
 {
     enum { NAME_WIDTH = 20 };
     static const char *const titles[] = {"Utilization", "Kops", "Work"};
     text_printf(text, "\n%-*s", NAME_WIDTH, titles[grid]);
-    for (size_t i = 0; i < entries->count; i++) {
+    for (size_t i = 0; i < submissions->count; i++) {
         text_printf(text, " %6zu", i + 1);
     }
     for (size_t t = 0; t < batch->suite->count; t++) {
         const trace_t *trace = &batch->suite->traces[t];
         text_add(text, "\n");
         add_padded(text, base_name(trace->path), NAME_WIDTH);
-        for (size_t i = 0; i < entries->count; i++) {
-            add_cell(grid, trace, &entries->items[i].outcome.evaluation.results[t], text);
+        for (size_t i = 0; i < submissions->count; i++) {
+            add_cell(grid, trace, &submissions->items[i].outcome.evaluation.results[t], text);
         }
     }
     text_add(text, "\n");
 }
 
-void comparison_by_trace(const batch_t *batch, const entries_t *entries, text_t *text)
+void comparison_by_trace(const batch_t *batch, const submissions_t *submissions, text_t *text)
 {
-    add_grid(batch, entries, GRID_UTIL, text);
+    add_grid(batch, submissions, GRID_UTIL, text);
     if (!batch->params.scores_work) {
-        add_grid(batch, entries, GRID_KOPS, text);
+        add_grid(batch, submissions, GRID_KOPS, text);
     }
-    add_grid(batch, entries, GRID_WORK, text);
+    add_grid(batch, submissions, GRID_WORK, text);
 }
 
-static void add_trace_row(const entry_t *entry, const trace_t *trace, const result_t *result,
-                          text_t *csv)
+static void add_trace_row(const submission_t *submission, const trace_t *trace,
+                          const result_t *result, text_t *csv)
 {
     static const char *const statuses[] = {"untried", "ok", "", "skipped"};
-    text_add_csv(csv, entry->name);
+    text_add_csv(csv, submission->name);
     text_add(csv, ",");
     text_add_csv(csv, base_name(trace->path));
     text_printf(csv, ",%s",
@@ -150,21 +151,22 @@ static void add_trace_row(const entry_t *entry, const trace_t *trace, const resu
     text_add(csv, ",\r\n");
 }
 
-void comparison_csv(const batch_t *batch, const entries_t *entries, text_t *csv)
+void comparison_csv(const batch_t *batch, const submissions_t *submissions, text_t *csv)
 {
     const suite_t *suite = batch->suite;
     text_add(csv, "allocator,trace,status,util,kops,libc_ratio,classic_index,relative_index,work,"
                   "work_index\r\n");
-    for (const entry_t *entry = entries->items; entry < entries->items + entries->count; entry++) {
-        const evaluation_t *evaluation = &entry->outcome.evaluation;
+    for (const submission_t *submission = submissions->items;
+         submission < submissions->items + submissions->count; submission++) {
+        const evaluation_t *evaluation = &submission->outcome.evaluation;
         score_t score = score_evaluation(evaluation, suite, SCALE_CLASSIC);
-        text_add_csv(csv, entry->name);
-        text_printf(csv, ",Total,%s", outcome_status(&entry->outcome));
+        text_add_csv(csv, submission->name);
+        text_printf(csv, ",Total,%s", outcome_status(&submission->outcome));
         text_add_csv_number(csv, score.has_util, 4, score.util);
         text_add_csv_number(csv, score.timed, 1, score.kops);
         text_add_csv_number(csv, score.timed, 4, score.ratio);
-        bool is_zero =
-            entry->outcome.kind != OUTCOME_EVALUATED && outcome_has_grade(&entry->outcome);
+        bool is_zero = submission->outcome.kind != OUTCOME_EVALUATED &&
+                       outcome_has_grade(&submission->outcome);
         score_t relative = score_evaluation(evaluation, suite, SCALE_RELATIVE),
                 work = score_evaluation(evaluation, suite, SCALE_WORK);
         text_add_csv_number(csv, is_zero || score.has_index, 2, score.index);
@@ -173,7 +175,7 @@ void comparison_csv(const batch_t *batch, const entries_t *entries, text_t *csv)
         text_add_csv_number(csv, is_zero || work.has_index, 2, work.index);
         text_add(csv, "\r\n");
         for (size_t t = 0; t < suite->count; t++) {
-            add_trace_row(entry, &suite->traces[t], &evaluation->results[t], csv);
+            add_trace_row(submission, &suite->traces[t], &evaluation->results[t], csv);
         }
     }
 }

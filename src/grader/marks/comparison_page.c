@@ -8,17 +8,17 @@
 #include "judge/score.h"
 #include "report/page.h"
 
-static void add_designs(const batch_t *batch, const entries_t *entries, text_t *page)
+static void add_designs(const batch_t *batch, const submissions_t *submissions, text_t *page)
 {
     page_begin_data(page, "designs");
     text_printf(page, "{\"traceCount\": %zu", batch->suite->count);
     json_add_string(page, "suite", batch->suite->hash);
     text_add(page, ", \"designs\": [");
-    for (size_t i = 0; i < entries->count; i++) {
-        const outcome_t *outcome = &entries->items[i].outcome;
+    for (size_t i = 0; i < submissions->count; i++) {
+        const outcome_t *outcome = &submissions->items[i].outcome;
         score_t score = score_evaluation(&outcome->evaluation, batch->suite, SCALE_CLASSIC);
         text_printf(page, "%s{\"status\": \"%s\"", i > 0 ? ",\n" : "", outcome_status(outcome));
-        json_add_string(page, "name", entries->items[i].name);
+        json_add_string(page, "name", submissions->items[i].name);
         score_t work = score_evaluation(&outcome->evaluation, batch->suite, SCALE_WORK);
         json_add_number(page, "util", score.has_util, score.util);
         json_add_number(page, "work", work.counted, work.work);
@@ -34,21 +34,22 @@ static void add_designs(const batch_t *batch, const entries_t *entries, text_t *
     page_end_data(page);
 }
 
-static bool has_heap(const entry_t *entry, size_t trace)
+static bool has_heap(const submission_t *submission, size_t trace)
 {
-    const evaluation_t *evaluation = &entry->outcome.evaluation;
+    const evaluation_t *evaluation = &submission->outcome.evaluation;
     return evaluation->results[trace].status == TRACE_VALID &&
            evaluation->histories[trace].count > 0;
 }
 
 /* How much the designs' utilizations differ on a trace; negative if there is no heap to show. */
-static double spread_on(const batch_t *batch, const entries_t *entries, size_t trace)
+static double spread_on(const batch_t *batch, const submissions_t *submissions, size_t trace)
 {
     double least = 2, most = 0;
-    for (const entry_t *entry = entries->items; entry < entries->items + entries->count; entry++) {
-        if (has_heap(entry, trace)) {
+    for (const submission_t *submission = submissions->items;
+         submission < submissions->items + submissions->count; submission++) {
+        if (has_heap(submission, trace)) {
             double util = utilization(&batch->suite->traces[trace],
-                                      &entry->outcome.evaluation.results[trace]);
+                                      &submission->outcome.evaluation.results[trace]);
             least = util < least ? util : least;
             most = util > most ? util : most;
         }
@@ -59,13 +60,13 @@ static double spread_on(const batch_t *batch, const entries_t *entries, size_t t
 /*
  * The ops are written once for a trace, as "heapN", and where each design put them as "placesN-D".
  */
-static void add_heaps(const batch_t *batch, const entries_t *entries, size_t trace, size_t number,
-                      text_t *page)
+static void add_heaps(const batch_t *batch, const submissions_t *submissions, size_t trace,
+                      size_t number, text_t *page)
 {
     bool has_ops = false;
-    for (size_t i = 0; i < entries->count; i++) {
-        const evaluation_t *evaluation = &entries->items[i].outcome.evaluation;
-        if (!has_heap(&entries->items[i], trace)) {
+    for (size_t i = 0; i < submissions->count; i++) {
+        const evaluation_t *evaluation = &submissions->items[i].outcome.evaluation;
+        if (!has_heap(&submissions->items[i], trace)) {
             continue;
         }
         const history_t *history = &evaluation->histories[trace];
@@ -88,12 +89,12 @@ static void add_heaps(const batch_t *batch, const entries_t *entries, size_t tra
 }
 
 /* As many traces as fit on a page, those on which the designs differ most first. */
-static strings_t add_traces(const batch_t *batch, const entries_t *entries, text_t *page)
+static strings_t add_traces(const batch_t *batch, const submissions_t *submissions, text_t *page)
 {
     const suite_t *suite = batch->suite;
     double *spreads = new_array(suite->count, sizeof(double));
     for (size_t t = 0; t < suite->count; t++) {
-        spreads[t] = spread_on(batch, entries, t);
+        spreads[t] = spread_on(batch, submissions, t);
     }
     strings_t names = {0};
     for (size_t room = batch->history_ops, turn = 0; turn < suite->count; turn++) {
@@ -103,7 +104,7 @@ static strings_t add_traces(const batch_t *batch, const entries_t *entries, text
         }
         if (spreads[best] >= 0 && suite->traces[best].op_count <= room) {
             room -= suite->traces[best].op_count;
-            add_heaps(batch, entries, best, names.count, page);
+            add_heaps(batch, submissions, best, names.count, page);
             strings_add(&names, base_name(suite->traces[best].path));
         }
         spreads[best] = -1;
@@ -112,12 +113,12 @@ static strings_t add_traces(const batch_t *batch, const entries_t *entries, text
     return names;
 }
 
-bool comparison_page(const batch_t *batch, const entries_t *entries, const char *path,
+bool comparison_page(const batch_t *batch, const submissions_t *submissions, const char *path,
                      problem_t *problem)
 {
     text_t page = page_begin("compare");
-    add_designs(batch, entries, &page);
-    strings_t names = add_traces(batch, entries, &page);
+    add_designs(batch, submissions, &page);
+    strings_t names = add_traces(batch, submissions, &page);
     page_begin_data(&page, "trace-names");
     json_add_strings(&page, &names);
     page_end_data(&page);

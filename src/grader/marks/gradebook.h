@@ -21,9 +21,9 @@ typedef struct {
 
 typedef struct {
     gradebook_request_t request;
-    const roster_t *roster;
+    const download_t *download;
     sheet_t sheet;          /* of no rows, if there is no export */
-    claim_t *claims;        /* by row */
+    match_t *matches;       /* by row */
     text_t *owners;         /* by entry: the labels of the rows that are surely its own */
     double full, points;    /* a mark of `full` is entered as `points` */
     text_t out_of;          /* says so, and why */
@@ -34,20 +34,20 @@ typedef struct {
 #define NO_MARK (-1.0)
 
 /* Call gradebook_free whether this succeeds or not. */
-bool gradebook_open(gradebook_t *book, gradebook_request_t request, const roster_t *roster,
+bool gradebook_open(gradebook_t *gradebook, gradebook_request_t request, const download_t *download,
                     problem_t *problem);
 
 /* What the review calls a submission: its name, after those of its students. The caller frees it.
  */
-char *gradebook_who(const gradebook_t *book, size_t entry);
+char *gradebook_who(const gradebook_t *gradebook, size_t submission);
 
 /*
  * Writes gradebook.csv if there is an export, and autolab.csv if the download is Autolab's. `marks`
  * are by entry. It adds a line on each file to `said`.
  */
-bool gradebook_write(gradebook_t *book, const double *marks, const char *folder, review_t *review,
-                     text_t *said, problem_t *problem);
+bool gradebook_write(gradebook_t *gradebook, const double *marks, const char *folder,
+                     review_t *review, text_t *summary, problem_t *problem);
 
-void gradebook_free(gradebook_t *book);
+void gradebook_free(gradebook_t *gradebook);
 
 #endif

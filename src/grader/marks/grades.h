@@ -15,7 +15,7 @@ typedef struct {
     const char *folder;
     const batch_t *batch;
     scale_t scale;
-} grades_t;
+} grading_t;
 
 /* One row. */
 typedef struct {
@@ -31,16 +31,17 @@ typedef struct {
     double sibling_index; /* the siblings' utilization, with the suite's throughput */
 } grade_t;
 
-grade_t grade_of(const grades_t *book, const entry_t *entry);
+grade_t grade_of(const grading_t *grading, const submission_t *submission);
 
 void grade_free(grade_t *grade);
 
 #define FEEDBACK_START "Submission: "
 
 /* feedback/NAME.txt, which starts with those words. */
-bool grades_write_feedback(const grades_t *book, const entry_t *entry, problem_t *problem);
+bool grades_write_feedback(const grading_t *grading, const submission_t *submission,
+                           problem_t *problem);
 
 /* grades.csv, grades.json and index.html */
-bool grades_write(const grades_t *book, const entries_t *entries, problem_t *problem);
+bool grades_write(const grading_t *grading, const submissions_t *submissions, problem_t *problem);
 
 #endif

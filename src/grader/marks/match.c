@@ -4,30 +4,30 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "grader/marks/lookup.h"
 #include "grader/marks/names.h"
+#include "grader/marks/row_index.h"
 
 typedef struct {
     const sheet_t *sheet;
-    const roster_t *roster;
+    const download_t *download;
     rows_t by_id, by_group;
-    claim_t *claims;
+    match_t *matches;
 } matcher_t;
 
-static void claim_row(matcher_t *matcher, size_t row, claim_t claim)
+static void record_match(matcher_t *matcher, size_t row, match_t match)
 {
-    claim_t *held = &matcher->claims[row];
-    if (held->kind == CLAIM_SURE && claim.kind == CLAIM_SURE) {
-        held->kind = CLAIM_AMBIGUOUS;
-    } else if (claim.kind > held->kind) {
-        *held = claim;
+    match_t *held = &matcher->matches[row];
+    if (held->kind == MATCH_SURE && match.kind == MATCH_SURE) {
+        held->kind = MATCH_AMBIGUOUS;
+    } else if (match.kind > held->kind) {
+        *held = match;
     }
 }
 
-static void claim_rows(matcher_t *matcher, rows_t rows, claim_t claim)
+static void record_matches(matcher_t *matcher, rows_t rows, match_t match)
 {
     for (size_t i = 0; i < rows.count; i++) {
-        claim_row(matcher, rows.items[i].row, claim);
+        record_match(matcher, rows.items[i].row, match);
     }
 }
 
@@ -46,9 +46,9 @@ static bool is_anonymous(const sheet_t *sheet, const char *name)
     return is;
 }
 
-static bool has_other_name(const sheet_t *sheet, size_t row, const entry_t *entry)
+static bool has_other_name(const sheet_t *sheet, size_t row, const submission_t *submission)
 {
-    const char *ours = entry->student.name;
+    const char *ours = submission->student.name;
     if (ours == NULL || is_anonymous(sheet, ours)) {
         return false;
     }
@@ -58,20 +58,20 @@ static bool has_other_name(const sheet_t *sheet, size_t row, const entry_t *entr
     return differs;
 }
 
-static void claim_as_student(matcher_t *matcher, size_t index, rows_t with_id)
+static void match_as_student(matcher_t *matcher, size_t index, rows_t with_id)
 {
-    const entry_t *entry = &matcher->roster->entries.items[index];
+    const submission_t *submission = &matcher->download->submissions.items[index];
     size_t agreeing = 0;
     for (size_t i = 0; i < with_id.count; i++) {
-        agreeing += !has_other_name(matcher->sheet, with_id.items[i].row, entry);
+        agreeing += !has_other_name(matcher->sheet, with_id.items[i].row, submission);
     }
     for (size_t i = 0; i < with_id.count; i++) {
         size_t row = with_id.items[i].row;
-        claim_kind_t kind = agreeing == 1 ? CLAIM_SURE : CLAIM_AMBIGUOUS;
-        if (has_other_name(matcher->sheet, row, entry)) {
-            kind = CLAIM_OTHER_NAME;
+        match_kind_t kind = agreeing == 1 ? MATCH_SURE : MATCH_AMBIGUOUS;
+        if (has_other_name(matcher->sheet, row, submission)) {
+            kind = MATCH_OTHER_NAME;
         }
-        claim_row(matcher, row, (claim_t){kind, index});
+        record_match(matcher, row, (match_t){kind, index});
     }
 }
 
@@ -103,13 +103,13 @@ static bool has_member(rows_t members, size_t row)
 
 /* ---- Which of the two it is ---- */
 
-static void claim_for(matcher_t *matcher, size_t index)
+static void match_submission(matcher_t *matcher, size_t index)
 {
     const sheet_t *sheet = matcher->sheet;
-    const entry_t *entry = &matcher->roster->entries.items[index];
-    naming_t naming = matcher->roster->naming;
-    rows_t with_id = rows_with_id(&matcher->by_id, entry);
-    rows_t members = rows_in_group(&matcher->by_group, entry);
+    const submission_t *submission = &matcher->download->submissions.items[index];
+    naming_t naming = matcher->download->naming;
+    rows_t with_id = rows_with_id(&matcher->by_id, submission);
+    rows_t members = rows_in_group(&matcher->by_group, submission);
 
     /* Moodle gives a group an id of its own, which may equal anyone's. */
     if (naming == NAMING_MOODLE && sheet->group_column != NO_COLUMN) {
@@ -118,35 +118,35 @@ static void claim_for(matcher_t *matcher, size_t index)
     /* Canvas gives it the id of a member. */
     bool id_is_a_members = with_id.count > 0 && has_member(members, with_id.items[0].row);
     if (members.count == 0 || (naming == NAMING_CANVAS && !id_is_a_members)) {
-        claim_as_student(matcher, index, with_id);
+        match_as_student(matcher, index, with_id);
         return;
     }
     /* Where students have ids, 7.c may be student 7's and not group 7's. */
-    if (entry->student.name == NULL && is_all_digits(id_of(entry)) &&
+    if (submission->student.name == NULL && is_all_digits(id_of(submission)) &&
         sheet->id_column != NO_COLUMN && sheet->id_column != sheet->group_column) {
-        claim_rows(matcher, with_id, (claim_t){CLAIM_AMBIGUOUS, index});
+        record_matches(matcher, with_id, (match_t){MATCH_AMBIGUOUS, index});
         return;
     }
     bool is_clear = is_one_group(sheet, members) && (with_id.count == 0 || id_is_a_members);
-    claim_t claim = {is_clear ? CLAIM_SURE : CLAIM_AMBIGUOUS, index};
-    claim_rows(matcher, members, claim);
+    match_t match = {is_clear ? MATCH_SURE : MATCH_AMBIGUOUS, index};
+    record_matches(matcher, members, match);
     if (!is_clear) {
-        claim_rows(matcher, with_id, claim);
+        record_matches(matcher, with_id, match);
     }
 }
 
-claim_t *match_rows(const sheet_t *sheet, const roster_t *roster)
+match_t *match_rows(const sheet_t *sheet, const download_t *download)
 {
-    matcher_t matcher = {sheet, roster, rows_by_id(sheet, sheet->id_column),
+    matcher_t matcher = {sheet, download, rows_by_id(sheet, sheet->id_column),
                          rows_by_group(sheet, sheet->group_column),
-                         new_array(sheet->csv.row_count, sizeof(claim_t))};
-    for (size_t i = 0; i < roster->entries.count; i++) {
+                         new_array(sheet->csv.row_count, sizeof(match_t))};
+    for (size_t i = 0; i < download->submissions.count; i++) {
         /* In a platform's download, a name that the platform did not write identifies nobody. */
-        if (roster->naming == NAMING_PLAIN || roster->entries.items[i].student.id != NULL) {
-            claim_for(&matcher, i);
+        if (download->naming == NAMING_PLAIN || download->submissions.items[i].student.id != NULL) {
+            match_submission(&matcher, i);
         }
     }
     rows_free(&matcher.by_group);
     rows_free(&matcher.by_id);
-    return matcher.claims;
+    return matcher.matches;
 }

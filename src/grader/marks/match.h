@@ -8,23 +8,23 @@
 #ifndef GRADER_MATCH_H
 #define GRADER_MATCH_H
 
-#include "grader/download/roster.h"
+#include "grader/download/download.h"
 #include "grader/marks/sheet.h"
 
 /* From the weakest to the strongest. A row keeps the strongest that any submission has on it. */
 typedef enum {
-    CLAIM_NONE,
-    CLAIM_OTHER_NAME, /* the submission has the row's id, with a different name */
-    CLAIM_SURE,
-    CLAIM_AMBIGUOUS, /* the row fits two submissions, or the submission fits two students */
-} claim_kind_t;
+    MATCH_NONE,
+    MATCH_OTHER_NAME, /* the submission has the row's id, with a different name */
+    MATCH_SURE,
+    MATCH_AMBIGUOUS, /* the row fits two submissions, or the submission fits two students */
+} match_kind_t;
 
 typedef struct {
-    claim_kind_t kind;
-    size_t entry;
-} claim_t;
+    match_kind_t kind;
+    size_t submission;
+} match_t;
 
 /* Returns a claim for each row, which the caller frees. find_keys must have been called. */
-claim_t *match_rows(const sheet_t *sheet, const roster_t *roster);
+match_t *match_rows(const sheet_t *sheet, const download_t *download);
 
 #endif

@@ -100,17 +100,17 @@ static int by_heading(const void *a, const void *b)
 }
 
 /* These two take the items of one heading. */
-static void add_to_terminal(text_t *said, const review_item_t *items, size_t count)
+static void add_to_terminal(text_t *summary, const review_item_t *items, size_t count)
 {
-    text_printf(said, "\n%s%s (%zu):\n", concerns[items->concern].why, items->cause, count);
+    text_printf(summary, "\n%s%s (%zu):\n", concerns[items->concern].why, items->cause, count);
     for (const review_item_t *item = items; item < items + count; item++) {
-        text_add(said, "    ");
-        text_add_visible(said, item->who);
-        text_add(said, item->detail[0] != '\0' ? ": " : "");
-        text_add_visible(said, item->detail);
-        text_add(said, "\n");
+        text_add(summary, "    ");
+        text_add_visible(summary, item->who);
+        text_add(summary, item->detail[0] != '\0' ? ": " : "");
+        text_add_visible(summary, item->detail);
+        text_add(summary, "\n");
     }
-    text_add_indented(said, "  ", what_to_do(items));
+    text_add_indented(summary, "  ", what_to_do(items));
 }
 
 static void add_to_file(text_t *csv, const review_item_t *items, size_t count)
@@ -132,12 +132,12 @@ static void add_to_file(text_t *csv, const review_item_t *items, size_t count)
     }
 }
 
-bool review_write(review_t *review, const char *path, text_t *said, problem_t *problem)
+bool review_write(review_t *review, const char *path, text_t *summary, problem_t *problem)
 {
     if (review->count == 0) {
-        text_add(said, "Nothing needs your review.\n");
+        text_add(summary, "Nothing needs your review.\n");
     } else {
-        text_add(said, "\nFor you to review, here and in review.csv:\n");
+        text_add(summary, "\nFor you to review, here and in review.csv:\n");
         qsort(review->items, review->count, sizeof(review_item_t), by_heading);
     }
     text_t csv = {0};
@@ -147,7 +147,7 @@ bool review_write(review_t *review, const char *path, text_t *said, problem_t *p
         while (end < review->count && compare_headings(items, &review->items[end]) == 0) {
             end++;
         }
-        add_to_terminal(said, items, end - first);
+        add_to_terminal(summary, items, end - first);
         add_to_file(&csv, items, end - first);
     }
     return csv_save_new(path, &csv, problem);

@@ -47,7 +47,7 @@ void review_add_with_cause(review_t *review, concern_t concern, const char *caus
                            const char *detail);
 
 /* Saves the list in `path`, and adds it to `said`, with a count for each concern and cause. */
-bool review_write(review_t *review, const char *path, text_t *said, problem_t *problem);
+bool review_write(review_t *review, const char *path, text_t *summary, problem_t *problem);
 
 void review_free(review_t *review);
 

@@ -1,5 +1,5 @@
-/* publish.c - the output folder of `mlab grade`, as a whole. */
-#include "grader/marks/publish.h"
+/* output.c - the output folder of `mlab grade`, as a whole. */
+#include "grader/marks/output.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -42,7 +42,7 @@ static bool clear_feedback(const char *folder)
     return had_any;
 }
 
-void clear_results(const char *folder, const char *export_path)
+void output_clear(const char *folder, const char *export_path)
 {
     static const char *const results[] = {"grades.csv",    "grades.json", "index.html",
                                           "gradebook.csv", "autolab.csv", "review.csv"};
@@ -118,13 +118,14 @@ static void review_mark(review_t *review, const grade_t *grade, const char *who)
 }
 
 /* What a submission earned before the deadline is shown to its student, but is not its mark. */
-static double *gather_marks(const grades_t *grades, const gradebook_t *gradebook, review_t *review)
+static double *gather_marks(const grading_t *grading, const gradebook_t *gradebook,
+                            review_t *review)
 {
-    const entries_t *entries = &gradebook->roster->entries;
-    double *marks = new_array(entries->count, sizeof(double));
-    for (size_t i = 0; i < entries->count; i++) {
-        const outcome_t *outcome = &entries->items[i].outcome;
-        grade_t grade = grade_of(grades, &entries->items[i]);
+    const submissions_t *submissions = &gradebook->download->submissions;
+    double *marks = new_array(submissions->count, sizeof(double));
+    for (size_t i = 0; i < submissions->count; i++) {
+        const outcome_t *outcome = &submissions->items[i].outcome;
+        grade_t grade = grade_of(grading, &submissions->items[i]);
         char *who = gradebook_who(gradebook, i);
         if (grade.has_grade && !outcome_is_unfinished(outcome)) {
             marks[i] = grade.mark;
@@ -139,22 +140,22 @@ static double *gather_marks(const grades_t *grades, const gradebook_t *gradebook
     return marks;
 }
 
-bool publish_results(const grades_t *grades, gradebook_t *gradebook, text_t *said,
-                     problem_t *problem)
+bool output_write(const grading_t *grading, gradebook_t *gradebook, text_t *summary,
+                  problem_t *problem)
 {
-    const roster_t *roster = gradebook->roster;
+    const download_t *download = gradebook->download;
     review_t review = {0};
-    for (size_t i = 0; i < roster->notes.count; i++) {
-        review_add(&review, REVIEW_PASSED_OVER, "the download", roster->notes.items[i]);
+    for (size_t i = 0; i < download->notes.count; i++) {
+        review_add(&review, REVIEW_PASSED_OVER, "the download", download->notes.items[i]);
     }
-    double *marks = gather_marks(grades, gradebook, &review);
-    text_add(said, "In ");
-    text_add_visible(said, grades->folder);
-    text_add(said, ": grades.csv, grades.json, review.csv, index.html and feedback/\n");
-    char *path = join_path(grades->folder, "review.csv");
-    bool ok = grades_write(grades, &roster->entries, problem) &&
-              gradebook_write(gradebook, marks, grades->folder, &review, said, problem) &&
-              review_write(&review, path, said, problem);
+    double *marks = gather_marks(grading, gradebook, &review);
+    text_add(summary, "In ");
+    text_add_visible(summary, grading->folder);
+    text_add(summary, ": grades.csv, grades.json, review.csv, index.html and feedback/\n");
+    char *path = join_path(grading->folder, "review.csv");
+    bool ok = grades_write(grading, &download->submissions, problem) &&
+              gradebook_write(gradebook, marks, grading->folder, &review, summary, problem) &&
+              review_write(&review, path, summary, problem);
     free(path);
     free(marks);
     review_free(&review);

@@ -1,5 +1,5 @@
-/* roster.c - from a platform's download to one entry for each student. */
-#include "grader/download/roster.h"
+/* download.c - from a platform's download to one entry for each student. */
+#include "grader/download/download.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,8 +12,8 @@
 #include "grader/download/recognise.h"
 
 typedef struct {
-    roster_t *roster;
-    const workshop_t *workshop;
+    download_t *download;
+    const workspace_t *workspace;
     const char *skip;
     char *folder; /* where the students' files are */
     strings_t names;
@@ -22,14 +22,14 @@ typedef struct {
 /* A new path for the latest entry's files. */
 static char *spare_path(const reader_t *reader, const char *purpose)
 {
-    return new_string("%s/%s-%zu", reader->workshop->scratch.path, purpose,
-                      reader->roster->entries.count);
+    return new_string("%s/%s-%zu", reader->workspace->scratch.path, purpose,
+                      reader->download->submissions.count);
 }
 
-static void choose_in_root(const reader_t *reader, entry_t *entry)
+static void choose_in_root(const reader_t *reader, submission_t *submission)
 {
     char *spare = spare_path(reader, "unpacked");
-    choose_source(entry, reader->workshop, spare);
+    choose_source(submission, reader->workspace, spare);
     free(spare);
 }
 
@@ -52,18 +52,18 @@ static void add_loose(const reader_t *reader, const char *name, const char *path
     char *twin = new_string("%.*s", (int)strlen(path) - 2, path);
     int length = (int)strlen(name) - (ends_with(name, ".c") && type_of(twin) == 0 ? 2 : 0);
     free(twin);
-    entry_t *entry =
-        entries_add(&reader->roster->entries, new_string("%.*s", length, name), (source_t){0});
-    entry->owner = owner_of_loose(name);
+    submission_t *submission = submissions_add(&reader->download->submissions,
+                                               new_string("%.*s", length, name), (source_t){0});
+    submission->owner = owner_of_loose(name);
     if (type_of(path) != S_IFREG) {
-        note_nothing_to_grade(entry,
+        note_nothing_to_grade(submission,
                               new_string("This is a link or a special file, which is not read."));
     } else if (is_archive(name)) {
         char *spare = spare_path(reader, "unpacked");
-        choose_in_archive(entry, reader->workshop, path, spare);
+        choose_in_archive(submission, reader->workspace, path, spare);
         free(spare);
     } else {
-        entry->source.path = new_string("%s", path);
+        submission->source.path = new_string("%s", path);
     }
 }
 
@@ -77,24 +77,24 @@ static bool has_own_source(const char *header)
 
 static void add_plain(const reader_t *reader, const char *name)
 {
-    roster_t *roster = reader->roster;
+    download_t *download = reader->download;
     char *path = join_path(reader->folder, name);
-    size_t before = roster->entries.count;
+    size_t before = download->submissions.count;
     if (is_folder(path)) {
-        choose_in_root(reader, entries_add(&roster->entries, new_string("%s", name),
-                                           (source_t){.root = new_string("%s", path)}));
+        choose_in_root(reader, submissions_add(&download->submissions, new_string("%s", name),
+                                               (source_t){.root = new_string("%s", path)}));
     } else if (is_source_name(name) || is_archive(name)) {
         add_loose(reader, name, path);
     } else if (!has_extension(name, "h")) {
-        strings_take(&roster->notes,
+        strings_take(&download->notes,
                      new_string("Passing over %s, which is neither a .c file nor a folder.", name));
     } else if (!has_own_source(path)) {
-        strings_take(&roster->notes,
+        strings_take(&download->notes,
                      new_string("Passing over %s, a header with no .c file of its name.", name));
     }
-    if (roster->entries.count > before && roster->naming != NAMING_PLAIN) {
-        strings_take(&roster->entries.items[before].notes,
-                     new_string("it is not named as %s would", naming_title(roster->naming)));
+    if (download->submissions.count > before && download->naming != NAMING_PLAIN) {
+        strings_take(&download->submissions.items[before].notes,
+                     new_string("it is not named as %s would", naming_title(download->naming)));
     }
     free(path);
 }
@@ -117,15 +117,15 @@ static int by_student(const void *a, const void *b)
 static bool may_hold_the_allocator(const item_t *item)
 {
     if (item->file == NULL) {
-        return !item->is_aside; /* a folder */
+        return !item->is_receipt_or_text; /* a folder */
     }
     return is_source_name(item->file) || is_archive(item->file);
 }
 
-static void pass_over(entry_t *entry, const item_t *item, const char *why)
+static void pass_over(submission_t *submission, const item_t *item, const char *why)
 {
-    strings_take(&entry->notes, new_string("passed over %s, %s", base_name(item->path), why));
-    entry->has_skipped_code |= may_hold_the_allocator(item);
+    strings_take(&submission->notes, new_string("passed over %s, %s", base_name(item->path), why));
+    submission->has_skipped_code |= may_hold_the_allocator(item);
 }
 
 /* The C of all these items, to see which of them it includes. */
@@ -169,67 +169,69 @@ static const char *original_name(const item_t *item, const text_t *code)
     return item->unnumbered;
 }
 
-static void gather_file(entry_t *entry, const item_t *item, const text_t *code)
+static void gather_file(submission_t *submission, const item_t *item, const text_t *code)
 {
     assert(item->file != NULL);
     const char *file = original_name(item, code);
-    char *copy = join_path(entry->source.root, file);
+    char *copy = join_path(submission->source.root, file);
     bool matters = is_source_name(file) || has_extension(file, "h") || is_archive(file) ||
                    is_named_in(code, file);
     struct stat status;
     text_t contents = {0};
     problem_t problem;
     if (!matters || file[0] == '.') {
-        pass_over(entry, item, "which is not C");
+        pass_over(submission, item, "which is not C");
     } else if (lstat(item->path, &status) != 0 || !S_ISREG(status.st_mode)) {
-        pass_over(entry, item, "a link or a special file");
+        pass_over(submission, item, "a link or a special file");
     } else if ((uint64_t)status.st_size > STUDENTS_LIMITS.bytes) {
-        pass_over(entry, item, "which is larger than 64 MB");
+        pass_over(submission, item, "which is larger than 64 MB");
     } else if (type_of(copy) != 0) {
-        pass_over(entry, item, "for a later file of that name");
+        pass_over(submission, item, "for a later file of that name");
     } else if (!read_file(item->path, STUDENTS_LIMITS.bytes, &contents, &problem) ||
                !write_file(copy, text_string(&contents), contents.length, &problem)) {
-        strings_add(&entry->notes, problem.text);
-        entry->outcome.kind = OUTCOME_LOST;
+        strings_add(&submission->notes, problem.text);
+        submission->outcome.kind = OUTCOME_LOST;
     }
     text_free(&contents);
     free(copy);
 }
 
 /* Its files go into one new folder, unless they have one already. */
-static void gather_attempt(const reader_t *reader, entry_t *entry, const item_t *items,
+static void gather_attempt(const reader_t *reader, submission_t *submission, const item_t *items,
                            size_t count, const text_t *code)
 {
-    for (const item_t *item = items; item < items + count && entry->source.root == NULL; item++) {
-        if (item->file == NULL && !item->is_aside) {
-            entry->source.root = new_string("%s", item->path);
+    for (const item_t *item = items; item < items + count && submission->source.root == NULL;
+         item++) {
+        if (item->file == NULL && !item->is_receipt_or_text) {
+            submission->source.root = new_string("%s", item->path);
         }
     }
-    bool has_folder = entry->source.root != NULL;
+    bool has_folder = submission->source.root != NULL;
     problem_t problem;
     if (!has_folder) {
-        entry->source.root = spare_path(reader, "attempt");
-        make_folder(entry->source.root, &problem); /* if this fails, so does each file */
+        submission->source.root = spare_path(reader, "attempt");
+        make_folder(submission->source.root, &problem); /* if this fails, so does each file */
     }
     for (const item_t *item = items; item < items + count; item++) {
-        if (item->is_aside && reader->roster->naming != NAMING_BLACKBOARD) {
-            pass_over(entry, item, "which was typed into the platform");
-        } else if (!item->is_aside && !has_folder) {
-            gather_file(entry, item, code);
-        } else if (!item->is_aside && strcmp(item->path, entry->source.root) != 0) {
-            pass_over(entry, item, "for the student's folder");
+        if (item->is_receipt_or_text && reader->download->naming != NAMING_BLACKBOARD) {
+            pass_over(submission, item, "which was typed into the platform");
+        } else if (!item->is_receipt_or_text && !has_folder) {
+            gather_file(submission, item, code);
+        } else if (!item->is_receipt_or_text && strcmp(item->path, submission->source.root) != 0) {
+            pass_over(submission, item, "for the student's folder");
         }
     }
 }
 
 /* The driver's own memlib.c is always used, and a file that nothing includes is not compiled. */
-static void note_spare_sources(entry_t *entry, const item_t *items, size_t count,
+static void note_spare_sources(submission_t *submission, const item_t *items, size_t count,
                                const text_t *code)
 {
-    for (const item_t *item = items; entry->source.path != NULL && item < items + count; item++) {
+    for (const item_t *item = items; submission->source.path != NULL && item < items + count;
+         item++) {
         if (item->file != NULL && is_source_name(item->file) &&
-            strcmp(original_name(item, code), base_name(entry->source.path)) != 0) {
-            strings_take(&entry->notes,
+            strcmp(original_name(item, code), base_name(submission->source.path)) != 0) {
+            strings_take(&submission->notes,
                          new_string("%s is not the allocator, and is used only if that needs it",
                                     item->file));
         }
@@ -239,18 +241,18 @@ static void note_spare_sources(entry_t *entry, const item_t *items, size_t count
 /* The items are one student's, the latest first. */
 static void add_student(const reader_t *reader, item_t *items, size_t count)
 {
-    entry_t *entry =
-        entries_add(&reader->roster->entries, new_string("%s", items->row), (source_t){0});
+    submission_t *submission = submissions_add(&reader->download->submissions,
+                                               new_string("%s", items->row), (source_t){0});
     size_t latest = 0;
     while (latest < count && items[latest].attempt == items->attempt) {
         latest++;
     }
     text_t code = read_code(items, latest);
-    gather_attempt(reader, entry, items, latest, &code);
-    if (entry->outcome.kind != OUTCOME_LOST) {
-        choose_in_root(reader, entry);
+    gather_attempt(reader, submission, items, latest, &code);
+    if (submission->outcome.kind != OUTCOME_LOST) {
+        choose_in_root(reader, submission);
     }
-    note_spare_sources(entry, items, latest, &code);
+    note_spare_sources(submission, items, latest, &code);
     text_free(&code);
 
     text_t earlier = {0};
@@ -262,13 +264,13 @@ static void add_student(const reader_t *reader, item_t *items, size_t count)
         }
     }
     if (earlier.length > 0) {
-        strings_take(&entry->notes, earlier.data);
+        strings_take(&submission->notes, earlier.data);
     }
     item_t *best_known = items;
     for (item_t *item = items; item < items + latest; item++) {
         best_known = best_known->student.name == NULL ? item : best_known;
     }
-    entry->student = best_known->student;
+    submission->student = best_known->student;
     best_known->student = (student_t){0};
 }
 
@@ -324,19 +326,19 @@ static bool is_wrapper(const reader_t *reader, const char *path, bool in_archive
     return is;
 }
 
-static bool open_download(reader_t *reader, const char *download, problem_t *problem)
+static bool open_download(reader_t *reader, const char *path, problem_t *problem)
 {
-    bool in_archive = is_file(download), ok = true;
-    char *folder = in_archive ? join_path(reader->workshop->scratch.path, "download")
-                              : new_string("%s", download);
+    bool in_archive = is_file(path), ok = true;
+    char *folder = in_archive ? join_path(reader->workspace->scratch.path, "download")
+                              : new_string("%s", path);
     problem_t why;
-    if (in_archive && archive_unpack(reader->workshop, download, folder, DOWNLOADS_LIMITS,
-                                     &reader->roster->notes, &why) != ARCHIVE_OPENED) {
-        ok = FAIL(problem, "%s is not a folder, and cannot be opened as an archive: %s", download,
+    if (in_archive && archive_unpack(reader->workspace, path, folder, DOWNLOADS_LIMITS,
+                                     &reader->download->notes, &why) != ARCHIVE_OPENED) {
+        ok = FAIL(problem, "%s is not a folder, and cannot be opened as an archive: %s", path,
                   why.text);
     }
     ok = ok && list_students_folder(reader, folder, problem);
-    bool may_unwrap = in_archive || reader->roster->naming != NAMING_PLAIN;
+    bool may_unwrap = in_archive || reader->download->naming != NAMING_PLAIN;
     while (ok && may_unwrap && reader->names.count == 1) {
         free(folder);
         folder = join_path(reader->folder, reader->names.items[0]);
@@ -349,20 +351,20 @@ static bool open_download(reader_t *reader, const char *download, problem_t *pro
 
 static int by_name(const void *a, const void *b)
 {
-    return strcmp((*(entry_t *const *)a)->name, (*(entry_t *const *)b)->name);
+    return strcmp((*(submission_t *const *)a)->name, (*(submission_t *const *)b)->name);
 }
 
 /* A stray file may have the name of a student's row. */
-static void keep_names_apart(entries_t *entries)
+static void keep_names_apart(submissions_t *submissions)
 {
-    entry_t **sorted = (entry_t **)new_array(entries->count, sizeof(entry_t *));
-    for (size_t i = 0; i < entries->count; i++) {
-        sorted[i] = &entries->items[i];
+    submission_t **sorted = (submission_t **)new_array(submissions->count, sizeof(submission_t *));
+    for (size_t i = 0; i < submissions->count; i++) {
+        sorted[i] = &submissions->items[i];
     }
-    qsort((void *)sorted, entries->count, sizeof(entry_t *), by_name);
-    for (size_t i = 1; i < entries->count; i++) {
+    qsort((void *)sorted, submissions->count, sizeof(submission_t *), by_name);
+    for (size_t i = 1; i < submissions->count; i++) {
         if (strcmp(sorted[i]->name, sorted[i - 1]->name) == 0) {
-            entry_t *stray = sorted[i] > sorted[i - 1] ? sorted[i] : sorted[i - 1];
+            submission_t *stray = sorted[i] > sorted[i - 1] ? sorted[i] : sorted[i - 1];
             char *name = new_string("%s (stray)", stray->name);
             free(stray->name);
             stray->name = name;
@@ -371,41 +373,41 @@ static void keep_names_apart(entries_t *entries)
     free((void *)sorted);
 }
 
-bool roster_read(roster_t *roster, const char *download, const char *skip,
-                 const workshop_t *workshop, problem_t *problem)
+bool download_read(download_t *download, const char *path, const char *skip,
+                   const workspace_t *workspace, problem_t *problem)
 {
-    reader_t reader = {.roster = roster, .workshop = workshop, .skip = skip};
+    reader_t reader = {.download = download, .workspace = workspace, .skip = skip};
     items_t items = {0};
     strings_t rest = {0};
-    bool ok = open_download(&reader, download, problem);
+    bool ok = open_download(&reader, path, problem);
     if (ok) {
-        bool was_recognised = roster->naming == NAMING_COUNT;
+        bool was_recognised = download->naming == NAMING_COUNT;
         if (was_recognised) {
-            roster->naming = recognise_naming(reader.folder, &reader.names);
+            download->naming = recognise_naming(reader.folder, &reader.names);
         }
-        naming_read(roster->naming, reader.folder, &reader.names, &items, &rest);
+        naming_read(download->naming, reader.folder, &reader.names, &items, &rest);
         add_students(&reader, &items);
         for (size_t i = 0; i < rest.count; i++) {
             add_plain(&reader, rest.items[i]);
         }
-        keep_names_apart(&roster->entries);
-        if (was_recognised && roster->naming == NAMING_HANDIN && roster->entries.count == 1 &&
-            items.count > 2) {
-            strings_add(&roster->notes, "Every file was taken for a version of one team's work. If "
-                                        "each is a student's, add --naming plain.");
+        keep_names_apart(&download->submissions);
+        if (was_recognised && download->naming == NAMING_HANDIN &&
+            download->submissions.count == 1 && items.count > 2) {
+            strings_add(&download->notes,
+                        "Every file was taken for a version of one team's work. If "
+                        "each is a student's, add --naming plain.");
         }
     }
     strings_free(&rest);
     items_free(&items);
     strings_free(&reader.names);
     free(reader.folder);
-    return ok &&
-           (roster->entries.count > 0 ||
-            FAIL(problem, "%s holds no .c files and no folders, so no submissions", download));
+    return ok && (download->submissions.count > 0 ||
+                  FAIL(problem, "%s holds no .c files and no folders, so no submissions", path));
 }
 
-void roster_free(roster_t *roster)
+void download_free(download_t *download)
 {
-    entries_free(&roster->entries);
-    strings_free(&roster->notes);
+    submissions_free(&download->submissions);
+    strings_free(&download->notes);
 }

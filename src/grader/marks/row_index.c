@@ -1,5 +1,5 @@
-/* lookup.c - the rows of an export, sorted by one column. */
-#include "grader/marks/lookup.h"
+/* row_index.c - the rows of an export, sorted by one column. */
+#include "grader/marks/row_index.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -71,19 +71,19 @@ static rows_t rows_with_key(const rows_t *rows, const char *key)
     return found;
 }
 
-const char *id_of(const entry_t *entry)
+const char *id_of(const submission_t *submission)
 {
-    if (entry->student.id != NULL) {
-        return entry->student.id;
+    if (submission->student.id != NULL) {
+        return submission->student.id;
     }
-    return entry->owner != NULL ? entry->owner : entry->name;
+    return submission->owner != NULL ? submission->owner : submission->name;
 }
 
 /* A student's name is never a key, since two can share one. */
-rows_t rows_with_id(const rows_t *by_id, const entry_t *entry)
+rows_t rows_with_id(const rows_t *by_id, const submission_t *submission)
 {
-    const char *const keys[] = {entry->student.email, id_of(entry),
-                                entry->owner != NULL ? entry->name : NULL};
+    const char *const keys[] = {submission->student.email, id_of(submission),
+                                submission->owner != NULL ? submission->name : NULL};
     rows_t found = {0};
     for (size_t i = 0; i < LENGTH(keys) && found.count == 0; i++) {
         if (keys[i] != NULL) {
@@ -94,12 +94,13 @@ rows_t rows_with_id(const rows_t *by_id, const entry_t *entry)
 }
 
 /* Autolab and Gradescope, which give emails, have a submission for each member of a group. */
-rows_t rows_in_group(const rows_t *by_group, const entry_t *entry)
+rows_t rows_in_group(const rows_t *by_group, const submission_t *submission)
 {
-    if (entry->student.email != NULL) {
+    if (submission->student.email != NULL) {
         return (rows_t){0};
     }
-    char *key = squash_name(entry->student.name != NULL ? entry->student.name : id_of(entry));
+    char *key = squash_name(submission->student.name != NULL ? submission->student.name
+                                                             : id_of(submission));
     rows_t found = rows_with_key(by_group, key);
     free(key);
     return found;

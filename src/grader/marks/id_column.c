@@ -1,11 +1,11 @@
-/* keys.c - which columns of an export identify the submissions. */
-#include "grader/marks/keys.h"
+/* id_column.c - which columns of an export identify the submissions. */
+#include "grader/marks/id_column.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-#include "grader/marks/lookup.h"
+#include "grader/marks/row_index.h"
 
 #define DIGITS "0123456789"
 #define NO_ROW SIZE_MAX
@@ -51,43 +51,44 @@ static void read_as_worksheet(sheet_t *sheet, size_t column)
     }
 }
 
-static size_t count_groups_in(const sheet_t *sheet, size_t column, const entries_t *entries)
+static size_t count_groups_in(const sheet_t *sheet, size_t column, const submissions_t *submissions)
 {
     rows_t by_group = rows_by_group(sheet, column);
     size_t count = 0;
-    for (size_t i = 0; i < entries->count; i++) {
-        count += rows_in_group(&by_group, &entries->items[i]).count > 0;
+    for (size_t i = 0; i < submissions->count; i++) {
+        count += rows_in_group(&by_group, &submissions->items[i]).count > 0;
     }
     rows_free(&by_group);
     return count;
 }
 
 /* Under any title, the groups are in a column between the names and the marks. */
-static size_t find_worksheet_groups(const sheet_t *sheet, const entries_t *entries)
+static size_t find_worksheet_groups(const sheet_t *sheet, const submissions_t *submissions)
 {
     /* With no names to check, a group's id must never be tried as a participant's. */
     bool has_no_names = sheet->name_columns[0] == NO_COLUMN;
     if (sheet->group_column != NO_COLUMN &&
-        (has_no_names || count_groups_in(sheet, sheet->group_column, entries) > 0)) {
+        (has_no_names || count_groups_in(sheet, sheet->group_column, submissions) > 0)) {
         return sheet->group_column;
     }
     for (size_t column = 2; column < sheet->mark_column; column++) {
         if (column != sheet->name_columns[0] &&
-            2 * count_groups_in(sheet, column, entries) > entries->count) {
+            2 * count_groups_in(sheet, column, submissions) > submissions->count) {
             return column;
         }
     }
     return NO_COLUMN;
 }
 
-static bool find_moodle_keys(sheet_t *sheet, const entries_t *entries, problem_t *problem)
+static bool find_moodle_columns(sheet_t *sheet, const submissions_t *submissions,
+                                problem_t *problem)
 {
     size_t column = sheet->id_column;
     if (column == NO_COLUMN) {
         column = sheet_column_titled(sheet, "Identifier");
     }
     read_as_worksheet(sheet, column != NO_COLUMN ? column : 0);
-    sheet->group_column = find_worksheet_groups(sheet, entries);
+    sheet->group_column = find_worksheet_groups(sheet, submissions);
     return sheet->id_column != NO_COLUMN || FAIL(problem, NEEDS_WORKSHEET);
 }
 
@@ -129,18 +130,18 @@ typedef struct {
  * column, numbers count only under a title such as "SID", and if they place half of the class.
  * A submission that has a group's name says nothing of where the students' ids are.
  */
-static placing_t place_by(const sheet_t *sheet, size_t column, const roster_t *roster)
+static placing_t place_by(const sheet_t *sheet, size_t column, const download_t *download)
 {
-    const entries_t *entries = &roster->entries;
-    placing_t placing = {column, 0, new_array(entries->count, sizeof(size_t))};
-    bool is_platforms = is_platforms_column(sheet, column, roster->naming);
+    const submissions_t *submissions = &download->submissions;
+    placing_t placing = {column, 0, new_array(submissions->count, sizeof(size_t))};
+    bool is_platforms = is_platforms_column(sheet, column, download->naming);
     bool takes_numbers = is_platforms || is_titled_as_ids(sheet, column), has_words = false;
     rows_t by_id = rows_by_id(sheet, column), by_group = rows_by_group(sheet, sheet->group_column);
     size_t students = 0;
-    for (size_t i = 0; i < entries->count; i++) {
+    for (size_t i = 0; i < submissions->count; i++) {
         rows_t found = {0};
-        if (is_platforms || rows_in_group(&by_group, &entries->items[i]).count == 0) {
-            found = rows_with_id(&by_id, &entries->items[i]);
+        if (is_platforms || rows_in_group(&by_group, &submissions->items[i]).count == 0) {
+            found = rows_with_id(&by_id, &submissions->items[i]);
             students++;
         }
         bool is_word = found.count > 0 && !is_all_digits(found.items[0].key);
@@ -158,19 +159,19 @@ static placing_t place_by(const sheet_t *sheet, size_t column, const roster_t *r
 }
 
 /* Whether `other` places enough of the class to be taken seriously, and tells a different story. */
-static bool is_a_rival(const placing_t *best, const placing_t *other, size_t entry_count,
+static bool is_a_rival(const placing_t *best, const placing_t *other, size_t submission_count,
                        size_t row_count)
 {
     if (other->count == 0 || 2 * other->count < best->count) {
         return false;
     }
     bool *is_taken = new_array(row_count, sizeof(bool)), conflicts = false;
-    for (size_t i = 0; i < entry_count; i++) {
+    for (size_t i = 0; i < submission_count; i++) {
         if (best->rows[i] != NO_ROW) {
             is_taken[best->rows[i]] = true;
         }
     }
-    for (size_t i = 0; i < entry_count; i++) {
+    for (size_t i = 0; i < submission_count; i++) {
         size_t row = other->rows[i];
         if (row != NO_ROW && row != best->rows[i]) {
             conflicts |= best->rows[i] != NO_ROW || is_taken[row] || other->count == best->count;
@@ -189,20 +190,20 @@ static bool may_hold_ids(const sheet_t *sheet, size_t column, naming_t naming, b
     return !has_platforms || is_platforms_column(sheet, column, naming);
 }
 
-static bool find_id_column(sheet_t *sheet, const roster_t *roster, problem_t *problem)
+static bool choose_id_column(sheet_t *sheet, const download_t *download, problem_t *problem)
 {
     bool has_platforms = false;
     for (size_t column = 0; column < sheet->column_count; column++) {
-        has_platforms |= is_platforms_column(sheet, column, roster->naming);
+        has_platforms |= is_platforms_column(sheet, column, download->naming);
     }
-    if (roster->naming == NAMING_CANVAS && !has_platforms) {
+    if (download->naming == NAMING_CANVAS && !has_platforms) {
         return FAIL(problem, "a Canvas gradebook has a column titled ID, and this has none; name "
                              "the column of ids with --key");
     }
     placing_t best = {.column = NO_COLUMN};
     for (size_t column = 0; column < sheet->column_count; column++) {
-        if (may_hold_ids(sheet, column, roster->naming, has_platforms)) {
-            placing_t placing = place_by(sheet, column, roster);
+        if (may_hold_ids(sheet, column, download->naming, has_platforms)) {
+            placing_t placing = place_by(sheet, column, download);
             if (placing.count > best.count) {
                 free(best.rows);
                 best = placing;
@@ -213,9 +214,9 @@ static bool find_id_column(sheet_t *sheet, const roster_t *roster, problem_t *pr
     }
     bool ok = true;
     for (size_t column = 0; ok && best.count > 0 && column < sheet->column_count; column++) {
-        if (may_hold_ids(sheet, column, roster->naming, has_platforms)) {
-            placing_t other = place_by(sheet, column, roster);
-            ok = !is_a_rival(&best, &other, roster->entries.count, sheet->csv.row_count) ||
+        if (may_hold_ids(sheet, column, download->naming, has_platforms)) {
+            placing_t other = place_by(sheet, column, download);
+            ok = !is_a_rival(&best, &other, download->submissions.count, sheet->csv.row_count) ||
                  FAIL(problem,
                       "columns %zu and %zu of the gradebook both match the submissions, and "
                       "disagree; name the column of ids with --key",
@@ -228,7 +229,8 @@ static bool find_id_column(sheet_t *sheet, const roster_t *roster, problem_t *pr
     return ok;
 }
 
-bool find_keys(sheet_t *sheet, const char *key, const roster_t *roster, problem_t *problem)
+bool find_id_columns(sheet_t *sheet, const char *key, const download_t *download,
+                     problem_t *problem)
 {
     if (key != NULL && !sheet_find_column(sheet, key, &sheet->id_column, problem)) {
         return false;
@@ -237,10 +239,10 @@ bool find_keys(sheet_t *sheet, const char *key, const roster_t *roster, problem_
         return FAIL(problem, "--column names the gradebook's column of ids");
     }
     bool ok = true;
-    if (roster->naming == NAMING_MOODLE) {
-        ok = find_moodle_keys(sheet, &roster->entries, problem);
+    if (download->naming == NAMING_MOODLE) {
+        ok = find_moodle_columns(sheet, &download->submissions, problem);
     } else if (key == NULL) {
-        ok = find_id_column(sheet, roster, problem);
+        ok = choose_id_column(sheet, download, problem);
     }
     if (sheet->name_columns[0] == sheet->id_column && sheet->name_columns[1] == NO_COLUMN) {
         sheet->name_columns[0] = NO_COLUMN; /* whatever its title, it holds ids */

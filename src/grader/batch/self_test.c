@@ -1,5 +1,5 @@
-/* canary.c - telling the machine's faults from a student's. */
-#include "grader/batch/canary.h"
+/* self_test.c - telling the machine's faults from a student's. */
+#include "grader/batch/self_test.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -7,11 +7,11 @@
 #include "base/files.h"
 #include "base/settings.h"
 #include "diagnose/symptom.h"
-#include "grader/batch/submission.h"
+#include "grader/batch/builder.h"
 #include "run/validate.h"
 #include "run/watched_replay.h"
 
-static trace_t canary_trace(void)
+static trace_t self_test_trace(void)
 {
     trace_builder_t builder = {0};
     trace_add(&builder, (request_t){.kind = OP_MALLOC, .size = 1, .line = 1});
@@ -19,11 +19,11 @@ static trace_t canary_trace(void)
     return trace_finish(&builder, "canary", LAYOUT_CLASSIC, WEIGHT_BOTH);
 }
 
-static failure_t run_canary(submission_t *submission, const trace_t *trace,
-                            const run_params_t *params, build_t build)
+static failure_t run_known_good(builder_t *builder, const trace_t *trace,
+                                const run_params_t *params, build_t build)
 {
-    allocator_facts_t facts = {.rules = submission->rules};
-    subject_t subject = submission_subject(submission, &facts);
+    allocator_facts_t facts = {.rules = builder->rules};
+    subject_t subject = builder_subject(builder, &facts);
     launch_t launch;
     subject_launch(&subject, BUILD_PLAIN, &launch);
     failure_t failure = validate_trace(&launch, trace, params, NULL, NULL).failure;
@@ -56,29 +56,28 @@ static bool give_cause(const char *said, problem_t *problem)
     return false;
 }
 
-bool canary_lives(workshop_t *workshop, const char *name, const run_params_t *params, build_t build,
-                  problem_t *problem)
+bool self_test_passes(workspace_t *workspace, const char *name, const run_params_t *params,
+                      build_t build, problem_t *problem)
 {
     run_params_t plain = {.heap_limit = params->heap_limit,
                           .alignment = params->alignment,
                           .call_limit = CALL_TIME_LIMIT};
-    trace_t trace = canary_trace();
-    source_t source = {.path = join_path(workshop->folder, "canary/mm.c")};
-    submission_t submission;
-    bool lives = submission_open(&submission, workshop, name, &source, "",
-                                 &(suite_t){.traces = &trace, .count = 1}, &plain, problem);
-    if (lives && !submission_build(&submission)) {
-        lives = give_cause(text_string(&submission.log), problem);
+    trace_t trace = self_test_trace();
+    source_t source = {.path = join_path(workspace->folder, "self_test/mm.c")};
+    builder_t builder;
+    bool lives = builder_open(&builder, workspace, name, &source, "",
+                              &(suite_t){.traces = &trace, .count = 1}, &plain, problem);
+    if (lives && !builder_build(&builder)) {
+        lives = give_cause(text_string(&builder.log), problem);
     } else if (lives) {
-        failure_t failure = run_canary(&submission, &trace, &plain, build);
+        failure_t failure = run_known_good(&builder, &trace, &plain, build);
         if (failure.fault != FAULT_NONE && failure.diagnosis.message.length == 0) {
             describe_symptom(&failure.diagnosis.message, &failure, &trace);
         }
-        message_add_lines(&failure.diagnosis.message, &submission.watch_log);
-        lives =
-            failure.fault == FAULT_NONE || give_cause(text_string(&submission.watch_log), problem);
+        message_add_lines(&failure.diagnosis.message, &builder.watch_log);
+        lives = failure.fault == FAULT_NONE || give_cause(text_string(&builder.watch_log), problem);
     }
-    submission_close(&submission);
+    builder_close(&builder);
     free(source.path);
     trace_free(&trace);
     return lives;

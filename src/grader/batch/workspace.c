@@ -1,5 +1,5 @@
-/* workshop.c - the files that mlab carries, and the toolchains that can build with them. */
-#include "grader/batch/workshop.h"
+/* workspace.c - the files that mlab carries, and the toolchains that can build with them. */
+#include "grader/batch/workspace.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -40,16 +40,16 @@ static bool has_program(const char *command)
     return found;
 }
 
-static bool unpack_embedded(workshop_t *workshop, problem_t *problem)
+static bool unpack_embedded(workspace_t *workspace, problem_t *problem)
 {
     bool ok = true;
-    mode_t mask = umask(WORKSHOP_UMASK);
-    for (const embedded_t *file = embedded_workshop; ok && file->path != NULL; file++) {
-        char *path = join_path(workshop->folder, file->path);
+    mode_t mask = umask(WORKSPACE_UMASK);
+    for (const embedded_t *file = embedded_workspace; ok && file->path != NULL; file++) {
+        char *path = join_path(workspace->folder, file->path);
         char *folder = folder_of(path);
         ok = make_folder(folder, problem) && write_file(path, file->data, file->size, problem);
         if (starts_with(file->path, "runner/")) {
-            strings_add(&workshop->native.runner, path);
+            strings_add(&workspace->native.child_objects, path);
         }
         free(folder);
         free(path);
@@ -58,66 +58,66 @@ static bool unpack_embedded(workshop_t *workshop, problem_t *problem)
     return ok;
 }
 
-bool workshop_open(workshop_t *workshop, bool sandboxed, const char *user, problem_t *problem)
+bool workspace_open(workspace_t *workspace, bool sandboxed, const char *user, problem_t *problem)
 {
-    *workshop = (workshop_t){.sandboxed = sandboxed};
+    *workspace = (workspace_t){.sandboxed = sandboxed};
     if (!has_program(native_compiler())) {
         return FAIL(problem, "cannot find the C compiler \"%s\"; install one, or set CC",
                     native_compiler());
     }
-    if ((user != NULL && !sandbox_find_account(user, &workshop->account, problem)) ||
-        !scratch_open(&workshop->scratch, problem)) {
+    if ((user != NULL && !sandbox_find_account(user, &workspace->account, problem)) ||
+        !scratch_open(&workspace->scratch, problem)) {
         return false;
     }
     if (user != NULL) {
-        chmod(workshop->scratch.path, 0711);
+        chmod(workspace->scratch.path, 0711);
     }
-    workshop->folder = join_path(workshop->scratch.path, "workshop");
-    workshop->native = (toolchain_t){
+    workspace->folder = join_path(workspace->scratch.path, "workspace");
+    workspace->native = (toolchain_t){
         .compiler = new_string("%s" WORD_FLAG, native_compiler()),
         .link_flags = "",
     };
-    return unpack_embedded(workshop, problem);
+    return unpack_embedded(workspace, problem);
 }
 
 static void free_toolchain(toolchain_t *toolchain)
 {
     free(toolchain->compiler);
     free(toolchain->emulator);
-    strings_free(&toolchain->runner);
+    strings_free(&toolchain->child_objects);
     free(toolchain->baseline);
     *toolchain = (toolchain_t){0};
 }
 
-void workshop_close(workshop_t *workshop)
+void workspace_close(workspace_t *workspace)
 {
-    scratch_close(&workshop->scratch);
-    free_toolchain(&workshop->native);
-    free_toolchain(&workshop->narrow);
-    free(workshop->folder);
-    *workshop = (workshop_t){0};
+    scratch_close(&workspace->scratch);
+    free_toolchain(&workspace->native);
+    free_toolchain(&workspace->for_32_bit);
+    free(workspace->folder);
+    *workspace = (workspace_t){0};
 }
 
-bool workshop_make_folder(const workshop_t *workshop, const char *folder, problem_t *problem)
+bool workspace_make_folder(const workspace_t *workspace, const char *folder, problem_t *problem)
 {
-    const account_t *account = &workshop->account;
+    const account_t *account = &workspace->account;
     return make_folder(folder, problem) &&
            (!account->is_other || chown(folder, account->user, account->group) == 0 ||
             FAIL(problem, "cannot give %s to another user: %s", folder, strerror(errno)));
 }
 
-sandbox_t workshop_sandbox(const workshop_t *workshop, const char *folder, filter_t filter,
-                           uint64_t memory)
+sandbox_t workspace_sandbox(const workspace_t *workspace, const char *folder, filter_t filter,
+                            uint64_t memory)
 {
-    return (sandbox_t){.enabled = workshop->sandboxed,
-                       .account = workshop->account,
+    return (sandbox_t){.enabled = workspace->sandboxed,
+                       .account = workspace->account,
                        .folder = folder,
-                       .workshop = workshop->folder,
+                       .workspace = workspace->folder,
                        .filter = filter,
                        .memory = memory};
 }
 
-uint64_t workshop_fingerprint(const workshop_t *workshop, const char *argv0)
+uint64_t workspace_fingerprint(const workspace_t *workspace, const char *argv0)
 {
     enum { MAX_PROGRAM_BYTES = 256 << 20 };
     text_t all = {0};
@@ -127,10 +127,10 @@ uint64_t workshop_fingerprint(const workshop_t *workshop, const char *argv0)
         text_printf(&all, "%ld %f", (long)getpid(), clock_now()); /* so that nothing is recalled */
     }
     strings_t command = {0};
-    strings_add_words(&command, workshop->native.compiler);
+    strings_add_words(&command, workspace->native.compiler);
     strings_add(&command, "--version");
     run_command(command.items, (confinement_t){0}, SECONDS_TO_BUILD, &all);
-    text_add(&all, workshop->native.compiler);
+    text_add(&all, workspace->native.compiler);
     uint64_t hash = hash_bytes(0, all.data, all.length);
     strings_free(&command);
     text_free(&all);
@@ -145,45 +145,45 @@ static void enter_folder(const void *folder)
     if (chdir(folder) != 0) {
         _exit(EXIT_NOT_STARTED);
     }
-    umask(WORKSHOP_UMASK);
+    umask(WORKSPACE_UMASK);
 }
 
-static bool succeeds(const workshop_t *workshop, const char *program, const char *arguments)
+static bool succeeds(const workspace_t *workspace, const char *program, const char *arguments)
 {
     strings_t command = {0};
     strings_add_words(&command, program);
     strings_add_words(&command, arguments);
     text_t output = {0};
-    command_end_t end = run_command(command.items, (confinement_t){enter_folder, workshop->folder},
+    command_end_t end = run_command(command.items, (confinement_t){enter_folder, workspace->folder},
                                     SECONDS_TO_BUILD, &output);
     text_free(&output);
     strings_free(&command);
     return end == COMMAND_SUCCEEDED;
 }
 
-static bool build_runner(const workshop_t *workshop, const char *compiler)
+static bool build_child_program(const workspace_t *workspace, const char *compiler)
 {
     text_t arguments = {0};
     text_add(&arguments, "-std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 "
                          "-I. -Isrc -O2 -c -o runner32.o src/child/main.c");
-    for (const embedded_t *file = embedded_workshop; file->path != NULL; file++) {
+    for (const embedded_t *file = embedded_workspace; file->path != NULL; file++) {
         bool is_apart = ends_with(file->path, "adapter.c") || ends_with(file->path, "/mm.c") ||
                         ends_with(file->path, "/main.c");
         if (ends_with(file->path, ".c") && !is_apart) { /* as one unit, which is quicker */
             text_printf(&arguments, " -include %s", file->path);
         }
     }
-    bool built = succeeds(workshop, compiler, arguments.data) &&
-                 succeeds(workshop, compiler, "-static runner32.o -o baseline32");
+    bool built = succeeds(workspace, compiler, arguments.data) &&
+                 succeeds(workspace, compiler, "-static runner32.o -o baseline32");
     text_free(&arguments);
     return built;
 }
 
 /* Adds two lines: the compiler, and the emulator if one is needed. Or nothing. */
-static void search_for_32_bit(const workshop_t *workshop, text_t *found)
+static void search_for_32_bit(const workspace_t *workspace, text_t *found)
 {
     static const char probe[] = "#include <errno.h>\nint main(void) { return sizeof(long) - 4; }\n";
-    char *path = join_path(workshop->folder, "probe.c"),
+    char *path = join_path(workspace->folder, "probe.c"),
          *multilib = new_string("%s -m32", native_compiler());
     const char *const compilers[] = {multilib, "i686-linux-gnu-gcc"};
     const char *const emulators[] = {"", "qemu-i386", "qemu-i386-static"};
@@ -191,10 +191,10 @@ static void search_for_32_bit(const workshop_t *workshop, text_t *found)
     problem_t ignored;
     write_file(path, probe, strlen(probe), &ignored);
     for (size_t c = 0; c < LENGTH(compilers) && found->length == 0; c++) {
-        bool compiles = succeeds(workshop, compilers[c], "-static probe.c -o probe");
+        bool compiles = succeeds(workspace, compilers[c], "-static probe.c -o probe");
         for (size_t e = natively ? 0 : 1; compiles && e < LENGTH(emulators); e++) {
-            if (succeeds(workshop, emulators[e], "./probe")) {
-                if (build_runner(workshop, compilers[c])) {
+            if (succeeds(workspace, emulators[e], "./probe")) {
+                if (build_child_program(workspace, compilers[c])) {
                     text_printf(found, "%s\n%s", compilers[c], emulators[e]);
                 }
                 break;
@@ -206,15 +206,15 @@ static void search_for_32_bit(const workshop_t *workshop, text_t *found)
 }
 
 /* The workers share one search and one build, through a file and a lock. */
-static text_t recall_32_bit(const workshop_t *workshop)
+static text_t recall_32_bit(const workspace_t *workspace)
 {
-    char *memo = join_path(workshop->folder, "32-bit"),
-         *lock_path = join_path(workshop->folder, "lock");
+    char *memo = join_path(workspace->folder, "32-bit"),
+         *lock_path = join_path(workspace->folder, "lock");
     int lock = open(lock_path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
     text_t found = {0};
     problem_t ignored;
     if (lock >= 0 && lockf(lock, F_LOCK, 0) == 0 && !read_file(memo, 1 << 20, &found, &ignored)) {
-        search_for_32_bit(workshop, &found);
+        search_for_32_bit(workspace, &found);
         write_file(memo, text_string(&found), found.length, &ignored);
     }
     close(lock);
@@ -223,22 +223,23 @@ static text_t recall_32_bit(const workshop_t *workshop)
     return found;
 }
 
-const toolchain_t *workshop_32_bit(workshop_t *workshop)
+const toolchain_t *workspace_32_bit_toolchain(workspace_t *workspace)
 {
-    if (!workshop->looked_for_narrow) {
-        workshop->looked_for_narrow = true;
-        text_t found = recall_32_bit(workshop);
+    if (!workspace->has_looked_for_32_bit) {
+        workspace->has_looked_for_32_bit = true;
+        text_t found = recall_32_bit(workspace);
         const char *newline = strchr(text_string(&found), '\n');
         if (newline != NULL) {
-            workshop->narrow = (toolchain_t){
+            workspace->for_32_bit = (toolchain_t){
                 .compiler = new_string("%.*s", (int)(newline - found.data), found.data),
                 .emulator = newline[1] != '\0' ? find_program(newline + 1) : NULL,
-                .baseline = join_path(workshop->folder, "baseline32"),
+                .baseline = join_path(workspace->folder, "baseline32"),
                 .link_flags = "-static",
             };
-            strings_take(&workshop->narrow.runner, join_path(workshop->folder, "runner32.o"));
+            strings_take(&workspace->for_32_bit.child_objects,
+                         join_path(workspace->folder, "runner32.o"));
         }
         text_free(&found);
     }
-    return workshop->narrow.compiler != NULL ? &workshop->narrow : NULL;
+    return workspace->for_32_bit.compiler != NULL ? &workspace->for_32_bit : NULL;
 }
