@@ -110,15 +110,15 @@ diagnose/checker_test.c~plants~killed~if (is_inconclusive(&result.failure)) {~if
 diagnose/checker_test.c~plants~accepts_rejects~if (!accepts_unchanged_heap(tester)) {~if (false) {
 diagnose/checker_test.c~plants~accepts_rejects~if (answer == SAYS_BROKEN) {~if (answer != SAYS_SOUND) {
 child/hooks.c~work~cache_in_the_stack~stack_wipe(hooks.stack_used);~
-grader/download/choose.c~marks~last_copy~copy_number(path) > (last_copy != NULL ? copy_number(last_copy) : 0)~copy_number(path) > 0 && last_copy == NULL
-grader/download/choose.c~marks~last_copy~return candidates->count == 1 ?~return last_copy == NULL && candidates->count >= 1 ?
+grader/download/choose.c~marks~last_copy~copy_number(path) > highest~copy_number(path) > 0 && last_copy == NULL
+grader/download/choose.c~marks~last_copy~return last_copy;~return last_copy != NULL ? last_copy : candidates->items[0];
 grader/marks/match.c~marks~two_submissions_fit~held->kind = CLAIM_AMBIGUOUS;~*held = claim;
 grader/marks/id_column.c~marks~no_rival~is_titled_as_ids(sheet, column)~is_titled_as_ids(sheet, 0)
 grader/marks/id_column.c~marks~no_rival~conflicts |=~conflicts &=
 grader/marks/gradebook.c~marks~deadline_kept~filler->marks[claim.entry] >= 0~filler->marks[claim.entry] >= -1
 grader/marks/gradebook.c~marks~autolabs_file~ || filler->marks[i] < 0 || was_held_back~ || was_held_back
 grader/marks/output.c~marks~very_mark~marks[i] = grade.mark;~marks[i] = grade.score.util_points + grade.score.speed_points;
-grader/download/recognise.c~marks~explain_the_class~fitting > count_strays(folder, &rest)~fitting > 0
+grader/download/recognise.c~marks~explain_the_class~fitting > count_possible_work(folder, &rest)~fitting > 0
 judge/judge.c~edges~one_byte~end_of(before) > block.offset || (after~end_of(before) > block.offset + 1 || (after
 judge/judge.c~edges~one_byte~seen.heap_size > judge->heap_limit~seen.heap_size > 2 * judge->heap_limit
 judge/rules.c~edges~one_byte~"unwatched", PENALTY_UNWATCHED~"unwatched", PENALTY_PAST_BREAK
@@ -131,7 +131,7 @@ grader/marks/match.c~marks~canvas_group~naming == NAMING_CANVAS && !id_is_a_memb
 grader/marks/gradebook.c~marks~words_in_a_cell~!is_empty && !parse_decimal(old, &old_number)~false
 grader/marks/output.c~marks~keeps_its_points~grade.has_grade && !outcome_is_unfinished(outcome)~grade.has_grade
 grader/batch/outcome.c~marks~not_found_or~return was_tried &&~return
-grader/download/archive.c~marks~are_damaged~matches_checksums(listed, data)~true
+grader/download/archive.c~marks~are_damaged~matches_checksums(zip_members, data)~true
 EDITS
 echo "$((tried - survived)) passed, $survived failed"
 [ $survived -eq 0 ]

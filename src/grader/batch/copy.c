@@ -222,6 +222,15 @@ bool copy_mentions(const copy_t *copy, const char *words)
     return mentions;
 }
 
+text_t read_students_file(const char *path)
+{
+    text_t text = {0};
+    problem_t ignored;
+    read_file(path, MAX_SOURCE_BYTES, &text, &ignored);
+    decode_text(&text);
+    return text;
+}
+
 void copy_free(copy_t *copy)
 {
     free(copy->path);

@@ -34,6 +34,9 @@ bool copy_source(const source_t *source, const char *destination, copy_t *copy, 
 /* Whether any of the copied files has these words in it. */
 bool copy_mentions(const copy_t *copy, const char *words);
 
+/* A file's text as UTF-8, to search it. It is empty if the file is unreadable or too large. */
+text_t read_students_file(const char *path);
+
 void copy_free(copy_t *copy);
 
 #endif

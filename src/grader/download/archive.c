@@ -15,6 +15,9 @@ enum { SECONDS_TO_UNPACK = 120, LONGEST_PATH = 1000, LONGEST_PART = 230, MOST_NO
 
 enum { SMALL_FILE = 64 << 10 };
 
+/* Where a tar has the word "ustar". */
+enum { TAR_MAGIC_AT = 257 };
+
 typedef struct {
     const workspace_t *workspace;
     const char *destination;
@@ -50,7 +53,7 @@ bool is_archive(const char *name)
  * Traces and large binary files are not unpacked, since a class's copies of the handout would fill
  * the disk. Any other file may be one that the allocator includes, whatever its name.
  */
-static bool may_matter(const member_t *member, const text_t *data)
+static bool may_be_source(const member_t *member, const text_t *data)
 {
     static const char *const extensions[] = {"c", "h", "inc", "def", "txt", "yml"};
     if (member->size <= SMALL_FILE || is_archive(member->name) ||
@@ -61,19 +64,18 @@ static bool may_matter(const member_t *member, const text_t *data)
     return !is_binary && !has_extension(member->name, "rep");
 }
 
-/*
- * The command that writes it out unpacked; or NULL if it is not compressed in a way that we know.
- */
-static const char *unpacker_for(const text_t *data)
+/* The command that decompresses the data; or NULL, if it is not compressed in a way we know. */
+static const char *decompressor_for(const text_t *data)
 {
     static const char *const by_magic[][2] = {{"PK", "unzip -qq -p"},
                                               {"\x1f\x8b", "gzip -dc"},
                                               {"BZh", "bzip2 -dc"},
-                                              {"\xfd"
-                                               "7zXZ",
-                                               "xz -dc"}};
-    bool is_tar = data->length > 262 && starts_with(data->data + 257, "ustar");
-    for (size_t i = 0; !is_tar && i < LENGTH(by_magic); i++) {
+                                              {"\xfd\x37zXZ", "xz -dc"}};
+    /* A tar starts with a file's name, which could look like any of those. */
+    if (data->length > TAR_MAGIC_AT && starts_with(data->data + TAR_MAGIC_AT, "ustar")) {
+        return NULL;
+    }
+    for (size_t i = 0; i < LENGTH(by_magic); i++) {
         if (starts_with(text_string(data), by_magic[i][0])) {
             return by_magic[i][1];
         }
@@ -81,7 +83,7 @@ static const char *unpacker_for(const text_t *data)
     return NULL;
 }
 
-static bool is_a_kind_that_opens(const text_t *data, problem_t *problem)
+static bool check_format(const text_t *data, problem_t *problem)
 {
     static const char *const by_magic[][2] = {
         {"7z\xbc\xaf", "7z"}, {"Rar!\x1a", "rar"}, {"\x28\xb5\x2f\xfd", "zstd"}};
@@ -93,19 +95,19 @@ static bool is_a_kind_that_opens(const text_t *data, problem_t *problem)
     return true;
 }
 
-static bool too_large(opener_t *opener)
+static bool fail_as_too_large(opener_t *opener)
 {
     return FAIL(opener->problem, "it holds more than %zu MB", opener->limits.bytes >> 20);
 }
 
-static bool judge_end(opener_t *opener, command_end_t end, const char *tool)
+static bool check_tool_status(opener_t *opener, command_end_t end, const char *tool)
 {
     opener->host_failed = end == COMMAND_NOT_STARTED || end == COMMAND_KILLED;
     if (opener->host_failed) {
         return FAIL(opener->problem, "%s could not be run; is it installed?", tool);
     }
     if (end == COMMAND_SAID_TOO_MUCH) {
-        return too_large(opener);
+        return fail_as_too_large(opener);
     }
     if (end == COMMAND_TIMED_OUT) {
         return FAIL(opener->problem, "%s did not finish in %d seconds", tool, SECONDS_TO_UNPACK);
@@ -114,11 +116,12 @@ static bool judge_end(opener_t *opener, command_end_t end, const char *tool)
 }
 
 /*
- * The tool sees a copy, in a folder of its own. Replaces `data` with what it writes. `listed` are a
- * zip's members, or NULL. unzip also fails for a mere warning, as on many names that are not
- * ASCII, so the zip's own checksums have the last word.
+ * Replaces `data` with its decompressed form. The tool sees only a copy, in a folder of its own.
+ * `zip_members` is NULL unless the data is a zip. unzip also reports failure for a mere warning, as
+ * it does for many names that are not ASCII, so we accept its output whenever the zip's checksums
+ * match.
  */
-static bool decompress(opener_t *opener, const char *unpacker, const members_t *listed,
+static bool decompress(opener_t *opener, const char *decompressor, const members_t *zip_members,
                        text_t *data)
 {
     char *folder = new_string("%s.packed", opener->destination),
@@ -131,14 +134,14 @@ static bool decompress(opener_t *opener, const char *unpacker, const members_t *
     text_free(data);
     if (ok) {
         strings_t command = {0};
-        strings_add_words(&command, unpacker);
+        strings_add_words(&command, decompressor);
         strings_add(&command, copy);
         sandbox_t sandbox = workspace_sandbox(opener->workspace, folder, FILTER_TOOLS, GIGABYTE);
         command_end_t end = run_for_data(command.items, sandbox_confinement(&sandbox),
                                          SECONDS_TO_UNPACK, opener->limits.bytes, data);
         bool only_warned =
-            end == COMMAND_FAILED && listed != NULL && matches_checksums(listed, data);
-        ok = only_warned || judge_end(opener, end, command.items[0]);
+            end == COMMAND_FAILED && zip_members != NULL && matches_checksums(zip_members, data);
+        ok = only_warned || check_tool_status(opener, end, command.items[0]);
         strings_free(&command);
     }
     remove_tree(folder);
@@ -147,41 +150,62 @@ static bool decompress(opener_t *opener, const char *unpacker, const members_t *
     return ok;
 }
 
-static uint64_t end_of_last(const members_t *members)
+static uint64_t total_size(const members_t *zip_members)
 {
-    return members->count == 0
-               ? 0
-               : members->items[members->count - 1].at + members->items[members->count - 1].size;
+    if (zip_members->count == 0) {
+        return 0;
+    }
+    const member_t *last = &zip_members->items[zip_members->count - 1];
+    return last->at + last->size;
 }
 
-/* Leaves in `data` the bytes that the members' places refer to. */
+static bool read_zip(opener_t *opener, const char *decompressor, text_t *data, members_t *members)
+{
+    if (!read_zip_members(data, opener->limits.files, members, opener->problem)) {
+        return false;
+    }
+    if (members->count == 0) {
+        return true;
+    }
+    if (total_size(members) > opener->limits.bytes) {
+        return fail_as_too_large(opener);
+    }
+    if (!decompress(opener, decompressor, members, data)) {
+        return false;
+    }
+    return data->length == total_size(members) ||
+           FAIL(opener->problem, "its contents are not the size that it says");
+}
+
+/* Lists the members, and decompresses `data`, so that each member's bytes can be found in it. */
 static bool read_members(opener_t *opener, text_t *data, members_t *members)
 {
-    const char *unpacker = unpacker_for(data);
-    problem_t *problem = opener->problem;
-    if (unpacker == NULL || !is_zip(data)) {
-        return (unpacker == NULL || decompress(opener, unpacker, NULL, data)) &&
-               read_tar_members(data, opener->limits.files, members, problem);
+    const char *decompressor = decompressor_for(data);
+    if (decompressor != NULL && is_zip(data)) {
+        return read_zip(opener, decompressor, data, members);
     }
-    return read_zip_members(data, opener->limits.files, members, problem) &&
-           (end_of_last(members) <= opener->limits.bytes || too_large(opener)) &&
-           (members->count == 0 || (decompress(opener, unpacker, members, data) &&
-                                    (data->length == end_of_last(members) ||
-                                     FAIL(problem, "its contents are not the size that it says"))));
+    if (decompressor != NULL && !decompress(opener, decompressor, NULL, data)) {
+        return false;
+    }
+    return read_tar_members(data, opener->limits.files, members, opener->problem);
 }
 
 typedef enum { NAME_PLAIN, NAME_HIDDEN, NAME_UNSAFE } name_kind_t;
 
 static name_kind_t kind_of_name(const char *name)
 {
-    name_kind_t kind =
-        name[0] == '/' || name[0] == '\0' || strlen(name) > LONGEST_PATH ? NAME_UNSAFE : NAME_PLAIN;
-    for (const char *part = name; kind != NAME_UNSAFE && *part != '\0'; part += strspn(part, "/")) {
+    if (name[0] == '/' || name[0] == '\0' || strlen(name) > LONGEST_PATH) {
+        return NAME_UNSAFE;
+    }
+    name_kind_t kind = NAME_PLAIN;
+    for (const char *part = name; *part != '\0'; part += strspn(part, "/")) {
         size_t length = strcspn(part, "/");
-        if (length > LONGEST_PART || (length == 2 && starts_with(part, ".."))) {
-            kind = NAME_UNSAFE;
-        } else if ((part[0] == '.' && (length > 1 || part[1] == '\0')) ||
-                   starts_with(part, "__MACOSX/")) {
+        bool is_parent = length == 2 && starts_with(part, "..");
+        if (is_parent || length > LONGEST_PART) {
+            return NAME_UNSAFE;
+        }
+        bool is_dot_file = part[0] == '.' && !starts_with(part, "./");
+        if (is_dot_file || starts_with(part, "__MACOSX/")) {
             kind = NAME_HIDDEN;
         }
         part += length;
@@ -189,11 +213,14 @@ static name_kind_t kind_of_name(const char *name)
     return kind;
 }
 
-/* A name that is a file in one member and a folder in another is the archive's fault. */
+/*
+ * A write that fails is the machine's fault, unless the archive uses one name for both a file and a
+ * folder.
+ */
 static bool write_member(opener_t *opener, const member_t *member, const text_t *data)
 {
     char *path = join_path(opener->destination, member->name), *folder = folder_of(path);
-    size_t size = may_matter(member, data) ? (size_t)member->size : 0;
+    size_t size = may_be_source(member, data) ? (size_t)member->size : 0;
     bool ok = make_folder(folder, opener->problem) &&
               write_file(path, text_string(data) + member->at, size, opener->problem);
     if (!ok) {
@@ -210,31 +237,49 @@ static bool write_member(opener_t *opener, const member_t *member, const text_t 
     return ok;
 }
 
+static void note_unsafe_member(const member_t *member, strings_t *notes)
+{
+    const char *why = "it is a link or a special file";
+    if (member->is_file) {
+        why = "its name is too long, or leads outside";
+    }
+    strings_take(notes, new_string("passed over %.200s in an archive: %s", member->name, why));
+}
+
 static bool write_members(opener_t *opener, const members_t *members, const text_t *data,
                           strings_t *notes)
 {
     bool ok = make_folder(opener->destination, opener->problem);
     opener->host_failed = !ok;
-    size_t left_out = 0;
-    for (const member_t *member = members->items;
-         ok && member != NULL && member < members->items + members->count; member++) {
+    size_t unsafe = 0;
+    for (size_t i = 0; ok && i < members->count; i++) {
+        const member_t *member = &members->items[i];
         name_kind_t kind = kind_of_name(member->name);
-        if (kind == NAME_UNSAFE || (kind == NAME_PLAIN && !member->is_file)) {
-            if (left_out++ < MOST_NOTES) {
-                strings_take(notes,
-                             new_string("passed over %.200s in an archive: %s", member->name,
-                                        member->is_file ? "its name is too long, or leads outside"
-                                                        : "it is a link or a special file"));
+        if (kind == NAME_HIDDEN) {
+            continue;
+        }
+        if (kind == NAME_UNSAFE || !member->is_file) {
+            if (unsafe++ < MOST_NOTES) {
+                note_unsafe_member(member, notes);
             }
-        } else if (kind == NAME_PLAIN &&
-                   (opener->limits.keeps_every_name || may_matter(member, data))) {
+        } else if (opener->limits.keeps_every_name || may_be_source(member, data)) {
             ok = write_member(opener, member, data);
         }
     }
-    if (left_out > MOST_NOTES) {
-        strings_take(notes, new_string("passed over %zu more like those", left_out - MOST_NOTES));
+    if (unsafe > MOST_NOTES) {
+        strings_take(notes, new_string("passed over %zu more like those", unsafe - MOST_NOTES));
     }
     return ok;
+}
+
+static bool read_archive(opener_t *opener, const char *path, text_t *data)
+{
+    struct stat status;
+    if (stat(path, &status) == 0 && (uint64_t)status.st_size > opener->limits.bytes) {
+        return fail_as_too_large(opener);
+    }
+    opener->host_failed = !read_file(path, opener->limits.bytes, data, opener->problem);
+    return !opener->host_failed;
 }
 
 archive_end_t archive_unpack(const workspace_t *workspace, const char *path,
@@ -244,15 +289,9 @@ archive_end_t archive_unpack(const workspace_t *workspace, const char *path,
     opener_t opener = {workspace, destination, limits, false, problem};
     text_t data = {0};
     members_t members = {0};
-    struct stat status;
-    bool ok =
-        stat(path, &status) != 0 || (uint64_t)status.st_size <= limits.bytes || too_large(&opener);
-    if (ok) {
-        ok = read_file(path, limits.bytes, &data, problem);
-        opener.host_failed = !ok;
-    }
-    ok = ok && is_a_kind_that_opens(&data, problem) && read_members(&opener, &data, &members) &&
-         write_members(&opener, &members, &data, notes);
+    bool ok = read_archive(&opener, path, &data) && check_format(&data, problem) &&
+              read_members(&opener, &data, &members) &&
+              write_members(&opener, &members, &data, notes);
     members_free(&members);
     text_free(&data);
     if (ok) {

@@ -1,9 +1,10 @@
 /*
- * archive.h - opening a zip or a tar that may be hostile.
+ * archive.h - unpacking a zip or a tar that may be hostile.
  *
- * The system's tools only decompress, in the sandbox, into a pipe whose length is
- * limited. The names are read here, and every file is written here. So nothing can
- * land outside the destination, and no link or device is ever made.
+ * The system's unzip, gzip, bzip2 and xz are used only to decompress. They run in the sandbox, and
+ * write into a pipe that takes a limited number of bytes. This module reads the members' names and
+ * writes each file itself, so no file can land outside the destination, and no link or device is
+ * ever made.
  */
 #ifndef GRADER_ARCHIVE_H
 #define GRADER_ARCHIVE_H
@@ -11,9 +12,10 @@
 #include "grader/batch/workspace.h"
 
 typedef struct {
-    size_t files, bytes;   /* at most, unpacked */
-    bool keeps_every_name; /* files that cannot be source are still made, empty, so that they get
-                              listed */
+    size_t files, bytes; /* the most that the archive may hold, once it is unpacked */
+
+    /* A file that cannot be source code is made as an empty file, so that it can be listed. */
+    bool keeps_every_name;
 } archive_limits_t;
 
 #define STUDENTS_LIMITS ((archive_limits_t){5000, (size_t)64 << 20, false})
@@ -21,12 +23,13 @@ typedef struct {
 
 typedef enum { ARCHIVE_OPENED, ARCHIVE_REFUSED, ARCHIVE_HOST_FAILED } archive_end_t;
 
+/* The extension is given without its dot, and case does not matter. */
 bool has_extension(const char *name, const char *extension);
 bool is_archive(const char *name);
 
 /*
- * `destination` is a new folder in the scratch folder. A sentence on each member left out is added
- * to `notes`.
+ * Unpacks the archive at `path` into `destination`, a new folder in the workspace. For each member
+ * that is unsafe to unpack, it adds a sentence to `notes`.
  */
 archive_end_t archive_unpack(const workspace_t *workspace, const char *path,
                              const char *destination, archive_limits_t limits, strings_t *notes,

@@ -1,4 +1,4 @@
-/* choose.c - which of a student's files is the allocator. */
+/* choose.c - finding the allocator among a student's files. */
 #include "grader/download/choose.h"
 
 #include <stdlib.h>
@@ -6,7 +6,6 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-#include "base/decode.h"
 #include "base/files.h"
 #include "grader/download/archive.h"
 
@@ -29,16 +28,19 @@ void note_nothing_to_grade(submission_t *submission, char *why)
     strings_take(&submission->notes, why);
 }
 
-/* Both lists have the shallowest first. */
+/* In both lists, the files nearest to the top come first. */
 typedef struct {
     strings_t sources, archives;
-} contents_t;
+} found_files_t;
 
-/* A folder that cannot be read may hold the very file, so unless one is found there is no grade. */
-static contents_t look_under(submission_t *submission)
+/*
+ * A breadth-first search. A folder that cannot be read may hold the allocator, so it counts as the
+ * machine's fault unless an allocator is found elsewhere.
+ */
+static found_files_t find_files(submission_t *submission)
 {
     strings_t folders = {0};
-    contents_t contents = {{0}, {0}};
+    found_files_t found = {{0}, {0}};
     strings_add(&folders, submission->source.root);
     for (size_t i = 0; i < folders.count; i++) {
         strings_t names = {0};
@@ -52,15 +54,17 @@ static contents_t look_under(submission_t *submission)
             mode_t type = type_of(path);
             if (type == S_IFDIR && strcmp(names.items[n], "__MACOSX") != 0) {
                 strings_add(&folders, path);
-            } else if (type == S_IFREG && (is_source_name(path) || is_archive(path))) {
-                strings_add(is_archive(path) ? &contents.archives : &contents.sources, path);
+            } else if (type == S_IFREG && is_archive(path)) {
+                strings_add(&found.archives, path);
+            } else if (type == S_IFREG && is_source_name(path)) {
+                strings_add(&found.sources, path);
             }
             free(path);
         }
         strings_free(&names);
     }
     strings_free(&folders);
-    return contents;
+    return found;
 }
 
 static bool is_named_mm_c(const char *path)
@@ -68,7 +72,9 @@ static bool is_named_mm_c(const char *path)
     return strcasecmp(base_name(path), "mm.c") == 0;
 }
 
-/* The driver's own files, in a whole handout, only speak of mm_init or call it. */
+/*
+ * A student may hand in the driver's files too. Those mention mm_init, but do not give it a body.
+ */
 static bool defines_mm_init(const char *code)
 {
     static const char name[] = "mm_init", blanks[] = " \t\r\n";
@@ -77,7 +83,9 @@ static bool defines_mm_init(const char *code)
         at += strspn(at, blanks);
         if (*at == '(') {
             at += strcspn(at, ")");
-            at += strspn(at, ")") == 1;
+            if (at[0] == ')' && at[1] != ')') {
+                at++;
+            }
             at += strspn(at, blanks);
             if (*at == '{' || *at == '/') { /* its body, or a comment before that */
                 return true;
@@ -89,16 +97,16 @@ static bool defines_mm_init(const char *code)
 
 bool looks_like_allocator(const char *path)
 {
-    text_t text = {0};
-    problem_t ignored;
-    read_file(path, MAX_SOURCE_BYTES, &text, &ignored);
-    decode_text(&text);
+    text_t text = read_students_file(path);
     bool likely = defines_mm_init(text_string(&text));
     text_free(&text);
     return likely;
 }
 
-/* 3 for "mm (2).c" and "mm-2.c", 1 for "mm.c.txt", and 0 for a name that is no copy of mm.c. */
+/*
+ * Ranks the copies of mm.c, so that a later copy has a higher number: 1 for "mm.c.txt", and 3 for
+ * "mm (2).c" or "mm-2.c". Any other name gets 0.
+ */
 static uint64_t copy_number(const char *path)
 {
     const char *name = base_name(path);
@@ -108,7 +116,10 @@ static uint64_t copy_number(const char *path)
     const char *digits = name + 2 + strspn(name + 2, " (-"),
                *rest = digits + strspn(digits, "0123456789)");
     bool is_copy = strcasecmp(rest, ".c") == 0 || strcasecmp(rest, ".c.txt") == 0;
-    return is_copy ? min_u64(strtoull(digits, NULL, 10), UINT32_MAX) + 1 : 0;
+    if (!is_copy) {
+        return 0;
+    }
+    return min_u64(strtoull(digits, NULL, 10), UINT32_MAX) + 1;
 }
 
 static strings_t find_candidates(const strings_t *sources)
@@ -123,19 +134,25 @@ static strings_t find_candidates(const strings_t *sources)
     return candidates;
 }
 
+/* Returns NULL if there is no reason to prefer one of the candidates. */
 static const char *best_of(const strings_t *candidates)
 {
+    if (candidates->count == 1) {
+        return candidates->items[0];
+    }
     const char *last_copy = NULL;
+    uint64_t highest = 0;
     for (size_t i = 0; i < candidates->count; i++) {
         const char *path = candidates->items[i];
         if (is_named_mm_c(path)) {
             return path;
         }
-        if (copy_number(path) > (last_copy != NULL ? copy_number(last_copy) : 0)) {
+        if (copy_number(path) > highest) {
+            highest = copy_number(path);
             last_copy = path;
         }
     }
-    return candidates->count == 1 ? candidates->items[0] : last_copy;
+    return last_copy;
 }
 
 static const char *within_root(const submission_t *submission, const char *path)
@@ -144,7 +161,7 @@ static const char *within_root(const submission_t *submission, const char *path)
     return path + strspn(path, "/");
 }
 
-/* "a.c, b.c"; or NULL if there is none but `chosen`. */
+/* Returns "a.c, b.c" for the paths other than `chosen`; or NULL, if there are none. */
 static char *list_others(const submission_t *submission, const strings_t *paths, const char *chosen)
 {
     text_t list = {0};
@@ -161,46 +178,55 @@ static char *list_others(const submission_t *submission, const strings_t *paths,
     return list.data;
 }
 
-/* Returns false if there is no candidate at all. */
-static bool choose_among(submission_t *submission, const contents_t *contents)
+static void take_source(submission_t *submission, const char *path)
 {
-    strings_t candidates = find_candidates(&contents->sources);
-    const char *chosen = best_of(&candidates);
-    char *others = list_others(submission, &candidates, chosen),
-         *archives = list_others(submission, &contents->archives, NULL);
-    if (chosen != NULL) {
-        submission->source.path = new_string("%s", chosen);
-        submission->has_skipped_code |= submission->outcome.kind == OUTCOME_LOST;
+    submission->source.path = new_string("%s", path);
+    if (submission->outcome.kind == OUTCOME_LOST) { /* a folder or an archive could not be read */
+        submission->has_skipped_code = true;
         submission->outcome.kind = OUTCOME_PENDING;
     }
-    if (chosen != NULL && !is_named_mm_c(chosen)) {
+    if (!is_named_mm_c(path)) {
         strings_add(&submission->flags, "renamed");
     }
-    submission->has_skipped_code |= chosen != NULL && archives != NULL;
-    if (others != NULL || (chosen != NULL && submission->has_skipped_code)) {
-        strings_add(&submission->flags, "several-sources");
+}
+
+/* Returns false if no file at all looks like an allocator. */
+static bool choose_among(submission_t *submission, const found_files_t *found)
+{
+    strings_t candidates = find_candidates(&found->sources);
+    if (candidates.count == 0) {
+        return false;
     }
-    if (others != NULL && chosen != NULL) {
-        strings_take(&submission->notes, new_string("graded %.200s, and passed over %s",
-                                                    within_root(submission, chosen), others));
-    } else if (others != NULL) {
+    const char *chosen = best_of(&candidates);
+    char *others = list_others(submission, &candidates, chosen);
+    char *archives = list_others(submission, &found->archives, NULL);
+    if (chosen == NULL) {
         note_nothing_to_grade(
             submission, new_string("There is no mm.c, and any of these may be meant: %s.", others));
+    } else {
+        take_source(submission, chosen);
+        if (others != NULL) {
+            strings_take(&submission->notes, new_string("graded %.200s, and passed over %s",
+                                                        within_root(submission, chosen), others));
+        }
     }
-    if (archives != NULL && candidates.count > 0) {
+    if (archives != NULL) {
         strings_take(&submission->notes, new_string("did not open %s", archives));
     }
-    bool has_any = candidates.count > 0;
+    submission->has_skipped_code |= others != NULL || archives != NULL;
+    if (submission->has_skipped_code) {
+        strings_add(&submission->flags, "several-sources");
+    }
     free(archives);
     free(others);
     strings_free(&candidates);
-    return has_any;
+    return true;
 }
 
-static void contents_free(contents_t *contents)
+static void found_files_free(found_files_t *found)
 {
-    strings_free(&contents->sources);
-    strings_free(&contents->archives);
+    strings_free(&found->sources);
+    strings_free(&found->archives);
 }
 
 static bool unpack(submission_t *submission, const workspace_t *workspace, const char *archive,
@@ -223,7 +249,7 @@ static bool unpack(submission_t *submission, const workspace_t *workspace, const
 
 /* Archives inside these are not opened. */
 static void choose_in_archives(submission_t *submission, const workspace_t *workspace,
-                               const strings_t *archives, const char *spare)
+                               const strings_t *archives, const char *unpack_to)
 {
     bool has_opened = false;
     for (size_t i = 0; i < archives->count; i++) {
@@ -234,7 +260,7 @@ static void choose_in_archives(submission_t *submission, const workspace_t *work
             break;
         }
         char *destination =
-            new_string("%s/%zu-%.100s", spare, i + 1, base_name(archives->items[i]));
+            new_string("%s/%zu-%.100s", unpack_to, i + 1, base_name(archives->items[i]));
         has_opened |= unpack(submission, workspace, archives->items[i], destination);
         free(destination);
     }
@@ -242,36 +268,34 @@ static void choose_in_archives(submission_t *submission, const workspace_t *work
         return;
     }
     free(submission->source.root);
-    submission->source.root = new_string("%s", spare);
-    contents_t contents = look_under(submission);
-    if (!choose_among(submission, &contents)) {
-        note_nothing_to_grade(
-            submission,
-            new_string("There is no mm.c in the archive.%s",
-                       contents.archives.count > 0 ? " An archive inside it is not opened." : ""));
+    submission->source.root = new_string("%s", unpack_to);
+    found_files_t found = find_files(submission);
+    if (!choose_among(submission, &found)) {
+        const char *remark = found.archives.count > 0 ? " An archive inside it is not opened." : "";
+        note_nothing_to_grade(submission, new_string("There is no mm.c in the archive.%s", remark));
     }
-    contents_free(&contents);
+    found_files_free(&found);
 }
 
 void choose_in_archive(submission_t *submission, const workspace_t *workspace, const char *archive,
-                       const char *spare)
+                       const char *unpack_to)
 {
     strings_t archives = {0};
     strings_add(&archives, archive);
-    choose_in_archives(submission, workspace, &archives, spare);
+    choose_in_archives(submission, workspace, &archives, unpack_to);
     strings_free(&archives);
 }
 
-void choose_source(submission_t *submission, const workspace_t *workspace, const char *spare)
+void choose_source(submission_t *submission, const workspace_t *workspace, const char *unpack_to)
 {
-    contents_t contents = look_under(submission);
-    bool has_any = choose_among(submission, &contents);
-    if (!has_any && contents.archives.count > 0) {
-        choose_in_archives(submission, workspace, &contents.archives, spare);
+    found_files_t found = find_files(submission);
+    bool has_any = choose_among(submission, &found);
+    if (!has_any && found.archives.count > 0) {
+        choose_in_archives(submission, workspace, &found.archives, unpack_to);
     } else if (!has_any) {
         note_nothing_to_grade(submission,
                               new_string("There is no mm.c, and no other .c file defines "
                                          "mm_init. (Links are not followed.)"));
     }
-    contents_free(&contents);
+    found_files_free(&found);
 }

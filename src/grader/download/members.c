@@ -29,11 +29,29 @@ enum { ENTRY_MARK = 0x02014b50, END_MARK = 0x06054b50, LOCATOR64_MARK = 0x07064b
 enum { ENTRY_SIZE = 46, END_SIZE = 22, LOCATOR64_SIZE = 20, LONGEST_COMMENT = 65535 };
 enum { MADE_ON_UNIX = 3, TYPE_BITS = 0170000, LINK_TYPE = 0120000, ENCRYPTED = 1, ZIP64_FIELD = 1 };
 
-/* Little-endian; 0 past the end. */
+/* The offsets of the fields that we read: in an entry of the directory, and in the end records. */
+enum {
+    ENTRY_SYSTEM = 5,
+    ENTRY_FLAGS = 8,
+    ENTRY_CRC = 16,
+    ENTRY_UNPACKED_SIZE = 24,
+    ENTRY_NAME_LENGTH = 28,
+    ENTRY_EXTRA_LENGTH = 30,
+    ENTRY_COMMENT_LENGTH = 32,
+    ENTRY_UNIX_MODE = 40,
+    END_DIRECTORY = 16,
+    LOCATOR64_END = 8,
+    END64_DIRECTORY = 48
+};
+
+/* Reads a little-endian number of `width` bytes. Past the end of the data it returns 0. */
 static uint64_t number_at(const text_t *data, uint64_t at, size_t width)
 {
+    if (at >= data->length || width > data->length - at) {
+        return 0;
+    }
     uint64_t value = 0;
-    for (size_t i = width; i > 0 && at < data->length && width <= data->length - at; i--) {
+    for (size_t i = width; i > 0; i--) {
         value = value << 8 | (unsigned char)data->data[at + i - 1];
     }
     return value;
@@ -44,7 +62,9 @@ bool is_zip(const text_t *data)
     return data->length >= END_SIZE && starts_with(data->data, "PK");
 }
 
-/* Returns where the directory starts; or the zip's length, if it has no end. */
+/*
+ * Returns where the directory starts; or the zip's length, if the record that says so is missing.
+ */
 static uint64_t find_directory(const text_t *zip)
 {
     for (uint64_t back = END_SIZE; back <= min_u64(zip->length, END_SIZE + LONGEST_COMMENT);
@@ -54,18 +74,20 @@ static uint64_t find_directory(const text_t *zip)
             continue;
         }
         if (number_at(zip, end - LOCATOR64_SIZE, 4) == LOCATOR64_MARK) {
-            return number_at(zip, number_at(zip, end - LOCATOR64_SIZE + 8, 8) + 48, 8);
+            uint64_t end64 = number_at(zip, end - LOCATOR64_SIZE + LOCATOR64_END, 8);
+            return number_at(zip, end64 + END64_DIRECTORY, 8);
         }
-        return number_at(zip, end + 16, 4);
+        return number_at(zip, end + END_DIRECTORY, 4);
     }
     return zip->length;
 }
 
+/* A size of UINT32_MAX means that the real size is in the extra field called Zip64. */
 static uint64_t unpacked_size(const text_t *zip, uint64_t entry)
 {
-    uint64_t size = number_at(zip, entry + 24, 4);
-    uint64_t field = entry + ENTRY_SIZE + number_at(zip, entry + 28, 2),
-             end = field + number_at(zip, entry + 30, 2);
+    uint64_t size = number_at(zip, entry + ENTRY_UNPACKED_SIZE, 4);
+    uint64_t field = entry + ENTRY_SIZE + number_at(zip, entry + ENTRY_NAME_LENGTH, 2),
+             end = field + number_at(zip, entry + ENTRY_EXTRA_LENGTH, 2);
     for (; size == UINT32_MAX && field < end; field += 4 + number_at(zip, field + 2, 2)) {
         if (number_at(zip, field, 2) == ZIP64_FIELD) {
             return min_u64(number_at(zip, field + 4, 8), UINT32_MAX);
@@ -79,28 +101,29 @@ bool read_zip_members(const text_t *zip, size_t most, members_t *members, proble
     uint64_t entry = find_directory(zip), at = 0;
     bool ok = entry < zip->length || FAIL(problem, DAMAGED);
     while (ok && number_at(zip, entry, 4) == ENTRY_MARK) {
-        uint64_t name_length = number_at(zip, entry + 28, 2), size = unpacked_size(zip, entry);
+        uint64_t name_length = number_at(zip, entry + ENTRY_NAME_LENGTH, 2),
+                 size = unpacked_size(zip, entry);
         if (entry + ENTRY_SIZE + name_length > zip->length) {
             return FAIL(problem, DAMAGED);
         }
-        if ((number_at(zip, entry + 8, 2) & ENCRYPTED) != 0) {
+        if ((number_at(zip, entry + ENTRY_FLAGS, 2) & ENCRYPTED) != 0) {
             return FAIL(problem, "it needs a password");
         }
         char *name = new_string("%.*s", (int)name_length, zip->data + entry + ENTRY_SIZE);
         for (char *slash = strchr(name, '\\'); slash != NULL; slash = strchr(slash, '\\')) {
             *slash = '/'; /* as some Windows tools write it */
         }
-        bool is_link = number_at(zip, entry + 5, 1) == MADE_ON_UNIX &&
-                       (number_at(zip, entry + 40, 2) & TYPE_BITS) == LINK_TYPE;
+        bool is_link = number_at(zip, entry + ENTRY_SYSTEM, 1) == MADE_ON_UNIX &&
+                       (number_at(zip, entry + ENTRY_UNIX_MODE, 2) & TYPE_BITS) == LINK_TYPE;
         if (ends_with(name, "/")) {
             free(name);
         } else {
-            uint32_t crc = (uint32_t)number_at(zip, entry + 16, 4);
+            uint32_t crc = (uint32_t)number_at(zip, entry + ENTRY_CRC, 4);
             ok = add_member(members, (member_t){name, at, size, !is_link, crc}, most, problem);
             at += size;
         }
-        entry += ENTRY_SIZE + name_length + number_at(zip, entry + 30, 2) +
-                 number_at(zip, entry + 32, 2);
+        entry += ENTRY_SIZE + name_length + number_at(zip, entry + ENTRY_EXTRA_LENGTH, 2) +
+                 number_at(zip, entry + ENTRY_COMMENT_LENGTH, 2);
     }
     return ok;
 }
@@ -142,6 +165,17 @@ enum {
     PREFIX_SIZE = 155
 };
 
+/* The types of header. The last four describe the next member, or the archive. */
+enum {
+    TAR_FILE = '0',
+    TAR_OLD_FILE = '\0',
+    TAR_FOLDER = '5',
+    TAR_LONG_NAME = 'L',
+    TAR_LONG_LINK = 'K',
+    TAR_PAX = 'x',
+    TAR_GLOBAL_PAX = 'g'
+};
+
 static uint64_t octal_at(const char *field, size_t width)
 {
     char digits[16] = "";
@@ -149,11 +183,13 @@ static uint64_t octal_at(const char *field, size_t width)
     return strtoull(digits, NULL, 8);
 }
 
+/* The checksum is the sum of the header's bytes, with its own field taken as spaces. */
 static bool has_right_sum(const char *header)
 {
     uint64_t sum = 0;
     for (size_t i = 0; i < BLOCK; i++) {
-        sum += i >= SUM_AT && i < SUM_AT + 8 ? ' ' : (unsigned char)header[i];
+        bool is_in_checksum = i >= SUM_AT && i < SUM_AT + 8;
+        sum += is_in_checksum ? ' ' : (unsigned char)header[i];
     }
     return sum == octal_at(header + SUM_AT, 8);
 }
@@ -162,21 +198,25 @@ static char *name_in_header(const char *header)
 {
     bool has_prefix =
         memcmp(header + MAGIC_AT, "ustar", sizeof "ustar") == 0 && header[PREFIX_AT] != '\0';
-    return new_string("%.*s%s%.*s", has_prefix ? PREFIX_SIZE : 0, header + PREFIX_AT,
-                      has_prefix ? "/" : "", NAME_SIZE, header);
+    if (has_prefix) {
+        return new_string("%.*s/%.*s", PREFIX_SIZE, header + PREFIX_AT, NAME_SIZE, header);
+    }
+    return new_string("%.*s", NAME_SIZE, header);
 }
 
-/* The name that a member of type L or x gives the next one; or NULL. */
+/* Returns the name that a header of either type gives to the next member; or NULL. */
 static char *long_name(char type, const char *body, uint64_t size)
 {
     char *text = new_string("%.*s", (int)min_u64(size, LONGEST_COMMENT), body);
-    if (type == 'L') {
+    if (type == TAR_LONG_NAME) {
         return text;
     }
     const char *path = strstr(text, " path=");
-    char *name = path != NULL ? new_string("%.*s", (int)strcspn(path + strlen(" path="), "\n"),
-                                           path + strlen(" path="))
-                              : NULL;
+    char *name = NULL;
+    if (path != NULL) {
+        path += strlen(" path=");
+        name = new_string("%.*s", (int)strcspn(path, "\n"), path);
+    }
     free(text);
     return name;
 }
@@ -192,18 +232,18 @@ bool read_tar_members(const text_t *tar, size_t most, members_t *members, proble
         char type = header[TYPE_AT];
         if (!has_right_sum(header) || size > tar->length - body) {
             ok = FAIL(problem, DAMAGED);
-        } else if (type == 'L' || type == 'x') {
+        } else if (type == TAR_LONG_NAME || type == TAR_PAX) {
             free(next_name);
             next_name = long_name(type, tar->data + body, size);
-        } else if (type != 'K' && type != 'g') {
+        } else if (type != TAR_LONG_LINK && type != TAR_GLOBAL_PAX) {
             char *name = next_name != NULL ? next_name : name_in_header(header);
             next_name = NULL;
-            if (type == '5' || ends_with(name, "/")) {
+            if (type == TAR_FOLDER || ends_with(name, "/")) {
                 free(name);
             } else {
-                ok = add_member(members,
-                                (member_t){name, body, size, type == '0' || type == '\0', 0}, most,
-                                problem);
+                bool is_regular = type == TAR_FILE || type == TAR_OLD_FILE;
+                ok =
+                    add_member(members, (member_t){name, body, size, is_regular, 0}, most, problem);
             }
         }
         at = body + round_up(size, BLOCK);

@@ -1,8 +1,9 @@
 /*
  * members.h - the table of contents of a zip or a tar.
  *
- * Both are read from bytes that may be hostile. A name is whatever the archive says;
- * it is for the caller to distrust.
+ * A member is one file inside an archive. The archive's bytes may be hostile, so every read is
+ * checked against their length. A member's name is returned just as the archive gives it, and the
+ * caller must check that it is safe. Folders are not listed.
  */
 #ifndef GRADER_MEMBERS_H
 #define GRADER_MEMBERS_H
@@ -11,9 +12,10 @@
 
 typedef struct {
     char *name;
-    uint64_t at, size; /* in the tar; or for a zip, in all its members unpacked end to end */
-    bool is_file;      /* and not a link or a device. Folders are not listed. */
-    uint32_t crc;      /* in a zip: the CRC-32 of its contents */
+    uint64_t at; /* its offset in the tar, or in the output of `unzip -p` */
+    uint64_t size;
+    bool is_file; /* false for a link or a device */
+    uint32_t crc; /* in a zip: the CRC-32 of its contents */
 } member_t;
 
 typedef struct {
@@ -23,7 +25,7 @@ typedef struct {
 
 bool is_zip(const text_t *data);
 
-/* These stop with a problem after `most` members. */
+/* These fail if the archive is damaged, or has more than `most` members. */
 bool read_zip_members(const text_t *zip, size_t most, members_t *members, problem_t *problem);
 bool read_tar_members(const text_t *tar, size_t most, members_t *members, problem_t *problem);
 

@@ -1,24 +1,26 @@
-/* naming.c - whose a file is, from the name that a platform gave it. */
+/* naming.c - reading the names that a platform gives to the files of a download. */
 #include "grader/download/naming.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/decode.h"
 #include "base/files.h"
 #include "base/flags.h"
 #include "grader/download/submitters.h"
 
 #define DIGITS "0123456789"
 
-static char *part(const char *from, const char *to)
+static char *substring(const char *from, const char *to)
 {
     return new_string("%.*s", (int)(to - from), from);
 }
 
-/* If `at` has some digits and then `after`: returns what follows that, and sets the number. */
-static const char *number_then(const char *at, const char *after, uint64_t *number)
+/*
+ * If `at` starts with digits and then `after`, this sets `*number` and returns what follows them
+ * both. Otherwise it returns NULL.
+ */
+static const char *skip_number(const char *at, const char *after, uint64_t *number)
 {
     size_t digits = strspn(at, DIGITS);
     if (digits == 0 || !starts_with(at + digits, after)) {
@@ -28,12 +30,12 @@ static const char *number_then(const char *at, const char *after, uint64_t *numb
     return at + digits + strlen(after);
 }
 
-/* mm-2.c is mm.c, and lab-1.tar.gz is lab.tar.gz. NULL if there is no such number. */
+/* Turns mm-2.c into mm.c, and lab-1.tar.gz into lab.tar.gz. Returns NULL if there is no number. */
 static char *without_copy_number(const char *file)
 {
     uint64_t unused = 0;
     for (const char *dash = strchr(file, '-'); dash != NULL; dash = strchr(dash + 1, '-')) {
-        const char *extension = number_then(dash + 1, ".", &unused);
+        const char *extension = skip_number(dash + 1, ".", &unused);
         if (extension != NULL && dash > file) {
             return new_string("%.*s.%s", (int)(dash - file), file, extension);
         }
@@ -43,28 +45,36 @@ static char *without_copy_number(const char *file)
 
 static bool is_typed_into_canvas(const char *file)
 {
-    return file != NULL && (strcmp(file, "text.html") == 0 || strcmp(file, "link.html") == 0);
+    return strcmp(file, "text.html") == 0 || strcmp(file, "link.html") == 0;
 }
+
+/* ---- One name. Each of these returns whether the name fits, and if so fills in the item. ---- */
 
 /* lastfirst[_LATE]_USERID_FILEID_mm.c, or ..._USERID_text.html */
 static bool read_canvas(const char *folder, const char *name, item_t *item)
 {
     (void)folder;
-    uint64_t user = 0;
     for (const char *mark = strchr(name, '_'); mark != NULL; mark = strchr(mark + 1, '_')) {
-        const char *rest = number_then(mark + 1, "_", &user);
-        const char *file = rest != NULL ? number_then(rest, "_", &item->upload) : NULL;
-        item->is_receipt_or_text = is_typed_into_canvas(rest);
-        bool is_upload = file != NULL && *file != '\0' && !is_typed_into_canvas(file);
-        if (mark == name || !(item->is_receipt_or_text || is_upload)) {
+        uint64_t user = 0;
+        const char *rest = skip_number(mark + 1, "_", &user);
+        if (mark == name || rest == NULL) {
             continue;
         }
-        char *who = part(name, mark);
-        bool is_late = ends_with(who, "_LATE") || ends_with(who, "_late");
-        who[strlen(who) - (is_late ? strlen("_LATE") : 0)] = '\0';
-        item->student = (student_t){
-            .name = who, .id = part(mark + 1, rest - 1), .late = is_late ? "yes" : "no"};
-        item->file = is_upload ? new_string("%s", file) : NULL;
+        const char *file = skip_number(rest, "_", &item->file_id);
+        bool is_upload = file != NULL && *file != '\0' && !is_typed_into_canvas(file);
+        if (is_upload) {
+            item->file = new_string("%s", file);
+        } else if (is_typed_into_canvas(rest)) {
+            item->is_receipt_or_text = true;
+        } else {
+            continue;
+        }
+        char *who = substring(name, mark);
+        item->student = (student_t){.name = who, .id = substring(mark + 1, rest - 1), .late = "no"};
+        if (ends_with(who, "_LATE") || ends_with(who, "_late")) {
+            who[strlen(who) - strlen("_LATE")] = '\0';
+            item->student.late = "yes";
+        }
         return true;
     }
     return false;
@@ -75,15 +85,19 @@ static bool read_moodle(const char *folder, const char *name, item_t *item)
 {
     (void)folder;
     const char *end = strstr(name, "_assignsubmission_"), *id = end;
-    while (id != NULL && id > name && strchr(DIGITS, id[-1]) != NULL) {
+    if (end == NULL) {
+        return false;
+    }
+    while (id > name && strchr(DIGITS, id[-1]) != NULL) {
         id--;
     }
-    if (id == NULL || id == end || id == name || id[-1] != '_') {
+    bool has_id = id < end && id > name && id[-1] == '_';
+    if (!has_id) {
         return false;
     }
     const char *kind = end + strlen("_assignsubmission_");
-    item->student = (student_t){.name = part(name, id - 1), .id = part(id, end)};
-    item->row = part(name, end);
+    item->student = (student_t){.name = substring(name, id - 1), .id = substring(id, end)};
+    item->submission_name = substring(name, end);
     item->is_receipt_or_text = !starts_with(kind, "file");
     if (starts_with(kind, "file_") && kind[strlen("file_")] != '\0') {
         item->file = new_string("%s", kind + strlen("file_"));
@@ -92,66 +106,72 @@ static bool read_moodle(const char *folder, const char *name, item_t *item)
 }
 
 /*
- * Assignment_USER_attempt_YYYY-MM-DD-HH-MM-SS_mm.c, or ...-SS.txt. The row is still all before
- * "_attempt".
+ * Assignment_USER_attempt_YYYY-MM-DD-HH-MM-SS_mm.c, or ...-SS.txt for a receipt. The submission is
+ * named Assignment_USER until finish_blackboard finds where the user's name starts.
  */
 static bool read_blackboard(const char *folder, const char *name, item_t *item)
 {
     (void)folder;
-    enum { STAMP = sizeof "YYYY-MM-DD-HH-MM-SS" - 1 };
-    const char *mark = strstr(name, "_attempt_"),
-               *stamp = mark != NULL ? mark + strlen("_attempt_") : "";
-    if (strspn(stamp, DIGITS "-") != STAMP || (stamp[STAMP] != '.' && stamp[STAMP] != '_') ||
-        stamp[STAMP + 1] == '\0') {
+    const char *mark = strstr(name, "_attempt_");
+    if (mark == NULL) {
         return false;
     }
-    for (const char *digit = stamp; digit < stamp + STAMP; digit++) {
-        item->attempt =
-            *digit == '-' ? item->attempt : item->attempt * 10 + (uint64_t)(*digit - '0');
+    const char *date = mark + strlen("_attempt_"), *rest = date + strspn(date, DIGITS "-");
+    bool has_date = (size_t)(rest - date) == strlen("YYYY-MM-DD-HH-MM-SS");
+    bool has_ending = (rest[0] == '.' || rest[0] == '_') && rest[1] != '\0';
+    if (!has_date || !has_ending) {
+        return false;
     }
-    item->row = part(name, mark);
-    item->student.attempt = part(stamp, stamp + STAMP);
-    item->is_receipt_or_text = stamp[STAMP] == '.';
-    item->file = item->is_receipt_or_text ? NULL : new_string("%s", stamp + STAMP + 1);
+    for (const char *digit = date; digit < rest; digit++) {
+        if (*digit != '-') {
+            item->attempt = item->attempt * 10 + (uint64_t)(*digit - '0');
+        }
+    }
+    item->submission_name = substring(name, mark);
+    item->student.attempt = substring(date, rest);
+    item->is_receipt_or_text = rest[0] == '.';
+    if (!item->is_receipt_or_text) {
+        item->file = new_string("%s", rest + 1);
+    }
     return true;
 }
 
 /* submission_N/, beside the file that says whose it is. */
 static bool read_gradescope(const char *folder, const char *name, item_t *item)
 {
+    if (!starts_with(name, "submission_")) {
+        return false;
+    }
+    const char *rest = skip_number(name + strlen("submission_"), "", &item->attempt);
     char *metadata = join_path(folder, SUBMITTERS_FILE);
-    const char *rest = starts_with(name, "submission_")
-                           ? number_then(name + strlen("submission_"), "", &item->attempt)
-                           : NULL;
-    bool fits =
-        rest != NULL && *rest == '\0' && (is_file(metadata) || ends_with(folder, "_export"));
-    item->row = fits ? new_string("%s", name) : NULL;
+    bool is_in_an_export = is_file(metadata) || ends_with(folder, "_export");
     free(metadata);
-    return fits;
+    item->submission_name = new_string("%s", name);
+    return rest != NULL && *rest == '\0' && is_in_an_export;
 }
 
 /* EMAIL_VERSION_mm.c; or VERSION_EMAIL_malloc_lab.c, if the file's name has an underscore. */
 static bool read_autolab(const char *folder, const char *name, item_t *item)
 {
     (void)folder;
-    const char *at = strchr(name, '@'), *email_end = at != NULL ? strchr(at, '_') : NULL;
-    if (email_end == NULL) {
+    const char *at = strchr(name, '@'), *email = name;
+    if (at == NULL || strchr(at, '_') == NULL) {
         return false;
     }
-    const char *email = name, *version = email_end + 1;
-    const char *file = number_then(version, "_", &item->attempt);
+    const char *email_end = strchr(at, '_'), *version = email_end + 1;
+    const char *file = skip_number(version, "_", &item->attempt);
     if (file == NULL && strchr(email_end + 1, '_') != NULL) {
         version = name;
-        email = number_then(version, "_", &item->attempt);
+        email = skip_number(version, "_", &item->attempt);
         file = email_end + 1;
     }
     if (email == NULL || file == NULL || *file == '\0') {
         return false;
     }
-    item->row = part(email, email_end);
-    item->student = (student_t){.id = part(email, email_end),
-                                .email = part(email, email_end),
-                                .attempt = part(version, version + strspn(version, DIGITS))};
+    item->submission_name = substring(email, email_end);
+    item->student = (student_t){.id = substring(email, email_end),
+                                .email = substring(email, email_end),
+                                .attempt = substring(version, version + strspn(version, DIGITS))};
     item->file = new_string("%s", file);
     return true;
 }
@@ -165,7 +185,7 @@ static bool read_classroom(const char *folder, const char *name, item_t *item)
         name[prefix] == '\0') {
         return false;
     }
-    item->row = new_string("%s", name);
+    item->submission_name = new_string("%s", name);
     item->student.id = new_string("%s", name + prefix);
     return true;
 }
@@ -175,11 +195,12 @@ static bool read_handin(const char *folder, const char *name, item_t *item)
 {
     (void)folder;
     for (const char *mark = strchr(name, '-'); mark != NULL; mark = strchr(mark + 1, '-')) {
-        const char *rest = number_then(mark + 1, "-mm.", &item->attempt);
-        if (mark > name && rest != NULL && (strcmp(rest, "c") == 0 || strcmp(rest, "h") == 0)) {
-            item->row = part(name, mark);
-            item->student = (student_t){.id = part(name, mark),
-                                        .attempt = part(mark + 1, rest - strlen("-mm."))};
+        const char *rest = skip_number(mark + 1, "-mm.", &item->attempt);
+        bool is_c_or_h = rest != NULL && (strcmp(rest, "c") == 0 || strcmp(rest, "h") == 0);
+        if (mark > name && is_c_or_h) {
+            item->submission_name = substring(name, mark);
+            item->student = (student_t){.id = substring(name, mark),
+                                        .attempt = substring(mark + 1, rest - strlen("-mm."))};
             item->file = new_string("mm.%s", rest);
             return true;
         }
@@ -213,16 +234,18 @@ bool naming_parse(const char *word, naming_t *naming, problem_t *problem)
         words[i] = namings[i].word;
     }
     int index = choose("naming", word, words, NAMING_COUNT, problem);
-    *naming = index < 0 ? NAMING_PLAIN : (naming_t)index;
+    if (index >= 0) {
+        *naming = (naming_t)index;
+    }
     return index >= 0;
 }
 
 static void item_free(item_t *item)
 {
     free(item->path);
-    free(item->row);
+    free(item->submission_name);
     free(item->file);
-    free(item->unnumbered);
+    free(item->file_without_number);
     student_free(&item->student);
 }
 
@@ -239,33 +262,39 @@ static bool read_item(naming_t naming, const char *folder, const char *name, ite
 {
     *item = (item_t){.path = join_path(folder, name)};
     bool fits = namings[naming].read != NULL && namings[naming].read(folder, name, item);
-    bool has_right_type = item->is_receipt_or_text || (item->file == NULL) == is_folder(item->path);
+    bool should_be_folder = item->file == NULL;
+    bool has_right_type = item->is_receipt_or_text || should_be_folder == is_folder(item->path);
     if (!fits || !has_right_type) {
         item_free(item);
     }
     return fits && has_right_type;
 }
 
-static item_t *add_item(items_t *items, item_t item)
+static void add_item(items_t *items, item_t item)
 {
     items->items = grow_array(items->items, &items->capacity, items->count + 1, sizeof item);
-    items->items[items->count] = item;
-    return &items->items[items->count++];
+    items->items[items->count++] = item;
 }
 
-/* ---- What one name alone does not say ---- */
+/* ---- The second pass, for what one name alone does not say ---- */
+
+static uint64_t distance(uint64_t a, uint64_t b)
+{
+    return max_u64(a, b) - min_u64(a, b);
+}
 
 /*
- * With three numbers in a row, either the first ends a group's name (team_7_103_9002_mm.c) or the
- * third starts the file's (kim_103_9002_2023_mm.c). Returns what follows the third, if there is
- * one.
+ * A Canvas name with three numbers in a name has two readings. Either the first number ends a
+ * group's name (team_7_103_9002_mm.c), or the third starts the file's name
+ * (kim_103_9002_2023_mm.c). For such a name this returns what follows the third number, and for any
+ * other it returns NULL.
  */
 static const char *after_third_number(const item_t *item, uint64_t *third)
 {
     if (item->file == NULL || strcmp(item->student.late, "yes") == 0) {
         return NULL;
     }
-    const char *rest = number_then(item->file, "_", third);
+    const char *rest = skip_number(item->file, "_", third);
     return rest != NULL && *rest != '\0' ? rest : NULL;
 }
 
@@ -281,7 +310,7 @@ static uint64_t typical_file_id(const items_t *items)
     size_t count = 0;
     for (const item_t *item = items->items; item < items->items + items->count; item++) {
         if (item->file != NULL && after_third_number(item, &unused) == NULL) {
-            ids[count++] = item->upload;
+            ids[count++] = item->file_id;
         }
     }
     qsort(ids, count, sizeof(uint64_t), by_value);
@@ -291,18 +320,17 @@ static uint64_t typical_file_id(const items_t *items)
 }
 
 /*
- * Canvas numbers its files in sequence, so the file's id is the number that is nearer to the rest
- * of the class's. Failing those, a group's number is small and a user's is not. A wrong choice
- * misplaces no mark, since the name and the id must still agree with the export's.
+ * Canvas numbers its files in sequence, so the file's id is whichever number is nearer to the ids
+ * of the class's other files. If there are none, we go by size: a group's number is small, and a
+ * user's is not. A wrong choice cannot misplace a mark, since the name and the id must still agree
+ * with the gradebook's.
  */
 static bool starts_with_group_number(const item_t *item, uint64_t third, uint64_t typical)
 {
     if (typical == 0) {
         return strlen(item->student.id) <= 2;
     }
-    uint64_t second = item->upload;
-    return max_u64(third, typical) - min_u64(third, typical) <
-           max_u64(second, typical) - min_u64(second, typical);
+    return distance(third, typical) < distance(item->file_id, typical);
 }
 
 static void replace(char **string, char *by)
@@ -311,7 +339,7 @@ static void replace(char **string, char *by)
     *string = by;
 }
 
-static void settle_canvas(items_t *items)
+static void finish_canvas(items_t *items)
 {
     uint64_t typical = typical_file_id(items);
     for (item_t *item = items->items; item < items->items + items->count; item++) {
@@ -320,34 +348,35 @@ static void settle_canvas(items_t *items)
         const char *file = after_third_number(item, &third);
         if (file != NULL && starts_with_group_number(item, third, typical)) {
             replace(&student->name, new_string("%s_%s", student->name, student->id));
-            replace(&student->id, new_string("%" PRIu64, item->upload));
+            replace(&student->id, new_string("%" PRIu64, item->file_id));
             replace(&item->file, new_string("%s", file));
-            item->upload = third;
+            item->file_id = third;
         }
-        item->row = new_string("%s_%s", student->name, student->id);
-        item->unnumbered = item->file != NULL ? without_copy_number(item->file) : NULL;
+        item->submission_name = new_string("%s_%s", student->name, student->id);
+        if (item->file != NULL) {
+            item->file_without_number = without_copy_number(item->file);
+        }
     }
 }
 
 /*
- * A receipt starts "Name: Ada Byron (abyron)". Returns where that user starts in the row, or
- * SIZE_MAX.
+ * A receipt starts "Name: Ada Byron (abyron)". This takes the student's name from it, and returns
+ * where abyron starts in the submission's name. It returns SIZE_MAX if the receipt does not fit.
  */
 static size_t read_receipt(item_t *item)
 {
-    text_t text = {0};
-    problem_t ignored;
-    read_file(item->path, 1 << 20, &text, &ignored);
-    decode_text(&text);
+    text_t text = read_students_file(item->path);
     char *line = new_string("%.*s", (int)strcspn(text_string(&text), "\n"), text_string(&text));
     size_t start = SIZE_MAX;
     char *name = strstr(line, ": "), *user = strrchr(line, '(');
-    if (name != NULL && user != NULL && user > name + 2 && ends_with(user, ")")) {
-        user[strlen(user) - 1] = user[-1] = '\0';
-        *user = '_';
-        if (ends_with(item->row, user)) {
+    bool has_both = name != NULL && user != NULL && user > name + 2;
+    if (has_both && ends_with(user, ")")) {
+        user[-1] = '\0'; /* ends the name */
+        user[0] = '_';   /* these two turn "(abyron)" into "_abyron" */
+        user[strlen(user) - 1] = '\0';
+        if (ends_with(item->submission_name, user)) {
             item->student.name = new_string("%s", name + 2);
-            start = strlen(item->row) - strlen(user + 1);
+            start = strlen(item->submission_name) - strlen(user + 1);
         }
     }
     free(line);
@@ -356,25 +385,28 @@ static size_t read_receipt(item_t *item)
 }
 
 /*
- * Both the assignment and the user may hold underscores. A receipt says where they part; or else
- * what all have in common does.
+ * Removes the assignment's name from Assignment_USER. Both parts may hold underscores, so a receipt
+ * is used to find where the user starts. Without one, the assignment is taken to be what all the
+ * names start with.
  */
-static void settle_blackboard(items_t *items)
+static void finish_blackboard(items_t *items)
 {
-    const char *first = items->items[0].row;
+    const char *first = items->items[0].submission_name;
     size_t common = strlen(first), by_receipt = SIZE_MAX;
     for (item_t *item = items->items; item < items->items + items->count; item++) {
         if (item->is_receipt_or_text) {
             by_receipt = (size_t)min_u64(by_receipt, read_receipt(item));
         }
-        while (common > 0 && (first[common - 1] != '_' || strncmp(item->row, first, common) != 0)) {
+        while (common > 0 &&
+               (first[common - 1] != '_' || strncmp(item->submission_name, first, common) != 0)) {
             common--;
         }
     }
     size_t start = (size_t)min_u64(common, by_receipt);
     for (item_t *item = items->items; item < items->items + items->count; item++) {
-        memmove(item->row, item->row + start, strlen(item->row + start) + 1);
-        item->student.id = new_string("%s", item->row);
+        memmove(item->submission_name, item->submission_name + start,
+                strlen(item->submission_name + start) + 1);
+        item->student.id = new_string("%s", item->submission_name);
     }
 }
 
@@ -383,11 +415,11 @@ static char *copy_of(const char *string)
     return string != NULL ? new_string("%s", string) : NULL;
 }
 
-/* Each member of a group gets an item, and so a row. */
-static void settle_gradescope(items_t *items, const char *folder)
+/* Replaces each folder's item with one for each member of its group, so that each gets a mark. */
+static void finish_gradescope(items_t *items, const char *folder)
 {
     submitters_t submitters = submitters_read(folder);
-    items_t settled = {0};
+    items_t members = {0};
     for (item_t *item = items->items; item < items->items + items->count; item++) {
         size_t count = 0;
         const submitter_t *group = submitters_of(&submitters, item->attempt, &count);
@@ -395,20 +427,22 @@ static void settle_gradescope(items_t *items, const char *folder)
             student_t known = i < count ? group[i].student : (student_t){0};
             const char *id = known.id != NULL ? known.id : known.email;
             student_t student = {copy_of(known.name), copy_of(id), copy_of(known.email),
-                                 copy_of(item->row + strlen("submission_")), NULL};
-            char *row = copy_of(known.email != NULL ? known.email : id);
-            if (row == NULL) {
-                row = count > 1 ? new_string("%s-%zu", item->row, i + 1) : copy_of(item->row);
+                                 copy_of(item->submission_name + strlen("submission_")), NULL};
+            char *name = copy_of(known.email != NULL ? known.email : id);
+            if (name == NULL && count > 1) {
+                name = new_string("%s-%zu", item->submission_name, i + 1);
+            } else if (name == NULL) {
+                name = copy_of(item->submission_name);
             }
-            add_item(&settled, (item_t){.path = copy_of(item->path),
-                                        .row = row,
+            add_item(&members, (item_t){.path = copy_of(item->path),
+                                        .submission_name = name,
                                         .attempt = item->attempt,
                                         .student = student});
         }
     }
     submitters_free(&submitters);
     items_free(items);
-    *items = settled;
+    *items = members;
 }
 
 void naming_read(naming_t naming, const char *folder, const strings_t *names, items_t *items,
@@ -422,11 +456,14 @@ void naming_read(naming_t naming, const char *folder, const strings_t *names, it
             strings_add(rest, names->items[i]);
         }
     }
-    if (items->count > 0 && naming == NAMING_CANVAS) {
-        settle_canvas(items);
-    } else if (items->count > 0 && naming == NAMING_BLACKBOARD) {
-        settle_blackboard(items);
-    } else if (items->count > 0 && naming == NAMING_GRADESCOPE) {
-        settle_gradescope(items, folder);
+    if (items->count == 0) {
+        return;
+    }
+    if (naming == NAMING_CANVAS) {
+        finish_canvas(items);
+    } else if (naming == NAMING_BLACKBOARD) {
+        finish_blackboard(items);
+    } else if (naming == NAMING_GRADESCOPE) {
+        finish_gradescope(items, folder);
     }
 }

@@ -8,17 +8,18 @@
 #include "grader/download/archive.h"
 #include "grader/download/choose.h"
 
-/* A larger number is a student's id, or a date. */
+/* In TEAM-VERSION-mm.c, a larger number is more likely a student's id or a date. */
 enum { HIGHEST_VERSION = 999 };
 
-static size_t count_strays(const char *folder, const strings_t *names)
+/* Counts the names that could be a student's work: C files, archives and folders. */
+static size_t count_possible_work(const char *folder, const strings_t *names)
 {
     size_t count = 0;
     for (size_t i = 0; i < names->count; i++) {
         const char *name = names->items[i];
         char *path = join_path(folder, name);
-        count += has_extension(name, "c") || is_archive(name) ||
-                 (is_folder(path) && strcmp(name, "__MACOSX") != 0);
+        bool is_students_folder = is_folder(path) && strcmp(name, "__MACOSX") != 0;
+        count += has_extension(name, "c") || is_archive(name) || is_students_folder;
         free(path);
     }
     return count;
@@ -34,17 +35,20 @@ static bool has_likely_versions(const items_t *items)
     return true;
 }
 
-/* An allocator or an archive; but not mm-1.c, which is how Canvas names a second mm.c. */
+/* Whether this is an allocator or an archive. mm-1.c does not count: it is a second mm.c. */
 static bool is_a_first_upload(const item_t *item)
 {
-    if (item->file == NULL || item->unnumbered != NULL) {
+    if (item->file == NULL || item->file_without_number != NULL) {
         return false;
     }
     return is_archive(item->file) || strcmp(item->file, "mm.c") == 0 ||
            (is_source_name(item->file) && looks_like_allocator(item->path));
 }
 
-/* A Canvas download has only each user's last attempt, so several of them mean several users. */
+/*
+ * A Canvas download has only each user's last attempt. So if there are several allocators and all
+ * seem to be one user's, these are not Canvas's names.
+ */
 static bool has_one_owner_for_all(const items_t *items)
 {
     size_t uploads = 0;
@@ -57,14 +61,14 @@ static bool has_one_owner_for_all(const items_t *items)
     return uploads > 1;
 }
 
-/* How many of the names it accounts for; or 0, if it does not explain the class. */
+/* How many of the names fit the naming; or 0, if it does not make sense of the class. */
 static size_t count_explained(naming_t naming, const char *folder, const strings_t *names)
 {
     items_t items = {0};
     strings_t rest = {0};
     naming_read(naming, folder, names, &items, &rest);
     size_t fitting = names->count - rest.count;
-    bool explains = items.count > 0 && fitting > count_strays(folder, &rest);
+    bool explains = items.count > 0 && fitting > count_possible_work(folder, &rest);
     if (explains && naming == NAMING_HANDIN) {
         explains = has_likely_versions(&items);
     } else if (explains && naming == NAMING_CANVAS) {
@@ -75,7 +79,7 @@ static size_t count_explained(naming_t naming, const char *folder, const strings
     return explains ? fitting : 0;
 }
 
-/* Where two do equally well, the later is the more particular. */
+/* If two namings fit equally many names, the later one in naming_t wins, as it is the stricter. */
 naming_t recognise_naming(const char *folder, const strings_t *names)
 {
     naming_t best = NAMING_PLAIN;

@@ -26,7 +26,7 @@ static const char *add_escape(text_t *value, const char *at)
     return at + digits;
 }
 
-/* A scalar on one line: plain, or in either kind of quotes. NULL if it is empty. */
+/* Reads a YAML value on one line, with or without quotes. Returns NULL if it is empty. */
 static char *read_scalar(const char *at)
 {
     text_t value = {0};
@@ -66,10 +66,10 @@ static void read_field(const char *line, student_t *student)
     }
 }
 
-/* Where in the file a line is. */
+/* Which part of the file is being read. */
 typedef struct {
     uint64_t submission;
-    size_t key_indent; /* of the submission's own keys; its history has submitters too, deeper */
+    size_t key_indent; /* of the submission's own keys; deeper ones belong to earlier attempts */
     bool in_list, in_submitter;
 } position_t;
 
@@ -81,10 +81,10 @@ static void read_line(const char *line, position_t *position, submitters_t *subm
         return;
     }
     if (indent == 0) {
-        *position = (position_t){starts_with(line, "submission_")
-                                     ? strtoull(line + strlen("submission_"), NULL, 10)
-                                     : UINT64_MAX,
-                                 0, false, false};
+        *position = (position_t){.submission = UINT64_MAX};
+        if (starts_with(line, "submission_")) {
+            position->submission = strtoull(line + strlen("submission_"), NULL, 10);
+        }
         return;
     }
     if (position->key_indent == 0) {
@@ -111,9 +111,9 @@ static int by_submission(const void *a, const void *b)
 {
     const submitter_t *first = a, *second = b;
     if (first->submission != second->submission) {
-        return first->submission < second->submission ? -1 : 1;
+        return compare_u64(first->submission, second->submission);
     }
-    return first->place < second->place ? -1 : 1;
+    return compare_u64(first->order, second->order);
 }
 
 submitters_t submitters_read(const char *folder)
@@ -152,10 +152,11 @@ const submitter_t *submitters_of(const submitters_t *submitters, uint64_t submis
             high = middle;
         }
     }
-    for (*count = 0; low + *count < submitters->count &&
-                     submitters->items[low + *count].submission == submission;) {
-        ++*count;
+    size_t end = low;
+    while (end < submitters->count && submitters->items[end].submission == submission) {
+        end++;
     }
+    *count = end - low;
     return *count > 0 ? &submitters->items[low] : NULL;
 }
 

@@ -18,19 +18,19 @@
 
 typedef struct {
     uint64_t submission;
-    size_t place; /* in the file */
+    size_t order; /* its position in the file, which sorting must keep */
     student_t student;
 } submitter_t;
 
 typedef struct {
-    submitter_t *items; /* by submission */
+    submitter_t *items; /* sorted by submission */
     size_t count, capacity;
 } submitters_t;
 
-/* What cannot be read is left out. */
+/* Reads the file in `folder`. A line that is not understood is skipped. */
 submitters_t submitters_read(const char *folder);
 
-/* The first of a submission's `*count` submitters. */
+/* Returns the first of a submission's submitters, and sets `*count` to how many there are. */
 const submitter_t *submitters_of(const submitters_t *submitters, uint64_t submission,
                                  size_t *count);
 
