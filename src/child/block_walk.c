@@ -21,29 +21,34 @@ static uint32_t word_before(uint64_t block, uint32_t back)
     return word;
 }
 
-/* 0 if there is no block there. */
-static uint32_t size_of_block(const block_walks_t *tags, uint64_t block)
+/* The size in the header of the block at this offset; 0 if it is not a possible size. */
+static uint32_t size_of_block(const block_walks_t *plan, uint64_t block)
 {
-    uint32_t header = word_before(block, tags->header_back);
-    uint32_t size = ((header & tags->size_mask) >> tags->shift) * tags->unit;
-    return size > 0 && (size + tags->bias) % 8 == 0 ? size + tags->bias : 0;
+    uint32_t header = word_before(block, plan->header_back);
+    uint32_t size = ((header & plan->size_mask) >> plan->shift) * plan->unit;
+    if (size == 0 || (size + plan->bias) % 8 != 0) {
+        return 0;
+    }
+    return size + plan->bias;
 }
 
-/* Returns the walk, if one was due. */
-static walk_t *walk_if_due(block_walks_t *tags, uint32_t ops_done)
+/* Returns the walk, or NULL if none was due. */
+static walk_t *walk_if_due(block_walks_t *plan, uint32_t ops_done)
 {
-    if (walker.walks_made == tags->walk_count ||
-        tags->walks[walker.walks_made].ops_done != ops_done) {
+    if (walker.walks_made == plan->walk_count ||
+        plan->walks[walker.walks_made].ops_done != ops_done) {
         return NULL;
     }
     uint64_t room = walker.replay->job.blocks_in_a_walk;
-    uint32_t *blocks = tags->blocks + walker.walks_made * room;
-    walk_t *walk = &tags->walks[walker.walks_made++];
-    uint64_t block = tags->first;
-    for (uint32_t size; walk->count < room && (size = size_of_block(tags, block)) > 0;
-         block += size) {
-        bool is_free = (word_before(block, tags->flag_back) & tags->flag) != tags->if_allocated;
+    uint32_t *blocks = plan->blocks + walker.walks_made * room;
+    walk_t *walk = &plan->walks[walker.walks_made++];
+    uint64_t block = plan->first;
+    uint32_t size = size_of_block(plan, block);
+    while (size > 0 && walk->count < room) {
+        bool is_free = (word_before(block, plan->flag_back) & plan->flag) != plan->if_allocated;
         blocks[walk->count++] = is_free ? size | BLOCK_IS_FREE : size;
+        block += size;
+        size = size_of_block(plan, block);
     }
     return walk;
 }
@@ -51,15 +56,15 @@ static walk_t *walk_if_due(block_walks_t *tags, uint32_t ops_done)
 static void *walk_and_call(void *block)
 {
     const replay_t *replay = walker.replay;
-    block_walks_t *tags = shared_walks(replay->shared, (size_t)replay->job.op_count);
+    block_walks_t *plan = shared_walks(replay->shared, (size_t)replay->job.op_count);
     uint32_t index = replay->shared->op;
-    walk_t *walk = walk_if_due(tags, index);
+    walk_t *walk = walk_if_due(plan, index);
     block = replay_call(walker.allocator, replay->ops[index], block);
     if (walk != NULL) {
-        walk->next_size = size_of_block(tags, (uintptr_t)block - (uintptr_t)mem_heap_lo());
+        walk->next_size = size_of_block(plan, (uintptr_t)block - (uintptr_t)mem_heap_lo());
     }
     if (index + 1 == replay->shared->ops_to_run) {
-        walk_if_due(tags, index + 1);
+        walk_if_due(plan, index + 1);
     }
     return block;
 }

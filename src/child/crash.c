@@ -8,6 +8,7 @@
 #include "base/os/os.h"
 #include "child/stack.h"
 
+/* Linux's SI_KERNEL. x86-64 gives this code, and no address, if a pointer's top bits are junk. */
 enum { FIRST_CODE_WITHOUT_ADDRESS = 0x80 };
 enum { HANDLER_STACK = 256 << 10 };
 
@@ -50,17 +51,17 @@ static bool was_repaired(int number, const void *address)
 static void on_signal(int number, siginfo_t *info, void *context)
 {
     uintptr_t address = (uintptr_t)info->si_addr;
-    if (number == SIGTRAP && escape_to != NULL && info->si_code <= 0) {
-        return; /* --break, with no debugger to take it */
+    bool is_from_processor = info->si_code > 0; /* and not from kill or raise */
+    if (number == SIGTRAP && escape_to != NULL && !is_from_processor) {
+        return; /* --break was given, but no debugger is attached */
     }
-    if (info->si_code > 0 && was_repaired(number, info->si_addr)) {
+    if (is_from_processor && was_repaired(number, info->si_addr)) {
         return;
     }
-    if (record->stop_reason == STOP_NONE) { /* an earlier event is the likelier cause */
+    if (record->stop_reason == STOP_NONE) { /* an earlier reason is the likelier cause */
         record->stop_reason = STOP_SIGNAL;
         record->signal = (uint64_t)number;
-        /* x86-64 gives no address for a pointer that is not even of a possible form. */
-        record->has_address = info->si_code > 0 && info->si_code < FIRST_CODE_WITHOUT_ADDRESS;
+        record->has_address = is_from_processor && info->si_code < FIRST_CODE_WITHOUT_ADDRESS;
         record->address = record->has_address ? address : 0;
         record->near_stack = record->has_address && stack_top - address < STACK_SIZE + STACK_SLACK;
         os_backtrace(context, record->frames, MAX_FRAMES);
@@ -100,11 +101,10 @@ static void handle_all(struct sigaction action)
 static const struct sigaction catch_signal = {.sa_sigaction = on_signal,
                                               .sa_flags = SA_SIGINFO | SA_ONSTACK};
 
-/* The allocator may have put in a handler of its own, to debug with. */
-void crash_forgive(bool (*repair)(const void *address))
+void crash_set_repair(bool (*repair)(const void *address))
 {
     repair_fault = repair;
-    sigaction(SIGSEGV, &catch_signal, NULL);
+    sigaction(SIGSEGV, &catch_signal, NULL); /* the allocator may have installed its own */
 }
 
 void crash_catch(evidence_t *evidence, sigjmp_buf *escape)
@@ -113,7 +113,7 @@ void crash_catch(evidence_t *evidence, sigjmp_buf *escape)
     escape_to = escape;
     stack_top = (uintptr_t)__builtin_frame_address(0);
 
-    /* Runaway recursion must meet a limit before it meets the end of memory. */
+    /* Without a limit on the stack, runaway recursion would use up the machine's memory. */
     struct rlimit stack;
     if (getrlimit(RLIMIT_STACK, &stack) == 0 && stack.rlim_cur > STACK_SIZE) {
         stack.rlim_cur = STACK_SIZE;
@@ -125,7 +125,7 @@ void crash_catch(evidence_t *evidence, sigjmp_buf *escape)
 
     static bool first_time = true;
     if (first_time) {
-        uint64_t unused[1];
+        uint64_t unused[1]; /* the first backtrace may load a library, which a handler must not */
         os_backtrace(NULL, unused, LENGTH(unused));
         atexit(on_exit_call);
 #ifdef SANITIZE

@@ -1,4 +1,10 @@
-/* crash.h - writing down where the allocator was when it crashed, hung or called exit. */
+/*
+ * crash.h - writing down where the allocator was when it crashed, hung or called exit.
+ *
+ * One handler catches every fatal signal, and puts the address and a backtrace in the evidence.
+ * Some page faults are expected, because stack.c and page_count.c protect pages to see which are
+ * used. Those modules get the first look at a fault, and can let the program go on.
+ */
 #ifndef CHILD_CRASH_H
 #define CHILD_CRASH_H
 
@@ -10,15 +16,18 @@
 /* The parent sends this to a child that hangs, to learn where. */
 #define SIGNAL_WHERE_ARE_YOU SIGALRM
 
-/* Once the evidence is written, jumps to `escape`; or if that is NULL, ends the process. */
+/*
+ * Installs the handlers. After a crash they fill in the evidence, and then jump to `escape`, or
+ * end the process if that is NULL.
+ */
 void crash_catch(evidence_t *evidence, sigjmp_buf *escape);
 void crash_release(void);
 
 /*
- * Offers each bad address to `repair` first, unless that is NULL. If it returns true, the
- * instruction is tried again.
+ * From now on, the address of each page fault goes to `repair` first, unless that is NULL. If it
+ * returns true, the instruction is tried again.
  */
-void crash_forgive(bool (*repair)(const void *address));
+void crash_set_repair(bool (*repair)(const void *address));
 
 /* Ends the replay in the middle of a call, as a crash would. */
 _Noreturn void crash_stop(stop_reason_t stop_reason);

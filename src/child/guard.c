@@ -1,12 +1,4 @@
-/*
- * guard.c - the arena's guard.
- *
- *   | margin    | heap     | rest of the break's page | the rest, and a margin |
- *   | read-only | writable | filled with CANARY       | read-only              |
- *
- * A write to a read-only page stops at the very instruction. Reads are let
- * through: many a realloc copies a few bytes too many, and does no harm.
- */
+/* guard.c - catching writes outside the heap. */
 #include "child/guard.h"
 
 #include <string.h>
@@ -26,7 +18,7 @@ static struct {
     bool armed;
     bool allows_past_break; /* what lies past the break is writable, and keeps what is written there
                              */
-    unsigned char fresh_byte;
+    unsigned char fresh_byte; /* what new heap is filled with */
 } guard;
 
 static size_t page_end(size_t offset)
@@ -51,7 +43,10 @@ static void report(stop_reason_t stop_reason, size_t offset)
     }
 }
 
-/* This runs after every op. A distance of a whole cache line keeps the long comparison quick. */
+/*
+ * The bytes are all alike if they equal themselves shifted by one. This runs after every op, and
+ * memcmp is faster when the shift is a whole cache line, so most of the bytes are compared so.
+ */
 static bool is_all_alike(const unsigned char *bytes, size_t length)
 {
     enum { LINE = 64 };
@@ -63,8 +58,10 @@ static void inspect_from(size_t from)
 {
     const unsigned char *canary = guard.heap + from;
     size_t length = page_end(from) - from;
-    if (length == 0 || guard.allows_past_break ||
-        (canary[0] == CANARY && is_all_alike(canary, length))) {
+    if (length == 0 || guard.allows_past_break) {
+        return;
+    }
+    if (canary[0] == CANARY && is_all_alike(canary, length)) {
         return;
     }
     while (guard.heap[from] == CANARY) {
@@ -80,19 +77,22 @@ static void follow_break(size_t old_size, size_t new_size)
     }
     inspect_from(old_size);
     guard.shared->heap_size = new_size;
-    if (guard.allows_past_break && (new_size >= old_size || guard.shared->stage == STAGE_INIT)) {
+    if (new_size < old_size &&
+        guard.shared->stage != STAGE_INIT) { /* only mm_init may start over */
+        report(STOP_BREAK_BACK, old_size);
         return;
     }
-    if (new_size >= old_size) {
-        protect(page_end(old_size), page_end(new_size), PROT_READ | PROT_WRITE);
-        memset(guard.heap + old_size, guard.fresh_byte, new_size - old_size);
-        if (page_end(new_size) > page_end(old_size)) {
-            memset(guard.heap + new_size, CANARY, page_end(new_size) - new_size);
-        }
-    } else if (guard.shared->stage == STAGE_INIT) { /* mm_init may start over */
+    if (guard.allows_past_break) {
+        return;
+    }
+    if (new_size < old_size) {
         protect(page_end(new_size), page_end(old_size), PROT_READ);
-    } else {
-        report(STOP_BREAK_BACK, old_size);
+        return;
+    }
+    protect(page_end(old_size), page_end(new_size), PROT_READ | PROT_WRITE);
+    memset(guard.heap + old_size, guard.fresh_byte, new_size - old_size);
+    if (page_end(new_size) > page_end(old_size)) {
+        memset(guard.heap + new_size, CANARY, page_end(new_size) - new_size);
     }
 }
 
@@ -103,7 +103,7 @@ static void note_refusal(intptr_t increment)
     guard.shared->evidence.refusals += increment > 0;
 }
 
-/* Something may be at the address already, so there are a few tries. */
+/* The address may be taken already, so this also tries a few higher ones. */
 static void *map_near(uint64_t address, size_t size)
 {
     enum { TRIES = 6, STEP = 0x10000000 };
@@ -163,8 +163,8 @@ void guard_close(void)
 }
 
 /*
- * The last replay's bytes stay where they are until mem_sbrk hands them out
- * again, so a pointer that mm_init forgot finds what it found before, and shows.
+ * The last replay's bytes stay in place until mem_sbrk hands them out again. If mm_init forgets to
+ * reset a pointer, the allocator then follows it into the old heap, and the bug shows itself.
  */
 void guard_arm(void)
 {
@@ -173,7 +173,7 @@ void guard_arm(void)
     guard.shared->heap_size = 0;
     protect_all(PROT_READ);
     if (guard.allows_past_break) {
-        os_zero_pages(guard.heap, guard.span + MEM_MARGIN);
+        os_zero_pages(guard.heap, guard.span + MEM_MARGIN); /* this makes them writable too */
     }
     guard.armed = true;
 }

@@ -1,4 +1,14 @@
-/* guard.h - the arena: the same contents for every replay, and no writes outside the heap. */
+/*
+ * guard.h - catching writes outside the heap.
+ *
+ *   | margin    | heap     | rest of the break's page | the rest, and a margin |
+ *   | read-only | writable | filled with a canary     | read-only              |
+ *
+ * The guard owns the arena, and moves these borders each time that mem_sbrk moves the break. A
+ * write to a read-only page stops at the very instruction. A write just past the break is found
+ * after the op, by the canary that it changed. Reads are allowed everywhere, because many a realloc
+ * copies a few bytes too many and does no harm.
+ */
 #ifndef CHILD_GUARD_H
 #define CHILD_GUARD_H
 
@@ -8,7 +18,7 @@
 bool guard_open(shared_t *shared);
 void guard_close(void);
 
-/* Empties the heap and starts to watch it. What the guard sees goes into the evidence. */
+/* Empties the heap and starts to guard it. Whatever the guard catches goes into the evidence. */
 void guard_arm(void);
 
 /* Looks for a write just past the break, where page protection cannot reach. */

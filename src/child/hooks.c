@@ -1,9 +1,12 @@
 /*
  * hooks.c - counting an allocator's work.
  *
- * Each 64-byte line has a stamp: the number of the last call that touched it. A
- * list walk makes two hook calls for each node, so the usual case, one word of the
- * heap in the counted build, is kept to a few instructions. All else is `examine`.
+ * A call pays once for each 64-byte line that it touches. To know whether it has paid, each line
+ * has a stamp: the number of the last call that touched it.
+ *
+ * A list walk calls two hooks for each node, so the usual case must take only a few instructions.
+ * That case is a single word of the heap in the counted build, and `touch` handles it. Everything
+ * else goes to `slow_path`.
  */
 #include "child/hooks.h"
 
@@ -16,27 +19,30 @@
 #include "compat/extras.h"
 #include "memlib.h"
 
-/* Memory whose lines cost work, if `stamps` is not NULL. */
+/* A range of memory. If `stamps` is NULL, using it costs no work. */
 typedef struct {
     uintptr_t start, size;
     uint32_t *stamps;
 } area_t;
 
 static struct {
-    area_t quick;   /* the arena; or nothing, while every access must be examined */
-    area_t ignored; /* likewise, the zeroed variables if they cost nothing */
-    uint32_t call;
-    uint64_t lines, bulk_bytes; /* in this call */
-    size_t sample;              /* the job's first that has not ended */
-
-    struct {
-        uint64_t length;
-        uintptr_t code;
-    } stored; /* the latest struct, if it was written and charged by its bytes */
+    /* For the fast path. In the logged build both areas are empty, so that it is never taken. */
+    area_t quick;               /* the arena */
+    area_t ignored;             /* the globals that have no initial value, if they cost nothing */
+    uint32_t call;              /* the number of the call in progress */
+    uint64_t lines, bulk_bytes; /* what that call has cost so far */
 
     bool in_call, logged;
-    uintptr_t stack_top, stack_used; /* this call's, and the lowest that it was seen to use */
-    const void *resized;             /* the block of a realloc in progress, or NULL */
+    size_t sample;        /* the first of the job's samples that has not ended */
+    uintptr_t stack_top;  /* where this call's stack starts */
+    uintptr_t stack_used; /* the lowest address in it that the call was seen to use */
+    const void *resized;  /* the block of a realloc in progress, or NULL */
+
+    struct {
+        uint64_t length; /* 0 unless the last struct was written, and was charged in bulk */
+        uintptr_t code;
+    } stored; /* see hook_struct */
+
     area_t areas[REGION_ELSEWHERE], stack;
     const replay_t *replay;
     const struct mm_watched *watched;
@@ -68,23 +74,24 @@ static bool is_free_to_use(const void *address, size_t length, bool writes)
               length)) {
         return !writes;
     }
-    bool is_stream = address == &stdin || address == &stdout || address == &stderr;
-    bool is_int = address == &errno || address == &verbose;
-    return (is_stream && !writes && length == sizeof(FILE *)) || (is_int && length == sizeof(int));
+    if (address == &stdin || address == &stdout || address == &stderr) {
+        return !writes && length == sizeof(FILE *);
+    }
+    return (address == &errno || address == &verbose) && length == sizeof(int);
 }
 
 static region_t region_of(const void *address, size_t length)
 {
-    int region = REGION_HEAP;
-    while (region >= 0 &&
-           !holds(hooks.areas[region].start, hooks.areas[region].size, address, length)) {
-        region--;
+    for (int region = REGION_HEAP; region >= 0; region--) {
+        if (holds(hooks.areas[region].start, hooks.areas[region].size, address, length)) {
+            return (region_t)region;
+        }
     }
-    return region < 0 ? REGION_ELSEWHERE : (region_t)region;
+    return REGION_ELSEWHERE;
 }
 
-/* Returns whether the memory is of a kind that costs work. */
-static bool count(const area_t *area, const void *address, size_t length)
+/* Returns whether the area costs work. An access in bulk is left for hook_bulk to charge. */
+static bool count_lines(const area_t *area, const void *address, size_t length)
 {
     uintptr_t first = (uintptr_t)address - area->start;
     if (area->stamps != NULL && length <= WORK_BULK) {
@@ -102,24 +109,27 @@ static uint64_t work_so_far(void)
 
 static void charge_site(const void *code, uint64_t work)
 {
+    if (work == 0 || hooks.replay->job.watch != WATCH_PROFILE) {
+        return;
+    }
     uint32_t op = hooks.replay->shared->op;
-    if (work > 0 && hooks.replay->job.watch == WATCH_PROFILE) {
-        hooks.findings->site_work[access_log_site(code)]
-                                 [op == NO_OP ? CALL_INIT : hooks.replay->ops[op].kind] += work;
-        if (++hooks.findings->accesses == hooks.replay->job.access_budget) {
-            crash_stop(STOP_ENDLESS);
-        }
+    size_t column = op == NO_OP ? CALL_INIT : hooks.replay->ops[op].kind;
+    hooks.findings->site_work[access_log_site(code)][column] += work;
+    if (++hooks.findings->accesses == hooks.replay->job.access_budget) {
+        crash_stop(STOP_ENDLESS);
     }
 }
 
-static void follow(const void *address, size_t length, access_kind_t kind, const void *code)
+static void log_access(const void *address, size_t length, access_kind_t kind, const void *code)
 {
-    /* A copy that starts in the heap is about the heap, however far it runs. */
+    /* A copy that starts in the heap belongs to the heap, even if it runs off the end. */
     bool in_bulk = kind == ACCESS_BULK_READ || kind == ACCESS_BULK_WRITE;
     region_t region = region_of(address, in_bulk ? 1 : length);
     uint64_t start = 0;
-    if (region != REGION_ELSEWHERE) {
-        start = region == REGION_HEAP ? (uintptr_t)mem_heap_lo() : hooks.areas[region].start;
+    if (region == REGION_HEAP) {
+        start = (uintptr_t)mem_heap_lo(); /* its area also has the margins */
+    } else if (region != REGION_ELSEWHERE) {
+        start = hooks.areas[region].start;
     }
     access_t access = {.offset = (uintptr_t)address - start,
                        .length = length,
@@ -136,8 +146,9 @@ static bool overlaps(const void *start, uint64_t size, const void *address, size
 }
 
 /*
- * Memory that is not the allocator's may be read, as getenv and isdigit have it do. But the trace
- * would show it the ops to come, and a store could change the count itself.
+ * The allocator may read memory that is not its own, as it does when it calls isdigit. But it may
+ * not read the trace, which would show it the ops to come. Nor may it write to such memory, since
+ * it could then change the count itself.
  */
 static bool is_forbidden(const void *address, size_t length, bool writes)
 {
@@ -147,27 +158,27 @@ static bool is_forbidden(const void *address, size_t length, bool writes)
            overlaps(replay->ops, replay->job.op_count * sizeof(op_t), address, length);
 }
 
-/* Such memory has no stamps, so every use costs a line. */
-static bool count_elsewhere(const void *address, size_t length, bool writes)
+/* Memory outside all the areas has no stamps, so every use of it costs a line. */
+static void count_elsewhere(const void *address, size_t length, bool writes)
 {
     if (hooks.replay->job.watch == WATCH_WORK && is_forbidden(address, length, writes)) {
         hooks.replay->shared->evidence.address = (uintptr_t)address;
         crash_stop(STOP_STRAY_ACCESS);
     }
     hooks.lines += length <= WORK_BULK;
-    return true;
 }
 
 /* Returns whether the memory is of a kind that costs work. */
-__attribute__((noinline)) static bool examine(const void *address, size_t length,
-                                              access_kind_t kind, const void *code)
+__attribute__((noinline)) static bool slow_path(const void *address, size_t length,
+                                                access_kind_t kind, const void *code)
 {
     if (!hooks.in_call || length == 0) {
         return false;
     }
     if (is_on_its_stack(address, length)) {
         hooks.stack_used = (uintptr_t)min_u64(hooks.stack_used, (uintptr_t)address);
-        return !hooks.logged && stack_is_past_limit() && count(&hooks.stack, address, length);
+        bool counts_as_globals = !hooks.logged && stack_is_past_limit();
+        return counts_as_globals && count_lines(&hooks.stack, address, length);
     }
     bool writes = kind == ACCESS_WRITE || kind == ACCESS_BULK_WRITE;
     region_t region = region_of(address, length);
@@ -175,12 +186,16 @@ __attribute__((noinline)) static bool examine(const void *address, size_t length
         return false;
     }
     if (hooks.replay->job.watch >= WATCH_WORDS) {
-        follow(address, length, kind, code);
+        log_access(address, length, kind, code);
         return false;
     }
     uint64_t before = work_so_far();
-    bool costs = region == REGION_ELSEWHERE ? count_elsewhere(address, length, writes)
-                                            : count(&hooks.areas[region], address, length);
+    bool costs = true;
+    if (region == REGION_ELSEWHERE) {
+        count_elsewhere(address, length, writes);
+    } else {
+        costs = count_lines(&hooks.areas[region], address, length);
+    }
     charge_site(code, work_so_far() - before);
     return costs;
 }
@@ -188,12 +203,21 @@ __attribute__((noinline)) static bool examine(const void *address, size_t length
 void hook_bulk(const void *to, const void *from, const void *also_from, size_t length,
                const void *code)
 {
-    /* Compilers turn an assignment of a word or a small struct into such a call, and back. */
+    /*
+     * A compiler may turn the assignment of a word into a call of memcpy, so a short copy is logged
+     * as a plain read and write. A realloc's copy of a short payload is still a copy.
+     */
     bool is_word = length <= sizeof(uint64_t) && (from == NULL || from != hooks.resized);
-    bool costs =
-        from != NULL && examine(from, length, is_word ? ACCESS_READ : ACCESS_BULK_READ, code);
-    costs |= also_from != NULL && examine(also_from, length, ACCESS_BULK_READ, code);
-    costs |= to != NULL && examine(to, length, is_word ? ACCESS_WRITE : ACCESS_BULK_WRITE, code);
+    bool costs = false;
+    if (from != NULL) {
+        costs |= slow_path(from, length, is_word ? ACCESS_READ : ACCESS_BULK_READ, code);
+    }
+    if (also_from != NULL) {
+        costs |= slow_path(also_from, length, ACCESS_BULK_READ, code);
+    }
+    if (to != NULL) {
+        costs |= slow_path(to, length, is_word ? ACCESS_WRITE : ACCESS_BULK_WRITE, code);
+    }
     if (costs && length > WORK_BULK) {
         hooks.bulk_bytes += length;
         charge_site(code, length);
@@ -201,21 +225,27 @@ void hook_bulk(const void *to, const void *from, const void *also_from, size_t l
 }
 
 /*
- * clang makes an assignment of a struct a memcpy. gcc tells of a store and then of a load, and a
- * copy must not cost twice.
+ * To assign one struct to another, clang calls memcpy, which is charged once. gcc calls the hook
+ * for a store and then the hook for a load. The work must be the same under both, so a load that
+ * comes straight after a store of the same size is not charged again.
  */
 void hook_struct(const void *address, size_t length, bool writes, const void *code)
 {
-    enum { NEXT_HOOK = 128 }; /* bytes of code */
+    enum { NEXT_HOOK = 128 }; /* the two calls are at most so many bytes of code apart */
     uint64_t before = hooks.bulk_bytes;
+    if (writes) {
+        hook_bulk(address, NULL, NULL, length, code);
+        hooks.stored.length = hooks.bulk_bytes - before;
+        hooks.stored.code = (uintptr_t)code;
+        return;
+    }
     bool is_second_half =
-        !writes && length == hooks.stored.length && (uintptr_t)code - hooks.stored.code < NEXT_HOOK;
-    hook_bulk(writes ? address : NULL, writes ? NULL : address, NULL, length, code);
+        length == hooks.stored.length && (uintptr_t)code - hooks.stored.code < NEXT_HOOK;
+    hook_bulk(NULL, address, NULL, length, code);
     if (is_second_half) {
         hooks.bulk_bytes = before;
     }
-    hooks.stored.length = writes ? hooks.bulk_bytes - before : 0;
-    hooks.stored.code = (uintptr_t)code;
+    hooks.stored.length = 0;
 }
 
 /* ---- What the compiler calls ---- */
@@ -224,11 +254,11 @@ static inline __attribute__((always_inline)) void touch(const void *address, siz
                                                         access_kind_t kind)
 {
     uintptr_t offset = (uintptr_t)address - hooks.quick.start;
-    if (__builtin_expect(offset < hooks.quick.size && offset % WORK_LINE <= WORK_LINE - length,
-                         1)) {
+    bool is_usual = offset < hooks.quick.size && offset % WORK_LINE <= WORK_LINE - length;
+    if (__builtin_expect(is_usual, true)) {
         touch_line(hooks.quick.stamps, offset);
     } else if ((uintptr_t)address - hooks.ignored.start >= hooks.ignored.size) {
-        examine(address, length, kind, __builtin_return_address(0));
+        slow_path(address, length, kind, __builtin_return_address(0));
     }
 }
 
@@ -293,7 +323,7 @@ static void add_to_samples(costly_op_t call)
     }
 }
 
-static void begin(bool is_checker, const void *stack_top)
+static void begin_call(bool is_checker, const void *stack_top)
 {
     hooks.call++;
     hooks.lines = hooks.bulk_bytes = 0;
@@ -304,11 +334,11 @@ static void begin(bool is_checker, const void *stack_top)
     }
 }
 
-static void end(const void *result)
+static void end_call(const void *result)
 {
     uint32_t op = hooks.replay->shared->op;
     hooks.in_call = false;
-    stack_wipe(hooks.stack_used); /* the stack is free to use, so nothing may last there */
+    stack_wipe(hooks.stack_used); /* using the stack is free, so nothing may last there */
     if (hooks.logged) {
         access_log_end_call(result);
         add_to_costliest((costly_op_t){op, op == NO_OP ? 0 : work_so_far()});
@@ -324,17 +354,17 @@ static void end(const void *result)
 
 static int watch_init(void)
 {
-    begin(false, __builtin_frame_address(0));
+    begin_call(false, __builtin_frame_address(0));
     int status = hooks.watched->allocator->init();
-    end(NULL);
+    end_call(NULL);
     return status;
 }
 
 static int watch_check(int line)
 {
-    begin(true, __builtin_frame_address(0));
+    begin_call(true, __builtin_frame_address(0));
     int verdict = hooks.watched->allocator->check(line);
-    end(NULL);
+    end_call(NULL);
     return verdict;
 }
 
@@ -342,10 +372,10 @@ static void *watch_op(void *block)
 {
     op_t op = hooks.replay->ops[hooks.replay->shared->op];
     hooks.resized = op.kind == OP_REALLOC ? block : NULL;
-    begin(false, __builtin_frame_address(0));
+    begin_call(false, __builtin_frame_address(0));
     block = replay_call(hooks.watched->allocator, op, block);
     hooks.resized = NULL;
-    end(block);
+    end_call(block);
     return block;
 }
 
@@ -358,6 +388,22 @@ static bool open_area(area_t *area, uintptr_t start, uint64_t size, bool costs)
     return !costs || area->stamps != NULL;
 }
 
+static bool open_areas(const job_t *job, const struct mm_watched *watched)
+{
+    for (int region = 0; region < REGION_HEAP; region++) {
+        struct mm_extent extent = watched->variables[region];
+        if (!open_area(&hooks.areas[region], (uintptr_t)extent.start,
+                       (uint64_t)(extent.end - extent.start), job->counts_variables)) {
+            return false;
+        }
+    }
+    /* The replay's own frame may be a little above this one, so the stack's area reaches higher. */
+    uintptr_t here = (uintptr_t)__builtin_frame_address(0) / WORK_LINE * WORK_LINE;
+    uintptr_t arena = (uintptr_t)mem_heap_lo() - MEM_MARGIN;
+    return open_area(&hooks.stack, here - STACK_SIZE, STACK_SIZE + MAX_STACK_BYTES, true) &&
+           open_area(&hooks.areas[REGION_HEAP], arena, job->heap_limit + 2 * MEM_MARGIN, true);
+}
+
 const struct mm_allocator *hooks_open(const replay_t *replay)
 {
     const job_t *job = &replay->job;
@@ -366,18 +412,10 @@ const struct mm_allocator *hooks_open(const replay_t *replay)
     hooks.watched = watched;
     hooks.findings = shared_findings(replay->shared, (size_t)job->op_count);
 
-    /* The calls will be made from a little above here, or a little below. */
-    uintptr_t here = (uintptr_t)__builtin_frame_address(0) / WORK_LINE * WORK_LINE;
-    bool ready = watched->allocator != NULL &&
-                 open_area(&hooks.stack, here - STACK_SIZE, STACK_SIZE + MAX_STACK_BYTES, true) &&
-                 open_area(&hooks.areas[REGION_HEAP], (uintptr_t)mem_heap_lo() - MEM_MARGIN,
-                           job->heap_limit + 2 * MEM_MARGIN, true);
-    for (int region = 0; ready && region < REGION_HEAP; region++) {
-        struct mm_extent extent = watched->variables[region];
-        ready = open_area(&hooks.areas[region], (uintptr_t)extent.start,
-                          (uint64_t)(extent.end - extent.start), job->counts_variables);
+    if (watched->allocator == NULL || !open_areas(job, watched)) {
+        return NULL;
     }
-    if (!ready || (job->watch != WATCH_WORK && !access_log_open(replay, watched))) {
+    if (job->watch != WATCH_WORK && !access_log_open(replay, watched)) {
         return NULL;
     }
     hooks.logged = job->watch != WATCH_WORK;

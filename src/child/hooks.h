@@ -1,9 +1,10 @@
 /*
- * hooks.h - the watched replay's view of the allocator.
+ * hooks.h - seeing each load and store of a watched build.
  *
- * compat/watch.sh compiles the allocator so that each load and store first calls a
- * function here. The replays know nothing of that: they get a table of calls like
- * any other, whose entries note where each op begins and ends.
+ * compat/watch.sh compiles the allocator so that each load and store first calls a function, its
+ * "hook". hooks.c defines those functions. For the counted build and for a profile they count the
+ * work. Otherwise they hand each access on to access_log.h. The replay loops know nothing of this:
+ * they get a table of calls like any other, which also notes where each call begins and ends.
  */
 #ifndef CHILD_HOOKS_H
 #define CHILD_HOOKS_H
@@ -11,14 +12,14 @@
 #include "child/replay.h"
 
 /*
- * The table to replay through, once the arena is there; NULL if there is no memory or no such
- * build.
+ * Returns the table of calls of the build that the job asks for. Call it after guard_open. Returns
+ * NULL if that build was not linked, or if there is no memory.
  */
 const struct mm_allocator *hooks_open(const replay_t *replay);
 
 /*
- * For string_hooks.c: a call at `code` is about to use `length` bytes at each address that is not
- * NULL.
+ * For string_hooks.c: the call at `code` is about to write `length` bytes at `to`, and to read as
+ * many at `from` and at `also_from`. Any of the three may be NULL.
  */
 void hook_bulk(const void *to, const void *from, const void *also_from, size_t length,
                const void *code);

@@ -1,6 +1,8 @@
 /*
- * main.c - the runner, which is the program that mlab links a submission into: the replaying child,
- * and nothing that judges or scores. Linked with no submission, it replays libc.
+ * main.c - the runner: the child as a program of its own.
+ *
+ * mlab links each submission with this, so that no submitted code runs in the grader. The runner
+ * can only replay; it has no judge and no score. If no submission is linked in, it replays libc.
  */
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -12,17 +14,16 @@
 
 static shared_t *shared;
 
-/* By the time that any submitted code runs, no descriptor leads to the records. */
+/* This runs before any submitted code, which then finds no descriptor for the shared memory. */
 static void attach(void)
 {
     struct stat status;
-    void *memory =
-        fstat(FD_SHARED, &status) != 0
-            ? MAP_FAILED
-            : mmap(NULL, (size_t)status.st_size, PROT_READ | PROT_WRITE, MAP_SHARED, FD_SHARED, 0);
+    if (fstat(FD_SHARED, &status) != 0) {
+        _exit(STATUS_USAGE);
+    }
+    shared = mmap(NULL, (size_t)status.st_size, PROT_READ | PROT_WRITE, MAP_SHARED, FD_SHARED, 0);
     close(FD_SHARED);
-    shared = memory;
-    if (memory == MAP_FAILED || (shared->job.confine && !os_filter_install(FILTER_PROGRAM))) {
+    if (shared == MAP_FAILED || (shared->job.confine && !os_filter_install(FILTER_PROGRAM))) {
         _exit(STATUS_USAGE);
     }
     shared->started = true;

@@ -16,8 +16,8 @@ static struct {
     const struct mm_allocator *allocator;
     char *arena;
     size_t size, page;
-    size_t sample;           /* the one in progress, or the next */
-    uint64_t sample_pages;   /* in its calls so far */
+    size_t sample;           /* the one in progress, or else the next one */
+    uint64_t sample_pages;   /* the pages of that sample's calls so far */
     volatile uint64_t pages; /* since the arena was last protected */
 } counter;
 
@@ -39,18 +39,27 @@ static bool count_page(const void *address)
     return set_access(page, counter.page, PROT_READ | PROT_WRITE);
 }
 
-/* Where pages cannot be protected there is no sample to write down, and the parent says so. */
+static bool is_sampled(uint32_t index)
+{
+    if (counter.sample == MAX_SAMPLES) {
+        return false;
+    }
+    const page_sample_t *planned = &counter.replay->job.samples[counter.sample];
+    return index >= planned->first && index < planned->end;
+}
+
+/* If this system cannot protect pages, no sample is written down, and the parent says so. */
 static void *call_and_count_pages(void *block)
 {
     shared_t *shared = counter.replay->shared;
     uint32_t index = shared->op;
     op_t op = counter.replay->ops[index];
-    const page_sample_t *planned = &counter.replay->job.samples[counter.sample];
-    if (counter.sample == MAX_SAMPLES || index < planned->first || index >= planned->end) {
+    if (!is_sampled(index)) {
         return replay_call(counter.allocator, op, block);
     }
+    const page_sample_t *planned = &counter.replay->job.samples[counter.sample];
 
-    crash_forgive(count_page);
+    crash_set_repair(count_page);
     bool is_protected = set_access(counter.arena, counter.size, PROT_NONE);
     counter.pages = 0;
     block = replay_call(counter.allocator, op, block);
@@ -62,7 +71,7 @@ static void *call_and_count_pages(void *block)
 
     if (index + 1 == planned->end || counter.sample_pages >= ENOUGH_FOR_A_SAMPLE) {
         set_access(counter.arena, counter.size, PROT_READ | PROT_WRITE);
-        crash_forgive(NULL);
+        crash_set_repair(NULL);
         counter.sample++;
         counter.sample_pages = 0;
     }

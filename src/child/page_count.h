@@ -1,12 +1,14 @@
 /*
  * page_count.h - the pages of the heap that the plain build touches, in a sample of its calls.
  *
- * Work is counted in another build, whose hooks can be dodged or told apart. The processor's own
- * protection of pages cannot. Before each call of the sample the whole arena is protected, and each
- * fault counts a page and opens it. A page holds many lines, so an honest count is never less.
+ * Work is counted by hooks in a second build, and an allocator could dodge those hooks, or behave
+ * differently when it finds them. It cannot dodge the processor's protection of pages. So before
+ * each sampled call we protect the whole arena, and each page fault counts one page and opens it.
+ * A call that touches a page touches at least one line, so its work should never be less than its
+ * pages. run/work.c compares the two.
  *
- * Protecting the arena is slow, and so is the first use of each page afterwards. So the sample is
- * a few samples of calls in a row, and a sample ends early once it has met enough pages.
+ * Page faults are slow. So there are only a few samples, each a short run of calls, and a sample
+ * ends early once it has touched enough pages.
  */
 #ifndef CHILD_PAGE_COUNT_H
 #define CHILD_PAGE_COUNT_H
@@ -14,8 +16,8 @@
 #include "child/replay.h"
 
 /*
- * The table to replay through, once the arena is there. It witnesses the job's samples, in the
- * first replay only, and writes down those that it completed.
+ * Wraps the replay's allocator, after guard_open. The job's samples are taken in the first replay
+ * only, and their results go into the shared memory.
  */
 const struct mm_allocator *page_count_open(const replay_t *replay);
 

@@ -1,9 +1,9 @@
 /*
- * payload.c - what the driver writes into each block.
+ * payload.c - the pattern that the driver writes into each block.
  *
- * Every payload is a window onto one endless, repeating strip of random bytes,
- * so filling is memcpy and checking is memcmp. The period is prime: contents
- * that move by any likely distance no longer match.
+ * Every payload is cut from one repeating strip of random bytes, at a place that depends on its
+ * seed. So filling is memcpy, and verifying is memcmp. The strip's period is a prime, so that
+ * contents which were moved by a power of two no longer match.
  */
 #include "child/payload.h"
 

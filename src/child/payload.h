@@ -1,13 +1,14 @@
-/* payload.h - what the driver writes into each block, and how it finds a changed byte. */
+/*
+ * payload.h - the pattern that the driver writes into each block.
+ *
+ * A byte of the pattern depends only on the block's `seed` and on the byte's position, so no copy
+ * has to be kept to verify it. Ranges run from `from` up to, but not including, `to`.
+ */
 #ifndef CHILD_PAYLOAD_H
 #define CHILD_PAYLOAD_H
 
 #include "base/base.h"
 
-/*
- * A block's contents depend on its `seed` and on each byte's position. Ranges
- * run from `from` up to, but not including, `to`.
- */
 void payload_fill(unsigned char *block, uint32_t seed, size_t from, size_t to);
 
 /* The first position whose byte is not what payload_fill wrote, or `to`. */
@@ -15,7 +16,7 @@ size_t payload_first_change(const unsigned char *block, uint32_t seed, size_t fr
 
 unsigned char payload_byte(uint32_t seed, size_t position);
 
-/* How many bytes up or down the contents have been moved, if by a little; else 0. */
+/* If the pattern is in the block but a few bytes up (+) or down (-), how many; otherwise 0. */
 int payload_shift(const unsigned char *block, uint32_t seed, size_t size);
 
 #endif

@@ -1,4 +1,4 @@
-/* replay.c - the tables of calls that the driver makes for itself. */
+/* replay.c - libc as an allocator, and the wrapping of an allocator's calls. */
 #include "child/replay.h"
 
 #include <stdlib.h>
@@ -16,7 +16,7 @@ const struct mm_allocator libc_allocator = {
     .allocate_zeroed = calloc,
 };
 
-/* It finds the sizes in the op that is in progress. */
+/* This is not given the sizes, since it can find them in the op that is in progress. */
 static void *(*diverted_to)(void *block);
 
 static void *divert_allocate(size_t size)

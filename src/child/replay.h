@@ -1,4 +1,11 @@
-/* replay.h - the only code that calls an allocator. */
+/*
+ * replay.h - running a trace through an allocator.
+ *
+ * An allocator is a table of functions (compat/allocator.h), and every op of every replay reaches
+ * it through replay_call. There are two replay loops. The validated one looks for damage, and the
+ * timed one does as little as it can. Whatever else needs to see each call, such as the count of
+ * work, has no loop of its own: it wraps the table, with replay_through.
+ */
 #ifndef CHILD_REPLAY_H
 #define CHILD_REPLAY_H
 
@@ -10,13 +17,13 @@ typedef struct {
     job_t job;
     const op_t *ops;
     const struct mm_allocator *allocator;
-    void **blocks; /* by slot */
+    void **blocks; /* for each of the trace's slots, its live block or NULL */
 } replay_t;
 
 /* libc's malloc, as an allocator like any other. */
 extern const struct mm_allocator libc_allocator;
 
-/* Makes one op's call. Every replay, checked or timed, of every allocator, goes through here. */
+/* Makes one op's call. `block` is the one to free or resize. */
 static inline void *replay_call(const struct mm_allocator *allocator, op_t op, void *block)
 {
     if (op.kind == OP_MALLOC) {
@@ -32,7 +39,10 @@ static inline void *replay_call(const struct mm_allocator *allocator, op_t op, v
     return allocator->allocate_zeroed(op.count, op.count > 0 ? (size_t)(op.size / op.count) : 0);
 }
 
-/* A copy of a table, in which every op goes to `call` instead. There is one such copy at a time. */
+/*
+ * Returns a copy of the table in which every op goes to `call` instead, which finds the op in the
+ * shared memory. There is only one such copy, so a second call replaces the first.
+ */
 struct mm_allocator *replay_through(const struct mm_allocator *allocator,
                                     void *(*call)(void *block));
 
@@ -45,10 +55,10 @@ void replay_timed(const replay_t *replay);
 /* Carries out COMMAND_WARM. */
 void replay_warm(const replay_t *replay);
 
-/* Forgets the trace, in a process that will go on to time another. */
+/* Forgets the trace, so that the same process can go on to time another. */
 void replay_timed_end(void);
 
-/* Carries out the two wipes. */
+/* Carries out COMMAND_WIPE, or with `same_places` COMMAND_WIPE_SAME. */
 void replay_wipe(const replay_t *replay, bool same_places);
 
 #endif

@@ -1,4 +1,4 @@
-/* server.c - the child's life. */
+/* server.c - the child's main loop. */
 #include "child/server.h"
 
 #include <errno.h>
@@ -17,14 +17,31 @@
 
 static replay_t replay;
 
-static void introduce(shared_t *shared, const struct mm_allocator *allocator)
+static void describe_allocator(shared_t *shared, const struct mm_allocator *allocator)
 {
     shared->has_checker = allocator->check != NULL;
     shared->checker_has_verdict = allocator->check_has_verdict != 0;
-    for (size_t i = 0; allocator->team != NULL && i < TEAM_FIELDS && allocator->team[i] != NULL;
-         i++) {
+    if (allocator->team == NULL) {
+        return;
+    }
+    for (size_t i = 0; i < TEAM_FIELDS && allocator->team[i] != NULL; i++) {
         copy_string(shared->team[i], TEAM_FIELD_SIZE, allocator->team[i]);
     }
+}
+
+/* Some jobs put code of their own around each call. Returns NULL if that cannot be set up. */
+static const struct mm_allocator *wrapped_allocator(void)
+{
+    if (replay.job.watch != WATCH_NOTHING) {
+        return hooks_open(&replay);
+    }
+    if (replay.job.samples[0].end > 0) {
+        return page_count_open(&replay);
+    }
+    if (replay.job.blocks_in_a_walk > 0) {
+        return block_walk_open(&replay);
+    }
+    return replay.allocator;
 }
 
 static bool set_up(shared_t *shared, const op_t *ops, const struct mm_allocator *allocator)
@@ -33,16 +50,11 @@ static bool set_up(shared_t *shared, const op_t *ops, const struct mm_allocator 
     replay = (replay_t){shared, shared->job, ops, allocator, NULL};
     replay.blocks = new_array((size_t)replay.job.slot_count, sizeof(void *));
     verbose = (int)replay.job.verbosity;
-    introduce(shared, allocator);
+    describe_allocator(shared, allocator);
     if (replay.job.is_baseline) {
         os_keep_malloc_pages();
-    } else if (!guard_open(shared) || (replay.job.watch != WATCH_NOTHING &&
-                                       (replay.allocator = hooks_open(&replay)) == NULL)) {
+    } else if (!guard_open(shared) || (replay.allocator = wrapped_allocator()) == NULL) {
         shared->evidence.stop_reason = STOP_NO_ARENA;
-    } else if (replay.job.watch == WATCH_NOTHING && replay.job.samples[0].end > 0) {
-        replay.allocator = page_count_open(&replay);
-    } else if (replay.job.blocks_in_a_walk > 0) {
-        replay.allocator = block_walk_open(&replay);
     }
     return shared->evidence.stop_reason == STOP_NONE;
 }
@@ -62,14 +74,15 @@ static void carry_out(command_t command)
 
 static bool wait_for_wakeup(void)
 {
-    char ring = 0;
+    char byte = 0;
     ssize_t got = 0;
-    while ((got = read(FD_CHILD_WAKEUP, &ring, 1)) < 0 && errno == EINTR) {
-    }
+    do {
+        got = read(FD_CHILD_WAKEUP, &byte, 1);
+    } while (got < 0 && errno == EINTR);
     return got == 1;
 }
 
-/* What serve was given, for a function that can take no arguments. */
+/* The arguments of serve. They wait here because stack_run cannot pass any on. */
 static replay_t to_serve;
 
 static _Noreturn void serve_until_killed(void)
@@ -87,13 +100,17 @@ static _Noreturn void serve_until_killed(void)
 
 void serve(shared_t *shared, const op_t *ops, const struct mm_allocator *allocator)
 {
-    /* What the allocator printed just before a crash is what the student most wants to see. */
+    /* With a buffer, a crash would lose the last lines printed, which the student most wants. */
     static char stdout_buffer[BUFSIZ];
-    bool checking = is_validating((command_t)shared->command);
-    setvbuf(stdout, checking ? NULL : stdout_buffer, checking ? _IONBF : _IOFBF, BUFSIZ);
+    bool validates = is_validating((command_t)shared->command);
+    if (validates) {
+        setvbuf(stdout, NULL, _IONBF, BUFSIZ);
+    } else {
+        setvbuf(stdout, stdout_buffer, _IOFBF, BUFSIZ);
+    }
 
     to_serve = (replay_t){.shared = shared, .ops = ops, .allocator = allocator};
-    if (checking && shared->job.measures_stack) {
+    if (validates && shared->job.measures_stack) {
         stack_run(serve_until_killed, &shared->stack_bytes);
     }
     serve_until_killed();
@@ -101,7 +118,7 @@ void serve(shared_t *shared, const op_t *ops, const struct mm_allocator *allocat
 
 void serve_here(shared_t *shared, const op_t *ops, const struct mm_allocator *allocator)
 {
-    /* The allocator's stdout is for the student, not for the report. */
+    /* Send what the allocator prints to stderr, to keep it out of the report. */
     fflush(stdout);
     int report = dup(STDOUT_FILENO);
     dup2(STDERR_FILENO, STDOUT_FILENO);

@@ -1,13 +1,19 @@
-/* server.h - the child's life: set up, then carry out the parent's commands. */
+/*
+ * server.h - the child's main loop.
+ *
+ * The child sets up the arena and the signal handlers once. Then it sleeps until the parent wakes
+ * it, carries out the command that it finds in the shared memory, and wakes the parent in turn.
+ * run/supervisor.h is the other end.
+ */
 #ifndef CHILD_SERVER_H
 #define CHILD_SERVER_H
 
 #include "child/replay.h"
 
-/* Serves over the descriptors in protocol.h until the parent hangs up. */
+/* Carries out commands until the parent closes its end of FD_CHILD_WAKEUP, or kills the child. */
 _Noreturn void serve(shared_t *shared, const op_t *ops, const struct mm_allocator *allocator);
 
-/* For debuggers: carries out the current command in this very process. */
+/* Carries out the current command in the caller's own process, so that a debugger can follow. */
 void serve_here(shared_t *shared, const op_t *ops, const struct mm_allocator *allocator);
 
 /* Releases what serve_here set up. */

@@ -1,9 +1,10 @@
 /*
  * stack.c - the allocator's stack.
  *
- * POSIX has one way to run code on a stack of one's choosing: as the handler of a signal. So the
- * top of the stack is lent to sigaltstack, and the handler steps down off that part. The system
- * then sees no handler in progress there, and lets crash.c name another stack for its own.
+ * POSIX has only one way to run code on a stack of our choosing: as a signal handler. So we lend
+ * the top of our stack to sigaltstack, and raise a signal. The handler declares an array as large
+ * as the part that was lent, which moves its stack pointer below that part. The system then
+ * believes that no handler is running, and lets crash.c set another signal stack for real crashes.
  */
 #include "child/stack.h"
 
@@ -61,10 +62,12 @@ void stack_run(void (*body)(void), uint64_t *bytes)
     struct sigaction action = {.sa_handler = step_down_and_run, .sa_flags = SA_ONSTACK};
     sigset_t blocked;
     sigemptyset(&blocked);
-    if (mprotect(mapping, (size_t)(own_stack.open - mapping), PROT_NONE) == 0 &&
-        sigaltstack(&(stack_t){.ss_sp = start, .ss_size = LENT_BYTES}, NULL) == 0 &&
-        sigaction(SIGUSR1, &action, NULL) == 0 && sigprocmask(SIG_SETMASK, &blocked, NULL) == 0) {
-        raise(SIGUSR1);
+    bool is_ready = mprotect(mapping, (size_t)(own_stack.open - mapping), PROT_NONE) == 0 &&
+                    sigaltstack(&(stack_t){.ss_sp = start, .ss_size = LENT_BYTES}, NULL) == 0 &&
+                    sigaction(SIGUSR1, &action, NULL) == 0 &&
+                    sigprocmask(SIG_SETMASK, &blocked, NULL) == 0;
+    if (is_ready) {
+        raise(SIGUSR1); /* this does not return, if all goes well */
     }
     own_stack.start = NULL;
 }
@@ -86,7 +89,7 @@ bool stack_is_past_limit(void)
     return own_stack.start != NULL && own_stack.start - own_stack.open > MAX_STACK_BYTES;
 }
 
-/* A loop and not memset, whose own frame would be in the way. */
+/* This cannot call memset, whose own frame would lie in the very memory that it clears. */
 void stack_wipe(uintptr_t lowest)
 {
     enum { OWN_FRAME = 256 };

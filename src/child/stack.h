@@ -1,12 +1,13 @@
 /*
- * stack.h - the allocator's stack, which must not become a second heap.
+ * stack.h - keeping the allocator from using its stack as a second heap.
  *
  *   | never open | opened as it is touched | MAX_STACK_BYTES, open from the start |
- *                                                              the stack starts here ^
+ *                                                           the stack starts here ^
  *
- * The child runs on a stack of its own, whose pages past the limit are protected until they are
- * first touched. That shows how deep the allocator went, and costs nothing if it stays within the
- * limit. A table that is kept within the limit, from one call to the next, is wiped now and then.
+ * Memory on the stack counts toward neither utilization nor work, so a table hidden there would be
+ * free. The child therefore runs on a stack that we map. The pages past the limit are protected
+ * until they are first touched, which shows how deep the allocator went. The part within the limit
+ * is zeroed now and then, so that nothing left there lasts from call to call.
  */
 #ifndef CHILD_STACK_H
 #define CHILD_STACK_H
@@ -15,7 +16,7 @@
 
 enum {
     STACK_SIZE = 8 << 20,  /* where runaway recursion ends */
-    STACK_SLACK = 64 << 20 /* below that, so that even a huge frame lands on nothing else */
+    STACK_SLACK = 64 << 20 /* never opened, so that even a huge frame hits nothing else */
 };
 
 /*
@@ -24,15 +25,15 @@ enum {
  */
 void stack_run(void (*body)(void), uint64_t *bytes);
 
-/* For a handler of faults: if `address` is in the protected part, opens it and returns true. */
+/* For the signal handler: if `address` is in the protected part, opens it and returns true. */
 bool stack_open_to(const void *address);
 
 /* Whether the limit has been passed. What is on the stack then counts as globals. */
 bool stack_is_past_limit(void);
 
 /*
- * Zeroes what earlier calls left behind, unless the limit has been passed. Nothing below the
- * address `lowest` needs it.
+ * Zeroes the stack below the caller's frame, down to the address `lowest`; or with 0, as far as it
+ * is open. Does nothing once the limit has been passed.
  */
 void stack_wipe(uintptr_t lowest);
 

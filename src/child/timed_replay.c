@@ -1,9 +1,9 @@
 /*
  * timed_replay.c - the replay that runs at full speed, and the clean-up between rounds.
  *
- * It records addresses for the judge but fills no payloads, which would take
- * longer than the allocator does. It does mark both ends of what a realloc must
- * keep: skipping the copy would otherwise be free speed.
+ * It records addresses for the judge, but it does not fill the payloads, which would take longer
+ * than the allocator's own work. It does mark the first and last byte that a realloc must keep.
+ * Otherwise an allocator could gain speed by not copying.
  */
 #include <signal.h>
 #include <stdlib.h>
@@ -37,7 +37,10 @@ static void plan_reallocs(const replay_t *replay)
     free(sizes);
 }
 
-/* For realloc and calloc. Inlined, it would crowd the main loop's values out of the registers. */
+/*
+ * Makes a realloc or a calloc, and verifies the two ends of the first `length` bytes. If this were
+ * inlined, it would push the main loop's variables out of the registers.
+ */
 __attribute__((noinline)) static void *call_with_spot_check(const replay_t *replay, uint32_t index,
                                                             size_t length)
 {
@@ -48,7 +51,10 @@ __attribute__((noinline)) static void *call_with_spot_check(const replay_t *repl
         block[0] = block[length - 1] = mark;
     }
     block = replay_call(replay->allocator, op, block);
-    if (length > 0 && block != NULL && (block[0] != mark || block[length - 1] != mark)) {
+    if (length == 0 || block == NULL) {
+        return block;
+    }
+    if (block[0] != mark || block[length - 1] != mark) {
         evidence_t *evidence = &replay->shared->evidence;
         evidence->stop_reason = op.kind == OP_CALLOC ? STOP_NOT_ZERO : STOP_NOT_COPIED;
         evidence->slot = op.slot;
@@ -93,7 +99,7 @@ static void run_round(void *argument)
     atomic_store_explicit(&shared->stage, STAGE_END, memory_order_relaxed);
 }
 
-/* For a debugger. The round itself has no test to spare, so the stop is in the table of calls. */
+/* For --break. A test for it in run_round would slow every run, so it wraps the calls instead. */
 static const replay_t *stopping;
 
 static void *stop_and_call(void *block)
@@ -121,15 +127,17 @@ void replay_timed(const replay_t *replay)
     sample_t sample = fsecs_sample(run_round, &argument);
     shared->picoseconds = (uint64_t)(sample.seconds * 1e12);
     shared->page_faults = (uint64_t)sample.page_faults;
-#ifdef SANITIZE /* whose malloc holds freed memory back, so that it would never be warm */
-    shared->page_faults = replay->job.is_baseline ? 0 : shared->page_faults;
+#ifdef SANITIZE /* its malloc holds freed memory back, so libc's page faults would never end */
+    if (replay->job.is_baseline) {
+        shared->page_faults = 0;
+    }
 #endif
     shared->heap_size = mem_heapsize();
 }
 
 /*
- * A round writes only the allocator's own words, so if its layout drifts, each
- * round finds new pages inside old blocks. After this, there are none to find.
+ * A timed round touches only the pages that hold the allocator's own words. If libc places its
+ * blocks a little differently each time, every round has new page faults. This takes them all now.
  */
 void replay_warm(const replay_t *replay)
 {
@@ -137,8 +145,8 @@ void replay_warm(const replay_t *replay)
     for (uint32_t index = 0; index < replay->job.op_count; index++) {
         op_t op = replay->ops[index];
         atomic_store_explicit(&replay->shared->op, index, memory_order_relaxed);
-        volatile char *block = replay->blocks[op.slot] =
-            replay_call(replay->allocator, op, replay->blocks[op.slot]);
+        replay->blocks[op.slot] = replay_call(replay->allocator, op, replay->blocks[op.slot]);
+        volatile char *block = replay->blocks[op.slot];
         for (size_t at = 0; block != NULL && at < op.size; at += page) {
             block[at] = 0;
         }
@@ -166,8 +174,8 @@ static void find_dirty_lines(const char *heap, size_t end)
 }
 
 /*
- * Every replay starts from a heap of zeros. Clearing all of it each round would
- * also clear the caches, which libc does not suffer; so only what was written is.
+ * Every round starts from a heap of zeros. Clearing the whole heap would also empty the caches,
+ * which does not happen to libc. So we clear only the lines that were written.
  */
 void replay_wipe(const replay_t *replay, bool same_places)
 {

@@ -1,9 +1,11 @@
 /*
  * validated_replay.c - the replay that looks for damage.
  *
- * It records every address for the judge, and checks only what the judge cannot
- * see from outside: the bytes in the heap. Each step returns false once there
- * is an event to report.
+ * The judge can tell from addresses alone whether blocks overlap or are misaligned, so this only
+ * records them. What the judge cannot see is the bytes in the heap. So each payload is filled with
+ * a pattern, which is verified when the block is freed or resized, and at the end.
+ *
+ * Each function that returns a bool returns false once it has set a reason to stop.
  */
 #include <signal.h>
 #include <stdlib.h>
@@ -17,7 +19,7 @@
 
 typedef struct {
     size_t size;
-    uint32_t seed; /* the op that made the block, so no two share one */
+    uint32_t seed; /* of its pattern: the number of the op that made the block */
 } contents_t;
 
 static contents_t *contents; /* by slot */
@@ -28,14 +30,16 @@ static bool stop(const replay_t *replay, stop_reason_t stop_reason)
     return false;
 }
 
-static bool is_quiet(const replay_t *replay)
+static bool guard_saw_nothing(const replay_t *replay)
 {
     guard_inspect();
     return replay->shared->evidence.stop_reason == STOP_NONE;
 }
 
+/* Whether a block's bytes from `from` up to `to` still hold their pattern. */
 static bool is_intact(const replay_t *replay, uint32_t slot, size_t from, size_t to)
 {
+    assert(to <= contents[slot].size);
     const unsigned char *block = replay->blocks[slot];
     uint32_t seed = contents[slot].seed;
     size_t first = from < to ? payload_first_change(block, seed, from, to) : to;
@@ -86,11 +90,15 @@ static bool is_zero(const replay_t *replay, const unsigned char *block, size_t s
     return true;
 }
 
+/* Whether the block can be filled without a crash. The judge finds all its other faults. */
 static bool is_usable(const replay_t *replay, const void *block, uint64_t size)
 {
     uint64_t offset = (uintptr_t)block - (uintptr_t)mem_heap_lo();
-    return size == 0 || (offset <= mem_heapsize() && size <= mem_heapsize() - offset) ||
-           stop(replay, STOP_UNUSABLE_BLOCK);
+    bool is_in_heap = offset <= mem_heapsize() && size <= mem_heapsize() - offset;
+    if (size > 0 && !is_in_heap) {
+        return stop(replay, STOP_UNUSABLE_BLOCK);
+    }
+    return true;
 }
 
 static bool checker_agrees(const replay_t *replay, uint32_t op)
@@ -99,11 +107,14 @@ static bool checker_agrees(const replay_t *replay, uint32_t op)
         return true;
     }
     replay->shared->stage = STAGE_CHECKER;
-    bool sound = replay->allocator->check((int)(op + 1));
-    return is_quiet(replay) && (sound || stop(replay, STOP_CHECKER));
+    bool is_sound = replay->allocator->check((int)(op + 1));
+    if (!guard_saw_nothing(replay)) {
+        return false;
+    }
+    return is_sound || stop(replay, STOP_CHECKER);
 }
 
-static bool sentinel_is_intact(const replay_t *replay, uint32_t op)
+static bool watchpoint_is_intact(const replay_t *replay, uint32_t op)
 {
     uint64_t watchpoint_op = replay->job.watchpoint_op;
     size_t byte = (size_t)replay->job.watchpoint_byte;
@@ -114,11 +125,12 @@ static bool sentinel_is_intact(const replay_t *replay, uint32_t op)
     return byte >= contents[slot].size || is_intact(replay, slot, byte, byte + 1);
 }
 
-/* Often at first, for the sake of short traces. */
+/* Every PERIOD ops; and after each power of two, so that short traces get some wipes too. */
 static bool is_time_to_wipe_stack(uint32_t index)
 {
     enum { PERIOD = 1024 };
-    return (index & (index - 1)) == 0 || index % PERIOD == 0;
+    bool is_power_of_two = (index & (index - 1)) == 0;
+    return is_power_of_two || index % PERIOD == 0;
 }
 
 static void *call_and_record(const replay_t *replay, uint32_t index)
@@ -133,6 +145,17 @@ static void *call_and_record(const replay_t *replay, uint32_t index)
     shared_breaks(shared, (size_t)replay->job.op_count)[index] = mem_heapsize();
     atomic_store_explicit(&shared->ops_recorded, index + 1, memory_order_release);
     return block;
+}
+
+/* The checks that the job may ask for after every op. */
+static bool passes_optional_checks(const replay_t *replay, uint32_t index)
+{
+    /* A watched replay sees each bad store as it happens, and need not search for the damage. */
+    bool searches = replay->job.extra_checks && replay->job.watch == WATCH_NOTHING;
+    if (!watchpoint_is_intact(replay, index) || (searches && !all_intact(replay))) {
+        return false;
+    }
+    return !replay->job.runs_checker || checker_agrees(replay, index);
 }
 
 static bool run_op(const replay_t *replay, uint32_t index)
@@ -151,27 +174,27 @@ static bool run_op(const replay_t *replay, uint32_t index)
         return stop(replay, STOP_NO_REALLOC);
     }
 
-    /* The bytes that this op gives up are checked before it; the ones it keeps, after. */
+    /* Verify the bytes that this op gives up before the call, and those that it keeps after it. */
     if (!is_intact(replay, op.slot, kept, known->size)) {
         return false;
     }
     void *block = call_and_record(replay, index);
     if (is_rightly_refused(&replay->job, op, (uintptr_t)block)) {
-        return is_quiet(replay) && all_intact(replay);
+        return guard_saw_nothing(replay) && all_intact(replay);
     }
     replay->blocks[op.slot] = block;
-    if (!is_quiet(replay) || !is_usable(replay, block, op.size) ||
-        !was_copied(replay, op.slot, kept) ||
-        (op.kind == OP_CALLOC && !is_zero(replay, block, (size_t)op.size))) {
+    if (!guard_saw_nothing(replay) || !is_usable(replay, block, op.size)) {
+        return false;
+    }
+    if (!was_copied(replay, op.slot, kept)) {
+        return false;
+    }
+    if (op.kind == OP_CALLOC && !is_zero(replay, block, (size_t)op.size)) {
         return false;
     }
     *known = (contents_t){(size_t)op.size, kept > 0 ? known->seed : index};
     payload_fill(block, known->seed, kept, known->size);
-
-    /* A watched replay sees each store as it happens, and need not search for what it did. */
-    bool searches = replay->job.extra_checks && replay->job.watch == WATCH_NOTHING;
-    return sentinel_is_intact(replay, index) && (!searches || all_intact(replay)) &&
-           (!replay->job.runs_checker || checker_agrees(replay, index));
+    return passes_optional_checks(replay, index);
 }
 
 static bool initialize(const replay_t *replay)
@@ -181,11 +204,17 @@ static bool initialize(const replay_t *replay)
     shared->stage = STAGE_INIT;
     int status = replay->allocator->init();
     shared->initial_heap_size = mem_heapsize();
+    if (!guard_saw_nothing(replay)) {
+        return false;
+    }
+    if (status < 0) {
+        return stop(replay, STOP_INIT_FAILED);
+    }
     bool runs_checker = replay->job.runs_checker || shared->command == COMMAND_PLANT;
-    return is_quiet(replay) && (status >= 0 || stop(replay, STOP_INIT_FAILED)) &&
-           (!runs_checker || checker_agrees(replay, NO_OP));
+    return !runs_checker || checker_agrees(replay, NO_OP);
 }
 
+/* Corrupts the heap as the job says, to see whether the allocator's checker notices. */
 static void plant(const replay_t *replay)
 {
     unsigned char *heap = mem_heap_lo();
@@ -202,7 +231,7 @@ static void plant(const replay_t *replay)
 
 void replay_validated(const replay_t *replay)
 {
-    free(contents); /* here and not at the end, which a crash never reaches */
+    free(contents); /* the last replay's, which may have crashed before it could free them */
     contents = new_array((size_t)replay->job.slot_count, sizeof *contents);
     for (size_t slot = 0; slot < replay->job.slot_count; slot++) {
         replay->blocks[slot] = NULL;
