@@ -1,20 +1,21 @@
 /*
  * string_hooks.c - the functions that touch memory on a watched allocator's behalf.
  *
- * compat/watch.sh sends its calls of memcpy and the like here. Each tells the hooks
- * which bytes it uses, and then does its job. Nothing else calls them, so they are
- * defined by macros that also declare them.
+ * compat/watched_before.h lists them. Each tells the hooks which bytes it uses, and then does its
+ * job. The second half of this file has the hooks that a compiler calls only now and then.
  */
 #include <string.h>
 
 #include "child/hooks.h"
 #include "compat/memlib_2016.h"
+#include "compat/watched_before.h"
 
+/* Starts a function that no header declares, since only the compiler's own code calls it. */
 #define DEFINE(signature) \
     signature;            \
     signature
 
-/* An address of NULL must still be seen, but tells hook_bulk that there is no such range. */
+/* To hook_bulk, NULL means "no such range". So a real use of NULL is passed as the address 1. */
 #define SEEN(address) ((address) != NULL ? (const void *)(address) : (const void *)1)
 #define USES(to, from, also_from, length) \
     hook_bulk(to, from, also_from, length, __builtin_return_address(0))
@@ -26,13 +27,6 @@
     {                                                             \
         USES(SEEN(to), SEEN(from), NULL, length);                 \
         return memmove(to, from, length);                         \
-    }
-
-#define DEFINE_COPY_TO_END(name)                                  \
-    DEFINE(void *name(void *to, const void *from, size_t length)) \
-    {                                                             \
-        USES(SEEN(to), SEEN(from), NULL, length);                 \
-        return (char *)memmove(to, from, length) + length;        \
     }
 
 #define DEFINE_FILL(name)                                 \
@@ -49,50 +43,50 @@
         return memcmp(a, b, length);                              \
     }
 
-DEFINE_COPY(hooked_memcpy)
-DEFINE_COPY(hooked_memmove)
-DEFINE_COPY(hooked_mem_memcpy)
-DEFINE_COPY(hooked_mm_memcpy)
 DEFINE_COPY(mm_watched_memcpy)
 DEFINE_COPY(mm_watched_memmove)
+DEFINE_COPY(mm_watched_mem_memcpy)
+DEFINE_COPY(mm_watched_mm_memcpy)
 DEFINE_COPY(__tsan_memcpy)
 DEFINE_COPY(__tsan_memmove)
-DEFINE_FILL(hooked_memset)
-DEFINE_FILL(hooked_mem_memset)
-DEFINE_FILL(hooked_mm_memset)
 DEFINE_FILL(mm_watched_memset)
+DEFINE_FILL(mm_watched_mem_memset)
+DEFINE_FILL(mm_watched_mm_memset)
 DEFINE_FILL(__tsan_memset)
-DEFINE_COMPARE(hooked_memcmp)
-DEFINE_COMPARE(hooked_bcmp)
 DEFINE_COMPARE(mm_watched_memcmp)
-DEFINE_COPY_TO_END(hooked_mempcpy)
-DEFINE_COPY_TO_END(mm_watched_mempcpy)
+DEFINE_COMPARE(mm_watched_bcmp)
 
-DEFINE(void hooked_bcopy(const void *from, void *to, size_t length))
+void *mm_watched_mempcpy(void *to, const void *from, size_t length)
+{
+    USES(SEEN(to), SEEN(from), NULL, length);
+    return (char *)memmove(to, from, length) + length;
+}
+
+void mm_watched_bcopy(const void *from, void *to, size_t length)
 {
     USES(SEEN(to), SEEN(from), NULL, length);
     memmove(to, from, length);
 }
 
-DEFINE(void hooked_bzero(void *to, size_t length))
+void mm_watched_bzero(void *to, size_t length)
 {
     WRITES(to, length);
     memset(to, 0, length);
 }
 
-DEFINE(uint64_t hooked_mem_read(const void *address, size_t length))
+unsigned long long mm_watched_mem_read(const void *address, size_t length)
 {
     READS(address, (size_t)min_u64(length, sizeof(uint64_t)));
     return mem_read(address, length);
 }
 
-DEFINE(void hooked_mem_write(void *address, uint64_t value, size_t length))
+void mm_watched_mem_write(void *address, unsigned long long value, size_t length)
 {
     WRITES(address, (size_t)min_u64(length, sizeof(uint64_t)));
     mem_write(address, value, length);
 }
 
-/* ---- A search is charged for as far as it got, before the allocator learns the answer. ---- */
+/* ---- Searches, which are charged for the bytes up to where they stop ---- */
 
 static size_t string_size(const char *string, size_t most)
 {
@@ -108,47 +102,47 @@ static size_t compared_size(const char *a, const char *b, size_t most)
     return (size_t)min_u64(same + 1, most);
 }
 
-DEFINE(void *hooked_memchr(const void *from, int byte, size_t length))
+void *mm_watched_memchr(const void *from, int byte, size_t length)
 {
-    char *found = memchr(from, byte, length);
+    const char *found = memchr(from, byte, length);
     READS(from, found != NULL ? (size_t)(found - (const char *)from) + 1 : length);
-    return found;
+    return (void *)found;
 }
 
-DEFINE(size_t hooked_strlen(const char *string))
+size_t mm_watched_strlen(const char *string)
 {
     size_t length = strlen(string);
     READS(string, length + 1);
     return length;
 }
 
-DEFINE(char *hooked_strchr(const char *string, int byte))
+char *mm_watched_strchr(const char *string, int byte)
 {
-    char *found = strchr(string, byte);
+    const char *found = strchr(string, byte);
     READS(string, (found != NULL ? (size_t)(found - string) : strlen(string)) + 1);
-    return found;
+    return (char *)found;
 }
 
-DEFINE(int hooked_strcmp(const char *a, const char *b))
+int mm_watched_strcmp(const char *a, const char *b)
 {
     USES(NULL, a, b, compared_size(a, b, SIZE_MAX));
     return strcmp(a, b);
 }
 
-DEFINE(int hooked_strncmp(const char *a, const char *b, size_t most))
+int mm_watched_strncmp(const char *a, const char *b, size_t most)
 {
     USES(NULL, a, b, compared_size(a, b, most));
     return strncmp(a, b, most);
 }
 
-DEFINE(char *hooked_strcpy(char *to, const char *from))
+char *mm_watched_strcpy(char *to, const char *from)
 {
     size_t size = strlen(from) + 1;
     USES(SEEN(to), from, NULL, size);
     return memmove(to, from, size);
 }
 
-DEFINE(char *hooked_strncpy(char *to, const char *from, size_t length))
+char *mm_watched_strncpy(char *to, const char *from, size_t length)
 {
     READS(from, string_size(from, length));
     WRITES(to, length);
@@ -185,7 +179,10 @@ DEFINE(void __asan_storeN_noabort(const void *address, size_t length))
     hook_struct(SEEN(address), length, true, __builtin_return_address(0));
 }
 
-/* There is one thread, so an atomic operation is a plain one, and its ordering is not read. */
+/*
+ * With only one thread, an atomic operation can be a plain one. The compiler also passes a memory
+ * ordering as the last argument, which these leave out.
+ */
 #define DEFINE_UPDATE(bits, name, result)                                                        \
     DEFINE(                                                                                      \
         uint##bits##_t __tsan_atomic##bits##_##name(uint##bits##_t *word, uint##bits##_t value)) \

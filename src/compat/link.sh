@@ -46,7 +46,7 @@ links_without_watched_builds() {
 # it. It never runs, so any harmless function can stand in for those names. The hooks must be real.
 stand_ins=$(printf '%s\n' "$errors" |
     sed -n -E 's/.*undefined (reference to .|symbol: )([A-Za-z][A-Za-z0-9_]*).*/\2/p' | sort -u |
-    sed -e '/^hooked_/d' -e '/^mm_watched/d' -e 's/.*/-Wl,--defsym,&=mem_pagesize/')
+    sed -e '/^mm_watched/d' -e 's/.*/-Wl,--defsym,&=mem_pagesize/')
 if [ -n "$stand_ins" ] && links_without_watched_builds "$@" &&
     run_linker -o "$program" "$@" $stand_ins -lm; then
     exit 0

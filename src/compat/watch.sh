@@ -46,9 +46,13 @@ while read -r flag; do
 done <"$from.flags"
 flags="$flags -O0 -w -fno-builtin -fno-stack-protector"
 
-# The driver charges for these, which the compiler would otherwise expand out of its sight.
-charged="memcpy mempcpy memmove memset memcmp memchr bcopy bzero bcmp strlen strcmp strncmp strcpy
-    strncpy strchr mem_memcpy mem_memset mem_read mem_write mm_memcpy mm_memset"
+# The library functions that the driver charges for. Those like memcpy can also be called as
+# __builtin_memcpy, which the compiler would expand where no hook can see it.
+charged=$(sed -n 's/.*mm_watched_\([a-z_]*\)(.*/\1/p' "$compat/watched_before.h")
+builtins=''
+for name in $charged; do
+    case $name in mem[a-z]*) builtins=${builtins:+$builtins|}$name ;; esac
+done
 
 preprocess() {
     set -- -w -E "$1"
@@ -61,7 +65,7 @@ preprocess() {
 # Undoes the ways in which a file could escape the hooks. There is only one thread, so its
 # thread-local variables become plain globals, where the driver can find them.
 rewrite() {
-    sed -E -e 's/__builtin_(memcpy|mempcpy|memmove|memset|memcmp)([^a-z_]|$)/mm_watched_\1\2/g' \
+    sed -E -e "s/__builtin_($builtins)([^a-z_]|\$)/mm_watched_\\1\\2/g" \
         -e 's/(^|[^A-Za-z0-9_])(__thread|_Thread_local)([^A-Za-z0-9_]|$)/\1\3/g' \
         -e 's/no_sanitize|disable_sanitizer|no_address_safety/ignored/g' \
         -e "s/static inline /&$inline_attribute /" \
@@ -122,7 +126,7 @@ fi
 # A debugger should find only the plain build's functions and variables, so these lose their names.
 set -- --wildcard --redefine-sym "mm_watched=mm_$kind" -G "mm_$kind" -G '__x86.*'
 for name in $charged; do
-    set -- "$@" --redefine-sym "$name=hooked_$name"
+    set -- "$@" --redefine-sym "$name=mm_watched_$name"
 done
 "$objcopy" "$@" --strip-debug "$out.raw.o" "$out.part.o" &&
     "$objcopy" --strip-unneeded "$out.part.o" "$out.o"
