@@ -4,13 +4,14 @@
 #
 #   sh traces/record.sh [FOLDER]      (from the top of the source tree)
 set -eu
+unset CDPATH
 top=$PWD
 folder=$(cd "${1:-traces}" && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 cp "$top"/mm.c "$top"/mm.h "$top"/memlib.h "$top"/config.h .
-cp -R "$top"/compat "$top"/driver .
+cp -R "$top"/src .
 
 record() {
     name=$1
@@ -24,14 +25,14 @@ record gcc --process cc1 -- gcc -O2 -S mm.c
 # An interpreter: a word index, in many small hash entries and growing strings.
 # shellcheck disable=SC2016 # the dollar signs are Perl's
 record perl -- perl -ne '$at{lc $_} .= " $." for /\w+/g; END { print "$_$at{$_}\n" for sort keys %at }' \
-    mm.c driver/*.c
+    mm.c src/base/*.c
 
 # A text tool: regular expressions with groups, which grow and drop their state line by line.
 record sed -- sed -E 's/([a-z]+)_([a-z]+)\((.*)\)/\2_\1[\3]/g; s/(\w+) = (\w+)/\2 -> \1/' mm.c
 
 # Version control: a history with its differences, in buffers of every size.
 git init -q .
-for file in driver/*.c; do
+for file in src/base/*.c; do
     cat "$file" >>log.txt
     git add "$file" log.txt
     git -c user.name=lab -c user.email=lab@example.invalid commit -qm "Add $file"
