@@ -17,7 +17,15 @@ quote = '$(subst ','\'',$(1))'
 is_on = $(filter-out 0 -UDEBUG,$($(1)))
 must_be = $(if $(filter-out $(2),$($(1))),$(error $(1) must be one of: $(2)))
 
-# Other tools read a DEBUG of their own from the environment.
+# Some shells, such as dash and zsh, pass PREFIX=~/.local on with its ~, so it is expanded here.
+PATH_VARIABLES := MM BUILD BIN PREFIX DESTDIR HANDINDIR TRACES CSV PUBLIC_TRACES ZIG
+tilde = $(filter ~%,$(firstword $(subst /, /,$($(1)))))
+home = $(or $(wildcard $(tilde)),$(error $(1) starts with $(tilde), but there is no such home folder))
+expand_tilde = $(subst <start>$(tilde),$(home),<start>$($(1)))
+$(foreach name,$(PATH_VARIABLES),$(if $(call tilde,$(name)), \
+	$(eval override $(name) := $$(call expand_tilde,$(name)))))
+
+# Other tools use DEBUG too, so a value in the environment is ignored unless it is one of ours.
 ifeq ($(origin DEBUG),environment)
 DEBUG := $(filter 0 1 -DDEBUG -UDEBUG,$(DEBUG))
 endif
@@ -28,7 +36,7 @@ $(foreach name,FIRST_FIT NEXT_FIT SANITIZE M32,$(call must_be,$(name),0 1))
 
 ARCH_FLAGS := $(if $(call is_on,M32)$(filter -m32,$(CFLAGS)),-m32)
 
-# Without multilib a cross compiler will do. What it builds may need qemu-i386 to run.
+# If cc cannot build for 32 bits, a cross compiler does. Its programs may need qemu-i386 to run.
 ifeq ($(ARCH_FLAGS) $(origin CC),-m32 default)
 ifeq ($(shell echo 'int main(void){}' | $(CC) -m32 -x c - -o /dev/null 2>/dev/null && echo yes),)
 ifeq ($(shell command -v i686-linux-gnu-gcc),)
@@ -47,13 +55,13 @@ MAIN_FLAGS := $(if $(PROFILED),-DPROFILED) $(if $(INSTRUMENTED),-DINSTRUMENTED)
 ALIGN_FLAG := $(if $(ALIGNMENT),-DMAKE_ALIGNMENT=$(ALIGNMENT))
 LANGUAGE_FLAGS := -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. -Isrc
 
-# CFLAGS are for the allocator. Whatever a course prescribes there, the driver is the same program:
-# it takes only the flags that the two must agree on. DRIVER_CFLAGS is for work on the driver itself.
+# CFLAGS apply to the allocator, so a course's flags cannot change how the driver measures. The driver
+# takes from them only what the two must agree on. Use DRIVER_CFLAGS to work on the driver itself.
 SHARED_FLAGS := $(ARCH_FLAGS) $(filter -m64 --sysroot=% --target=% -fsanitize=%,$(CFLAGS))
 PLAIN_FLAGS := $(LANGUAGE_FLAGS) -Wall -Wextra $(ALIGN_FLAG) $(CPPFLAGS) $(ARCH_FLAGS)
 DRIVER_FLAGS := $(PLAIN_FLAGS) $(SHARED_FLAGS) $(SANITIZERS) $(DRIVER_CFLAGS)
 
-# Students' files test macros of these names, so each is defined only when asked for.
+# Students' files use #ifdef on these macros, so each is defined only when it is asked for.
 CODE_FLAGS := $(CFLAGS) $(if $(call is_on,DEBUG),-O0 -g3) -gdwarf-4 $(ARCH_FLAGS)
 MM_FLAGS := -Wall $(ALIGN_FLAG) $(CPPFLAGS) $(CODE_FLAGS) \
 	$(if $(FIRST_FIT),-DFIRST_FIT=$(FIRST_FIT)) \
@@ -63,7 +71,7 @@ LINK_FLAGS := $(SHARED_FLAGS) $(SANITIZERS) $(DRIVER_CFLAGS) $(STATIC) $(LDFLAGS
 MM_LINK_FLAGS := $(filter -pg --coverage -fprofile-% -static,$(CFLAGS))
 link = sh src/compat/link.sh $@ $(call quote,$(CC)) $(LINK_FLAGS) $(1) $(filter %.o,$^) $(LDLIBS)
 
-# Commands are summarized, unless V=1.
+# Each step prints a short line. V=1 shows its commands instead.
 Q := $(if $(call is_on,V),,@)
 say = $(if $(Q),$(if $(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-5s %s\n' $(1) $(call quote,$(2))))
 
@@ -78,8 +86,8 @@ remember = @$(make_folder) && { $(1); } >$@.new && { cmp -s $@.new $@ || cp $@.n
 layers = $(wildcard $(patsubst %,src/%/*.c,$(1)))
 objects = $(patsubst %.c,$(BUILD)/$(2)%.o,$(1))
 
-# Starting the compiler is most of a build's time, so sources are compiled together, in a few
-# units. Optimizing is most of the rest, so it is kept for the code that runs for every op.
+# Starting the compiler takes most of a build's time, so several sources are compiled together, as
+# one "unit". Optimizing takes most of the rest, so only HOT, which runs for every op, gets -O2.
 UNIT_replay := src/compat/extras.c $(addprefix src/child/,validated_replay.c timed_replay.c guard.c payload.c \
 	hooks.c shadow.c access_log.c)
 UNIT_reader := $(addprefix src/,base/idmap.c base/decode.c trace/trace.c trace/read.c judge/judge.c \
@@ -102,7 +110,7 @@ DRIVER_OBJECTS := $(call objects,$(UNITS:%=unit-%.c) $(TOP_SOURCES)) $(BUILD)/em
 
 optimized = $(if $(filter $(HOT),$(1)),-O2)
 
-# gdb must know memlib's `heap`, so that a message's heap+0x18 can be typed as it stands.
+# memlib.c gets debugging information, so that heap+0x18 from a message can be typed into gdb.
 debuggable = $(if $(filter memlib.c,$(1)),-gdwarf-4)
 compile_unit = $(CC) $(call optimized,$(UNIT_$*)) $(1) -MMD -MP -c $(firstword $(UNIT_$*)) -o $@ \
 	$(addprefix -include ,$(wordlist 2,99,$(UNIT_$*)))
@@ -134,7 +142,8 @@ $(BUILD)/embedded_web.c: $(wildcard src/report/web/*)
 
 # ---- The allocator ----
 
-# It may be anywhere, with any name and date, so its contents decide whether to rebuild.
+# MM may name a file that is older than the last build, so dates cannot say when to rebuild. A
+# checksum does: of the flags, the source, and all the headers and helper files that it uses.
 $(BUILD)/mm.stamp: FORCE
 	$(call remember,echo $(call quote,$(CC) $(MM_FLAGS) $(SANITIZERS) $(MM)); \
 		{ $(CC) $(MM_FLAGS) -DDRIVER -DMM_DIALECT=0 -I. -Isrc/compat -w -E -dD -x c $(call quote,$(MM)); \
@@ -148,7 +157,8 @@ $(BUILD)/mm.o: $(MM_PREREQUISITES)
 	$(call say,cc,$(MM))
 	$(Q)$(compile_mm) $(SANITIZERS)
 
-# Where the toolchain cannot make the watched builds, they are empty, and mdriver says so.
+# If the toolchain cannot make a watched build, an empty object takes its place. mdriver still
+# works, and says so when an option needs that build. The cause is in the .log file.
 watch = sh src/compat/watch.sh $(BUILD)/mm $(1) 2>$(BUILD)/mm.$(1).log || \
 	{ $(2) : >$(BUILD)/mm.$(1).raw.o && $(CC) $(SHARED_FLAGS) -c -x c /dev/null -o $(BUILD)/mm.$(1).o; }
 
@@ -192,7 +202,7 @@ $(BIN)/mdriver: $(BUILD)/mm.o $(BUILD)/mm.counted.o $(BUILD)/mm.logged.o \
 MLAB_SOURCES := $(filter-out $(DRIVER_SOURCES) %/shim.c,$(call layers,base base/os trace mlab mlab/record))
 MLAB_OBJECTS := $(call objects,$(MLAB_SOURCES)) $(BUILD)/embedded_shim.o $(DRIVER_OBJECTS)
 
-# Other people's programs load this, so it is never sanitized.
+# `mlab record` loads this into other programs, so it is never built with the sanitizers.
 $(BUILD)/shim.so: src/mlab/record/shim.c src/mlab/record/shim.h $(BUILD)/driver.flags
 	$(call say,cc,$<)
 	$(Q)$(CC) $(PLAIN_FLAGS) -O2 -fPIC -shared -pthread -o $@ $< -ldl
@@ -237,10 +247,10 @@ handin:
 help:
 	@sed -n 's/^## //p' $(filter-out %.d,$(MAKEFILE_LIST))
 
-# The students' handout has none of these.
+# The students' handout does not have these files, and does without their targets.
 -include allocators/targets.mk handout/targets.mk tests/targets.mk
 
-# An earlier build may list a source that has since moved.
+# The .d files of an earlier build may name a source that has since moved. That is no error.
 src/%.c: ;
 
 -include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d)

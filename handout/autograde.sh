@@ -4,6 +4,7 @@
 #
 #   autograde.sh autolab FOLDER PROBLEM
 #   autograde.sh gradescope FOLDER
+unset CDPATH
 started=$(date +%s)
 platform=$1
 kit=$(cd "$(dirname "$0")" && pwd)

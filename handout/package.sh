@@ -3,6 +3,7 @@
 #
 #   package.sh handout|autolab|gradescope|dist BUILD
 set -eu
+unset CDPATH
 target=$1
 build=$2
 stage=$build/package-$target

@@ -37,6 +37,20 @@ test_the_newest_clang() {
     works_with clang-22
 }
 
+test_mold_as_the_linker() {
+    need mold
+    works_with "$CC -fuse-ld=mold"
+
+    # With no other linker to step in, both programs name the cause.
+    CC=${CC% *}
+    wrap_compiler 'case "$*" in *-fuse-ld=*) exit 1 ;; esac; set -- -fuse-ld=mold "$@"'
+    export PATH="$PWD/bin:$PATH" CC=cc-stand-in
+    exits 0 build "$BUILT/mm.counted.o" CC=cc-stand-in
+    has err 'nothing can be watched. The linker is mold.*Install GNU ld'
+    exits 2 mlab run buggy.c -f t.rep --scale work
+    has err 'The linker is mold.*Install GNU ld|toolchain cannot make one'
+}
+
 test_macos_compiles_and_links() {
     zig_for aarch64-macos
     builds_with CC="$PWD/zig-cc"

@@ -1,6 +1,7 @@
 #!/bin/sh
 # Refuses an include that goes up the layers of src/, or round in a circle. Run from the top.
 set -eu
+unset CDPATH
 layers="base compat trace child judge run diagnose report cli grader/batch grader/download grader/marks mlab"
 
 # Prints "FILE INCLUDED" for each include of a file in src/, however its path is spelled.
