@@ -31,7 +31,7 @@ while [ "$1" != -- ]; do
 done
 shift
 [ $# -gt 0 ] || set -- packages grade sandbox host downloads marks edges dialects work stories causes damage faults contract stress \
-    public library allocators mdriver unit formulas checkers plants traces record
+    public library allocators mdriver make unit formulas checkers plants traces record
 PUBLIC=$(cd "${PUBLIC_TRACES:-none}" 2>/dev/null && pwd)
 
 # shellcheck source=tests/helpers.sh

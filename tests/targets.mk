@@ -1,13 +1,14 @@
-# Tests and checks. Only `test` is promised to need no more than the build does.
+# Tests and checks. `test` needs only the tools that the build needs; the others say what they need.
 
-.PHONY: test lint typecheck test-sanitize test-portable test-cross test-debuggers test-browser \
+.PHONY: test lint lint-units typecheck test-sanitize test-portable test-cross test-debuggers test-browser \
 	test-long test-toolchains fuzz measure mutants
 
 # The CS:APP traces are not ours to ship. Tests use them where they are found.
 PUBLIC_TRACES ?= ../shared/traces
 
 # The tests build what they need in a folder of their own, whatever ./mdriver is now.
-run_suites = $(Q)MAKE=$(call quote,$(MAKE)) PUBLIC_TRACES=$(call quote,$(PUBLIC_TRACES)) sh tests/run.sh
+run_suites = $(Q)MAKE=$(call quote,$(MAKE)) PUBLIC_TRACES=$(call quote,$(PUBLIC_TRACES)) \
+	ZIG=$(call quote,$(ZIG)) sh tests/run.sh
 TEST_CC := CC=$(call quote,$(CC))
 DRIVER_SUITES := $(or $(SUITES),unit allocators checkers mdriver faults contract stress stories causes damage plants traces)
 
@@ -32,7 +33,7 @@ test-cross:
 	$(run_suites) $(BUILD)/test-i386 CC=i686-linux-gnu-gcc M32=1 LDFLAGS=-static EMULATOR=qemu-i386 \
 		-- $(DRIVER_SUITES)
 
-## make test-toolchains musl, old and new compilers, macOS and old glibc (ZIG=path), and git on Windows
+## make test-toolchains musl, mold, old and new compilers, macOS and old glibc (ZIG=path), and git on Windows
 test-toolchains:
 	$(run_suites) $(BUILD)/test $(TEST_CC) -- toolchains
 	$(run_suites) $(BUILD)/test-musl CC=musl-gcc -- $(DRIVER_SUITES)
@@ -78,7 +79,7 @@ mutants: all
 
 C_FILES = $(shell find . -name '*.[ch]' ! -path './build/*' ! -path './$(BUILD)/*' ! -path './tests/released/*' | sort)
 
-# The dialects' fixtures are bad C on purpose, and the adapter is only half of a file.
+# The dialects' fixtures are bad C on purpose, and adapter.c compiles only around an allocator.
 ANALYZED = $(filter-out ./tests/dialects/% ./src/compat/adapter.c,$(filter %.c,$(C_FILES)))
 PRODUCT = $(filter-out ./tests/%,$(ANALYZED))
 STRICT := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror
@@ -91,8 +92,15 @@ typecheck:
 			-DMAKE_ALIGNMENT=$$alignment -c -o /dev/null || exit 1; \
 	done; done
 
-## make lint            that, the layers, clang-format, clang-tidy and shellcheck
-lint: typecheck
+# mlab compiles the 32-bit runner as a unit of its own. Some code is seen only with OS_PORTABLE.
+check_unit = for system in -UOS_PORTABLE -DOS_PORTABLE; do \
+	sh tests/tools/unit_statics.sh "gcc $(LANGUAGE_FLAGS) $$system" $($(1)) || exit 1; done;
+
+lint-units:
+	$(Q)$(foreach unit,$(filter UNIT_%,$(.VARIABLES)) RUNNER_SOURCES,$(call check_unit,$(unit)))
+
+## make lint            that, the units' static names, the layers, clang-format, clang-tidy and shellcheck
+lint: typecheck lint-units
 	$(Q)sh tests/tools/layers.sh
 	$(Q)clang-format --dry-run --Werror $(C_FILES)
 	$(Q)printf '%s\n' $(ANALYZED) | xargs -P 2 -I {} clang-tidy --quiet {} -- $(LANGUAGE_FLAGS)
