@@ -3,7 +3,7 @@
 
 #include <inttypes.h>
 
-#include "diagnose/story.h"
+#include "diagnose/bad_access.h"
 
 /* "the head free_list", "the next link of the block at heap+0x88". */
 static name_t link_name(const damaged_heap_t *heap, word_t word)

@@ -4,8 +4,8 @@
 #include <inttypes.h>
 
 #include "diagnose/backtrace.h"
+#include "diagnose/bad_access.h"
 #include "diagnose/damage_message.h"
-#include "diagnose/story.h"
 #include "diagnose/symptom.h"
 #include "diagnose/words.h"
 #include "run/classify.h"

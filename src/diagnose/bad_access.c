@@ -1,5 +1,5 @@
-/* story.c - the line of C behind a failure, when no broken invariant explains it. */
-#include "diagnose/story.h"
+/* bad_access.c - the line of C behind a failure, when no broken invariant explains it. */
+#include "diagnose/bad_access.h"
 
 #include <inttypes.h>
 #include <signal.h>

@@ -1,11 +1,11 @@
 /*
- * story.h - the line of C behind a failure, when no broken invariant explains it.
+ * bad_access.h - the line of C behind a failure, when no broken invariant explains it.
  *
  * It needs no layout. The story is the first bad store if there was one, and otherwise
  * the access at which the allocator stopped; then the word or two that led there.
  */
-#ifndef DIAGNOSE_STORY_H
-#define DIAGNOSE_STORY_H
+#ifndef DIAGNOSE_BAD_ACCESS_H
+#define DIAGNOSE_BAD_ACCESS_H
 
 #include "run/watched_replay.h"
 
