@@ -3,10 +3,10 @@
 
 #include <stdlib.h>
 
-/* No block is smaller than this, so less room after a header means that the heap ends there. */
+/* No block is smaller than this, so a header with less room after it is the epilogue. */
 enum { SMALLEST_BLOCK = 8 };
 
-/* A design may have more than its tags in a block. Space is called wasted only beyond this. */
+/* A block is taken to be large enough for a request only if it has this much to spare. */
 enum { SPARE_BYTES = 32 };
 
 /* How much of the variables, and of the heap before the first block, is searched for lists. */
@@ -76,7 +76,7 @@ static bool will_be_read(const audit_t *audit, word_t word)
     return snapshot_next_read(audit->snapshot, word) != NULL;
 }
 
-/* Most violations matter as soon as the wrong word is read. */
+/* For most violations, the allocator relies on the wrong word as soon as it reads it. */
 static void note_wrong_word(audit_t *audit, violation_t violation)
 {
     note_violation(audit, violation, will_be_read(audit, violation.word));
@@ -143,7 +143,10 @@ static void check_prev_bit(audit_t *audit, const chunk_t *before, uint64_t block
     word_t word = flag_word(layout->prev_allocated, block);
     if (layout->prev_allocated.mask != 0 &&
         says_allocated(audit->snapshot, layout->prev_allocated, word) == before->is_free) {
-        /* "Allocated" only costs a merge. "Free" sends the allocator to a footer that is none. */
+        /*
+         * A bit that wrongly says "allocated" only costs a merge. One that wrongly says "free"
+         * makes the allocator read the user's data as a footer.
+         */
         word_t footer = footer_word(layout, before->at, before->size);
         note_violation(audit,
                        (violation_t){VIOLATION_PREV_BIT, block, before->at, word,
@@ -163,7 +166,8 @@ static void check_neighbours(audit_t *audit)
         }
         run = chunk->is_free ? run + chunk->size : 0;
         largest = chunk->is_free ? max_u64(largest, chunk->size) : 0;
-        if (run > chunk->size && layout->footer_back > 0) { /* buddies have their own rule */
+        if (run > chunk->size &&
+            layout->footer_back > 0) { /* a buddy allocator, which has no footers, may do this */
             note_violation(audit,
                            (violation_t){VIOLATION_UNMERGED, chunk->at, chunk[-1].at,
                                          header_word(layout, chunk->at),
@@ -173,7 +177,8 @@ static void check_neighbours(audit_t *audit)
     }
 }
 
-/* A design may have no prologue, so the only sure sign is a merge that reads one and finds none. */
+/* A design need not have a prologue, so one counts as missing only when a merge tries to read it.
+ */
 static void check_prologue(audit_t *audit)
 {
     const heap_layout_t *layout = audit->layout;
@@ -188,7 +193,7 @@ static void check_prologue(audit_t *audit)
     }
 }
 
-/* The walk has come to something that is not a block. */
+/* The walk has stopped, which it should do only at the epilogue. */
 static void check_end(audit_t *audit)
 {
     const heap_layout_t *layout = audit->layout;
@@ -269,9 +274,7 @@ static bool will_be_followed(const audit_t *audit, word_t word, word_t destinati
     return read != NULL && ((use != NULL && use > read) || snapshot_next_strays(audit->snapshot));
 }
 
-/* The free block that a link of `from`, or a head, leads to. Anything else is a violation, or the
- * end.
- */
+/* Returns the free block that a link or a head leads to. Notes it if that is any other block. */
 static chunk_t *check_target(audit_t *audit, word_t word, uint64_t from, uint64_t target)
 {
     chunk_t *chunk = free_chunk_at(audit, target);
@@ -289,7 +292,10 @@ static void note_twice(audit_t *audit, const chunk_t *chunk, word_t word)
                                          link_word(audit->layout, chunk->at, LINK_NEXT)});
 }
 
-/* A list's tail may lead to a listed block too, but then that block has not just been merged. */
+/*
+ * A second word leads to a block that is already on a list. That word may be a tail pointer, so it
+ * counts as a violation only if this call has rewritten the block's header, as a merge does.
+ */
 static void check_second_way(audit_t *audit, const chunk_t *chunk, word_t word)
 {
     const heap_layout_t *layout = audit->layout;
@@ -317,11 +323,8 @@ static void walk_list(audit_t *audit, chunk_t *first)
         word_t word = link_word(layout, chunk->at, LINK_NEXT);
         uint64_t target = link_of(audit, chunk->at, LINK_NEXT);
         if (target == JUNK_LINK) {
-            note_wrong_word(audit,
-                            (violation_t){VIOLATION_UNSET_LINK, chunk->at, 0, word,
-                                          chunk->has_head
-                                              ? chunk->head
-                                              : link_word(layout, chunk->listed_after, LINK_NEXT)});
+            note_wrong_word(audit, (violation_t){VIOLATION_UNSET_LINK, chunk->at, 0, word,
+                                                 word_leading_to(layout, chunk)});
         }
         next = check_target(audit, word, chunk->at, target);
         if (next == NULL) {
@@ -358,7 +361,10 @@ static void walk_tree(audit_t *audit, chunk_t *root)
     }
 }
 
-/* A variable that is not a head may still lead to free blocks, or be a next fit's rover. */
+/*
+ * A variable that is not known as a head may be one that the probe missed, or a next fit's rover.
+ * Returns the free block that it leads to, if any. One that leads inside a free block is stale.
+ */
 static chunk_t *check_pointer(audit_t *audit, word_t word, unsigned width)
 {
     const heap_layout_t *layout = audit->layout;
@@ -389,31 +395,44 @@ static chunk_t *check_pointer(audit_t *audit, word_t word, unsigned width)
     return NULL;
 }
 
+static chunk_t *check_head(audit_t *audit, word_t head, uint64_t target)
+{
+    chunk_t *chunk = check_target(audit, head, NO_BLOCK, target);
+    if (chunk != NULL) {
+        if (chunk->has_head) {
+            check_second_way(audit, chunk, head);
+        }
+        chunk->has_head = true;
+        chunk->head = head;
+    }
+    return chunk;
+}
+
 static void check_root(audit_t *audit, word_t word, unsigned width)
 {
     const heap_layout_t *layout = audit->layout;
-    chunk_t *chunk = NULL;
     uint64_t target = NO_BLOCK;
     if (is_head(layout, word) && width == layout->head_code.width) {
         target = follow_link(layout, audit->snapshot, layout->head_code, word, 0);
     }
-    if (target % BLOCKMAP_GRAIN != 0) {
-        bool is_start = word.region == layout->start_pointer.region &&
-                        word.offset == layout->start_pointer.offset;
-        chunk = is_start ? NULL : check_pointer(audit, word, width);
-    } else if ((chunk = check_target(audit, word, NO_BLOCK, target)) != NULL) {
-        if (chunk->has_head) {
-            check_second_way(audit, chunk, word);
-        }
-        chunk->has_head = true;
-        chunk->head = word;
+    bool is_a_head_in_use = target % BLOCKMAP_GRAIN == 0; /* neither NO_BLOCK nor JUNK_LINK is */
+    bool is_start_pointer =
+        word.region == layout->start_pointer.region && word.offset == layout->start_pointer.offset;
+
+    chunk_t *chunk = NULL;
+    if (is_a_head_in_use) {
+        chunk = check_head(audit, word, target);
+    } else if (!is_start_pointer) {
+        chunk = check_pointer(audit, word, width);
     }
-    if (chunk != NULL && layout->link_count > 0) {
-        (layout->is_tree ? walk_tree : walk_list)(audit, chunk);
+    if (chunk != NULL && layout->is_tree) {
+        walk_tree(audit, chunk);
+    } else if (chunk != NULL && layout->link_count > 0) {
+        walk_list(audit, chunk);
     }
 }
 
-/* A list can start at any word that the allocator has written outside the blocks. */
+/* A root is any word that the allocator has written outside the blocks. A list may start there. */
 static void check_roots(audit_t *audit)
 {
     const snapshot_t *snapshot = audit->snapshot;
@@ -443,7 +462,7 @@ static void check_back_link(audit_t *audit, const chunk_t *chunk)
                         (violation_t){VIOLATION_BACK_LINK, chunk->at, chunk->listed_after, word,
                                       link_word(layout, chunk->listed_after, LINK_NEXT)});
     } else if (chunk->listed_after == NO_BLOCK && chunk->has_head && back != NO_BLOCK) {
-        /* Some designs know the first block by the head, and read this link without using it. */
+        /* Some designs never reset this link, and do not follow it either. */
         note_violation(audit,
                        (violation_t){VIOLATION_FIRST_BACK_LINK, chunk->at, back, word, chunk->head},
                        will_be_followed(audit, word, link_word(layout, back, LINK_NEXT)));

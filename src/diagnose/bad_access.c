@@ -1,12 +1,18 @@
-/* bad_access.c - the line of C behind a failure, when no broken invariant explains it. */
+/* bad_access.c - the load or store behind a failure, when no broken invariant explains it. */
 #include "diagnose/bad_access.h"
 
 #include <inttypes.h>
 #include <signal.h>
 
 #include "base/settings.h"
+#include "diagnose/snapshot.h"
 #include "diagnose/symptom.h"
-#include "diagnose/words.h"
+
+const finding_t *finding_of(const watched_t *watched, found_t which)
+{
+    const finding_t *finding = &watched->findings->found[which];
+    return finding->access.kind != ACCESS_NONE ? finding : NULL;
+}
 
 static const finding_t *finding_in(const watched_t *watched, found_t which, uint32_t op)
 {
@@ -14,28 +20,162 @@ static const finding_t *finding_in(const watched_t *watched, found_t which, uint
     return finding != NULL && finding->access.op == op ? finding : NULL;
 }
 
-static bool is_death(fault_t fault)
+static bool is_crash_or_hang(fault_t fault)
 {
     return fault == FAULT_CRASH || fault == FAULT_HANG;
 }
 
 bool failed_alike(const watched_t *watched, const failure_t *failure)
 {
-    bool stopped = watched->result.status == TRACE_FAILED;
-    if (failure->phase == PHASE_TIMED) { /* where nothing judged it */
-        return watched->child.shared->op == failure->op && (stopped || !is_death(failure->symptom));
+    bool has_failed = watched->result.status == TRACE_FAILED;
+    bool never_returned = is_crash_or_hang(failure->symptom);
+    if (failure->phase == PHASE_TIMED) { /* a timed replay is not judged, so only a crash shows */
+        return watched->child.shared->op == failure->op && (has_failed || !never_returned);
     }
     const failure_t *again = &watched->result.failure;
-    bool is_alike = again->symptom == failure->symptom ||
-                    (is_death(again->symptom) && is_death(failure->symptom));
-    return stopped && again->op == failure->op && is_alike;
+    bool is_alike =
+        again->symptom == failure->symptom || (never_returned && is_crash_or_hang(again->symptom));
+    return has_failed && again->op == failure->op && is_alike;
 }
 
-/* ---- The words that led there ---- */
+/* ---- Tracing an address back ---- */
+
+/*
+ * An access seldom lands just where a link or a size leads, but a header or a few fields away.
+ * These are the distances, in bytes, within which the two are taken to belong together.
+ */
+enum { NEAR_LINK = 32, NEAR_SIZE = 16, TAG_FLAGS = 7 };
+
+/* The latest read is 1 `back`. Returns NULL if the trail does not reach so far. */
+static const access_t *trail_read(const trail_t *trail, uint64_t back)
+{
+    bool is_kept = back <= trail->count && back <= TRAIL_LENGTH;
+    return is_kept ? &trail->reads[(trail->count - back) % TRAIL_LENGTH] : NULL;
+}
+
+static bool is_within(uint64_t a, uint64_t b, uint64_t distance)
+{
+    return a - b <= distance || b - a <= distance;
+}
+
+/* Whether the value that was read gives this address, as a pointer, a size or an offset. */
+static bool leads_to(const watched_t *watched, const access_t *read, uint64_t address)
+{
+    uint64_t offset = address - watched->heap_start, value = read->value;
+    if (read->length >= 4 && is_within(value, address, NEAR_LINK)) {
+        return true;
+    }
+    if (read->region != REGION_HEAP) {
+        return false;
+    }
+    uint64_t size = value & ~(uint64_t)TAG_FLAGS;
+    bool is_step = size > 0 && (is_within(read->offset + size, offset, NEAR_SIZE) ||
+                                is_within(read->offset - size, offset, NEAR_SIZE));
+    bool is_offset = read->length == 4 && value > NEAR_LINK && is_within(value, offset, NEAR_SIZE);
+    return is_step || is_offset;
+}
+
+/* The read that an access most likely got its address from, or NULL. */
+static const access_t *source_of_address(const watched_t *watched, const access_t *access,
+                                         const trail_t *trail)
+{
+    if (access->region < REGION_HEAP) {
+        return NULL;
+    }
+    uint64_t address = access->offset + (access->region == REGION_HEAP ? watched->heap_start : 0);
+    const access_t *read = NULL;
+    for (uint64_t back = 1; (read = trail_read(trail, back)) != NULL; back++) {
+        bool is_itself = read->region == access->region && read->offset == access->offset;
+        if (!is_itself && leads_to(watched, read, address)) {
+            break;
+        }
+    }
+    return read;
+}
+
+/* The read that a copy most likely got its length from, or NULL. */
+static const access_t *source_of_length(const access_t *copy, const trail_t *trail)
+{
+    const access_t *read = NULL;
+    for (uint64_t back = 1; (read = trail_read(trail, back)) != NULL; back++) {
+        if (read->region == REGION_HEAP && is_within(read->value, copy->length, NEAR_LINK)) {
+            break;
+        }
+    }
+    return read;
+}
+
+/* ---- Wording ---- */
+
+/* "wrote 8 bytes at heap+0x1f40", "copied 100 bytes from ...". */
+static name_t action_name(const watched_t *watched, const access_t *access)
+{
+    static const char *const verbs[][2] = {
+        [ACCESS_NONE] = {"used", "at"},
+        [ACCESS_READ] = {"read", "at"},
+        [ACCESS_WRITE] = {"wrote", "at"},
+        [ACCESS_BULK_READ] = {"copied", "from"},
+        [ACCESS_BULK_WRITE] = {"copied or set", "at"},
+    };
+    const char *const *verb = verbs[access->kind < LENGTH(verbs) ? access->kind : ACCESS_NONE];
+    return name_printf("%s %" PRIu64 " byte%s %s %s", verb[0], access->length,
+                       plural(access->length), verb[1],
+                       address_name(watched, (region_t)access->region, access->offset).text);
+}
+
+static name_t site_name(const watched_t *watched, uint32_t site)
+{
+    return place_name(place_of(watched, site_to_quote(watched, site)));
+}
+
+static void add_origin(text_t *text, const watched_t *watched, const access_t *read)
+{
+    name_t writer = site_name(watched, read->writer_site);
+    switch (read->state) {
+    case WORD_WRITTEN:
+        text_printf(text, ", last written by %s ", writer.text);
+        if (read->writer_op == read->op) {
+            text_add(text, "in the same op");
+        } else {
+            text_printf(text, "during %s", op_name(watched->trace, read->writer_op).text);
+        }
+        break;
+    case WORD_PAYLOAD:
+    case WORD_OLD_PAYLOAD:
+        text_printf(text, ", which is %s %s's payload",
+                    read->state == WORD_PAYLOAD ? "the user's data in" : "stale data from",
+                    block_name(watched->trace, read->payload_op).text);
+        break;
+    case WORD_LEFT_OVER:
+        text_printf(text, ", which mm_init has not reset: %s wrote it last, in the run before",
+                    writer.text);
+        break;
+    default:
+        if (read->region != REGION_HEAP) {
+            text_add(text, ", which still has its initial value");
+        } else if (read->offset >= read->heap_size) {
+            text_add(text, ", outside the heap");
+        } else {
+            text_add(text, ", a word never written");
+        }
+    }
+}
+
+/* "place (mm.c:9) read 0x41 from heap+0x18, a word never written." */
+static void add_word_history(text_t *text, const watched_t *watched, const access_t *read)
+{
+    text_printf(text, "%s read %s from %s", site_name(watched, read->site).text,
+                value_name(watched, read->value).text,
+                address_name(watched, (region_t)read->region, read->offset).text);
+    add_origin(text, watched, read);
+    text_add(text, ".");
+}
+
+/* ---- The read that led to the access ---- */
 
 /* `read` may be NULL. `op` is the one that the message is about. */
-static void tell_read(message_t *message, const watched_t *watched, const access_t *read,
-                      uint32_t op)
+static void mention_read(message_t *message, const watched_t *watched, const access_t *read,
+                         uint32_t op)
 {
     if (read == NULL) {
         return;
@@ -50,25 +190,38 @@ static void tell_read(message_t *message, const watched_t *watched, const access
     message_take(message, PART_SENTENCE, &text);
 }
 
-void tell_unowned_read(message_t *message, const watched_t *watched, uint32_t op, bool if_earlier)
+void mention_junk_read(message_t *message, const watched_t *watched, uint32_t op)
 {
-    const finding_t *first = finding_of(watched, FOUND_JUNK_READ);
-    if (first != NULL && (if_earlier ? first->access.op + 1 < op + 1 : first->access.op == op)) {
-        tell_read(message, watched, &first->access, op);
+    const finding_t *junk = finding_in(watched, FOUND_JUNK_READ, op);
+    if (junk != NULL) {
+        mention_read(message, watched, &junk->access, op);
     }
 }
 
-/* A word that the allocator did not write explains more than one that it did. `read` may be NULL.
- */
-static void tell_reads(message_t *message, const watched_t *watched, const access_t *read,
-                       uint32_t op)
+void mention_earlier_junk_read(message_t *message, const watched_t *watched, uint32_t op)
 {
-    const finding_t *unowned = finding_in(watched, FOUND_JUNK_READ_IN_CALL, op);
-    bool is_telling = read != NULL && read->region == REGION_HEAP && read->state != WORD_WRITTEN;
-    tell_read(message, watched, unowned != NULL && !is_telling ? &unowned->access : read, op);
+    const finding_t *junk = finding_of(watched, FOUND_JUNK_READ);
+    if (junk != NULL && calls_before(junk->access.op) < calls_before(op)) {
+        mention_read(message, watched, &junk->access, op);
+    }
 }
 
-/* ---- The line ---- */
+/*
+ * Mentions `read`, which may be NULL. But if this op also read junk, and `read` did not, then the
+ * junk explains more and is mentioned in its place.
+ */
+static void mention_best_read(message_t *message, const watched_t *watched, const access_t *read,
+                              uint32_t op)
+{
+    const finding_t *junk = finding_in(watched, FOUND_JUNK_READ_IN_CALL, op);
+    bool read_was_junk = read != NULL && read->region == REGION_HEAP && read->state != WORD_WRITTEN;
+    if (junk != NULL && !read_was_junk) {
+        read = &junk->access;
+    }
+    mention_read(message, watched, read, op);
+}
+
+/* ---- The access, for each kind of failure ---- */
 
 /* Quotes an access's line, and begins the sentence on what it did. */
 static text_t quote_access(failure_t *failure, const watched_t *watched, const access_t *access)
@@ -101,7 +254,7 @@ static void add_excess(text_t *text, const watched_t *watched, const access_t *c
     }
 }
 
-void tell_bad_store(failure_t *failure, const watched_t *watched)
+void explain_bad_store(failure_t *failure, const watched_t *watched)
 {
     const finding_t *store = finding_of(watched, FOUND_BAD_STORE);
     const access_t *access = &store->access;
@@ -121,27 +274,27 @@ void tell_bad_store(failure_t *failure, const watched_t *watched)
     }
     message_take(&failure->diagnosis.message, PART_SENTENCE, &text);
     if (!has_just_run_out(failure)) {
-        tell_reads(&failure->diagnosis.message, watched,
-                   excess > ALIGNMENT ? source_of_length(access, &store->before)
-                                      : source_of_address(watched, access, &store->before),
-                   access->op);
+        mention_best_read(&failure->diagnosis.message, watched,
+                          excess > ALIGNMENT ? source_of_length(access, &store->before)
+                                             : source_of_address(watched, access, &store->before),
+                          access->op);
     }
 }
 
-static void tell_bad_access(failure_t *failure, const watched_t *watched, const finding_t *bad)
+static void explain_crash(failure_t *failure, const watched_t *watched, const finding_t *bad)
 {
     message_t *message = &failure->diagnosis.message;
     text_t text = quote_access(failure, watched, &bad->access);
     text_add(&text, ".");
     message_take(message, PART_SENTENCE, &text);
     if (!has_just_run_out(failure)) {
-        tell_reads(message, watched, source_of_address(watched, &bad->access, &bad->before),
-                   bad->access.op);
+        mention_best_read(message, watched, source_of_address(watched, &bad->access, &bad->before),
+                          bad->access.op);
     }
 }
 
-/* An abort or an overflow of the stack also comes after some access, but not because of it. */
-static bool stopped_at(const watched_t *watched, const access_t *access)
+/* Whether this access is the one that crashed. An abort or a stack overflow only follows one. */
+static bool crashed_at(const watched_t *watched, const access_t *access)
 {
     const evidence_t *evidence = &watched->child.shared->evidence;
     bool is_a_fault = evidence->stop_reason == STOP_SIGNAL &&
@@ -152,19 +305,20 @@ static bool stopped_at(const watched_t *watched, const access_t *access)
     return access->region == REGION_ELSEWHERE && is_a_fault && is_at_it;
 }
 
-/* A loop's accesses come round and round, so the last is as good as any. */
-static bool tell_loop(failure_t *failure, const watched_t *watched, const finding_t *last)
+/* An endless loop repeats its accesses, so the last one is sure to be inside it. */
+static bool explain_hang(failure_t *failure, const watched_t *watched, const finding_t *last)
 {
     if (watched->child.shared->evidence.stop_reason != STOP_ENDLESS) {
         return false;
     }
     quote_site(&failure->diagnosis, watched, last->access.site);
     message_printf(&failure->diagnosis.message, PART_SENTENCE, "This is in the loop.");
-    tell_reads(&failure->diagnosis.message, watched, trail_read(&last->before, 1), failure->op);
+    mention_best_read(&failure->diagnosis.message, watched, trail_read(&last->before, 1),
+                      failure->op);
     return true;
 }
 
-/* The block's own header says why it was thought free. */
+/* The read that led to a wrong block: a link or a size, or else that of its own header. */
 static const access_t *source_of_block(const watched_t *watched, const failure_t *failure,
                                        const trail_t *trail)
 {
@@ -180,7 +334,8 @@ static const access_t *source_of_block(const watched_t *watched, const failure_t
     return read;
 }
 
-static bool tell_copy(failure_t *failure, const watched_t *watched)
+/* realloc lost the contents: it overwrote them, copied too few, or copied none. */
+static bool explain_lost_contents(failure_t *failure, const watched_t *watched)
 {
     message_t *message = &failure->diagnosis.message;
     const finding_t *own = finding_in(watched, FOUND_OWN_STORE, failure->op);
@@ -199,13 +354,14 @@ static bool tell_copy(failure_t *failure, const watched_t *watched)
     }
     message_take(message, PART_SENTENCE, &text);
     if (own == NULL) {
-        tell_reads(message, watched, source_of_length(&copy->access, &copy->before), failure->op);
+        mention_best_read(message, watched, source_of_length(&copy->access, &copy->before),
+                          failure->op);
     }
     return true;
 }
 
 /* A copy that ran over the allocator's own words, which it then read in the same op. */
-static bool tell_long_copy(failure_t *failure, const watched_t *watched, const trail_t *trail)
+static bool explain_long_copy(failure_t *failure, const watched_t *watched, const trail_t *trail)
 {
     const finding_t *copy = finding_in(watched, FOUND_LAST_COPY, failure->op);
     const access_t *read = NULL;
@@ -224,7 +380,8 @@ static bool tell_long_copy(failure_t *failure, const watched_t *watched, const t
     return false;
 }
 
-static bool tell_left_over(failure_t *failure, const watched_t *watched)
+/* A second replay read a variable that mm_init had not reset. */
+static bool explain_stale_variable(failure_t *failure, const watched_t *watched)
 {
     const finding_t *first = finding_of(watched, FOUND_LEFT_OVER);
     if (first == NULL || failure->round < 2) {
@@ -237,47 +394,47 @@ static bool tell_left_over(failure_t *failure, const watched_t *watched)
     return true;
 }
 
-bool tell_story(failure_t *failure, const watched_t *watched)
+bool explain_bad_access(failure_t *failure, const watched_t *watched)
 {
     message_t *message = &failure->diagnosis.message;
     const finding_t *last = finding_of(watched, FOUND_LAST);
     fault_t symptom = failure->symptom;
     const finding_t *store = finding_of(watched, FOUND_BAD_STORE);
-    if (tell_left_over(failure, watched) ||
-        (last != NULL && tell_long_copy(failure, watched, &last->before))) {
+    if (explain_stale_variable(failure, watched) ||
+        (last != NULL && explain_long_copy(failure, watched, &last->before))) {
         return true;
     }
     if (store != NULL) {
-        tell_bad_store(failure, watched);
+        explain_bad_store(failure, watched);
         return true;
     }
     if (!failed_alike(watched, failure)) {
         return false;
     }
     if (symptom == FAULT_REALLOC_DATA) {
-        return tell_copy(failure, watched);
+        return explain_lost_contents(failure, watched);
     }
     if (last == NULL) {
         return false;
     }
-    if (is_death(symptom) && stopped_at(watched, &last->access)) {
-        tell_bad_access(failure, watched, last);
+    if (is_crash_or_hang(symptom) && crashed_at(watched, &last->access)) {
+        explain_crash(failure, watched, last);
         return true;
     }
     if (symptom == FAULT_HANG) {
-        return tell_loop(failure, watched, last);
+        return explain_hang(failure, watched, last);
     }
     bool is_wrong_block = symptom == FAULT_OVERLAP || symptom == FAULT_OUTSIDE_HEAP;
     if (!has_just_run_out(failure)) {
-        tell_reads(message, watched,
-                   is_wrong_block ? source_of_block(watched, failure, &last->before) : NULL,
-                   failure->op);
+        mention_best_read(message, watched,
+                          is_wrong_block ? source_of_block(watched, failure, &last->before) : NULL,
+                          failure->op);
     }
     return false;
 }
 
-/* Each build orders the variables differently, so what such a store hits is a matter of luck. */
-bool tell_store_beside_variables(failure_t *failure, const watched_t *watched)
+/* Each build orders the globals differently, so a store that overruns one may harm only some. */
+bool explain_overrun_global(failure_t *failure, const watched_t *watched)
 {
     const logged_t *log = watched->findings->log;
     for (size_t i = 0; i < min_u64(watched->findings->log_count, MAX_LOGGED); i++) {

@@ -1,4 +1,4 @@
-/* blame.c - the store behind a violation. */
+/* blame.c - choosing the line of C to quote for a violation. */
 #include "diagnose/blame.h"
 
 #include <inttypes.h>
@@ -20,12 +20,16 @@ static name_t link_name(const damaged_heap_t *heap, word_t word)
                        at_name(heap, word.offset - (uint64_t)layout->links[LINK_NEXT]).text);
 }
 
+/* The op's last store to a word, or NULL. */
 static const logged_t *store_to(const damaged_heap_t *heap, word_t word)
 {
     return snapshot_fresh_writer(&heap->snapshot, word);
 }
 
-/* Quotes the access's line, and says what "this" did. Returns false if there is no access. */
+/*
+ * Quotes the access's line, and adds the sentence "This DEED REST". Returns false, and adds
+ * nothing, if `access` is NULL. So a chain of these quotes the first access that exists.
+ */
 static bool blame(const damaged_heap_t *heap, const logged_t *access, const char *deed, name_t rest)
 {
     if (access != NULL) {
@@ -51,15 +55,14 @@ static name_t deed_of(const damaged_heap_t *heap, const logged_t *store)
         return name_printf("copied or set %" PRIu32 " bytes, over", store->length);
     }
     uint64_t size = size_in_tag(heap->layout, &heap->snapshot, heap->violation.word);
-    bool is_a_size = heap->violation.kind < VIOLATION_LISTED_NOT_FREE && size > 0 &&
-                     size <= heap->snapshot.heap_size;
-    if (is_a_size) {
+    bool is_a_tag = heap->violation.kind < VIOLATION_LISTED_NOT_FREE;
+    if (is_a_tag && is_possible_size(&heap->snapshot, size)) {
         return name_printf("stored a size of %" PRIu64 " in", size);
     }
     return name_printf("stored %s in", value_name(heap->watched, store->value).text);
 }
 
-/* A footer is not missing if it went to the wrong place. */
+/* A footer that seems to be missing may have been written to the wrong place. */
 static bool blame_misplaced_footer(const damaged_heap_t *heap, const logged_t *header)
 {
     const snapshot_t *snapshot = &heap->snapshot;
@@ -82,7 +85,7 @@ static bool blame_misplaced_footer(const damaged_heap_t *heap, const logged_t *h
     return false;
 }
 
-/* Of two words that disagree, the later store is at fault; or else the other's is missing. */
+/* The general case, as blame.h describes it. `noun` names the wrong word. */
 static void blame_word(const damaged_heap_t *heap, name_t noun, const char *partners_deed)
 {
     const logged_t *store = store_to(heap, heap->violation.word),
@@ -92,14 +95,10 @@ static void blame_word(const damaged_heap_t *heap, name_t noun, const char *part
         return;
     }
     if (store != NULL && (partner == NULL || store >= partner)) {
+        uint64_t size = size_in_tag(heap->layout, &heap->snapshot, heap->violation.word);
+        bool is_a_lone_footer = is_about_a_footer(heap) && is_possible_size(&heap->snapshot, size);
         blame(heap, store, deed_of(heap, store).text,
-              name_printf(" %s.%s", noun.text,
-                          is_about_a_footer(heap) &&
-                                  size_in_tag(heap->layout, &heap->snapshot, heap->violation.word) -
-                                          1 <
-                                      heap->snapshot.heap_size
-                              ? " No header matches it."
-                              : ""));
+              name_printf(" %s.%s", noun.text, is_a_lone_footer ? " No header matches it." : ""));
         return;
     }
     name_t missing = name_printf(". Nothing wrote %s %s.", noun.text,
@@ -122,6 +121,7 @@ static bool blame_unlinking(const damaged_heap_t *heap, name_t rest)
                  "read the block's links, as if to unlink it", rest);
 }
 
+/* A block was allocated or merged, and a list still leads to it. */
 static bool blame_stale_member(const damaged_heap_t *heap)
 {
     const heap_layout_t *layout = heap->layout;
@@ -131,14 +131,14 @@ static bool blame_stale_member(const damaged_heap_t *heap)
     bool was_a_block =
         snapshot_writer(&heap->snapshot, header_word(layout, violation.block)) != NULL;
     bool was_free = free_chunk_at(&heap->before, violation.block) != NULL;
-    if (!was_free && !(was_a_block && (is_merged || chunk->payload != NULL) &&
-                       store_to(heap, violation.partner) != NULL)) {
+    const logged_t *header = store_to(heap, violation.partner);
+    bool was_just_taken = was_a_block && header != NULL && (is_merged || chunk->payload != NULL);
+    if (!was_free && !was_just_taken) {
         return false;
     }
-    const logged_t *header = store_to(heap, violation.partner),
-                   *push = store_to(heap, link_word(layout, violation.block, LINK_NEXT));
-    if (header != NULL && push != NULL && push > header && store_to(heap, violation.word) != NULL &&
-        !is_merged) {
+    const logged_t *push = store_to(heap, link_word(layout, violation.block, LINK_NEXT));
+    bool was_pushed_late = header != NULL && push != NULL && push > header;
+    if (was_pushed_late && !is_merged && store_to(heap, violation.word) != NULL) {
         return blame(heap, push, "put it on the list",
                      name_printf(", after it was marked allocated."));
     }
@@ -150,7 +150,7 @@ static bool blame_stale_member(const damaged_heap_t *heap)
                  name_printf(", but nothing took it off the list: %s leads to it.", link.text));
 }
 
-/* Either the block is new and was never put on a list, or the way to it has been cut. */
+/* Either a link that led to the block has been changed, or it was never put on a list. */
 static bool blame_unlisted(const damaged_heap_t *heap)
 {
     const chunk_t *chunk =
@@ -162,8 +162,7 @@ static bool blame_unlisted(const damaged_heap_t *heap)
     }
     for (size_t steps = 0; chunk != NULL && chunk->is_listed && steps < heap->before.count;
          steps++) {
-        word_t way =
-            chunk->has_head ? chunk->head : link_word(heap->layout, chunk->listed_after, LINK_NEXT);
+        word_t way = word_leading_to(heap->layout, chunk);
         if (blame(heap, store_to(heap, way), "changed",
                   name_printf(" %s, which was the way to it.", link_name(heap, way).text))) {
             return true;
@@ -239,8 +238,8 @@ static void blame_store(const damaged_heap_t *heap)
     blame_word(heap, noun, words[violation.kind].partners_deed);
 }
 
-/* A next fit's rover is harmless while it is stale, until some later op starts from it. */
-static void tell_stale_pointer(const damaged_heap_t *heap)
+/* A next fit's stale rover does no harm until some later op starts from it. */
+static void mention_stale_pointer(const damaged_heap_t *heap)
 {
     violation_t stale = heap->before.first[VIOLATION_STALE_POINTER];
     if (heap->violation.kind == VIOLATION_SWALLOWED && stale.block == heap->violation.other &&
@@ -253,7 +252,7 @@ static void tell_stale_pointer(const damaged_heap_t *heap)
 }
 
 /* A wrong size is often stored by one function, and then read back and stored again by another. */
-static void tell_earlier_size(const damaged_heap_t *heap)
+static void mention_earlier_size(const damaged_heap_t *heap)
 {
     const snapshot_t *snapshot = &heap->snapshot;
     violation_t violation = heap->violation;
@@ -279,7 +278,7 @@ static void tell_earlier_size(const damaged_heap_t *heap)
 }
 
 /* Links that do not fit in a small block land on its footer, or on the next header. */
-static void tell_lack_of_room(const damaged_heap_t *heap)
+static void mention_lack_of_room(const damaged_heap_t *heap)
 {
     const heap_layout_t *layout = heap->layout;
     violation_t violation = heap->violation;
@@ -304,10 +303,10 @@ static void tell_lack_of_room(const damaged_heap_t *heap)
 void blame_violation(const damaged_heap_t *heap)
 {
     blame_store(heap);
-    tell_earlier_size(heap);
-    tell_lack_of_room(heap);
-    tell_stale_pointer(heap);
+    mention_earlier_size(heap);
+    mention_lack_of_room(heap);
+    mention_stale_pointer(heap);
     if (heap->violation.kind != VIOLATION_NO_PROLOGUE) {
-        tell_unowned_read(&heap->diagnosis->message, heap->watched, heap->diagnosis->op, false);
+        mention_junk_read(&heap->diagnosis->message, heap->watched, heap->diagnosis->op);
     }
 }

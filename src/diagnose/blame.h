@@ -1,8 +1,9 @@
 /*
- * blame.h - the store behind a violation.
+ * blame.h - choosing the line of C to quote for a violation.
  *
- * Of two words that disagree, the one stored last is quoted. If the wrong word was not stored
- * at all, a store is missing, and the one that made it necessary is quoted.
+ * Most violations are two words that disagree, such as a header and its footer. If the op wrote the
+ * wrong word last, that store is quoted. Otherwise a store is missing, and a missing line cannot be
+ * quoted. So the store to the other word is, since that is what made the missing one necessary.
  */
 #ifndef DIAGNOSE_BLAME_H
 #define DIAGNOSE_BLAME_H
@@ -14,7 +15,7 @@
 typedef struct {
     const heap_layout_t *layout;
     const watched_t *watched;
-    snapshot_t earlier, snapshot;
+    snapshot_t earlier, snapshot; /* before the op, and after it */
     audit_t before, after;
     violation_t violation;
     diagnosis_t *diagnosis;
@@ -31,7 +32,7 @@ static inline name_t word_name(const damaged_heap_t *heap, word_t word)
     return address_name(heap->watched, word.region, word.offset);
 }
 
-/* Adds the line of C to the heap's diagnosis, and the sentences that follow it. */
+/* Adds the line of C to the diagnosis, and the sentences that follow it. */
 void blame_violation(const damaged_heap_t *heap);
 
 #endif

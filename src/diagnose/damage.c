@@ -6,15 +6,15 @@
 
 /*
  * An audit takes a step for each block, so one after every op would make a long trace quadratic.
- * Each op earns some steps, and once the first ones are spent, audits come as they can be paid for.
+ * So audits have a budget of steps, which each op adds to. When it runs out, they are spaced out.
  */
 enum { FIRST_STEPS = 300000, STEPS_FOR_AN_OP = 40, LAST_OPS_IN_FULL = 16, AUDITS_TO_NARROW = 32 };
 
-enum { EXERCISE_OPS = 500, EXERCISE_BLOCKS = 48, EXERCISE_ACCESSES = 3000000 };
+enum { RANDOM_OPS = 500, RANDOM_BLOCKS = 48, RANDOM_ACCESSES = 3000000 };
 
 #define ONLY_SPACE (kind_bit(VIOLATION_UNMERGED) | kind_bit(VIOLATION_LEAK))
 
-/* What the audits of one replay found. The times are in calls. */
+/* What the audits of one replay found. For each kind, the times bracket its first violation. */
 typedef struct {
     uint32_t broken, relied_on;
     uint32_t last_sound[VIOLATION_KINDS], first_broken[VIOLATION_KINDS];
@@ -24,17 +24,19 @@ static void add_audit(survey_t *survey, const audit_t *audit)
 {
     for (violation_kind_t kind = 0; kind < VIOLATION_KINDS; kind++) {
         if ((survey->broken & kind_bit(kind)) == 0) {
-            bool is_broken_now = (audit->broken & kind_bit(kind)) != 0;
-            (is_broken_now ? survey->first_broken : survey->last_sound)[kind] =
-                audit->snapshot->calls;
+            if ((audit->broken & kind_bit(kind)) != 0) {
+                survey->first_broken[kind] = audit->snapshot->calls;
+            } else {
+                survey->last_sound[kind] = audit->snapshot->calls;
+            }
         }
     }
     survey->broken |= audit->broken;
     survey->relied_on |= audit->relied_on;
 }
 
-/* Audits after the calls from `from` to `to`: after each `stride` of them or, for 0, as can be
- * paid. */
+/* Audits every `stride` calls, between two times. With a stride of 0, as often as the budget
+ * allows. */
 static survey_t survey_replay(const heap_layout_t *layout, const watched_t *watched, uint32_t from,
                               uint32_t to, uint32_t stride)
 {
@@ -62,16 +64,16 @@ static survey_t survey_replay(const heap_layout_t *layout, const watched_t *watc
 }
 
 /* Sizes from 1 byte to 8 KB, with the small ones likeliest. */
-static trace_t exercise_trace(void)
+static trace_t random_ops(void)
 {
     trace_builder_t builder = {0};
     random_t random = {1};
-    for (int op = 0; op < EXERCISE_OPS; op++) {
-        request_t request = {.kind = OP_MALLOC, .id = random_below(&random, EXERCISE_BLOCKS)};
+    for (int op = 0; op < RANDOM_OPS; op++) {
+        request_t request = {.kind = OP_MALLOC, .id = random_below(&random, RANDOM_BLOCKS)};
         uint64_t bits = random_between(&random, 3, random_between(&random, 5, 13));
         request.size = random_between(&random, 1, UINT64_C(1) << bits);
         if (trace_live_op(&builder, request.id) != NULL) {
-            bool resizes = op > EXERCISE_OPS / 2 && random_below(&random, 3) == 0;
+            bool resizes = op > RANDOM_OPS / 2 && random_below(&random, 3) == 0;
             request.kind = resizes ? OP_REALLOC : OP_FREE;
             request.size = resizes ? request.size : 0;
         }
@@ -80,7 +82,10 @@ static trace_t exercise_trace(void)
     return trace_finish(&builder, "exercise", LAYOUT_CLASSIC, WEIGHT_NONE);
 }
 
-/* Where every size is a multiple of 16, a fourth bit is spare, and some keep a flag in it. */
+/*
+ * If every size is a multiple of 16, a header's fourth bit is spare, and some allocators keep a
+ * flag there. Only the random ops can tell, since the probe has no small blocks.
+ */
 static void learn_spare_bit(heap_layout_t *layout, const watched_t *watched)
 {
     enum { WIDE = 16, ENOUGH_BLOCKS = 8 };
@@ -104,11 +109,11 @@ design_t learn_design(const subject_t *subject, const run_params_t *params)
     if (!design.layout.is_known) {
         return design;
     }
-    trace_t trace = exercise_trace();
+    trace_t trace = random_ops();
     watch_plan_t plan = {.watch = WATCH_JOURNAL,
-                         .ops = EXERCISE_OPS,
+                         .ops = RANDOM_OPS,
                          .may_hang = true,
-                         .access_budget = EXERCISE_ACCESSES};
+                         .access_budget = RANDOM_ACCESSES};
     watched_t watched;
     design.layout.is_known = watch_trace(&watched, subject, &trace, params, plan);
     design.layout.host_failed |= is_inconclusive(&watched.result.failure);
@@ -117,7 +122,7 @@ design_t learn_design(const subject_t *subject, const run_params_t *params)
         const failure_t *failure = &watched.result.failure;
         design.survived =
             watched.result.status == TRACE_VALID || failure->fault == FAULT_NO_REALLOC;
-        uint32_t calls = design.survived ? EXERCISE_OPS + 1 : failure->op + 1;
+        uint32_t calls = calls_before(design.survived ? RANDOM_OPS : failure->op);
         survey_t survey = survey_replay(&design.layout, &watched, 0, calls, 0);
         design.broken = survey.broken;
         design.has_untagged_top = survey.last_sound[VIOLATION_NO_HEADER] < 2;
@@ -128,25 +133,40 @@ design_t learn_design(const subject_t *subject, const run_params_t *params)
     return design;
 }
 
-/* The kinds of violation that this allocator is known to have no room for in its design. */
-static uint32_t believed_kinds(const design_t *design, const survey_t *survey, purpose_t purpose)
+/* The kinds of violation that are surely bugs in this allocator, and could explain what happened.
+ */
+static uint32_t sure_kinds(const design_t *design, const survey_t *survey, purpose_t purpose)
 {
     uint32_t relied_on = design->relied_on | survey->relied_on;
-    uint32_t believed = ~design->broken & ~kind_bit(VIOLATION_STALE_POINTER);
-    if (design->layout.saw_a_footer) { /* no design reads a footer that it does not keep */
-        believed |= relied_on & kind_bit(VIOLATION_FREE_FOOTER);
+    uint32_t bugs = ~design->broken & ~kind_bit(VIOLATION_STALE_POINTER);
+    if (design->layout.saw_a_footer) { /* no design reads a footer that it does not keep right */
+        bugs |= relied_on & kind_bit(VIOLATION_FREE_FOOTER);
     }
-    if (!design->survived) {
-        believed |= relied_on | (design->has_untagged_top ? 0 : kind_bit(VIOLATION_NO_HEADER));
+    if (!design->survived) { /* the random ops met the bug too, so they do not show the design */
+        bugs |= relied_on;
+        bugs |= design->has_untagged_top ? 0 : kind_bit(VIOLATION_NO_HEADER);
     }
-    if (purpose == FOR_A_FAILURE) { /* a wrong prev bit may only have cost a merge */
-        return believed & ~ONLY_SPACE & (relied_on | ~kind_bit(VIOLATION_PREV_BIT));
+
+    if (purpose == FOR_A_FAILURE) { /* a wrong prev bit that is not relied on only costs a merge */
+        uint32_t harmless = ONLY_SPACE | (kind_bit(VIOLATION_PREV_BIT) & ~relied_on);
+        return bugs & ~harmless;
     }
     if (purpose == FOR_LACK_OF_MEMORY) {
-        return believed | (relied_on & (ONLY_SPACE | kind_bit(VIOLATION_UNLISTED)));
+        return bugs | (relied_on & (ONLY_SPACE | kind_bit(VIOLATION_UNLISTED)));
+    }
+    if (!design->layout.saw_a_free) { /* too much of the layout is a guess to fault a passing run */
+        return 0;
     }
     uint32_t never_by_design = kind_bit(VIOLATION_NO_PROLOGUE) | kind_bit(VIOLATION_UNMERGED);
-    return design->layout.saw_a_free ? (believed & ~ONLY_SPACE) | (relied_on & never_by_design) : 0;
+    return (bugs & ~ONLY_SPACE) | (relied_on & never_by_design);
+}
+
+/* The kinds that are worth a mention when a trace has failed and no sure kind was found. */
+static uint32_t doubtful_kinds(const design_t *design, const survey_t *survey)
+{
+    uint32_t kinds = design->relied_on | survey->relied_on | kind_bit(VIOLATION_PREV_BIT) |
+                     kind_bit(VIOLATION_UNLISTED_MINI);
+    return kinds & ~ONLY_SPACE;
 }
 
 static damage_t earliest_damage(const survey_t *survey, uint32_t kinds)
@@ -170,15 +190,13 @@ damage_t find_damage(const design_t *design, const watched_t *watched, uint32_t 
         return (damage_t){0};
     }
     survey_t survey = survey_replay(layout, watched, 0, calls, 0);
-    uint32_t kinds = believed_kinds(design, &survey, purpose);
+    uint32_t kinds = sure_kinds(design, &survey, purpose);
     bool is_doubtful = (kinds & survey.broken) == 0 && purpose != FOR_A_NOTE;
     if (is_doubtful) {
-        kinds = (design->relied_on | survey.relied_on | kind_bit(VIOLATION_PREV_BIT) |
-                 kind_bit(VIOLATION_UNLISTED_MINI)) &
-                ~ONLY_SPACE;
+        kinds = doubtful_kinds(design, &survey);
     }
 
-    /* A stale pointer may lie unused for long, so it is the damage only if it led to no other. */
+    /* A stale pointer does no harm until it is used, so any other damage is reported first. */
     if ((kinds & survey.broken & ~kind_bit(VIOLATION_STALE_POINTER)) != 0) {
         kinds &= ~kind_bit(VIOLATION_STALE_POINTER);
     }

@@ -29,7 +29,7 @@ static void add_wrong_footer(text_t *text, const damaged_heap_t *heap, const chu
     if (size == chunk->size) {
         text_printf(text, "that says %s and a footer that says %s.",
                     chunk->is_free ? "free" : "allocated", chunk->is_free ? "allocated" : "free");
-    } else if (size > 0 && size <= heap->snapshot.heap_size) {
+    } else if (is_possible_size(&heap->snapshot, size)) {
         text_printf(text, "that says %" PRIu64 " bytes and a footer that says %" PRIu64 ".",
                     chunk->size, size);
     } else {
@@ -162,7 +162,7 @@ static void add_invariant(text_t *text, const damaged_heap_t *heap)
     }
 }
 
-static void describe_violation(damaged_heap_t *heap, violation_kind_t kind, const char *sequel)
+static void describe_violation(damaged_heap_t *heap, violation_kind_t kind, const char *consequence)
 {
     diagnosis_t *diagnosis = heap->diagnosis;
     heap->violation = heap->after.first[kind];
@@ -174,13 +174,13 @@ static void describe_violation(damaged_heap_t *heap, violation_kind_t kind, cons
     text_printf(&headline, "After %s, ", diagnosis->op == NO_OP ? "mm_init" : "this op");
     add_invariant(&headline, heap);
     message_take(&diagnosis->message, PART_HEADLINE, &headline);
-    message_printf(&diagnosis->message, PART_SENTENCE, "%s", sequel);
+    message_printf(&diagnosis->message, PART_SENTENCE, "%s", consequence);
     draw_violation(&diagnosis->message, &heap->before, &heap->after, heap->violation);
     blame_violation(heap);
 }
 
 void describe_damage(diagnosis_t *diagnosis, const heap_layout_t *layout, const watched_t *watched,
-                     damage_t damage, const char *sequel)
+                     damage_t damage, const char *consequence)
 {
     assert(damage.calls > 0);
     damaged_heap_t heap = {.layout = layout, .watched = watched, .diagnosis = diagnosis};
@@ -191,7 +191,7 @@ void describe_damage(diagnosis_t *diagnosis, const heap_layout_t *layout, const 
         audit_heap(&heap.after, layout, &heap.snapshot);
     }
     if ((heap.after.broken & kind_bit(damage.kind)) != 0) {
-        describe_violation(&heap, damage.kind, sequel);
+        describe_violation(&heap, damage.kind, consequence);
     }
     audit_free(&heap.before);
     audit_free(&heap.after);

@@ -10,8 +10,8 @@
 
 #include "diagnose/damage.h"
 
-/* `sequel` is the sentence that follows the headline: what came of the damage. */
+/* `consequence` is the sentence that follows the headline: what came of the damage. */
 void describe_damage(diagnosis_t *diagnosis, const heap_layout_t *layout, const watched_t *watched,
-                     damage_t damage, const char *sequel);
+                     damage_t damage, const char *consequence);
 
 #endif

@@ -47,9 +47,10 @@ static name_t remark_on(const audit_t *audit, const chunk_t *chunk, violation_t 
     if (size == chunk->size) {
         return name_printf("  footer says %s", chunk->is_free ? "allocated" : "free");
     }
-    return size > 0 && size <= audit->snapshot->heap_size
-               ? name_printf("  footer says %" PRIu64, size)
-               : name_printf("  no footer");
+    if (is_possible_size(audit->snapshot, size)) {
+        return name_printf("  footer says %" PRIu64, size);
+    }
+    return name_printf("  no footer");
 }
 
 /* The blocks that overlap a range. A `violation` is marked on them, unless it is NULL. */
@@ -66,7 +67,9 @@ static drawn_row_t row_of(const audit_t *audit, uint64_t from, uint64_t to,
             cell->to = max_u64(to, cell->to);
             return row;
         }
-        cell->remark = violation != NULL ? remark_on(audit, chunk, *violation) : cell->remark;
+        if (violation != NULL) {
+            cell->remark = remark_on(audit, chunk, *violation);
+        }
     }
     if (violation != NULL && audit->end < to && audit->end >= from) {
         bool is_sound = audit->is_whole && violation->kind != VIOLATION_NO_EPILOGUE;
@@ -108,7 +111,9 @@ static edges_t place_edges(const drawn_row_t rows[2])
             for (const drawn_cell_t *cell = row->cells; cell < row->cells + row->count; cell++) {
                 int end = column_of(&edges, cell->from) + CELL_MARGINS +
                           (int)(strlen(cell->label.text) + strlen(cell->remark.text));
-                column = cell->to == edges.offsets[edge] && end > column ? end : column;
+                if (cell->to == edges.offsets[edge] && end > column) {
+                    column = end;
+                }
             }
         }
         edges.columns[edge] = column;
@@ -136,7 +141,7 @@ static void draw_row(message_t *message, const char *title, const drawn_row_t *r
 void draw_violation(message_t *message, const audit_t *before, const audit_t *after,
                     violation_t violation)
 {
-    /* The block itself, what it was made of or cut from, and a neighbour on each side. */
+    /* The range to draw is the block, and one byte of each neighbour that is worth showing. */
     uint64_t from = violation.block, to = violation.block + 1;
     const chunk_t *now = chunk_containing(after, violation.block),
                   *then = chunk_containing(before, violation.block);

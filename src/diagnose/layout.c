@@ -8,7 +8,8 @@ uint64_t size_in_tag(const heap_layout_t *layout, const snapshot_t *snapshot, wo
         return 0;
     }
     uint64_t size = ((value & SIZE_BITS) >> layout->shift) * layout->unit;
-    return size > 0 || snapshot_writer(snapshot, tag) != NULL ? size + layout->bias : 0;
+    bool was_never_written = size == 0 && snapshot_writer(snapshot, tag) == NULL;
+    return was_never_written ? 0 : size + layout->bias;
 }
 
 bool says_allocated(const snapshot_t *snapshot, flag_bit_t flag, word_t word)
@@ -39,8 +40,11 @@ bool has_room_for_links(const heap_layout_t *layout, uint64_t size)
 
 bool needs_footer(const heap_layout_t *layout, uint64_t size, bool is_free)
 {
+    if (layout->footer_back == 0) {
+        return false;
+    }
     bool is_mini = size <= layout->footer_back || !has_room_for_links(layout, size);
-    return layout->footer_back > 0 && (layout->prev_allocated.mask == 0 || (is_free && !is_mini));
+    return layout->prev_allocated.mask == 0 || (is_free && !is_mini);
 }
 
 uint64_t follow_link(const heap_layout_t *layout, const snapshot_t *snapshot, link_code_t code,
@@ -58,8 +62,8 @@ uint64_t follow_link(const heap_layout_t *layout, const snapshot_t *snapshot, li
     }
     bool is_null = value == 0 && (code.origin != FROM_HEAP || target != layout->first);
     bool is_outside = target < layout->first || target >= snapshot->heap_size;
-    bool is_odd = target % 4 != 0; /* some end a list with 1 or -1 */
-    return is_null || is_outside || is_odd ? NO_BLOCK : target;
+    bool is_misaligned = target % 4 != 0; /* some allocators end a list with 1 or -1 */
+    return is_null || is_outside || is_misaligned ? NO_BLOCK : target;
 }
 
 bool is_head(const heap_layout_t *layout, word_t word)

@@ -1,8 +1,8 @@
 /*
  * layout.h - what the words of one allocator's heap mean.
  *
- * A block is known by the offset of its payload, since that is what the driver sees. So the
- * next block is at that offset plus the size, and each tag lies some way back from one of the two:
+ * The driver sees only payloads, so a block is known here by the offset of its payload. The next
+ * block is at that offset plus the size. Each tag lies a fixed distance back from one of the two:
  *
  *   |<--- lead --->|                                      |<--- lead --->|
  *   | ... | header | link | link | ............. | footer | ... | header |
@@ -15,10 +15,13 @@
 
 #include "diagnose/snapshot.h"
 
-/* No heap that can be rebuilt needs the top three bits for a size, and some keep flags there. */
+/* No size needs the top three bits of 32, and some allocators keep flags there. */
 #define SIZE_BITS UINT32_C(0x1fffffff)
 
-/* One bit of the 4 bytes that lie `back` before a payload. A mask of 0 means that there is none. */
+/*
+ * A flag is one bit of the 4 bytes that start `back` bytes before a payload. It says "allocated"
+ * when (word & mask) == if_allocated. A mask of 0 means that the allocator has no such flag.
+ */
 typedef struct {
     unsigned back;
     uint32_t mask, if_allocated;
@@ -26,7 +29,10 @@ typedef struct {
 
 typedef enum { FROM_ZERO, FROM_HEAP, FROM_BLOCK } link_origin_t;
 
-/* A link leads to the block at origin + value * scale + bias. A plain pointer is FROM_ZERO. */
+/*
+ * How a link is encoded: it leads to the block at origin + value * scale + bias. The origin is
+ * address 0 for a plain pointer. For an offset it is the heap's start, or the block with the link.
+ */
 typedef struct {
     link_origin_t origin;
     int32_t scale;
@@ -34,7 +40,7 @@ typedef struct {
     unsigned width;
 } link_code_t;
 
-/* Some words that hold the heads of lists: one variable, or all that is before the first block. */
+/* Where the heads of lists are kept: in one variable, or in the heap before the first block. */
 typedef struct {
     word_t start;
     uint64_t size;
@@ -42,24 +48,24 @@ typedef struct {
 
 enum { MAX_LINKS = 6, MAX_HEADS = 4 };
 
-/* Where they are in `links`, unless the free blocks form a tree. */
+/* Indexes into a layout's `links`, if its free blocks form lists and not a tree. */
 enum { LINK_NEXT, LINK_PREV };
 
 typedef struct {
     bool is_known;
-    bool host_failed; /* the machine or the deadline stopped a replay that was to show it */
+    bool host_failed; /* the machine or the deadline stopped the learning */
     uint64_t first;   /* the first block, after any prologue and tables */
-    unsigned lead;
+    unsigned lead;    /* the bytes of a block that come before its payload */
 
     /* A tag holds a size of (tag >> shift) * unit + bias. */
     unsigned header_back, tag_width;
     unsigned shift, unit, bias;
     unsigned footer_back; /* 0: there are no footers */
-    bool saw_a_footer;    /* if not, any `footer_back` is where the textbook has it */
+    bool saw_a_footer;    /* if not, `footer_back` is 0 or a guess: the textbook's */
     flag_bit_t allocated, prev_allocated;
-    bool saw_a_free; /* if not, `allocated` is where the textbook has it */
+    bool saw_a_free; /* if not, `allocated` is a guess: the textbook's */
 
-    int links[MAX_LINKS]; /* from the payload; there are none in an implicit list */
+    int links[MAX_LINKS]; /* offsets from the payload; an implicit list has none */
     size_t link_count;
     link_code_t link_code, head_code;
     heads_t heads[MAX_HEADS];
@@ -92,22 +98,27 @@ static inline word_t link_word(const heap_layout_t *layout, uint64_t block, size
 /* The size in a header or footer; 0 if it holds none, or holds the user's data. */
 uint64_t size_in_tag(const heap_layout_t *layout, const snapshot_t *snapshot, word_t tag);
 
-/* Whether a word has this flag at "allocated". */
+static inline bool is_possible_size(const snapshot_t *snapshot, uint64_t size)
+{
+    return size > 0 && size <= snapshot->heap_size;
+}
+
+/* Whether this flag of a word says "allocated". */
 bool says_allocated(const snapshot_t *snapshot, flag_bit_t flag, word_t word);
 
-/* The bytes of a block that are not its payload's to use. */
+/* The bytes of an allocated block that go to its tags. */
 unsigned layout_overhead(const heap_layout_t *layout);
 
 /* Whether a free block of this size has room for all its links. A mini block has not. */
 bool has_room_for_links(const heap_layout_t *layout, uint64_t size);
 
-/* A prev-allocated bit lets allocated blocks and mini blocks do without one. */
+/* With a prev-allocated bit, allocated blocks and mini blocks need no footer. */
 bool needs_footer(const heap_layout_t *layout, uint64_t size, bool is_free);
 
 #define NO_BLOCK UINT64_MAX        /* a link that ends its list */
 #define JUNK_LINK (UINT64_MAX - 1) /* a word that holds the user's data, or junk */
 
-/* Where a word of `block` leads: to an offset at or after the first block, or to one of those. */
+/* Reads a word of `block` as a link. Returns the offset that it leads to, NO_BLOCK or JUNK_LINK. */
 uint64_t follow_link(const heap_layout_t *layout, const snapshot_t *snapshot, link_code_t code,
                      word_t word, uint64_t block);
 

@@ -12,9 +12,9 @@ enum { FARTHEST_TAG = 48, LARGEST_BIAS = 64, TAG_STEP = 4 };
 enum { PROBE_ACCESSES = 1000000 };
 
 /*
- * Every second block is freed. Four are of one size, to share a list, and three differ, to branch
- * a tree. The others part them unevenly, so that no wrong reading of a link fits by chance. All
- * are too large for a slab or a mini block, and together they fit in a page.
+ * Every second block will be freed. Four of those have one size, so that they share a list, and
+ * three differ, so that a tree branches. The blocks between them are uneven, so that no wrong
+ * reading of a link fits by chance. None is small enough for a slab, and all fit in one page.
  */
 static const uint16_t probe_sizes[] = {156, 136, 204, 136, 168, 136, 240, 136,
                                        184, 328, 144, 392, 216, 264, 176};
@@ -41,9 +41,10 @@ static trace_t probe_trace(void)
 
 /* The heap after the probe's mallocs, and after its frees; or as far as it got. */
 typedef struct {
-    snapshot_t full, holed;
+    snapshot_t full, with_holes;
 } probe_t;
 
+/* The next live payload by address; the first, if `block` is NULL. */
 static const block_t *live_after(const snapshot_t *snapshot, const block_t *block)
 {
     return snapshot_payload_from(snapshot, block == NULL ? 0 : block->offset + BLOCKMAP_GRAIN);
@@ -51,8 +52,8 @@ static const block_t *live_after(const snapshot_t *snapshot, const block_t *bloc
 
 /* ---- The header ---- */
 
-/* A size that leads just to the next payload counts most. One that fits the request counts a
- * little. */
+/* A size gets 3 votes if it leads exactly to the next payload, and 2 if it only fits the request.
+ */
 static unsigned votes_for_header(const heap_layout_t *layout, const snapshot_t *snapshot)
 {
     unsigned votes = 0;
@@ -69,7 +70,7 @@ static unsigned votes_for_header(const heap_layout_t *layout, const snapshot_t *
     return votes;
 }
 
-/* The textbook's form is tried first, and wins a tie. */
+/* Tries each place and each encoding of a size. The textbook's comes first, so it wins a tie. */
 static bool learn_header(heap_layout_t *best, const snapshot_t *snapshot)
 {
     static const unsigned shifts[] = {3, 4, 2, 1, 0}, units[] = {8, 16, 4, 2, 1};
@@ -98,7 +99,10 @@ static bool learn_header(heap_layout_t *best, const snapshot_t *snapshot)
 
 /* ---- The flags ---- */
 
-/* The lowest bit that most frees flip, `back` before the freed payload or before the next. */
+/*
+ * The lowest bit that most of the frees flip, in the word `back` bytes before the freed payload.
+ * With `of_next`, the word is before the next block's payload instead.
+ */
 static flag_bit_t flipped_bit(const heap_layout_t *layout, const probe_t *probe, unsigned back,
                               bool of_next)
 {
@@ -107,13 +111,13 @@ static flag_bit_t flipped_bit(const heap_layout_t *layout, const probe_t *probe,
         uint64_t block = probe->full.payloads[slot].offset, before = 0, after = 0;
         word_t header = header_word(layout, block);
         uint64_t size = size_in_tag(layout, &probe->full, header);
-        if (block == 0 || probe->holed.payloads[slot].size > 0 ||
-            size != size_in_tag(layout, &probe->holed, header)) {
+        if (block == 0 || probe->with_holes.payloads[slot].size > 0 ||
+            size != size_in_tag(layout, &probe->with_holes, header)) {
             continue;
         }
         word_t word = heap_word(block + (of_next ? size : 0) - back);
         snapshot_read(&probe->full, word, sizeof(uint32_t), &before);
-        snapshot_read(&probe->holed, word, sizeof(uint32_t), &after);
+        snapshot_read(&probe->with_holes, word, sizeof(uint32_t), &after);
         uint64_t flipped = before ^ after;
         bool is_a_flag = back == layout->header_back || (flipped & (flipped - 1)) == 0;
         for (unsigned bit = 0; is_a_flag && bit < LENGTH(votes); bit++) {
@@ -143,7 +147,7 @@ static bool is_usually_set(const snapshot_t *snapshot, flag_bit_t flag)
     return 4 * set >= 3 * all;
 }
 
-/* The bug may be that a free flips nothing. The bit is then taken to be the textbook's. */
+/* If no free flips a bit, that may be the very bug, so the textbook's bit is assumed. */
 static bool learn_flags(heap_layout_t *layout, const probe_t *probe)
 {
     layout->allocated = flipped_bit(layout, probe, layout->header_back, false);
@@ -163,16 +167,17 @@ static bool learn_flags(heap_layout_t *layout, const probe_t *probe)
 
 /* ---- The first block ---- */
 
-/* The lowest place from which the sizes lead to the lowest payload, less what is never handed out.
+/* Free blocks may lie before the lowest payload. A prologue is allocated or tiny, and is left out.
  */
 static uint64_t find_first_block(const heap_layout_t *layout, const snapshot_t *snapshot)
 {
     uint64_t first = live_after(snapshot, NULL)->offset;
     for (uint64_t block = first; block > layout->lead;) {
         block -= BLOCKMAP_GRAIN;
-        if (block + size_in_tag(layout, snapshot, header_word(layout, block)) == first &&
-            !says_allocated(snapshot, layout->allocated, flag_word(layout->allocated, block)) &&
-            first - block > layout->lead + BLOCKMAP_GRAIN) {
+        uint64_t size = size_in_tag(layout, snapshot, header_word(layout, block));
+        bool is_free =
+            !says_allocated(snapshot, layout->allocated, flag_word(layout->allocated, block));
+        if (block + size == first && is_free && size > layout->lead + BLOCKMAP_GRAIN) {
             first = block;
         }
     }
@@ -181,7 +186,7 @@ static uint64_t find_first_block(const heap_layout_t *layout, const snapshot_t *
 
 /* ---- The footer ---- */
 
-/* How many blocks repeat their size at that place. */
+/* How many blocks repeat their size where this layout puts the footer. */
 static unsigned count_footers(const heap_layout_t *layout, const audit_t *audit)
 {
     unsigned count = 0;
@@ -194,7 +199,7 @@ static unsigned count_footers(const heap_layout_t *layout, const audit_t *audit)
     return count;
 }
 
-/* Whether a payload reaches to where a footer would be, and its own op wrote none there. */
+/* Whether some payload covers the place of its footer, and no footer was written there. */
 static bool leaves_no_room_for_footers(const heap_layout_t *layout, const audit_t *audit)
 {
     for (size_t i = 0; i < audit->count; i++) {
@@ -212,21 +217,22 @@ static bool leaves_no_room_for_footers(const heap_layout_t *layout, const audit_
 
 static void learn_footer(heap_layout_t *layout, const probe_t *probe)
 {
-    audit_t full = {0}, holed = {0};
+    audit_t full = {0}, with_holes = {0};
     audit_heap(&full, layout, &probe->full);
-    audit_heap(&holed, layout, &probe->holed);
+    audit_heap(&with_holes, layout, &probe->with_holes);
     heap_layout_t trial = *layout;
     unsigned most = 0;
     for (trial.footer_back = TAG_STEP; trial.footer_back <= FARTHEST_TAG + 2 * TAG_STEP;
          trial.footer_back += TAG_STEP) {
-        unsigned votes = count_footers(&trial, &full) + count_footers(&trial, &holed);
+        unsigned votes = count_footers(&trial, &full) + count_footers(&trial, &with_holes);
         if (trial.footer_back != layout->header_back && votes > most) {
             most = votes;
             layout->footer_back = trial.footer_back;
         }
     }
 
-    /* The bug may be in a prev-allocated bit. It is then taken to be the textbook's. */
+    /* No free flipped a prev-allocated bit, but there are signs of one. The textbook's is assumed.
+     */
     flag_bit_t textbook = {layout->allocated.back, 2, 2};
     bool is_set = is_usually_set(&probe->full, textbook);
     if (layout->prev_allocated.mask == 0 && layout->allocated.mask == 1 &&
@@ -234,30 +240,31 @@ static void learn_footer(heap_layout_t *layout, const probe_t *probe)
         layout->prev_allocated = (flag_bit_t){textbook.back, 2, is_set ? 2 : 0};
     }
     layout->saw_a_footer = most > 0;
-    if (layout->prev_allocated.mask != 0 &&
-        most == 0) { /* and that bit is no use without a footer */
+
+    /* That bit is no use without a footer, so a missing footer is taken to be the bug. */
+    if (layout->prev_allocated.mask != 0 && most == 0) {
         layout->footer_back = layout->lead + layout->tag_width;
     }
     audit_free(&full);
-    audit_free(&holed);
+    audit_free(&with_holes);
 }
 
 static heap_layout_t learn_from(const watched_t *watched)
 {
     heap_layout_t layout = {0};
     probe_t probe = {0};
-    if (snapshot_open(&probe.full, watched) && snapshot_open(&probe.holed, watched)) {
+    if (snapshot_open(&probe.full, watched) && snapshot_open(&probe.with_holes, watched)) {
         snapshot_seek(&probe.full, 1 + PROBE_BLOCKS);
-        snapshot_seek(&probe.holed, 1 + PROBE_BLOCKS + PROBE_FREES);
+        snapshot_seek(&probe.with_holes, 1 + PROBE_BLOCKS + PROBE_FREES);
         layout.is_known = learn_header(&layout, &probe.full) && learn_flags(&layout, &probe);
     }
     if (layout.is_known) {
         layout.first = find_first_block(&layout, &probe.full);
         learn_footer(&layout, &probe);
-        learn_links(&layout, &probe.holed, probe.full.next_start);
+        learn_links(&layout, &probe.with_holes, probe.full.next_start);
     }
     snapshot_close(&probe.full);
-    snapshot_close(&probe.holed);
+    snapshot_close(&probe.with_holes);
     return layout;
 }
 

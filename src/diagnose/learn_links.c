@@ -10,7 +10,7 @@ enum { LOWEST_FIELD = -32, FIELD_STEP = 4, FIELD_COUNT = 20 };
 typedef struct {
     int offset;
     bool is_used;
-    unsigned early_users; /* a bit for each block */
+    unsigned early_users; /* a bit for each block that used it before the frees */
     unsigned reads, width;
     unsigned hits, misses; /* how often it leads to a free block, and to some other place */
 } field_t;
@@ -25,7 +25,10 @@ typedef struct {
     field_t fields[FIELD_COUNT];
 } link_study_t;
 
-/* Before the frees, a block's place may have held other tags, so one use there means little. */
+/*
+ * Counts an access to a word of a free block. Before the frees, the word may have been a tag of
+ * some other block, so uses from that time count only if several blocks agree.
+ */
 static void count_uses(link_study_t *study, const logged_t *access, bool is_before_frees)
 {
     bool is_word = access->kind <= ACCESS_WRITE && (access->length == 4 || access->length == 8);
@@ -58,7 +61,14 @@ static uint64_t field_target(const link_study_t *study, link_code_t code, uint64
                        block);
 }
 
-/* Fills in each field's hits and misses by one reading of the links, and returns all the hits. */
+/* An old tag can pass for an offset by chance, so an offset counts only if a free wrote it. */
+static bool is_real_link(const link_study_t *study, link_code_t code, word_t word)
+{
+    const logged_t *store = snapshot_writer(study->snapshot, word);
+    return code.origin == FROM_ZERO || (store != NULL && store >= study->first_free);
+}
+
+/* Reads every field with one encoding, and counts its hits and misses. Returns all the hits. */
 static unsigned count_hits(link_study_t *study, link_code_t code)
 {
     unsigned all = 0;
@@ -69,12 +79,9 @@ static unsigned count_hits(link_study_t *study, link_code_t code)
             uint64_t target = field_target(study, code, block, field->offset);
             if (free_chunk_at(&study->audit, target) == NULL) {
                 field->misses += target < JUNK_LINK;
-            } else if (target !=
-                       block) { /* an old tag can pass for an offset, but not for a pointer */
-                const logged_t *store =
-                    snapshot_writer(study->snapshot, heap_word(block + (uint64_t)field->offset));
+            } else if (target != block) {
                 field->hits +=
-                    code.origin == FROM_ZERO || (store != NULL && store >= study->first_free);
+                    is_real_link(study, code, heap_word(block + (uint64_t)field->offset));
             }
         }
         all += field->hits;
@@ -106,7 +113,9 @@ static void try_biases(link_study_t *study, link_code_t code, const field_t *fie
     }
 }
 
-/* A plain pointer needs the least evidence. With none at all, the bug may be that no link is set.
+/*
+ * Chooses the encoding with the most hits. A plain pointer needs only one, and the others three. If
+ * none has any, the bug may be that no link is ever set, so a plain pointer is assumed.
  */
 static void learn_link_code(link_study_t *study)
 {
@@ -150,7 +159,7 @@ static void add_heads(link_study_t *study, word_t word)
     }
 }
 
-/* A head is a word outside the blocks in which a free stored a free block. */
+/* A head is a word outside the blocks, in which a free stored a link to a free block. */
 static void learn_head(link_study_t *study, const logged_t *store)
 {
     heap_layout_t *layout = study->layout;
@@ -172,6 +181,7 @@ static void learn_head(link_study_t *study, const logged_t *store)
     }
 }
 
+/* A variable that leads to the first block while that is in use cannot be a list's head. */
 static void learn_start_pointer(link_study_t *study, const logged_t *store)
 {
     heap_layout_t *layout = study->layout;
@@ -192,7 +202,8 @@ static uint64_t link_target(const link_study_t *study, uint64_t block, int offse
     return field_target(study, study->layout->link_code, block, offset);
 }
 
-/* In a tree both links are in use, and yet no block is reached twice. In a list most are. */
+/* Tells a tree's left and right from a list's next and prev: in a tree no block is reached twice.
+ */
 static bool are_left_and_right(const link_study_t *study, const field_t *one, const field_t *other)
 {
     for (size_t pair = 0; pair < study->free_count * study->free_count; pair++) {
@@ -207,7 +218,8 @@ static bool are_left_and_right(const link_study_t *study, const field_t *one, co
     return one->hits > 0 && other->hits > 0;
 }
 
-/* The next link leads away from a head's block and the prev link towards it. Searches read next. */
+/* Tells next from prev: next leads away from the first block of a list, and searches read it more.
+ */
 static int votes_for_next(const link_study_t *study, const field_t *field)
 {
     enum { WEIGHT = 8 };
@@ -223,7 +235,7 @@ static int votes_for_next(const link_study_t *study, const field_t *field)
     return votes;
 }
 
-/* A word that is only ever NULL counts too, if it can be the other link of a list, or a tree's. */
+/* First takes the words that led to free blocks, and then those that were only ever NULL. */
 static void choose_links(link_study_t *study)
 {
     heap_layout_t *layout = study->layout;
@@ -255,7 +267,10 @@ static void choose_links(link_study_t *study)
     }
 }
 
-/* What would look like a block on a list twice is the design, if even these frees do it. */
+/*
+ * In a circular list, or one with a tail pointer, two words lead to the same block. Elsewhere that
+ * is a bug. If even the probe's simple frees cause it, it is taken to be the design.
+ */
 static void learn_list_ends(link_study_t *study)
 {
     heap_layout_t *layout = study->layout;
@@ -291,7 +306,7 @@ void learn_links(heap_layout_t *layout, const snapshot_t *snapshot, size_t first
         choose_links(&study);
     }
     if (layout->link_count == 0) {
-        layout->head_count = 0; /* it was a rover */
+        layout->head_count = 0; /* what looked like a head was a next fit's rover */
     }
     learn_list_ends(&study);
     audit_free(&study.audit);

@@ -7,9 +7,10 @@
 
 #include "base/files.h"
 
+/* A stray address within this distance of the heap is shown as an offset from it. */
 #define FARTHEST_STEP (UINT64_C(1) << 33)
 
-/* Braces included. */
+/* A function of no more lines than this, braces included, is taken to be an accessor. */
 enum { ACCESSOR_SOURCE_LINES = 5 };
 
 enum { CALLS_NAMED = 3 };
@@ -30,7 +31,7 @@ name_t heap_name(uint64_t offset)
     return name_printf("heap%c0x%" PRIx64, below ? '-' : '+', below ? -offset : offset);
 }
 
-/* The heap is elsewhere in each run, so a step from it says more than the address does. */
+/* The heap moves from run to run, so an offset from it says more than an address does. */
 name_t stray_name(uint64_t heap_start, uint64_t address)
 {
     uint64_t step = address - heap_start;
@@ -120,8 +121,10 @@ bool is_in_accessor(const watched_t *watched, uint32_t site)
     uint32_t first = UINT32_MAX, last = 0;
     for (; span != NULL && span < lines->items + lines->count && span->start < function->end;
          span++) {
-        first = span->line != 0 && span->line < first ? span->line : first;
-        last = span->line > last ? span->line : last;
+        if (span->line != 0) {
+            first = (uint32_t)min_u64(first, span->line);
+            last = (uint32_t)max_u64(last, span->line);
+        }
     }
     return last - first < ACCESSOR_SOURCE_LINES;
 }
@@ -134,7 +137,7 @@ uint32_t site_to_quote(const watched_t *watched, uint32_t site)
     return site;
 }
 
-/* The driver has the text of the allocator's own file, and not of what that includes. */
+/* Only lines of the allocator's main file can be quoted: the driver has no copy of the others. */
 static void quote_line(message_t *message, const launch_t *launch, place_t place)
 {
     if (launch->source == NULL || strcmp(place.file, base_name(launch->source_name)) != 0) {
@@ -184,8 +187,8 @@ name_t quote_site(diagnosis_t *diagnosis, const watched_t *watched, uint32_t sit
 {
     place_t places[CALLS_NAMED];
     size_t count = 0;
-    uint32_t telling = site_to_quote(watched, site);
-    for (uint32_t call = telling; call != 0 && count < CALLS_NAMED;
+    uint32_t quoted = site_to_quote(watched, site);
+    for (uint32_t call = quoted; call != 0 && count < CALLS_NAMED;
          call = caller_of(watched, call)) {
         places[count] = place_of(watched, call);
         count += places[count].function != NULL;
@@ -194,7 +197,7 @@ name_t quote_site(diagnosis_t *diagnosis, const watched_t *watched, uint32_t sit
     if (count == 0) {
         return name_printf("Code that has no line");
     }
-    if (telling == site) {
+    if (quoted == site) {
         return name_printf("This");
     }
     return name_printf("This called %s, which", place_name(place_of(watched, site)).text);

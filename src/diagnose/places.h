@@ -47,14 +47,17 @@ uint32_t caller_of(const watched_t *watched, uint32_t site);
 /* Whether a site's function is as short as an accessor, such as block_size or set_next. */
 bool is_in_accessor(const watched_t *watched, uint32_t site);
 
-/* The line that a person would point to: for an accessor's, the line that called it. */
+/* The site itself or, if it is inside an accessor, the call of that accessor, which says more. */
 uint32_t site_to_quote(const watched_t *watched, uint32_t site);
 
 /* Adds "mm.c:220: in coalesce, called from ..." and that line of C. The innermost is first. */
 void quote_places(diagnosis_t *diagnosis, const launch_t *launch, const place_t *places,
                   size_t count);
 
-/* The same for a site's telling line. Returns "This", or "This called set_next (mm.c:9), which". */
+/*
+ * The same for site_to_quote(site). Returns the subject for the sentence that follows: "This", or
+ * "This called set_next (mm.c:9), which".
+ */
 name_t quote_site(diagnosis_t *diagnosis, const watched_t *watched, uint32_t site);
 
 #endif

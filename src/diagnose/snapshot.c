@@ -1,4 +1,4 @@
-/* snapshot.c - the allocator's words as they were after any op. */
+/* snapshot.c - the allocator's memory as it was after any op. */
 #include "diagnose/snapshot.h"
 
 #include <stdlib.h>
@@ -109,7 +109,7 @@ static void mark_unknown(snapshot_area_t *area, uint64_t from, uint64_t to, bool
 
 static void play_store(snapshot_t *snapshot, const logged_t *store)
 {
-    enum { MOST_TO_SIGN = 4096 };
+    enum { MOST_BYTES_TO_MARK = 4096 };
     if (!is_inside(snapshot, word_of(store), 1)) {
         return;
     }
@@ -124,14 +124,15 @@ static void play_store(snapshot_t *snapshot, const logged_t *store)
     }
     mark_unknown(area, from, to, !is_word && !is_zeros);
 
-    /* A copy can be huge, and only its end can have overrun. */
-    for (uint64_t cell = (to - min_u64(to - from, MOST_TO_SIGN)) / GRAIN; cell * GRAIN < to;
+    /* A copy can be huge, so only its end, where it would overrun a block, is put down to it. */
+    for (uint64_t cell = (to - min_u64(to - from, MOST_BYTES_TO_MARK)) / GRAIN; cell * GRAIN < to;
          cell++) {
         area->writers[cell] = (uint32_t)(store - snapshot->log) + 1;
     }
 }
 
-static void hand_out(snapshot_t *snapshot, uint32_t index, uint64_t offset)
+/* Brings the live payloads up to date with an op, which returned the block at `offset`. */
+static void update_payloads(snapshot_t *snapshot, uint32_t index, uint64_t offset)
 {
     op_t op = snapshot->watched->trace->ops[index];
     block_t *payload = &snapshot->payloads[op.slot], old = *payload;
@@ -146,7 +147,7 @@ static void hand_out(snapshot_t *snapshot, uint32_t index, uint64_t offset)
     }
     *payload = (block_t){offset, op.size, index};
     blockmap_add(&snapshot->live, offset, op.slot);
-    if (is_validating(snapshot->watched->child.command)) { /* the other replays fill nothing */
+    if (is_validating(snapshot->watched->child.command)) { /* only that replay fills payloads */
         uint64_t kept = old.offset == offset ? old.size : 0;
         mark_unknown(&snapshot->areas[REGION_HEAP], offset + kept, offset + op.size, true);
     }
@@ -161,7 +162,7 @@ bool snapshot_step(snapshot_t *snapshot)
     logged_t end = snapshot->log[snapshot->next_end];
     snapshot_area_t *heap = &snapshot->areas[REGION_HEAP];
     uint64_t heap_size = min_u64(end.value, heap->size);
-    if (watched->child.job.extra_checks) { /* where fresh heap holds junk */
+    if (watched->child.job.extra_checks) { /* -D fills fresh heap with junk */
         mark_unknown(heap, snapshot->heap_size, heap_size, true);
     }
     snapshot->heap_size = heap_size;
@@ -172,7 +173,7 @@ bool snapshot_step(snapshot_t *snapshot)
         }
     }
     if (snapshot->calls++ > 0) {
-        hand_out(snapshot, snapshot_op(snapshot), end.offset);
+        update_payloads(snapshot, snapshot_op(snapshot), end.offset);
     }
     snapshot->call_start = snapshot->next_start;
     snapshot->next_start = snapshot->next_end + 1;
@@ -260,7 +261,7 @@ bool snapshot_next_strays(const snapshot_t *snapshot)
 uint64_t snapshot_next_growth(const snapshot_t *snapshot)
 {
     const trace_t *trace = snapshot->watched->trace;
-    uint32_t op = snapshot->calls - 1;
+    uint32_t op = snapshot_op(snapshot) + 1;
     if (snapshot->next_end == snapshot->log_count || op >= trace->op_count ||
         trace->ops[op].kind == OP_FREE) {
         return 0;

@@ -1,9 +1,9 @@
 /*
- * snapshot.h - the allocator's words as they were after any op, rebuilt from a watched replay.
+ * snapshot.h - the allocator's memory as it was after any op, rebuilt from a watched replay.
  *
- * It plays the journal forwards, one call at a time. For each word of the heap and of the
- * allocator's variables it knows the value, the store that put it there, and what the next
- * call will do with it. It also knows the live payloads. It knows no block layout.
+ * A snapshot plays the replay's log of loads and stores forwards, one call at a time. For each word
+ * of the heap and of the allocator's variables, it knows the value, the store that put it there,
+ * and what the next call will do with it. It also knows the live payloads, but no block layout.
  */
 #ifndef DIAGNOSE_SNAPSHOT_H
 #define DIAGNOSE_SNAPSHOT_H
@@ -11,25 +11,43 @@
 #include "judge/blockmap.h"
 #include "run/watched_replay.h"
 
+/*
+ * Time in a replay is the number of calls that have returned, of which mm_init is the first. Its op
+ * is NO_OP, so for mm_init these sums wrap round to 0 and 1.
+ */
+static inline uint32_t calls_before(uint32_t op)
+{
+    return op + 1;
+}
+
+static inline uint32_t calls_after(uint32_t op)
+{
+    return op + 2;
+}
+
 /* Where a word is. */
 typedef struct {
     region_t region;
     uint64_t offset;
 } word_t;
 
-/* One region. The last three have an element for each 4 bytes. */
+/* The copy of one region. */
 typedef struct {
     uint64_t size;
     unsigned char *bytes;
-    uint32_t *writers, *next_uses; /* entries of the journal, counted from 1 */
-    bool *is_unknown;
+
+    /* These have an element for each 4 bytes. Entries of the log count from 1, and 0 is none. */
+    uint32_t *writers;   /* the latest store */
+    uint32_t *next_uses; /* the next call's first access; a lower number is from an earlier call */
+    bool *is_unknown;    /* it holds the user's data, or junk */
 } snapshot_area_t;
 
 typedef struct {
     const watched_t *watched;
     const logged_t *log;
     size_t log_count;
-    size_t call_start, next_start, next_end; /* the latest call's entries, and the next call's */
+    size_t call_start;           /* where the latest call's entries start in the log */
+    size_t next_start, next_end; /* where the next call's start and end */
 
     uint32_t calls; /* how many have been played: mm_init, and then the ops */
     uint64_t heap_size;
@@ -42,7 +60,7 @@ typedef struct {
 bool snapshot_open(snapshot_t *snapshot, const watched_t *watched);
 void snapshot_close(snapshot_t *snapshot);
 
-/* Plays one more call. Returns false, and plays nothing, if the journal does not have all of it. */
+/* Plays one more call. Returns false, and plays nothing, if the log does not have all of it. */
 bool snapshot_step(snapshot_t *snapshot);
 
 /* Plays on until `calls` have been played, and returns whether it got there. */
@@ -77,7 +95,7 @@ const logged_t *snapshot_last_access(const snapshot_t *snapshot, access_kind_t k
 /* The next call's first access to a word, or NULL. */
 const logged_t *snapshot_next_use(const snapshot_t *snapshot, word_t word);
 
-/* The same, if it is a read whose value matters: one that only sets or clears bits does not. */
+/* The same, but only if it is a read. A read that only serves to set or clear bits is left out. */
 const logged_t *snapshot_next_read(const snapshot_t *snapshot, word_t word);
 
 /* Whether the next call goes on to use an address that is not the allocator's at all. */

@@ -1,4 +1,4 @@
-/* symptom.h - what the driver saw go wrong, in the student's terms. The cause is for bad_access.h. */
+/* symptom.h - what the driver saw go wrong, in words that a student knows. It names no cause. */
 #ifndef DIAGNOSE_SYMPTOM_H
 #define DIAGNOSE_SYMPTOM_H
 
