@@ -2,7 +2,7 @@
  * csv.h - a table as a spreadsheet saved it, to be changed in a few cells and no other byte.
  *
  * The file may be UTF-8, UTF-16 or Latin-1, with commas, semicolons or tabs, and any
- * line ends. Cells are only places in its text, so what is not set is written back as it came.
+ * line ends. A cell is kept as a range of that text, so whatever is not set is saved unchanged.
  */
 #ifndef BASE_CSV_H
 #define BASE_CSV_H
@@ -34,10 +34,7 @@ typedef struct {
 /* Call csv_free whether this succeeds or not. */
 bool csv_read(csv_t *csv, const char *path, problem_t *problem);
 
-/*
- * A cell's text, without quotes or surrounding blanks; "" if the row is shorter. The caller frees
- * it.
- */
+/* A copy of a cell's text, without quotes or surrounding blanks; "" if the row is shorter. */
 char *csv_get(const csv_t *csv, size_t row, size_t column);
 
 /* Changes one cell of a row. The value must hold no quote. */

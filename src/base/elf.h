@@ -28,10 +28,7 @@ typedef struct {
     bool has_resolver; /* an ifunc, whose resolver runs while the program is still loading */
 } elf_symbol_t;
 
-/*
- * A NUL must follow the data. Returns false if this is not such a file; a damaged one has no
- * symbols.
- */
+/* A NUL must follow the data. Returns false if it is not ELF. A damaged file has no symbols. */
 bool elf_open(elf_t *elf, const void *data, size_t size);
 
 elf_section_t elf_section(const elf_t *elf, size_t index);
@@ -40,8 +37,7 @@ elf_symbol_t elf_symbol(const elf_t *elf, size_t index);
 /* The index of the section with this name, or 0. */
 size_t elf_find_section(const elf_t *elf, const char *name);
 
-/*
- * What the relocations in `section` add to the word at `offset` of the section that they are for.
+/* What the relocations listed in `section` add to the word at `offset` of the section they patch.
  */
 uint64_t elf_relocation(const elf_t *elf, size_t section, uint64_t offset);
 

@@ -36,13 +36,12 @@ command_end_t run_for_data(char *const argv[], confinement_t confinement, double
                            size_t limit, text_t *data);
 
 /*
- * For a loop that wakes many times a second: the time since `*then`, which becomes now. A long
- * gap counts as none, because it was this process that stood still: under Ctrl-Z, or a pager.
+ * Returns the time since `*then`, and sets that to now. It is for a loop that wakes many times a
+ * second, so a long gap means that this process was itself stopped, as by Ctrl-Z, and counts as 0.
  */
 double seconds_since(double *then);
 
-/* Whether a process that wants a processor now gets under a third of one. It takes 0.3 s to tell.
- */
+/* Whether a busy process now gets less than a third of a processor. Finding out takes 0.3 s. */
 bool is_machine_overloaded(void);
 
 /*

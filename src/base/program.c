@@ -16,7 +16,8 @@ void program_start(void)
     sigprocmask(SIG_SETMASK, &none, NULL);
 
     /*
-     * The next file opened would take a closed one's place. Read-only, so that writes still fail.
+     * If stdout were left closed, the next file to be opened would take its number, and get the
+     * report. So /dev/null takes it, read-only, and writes to it still fail.
      */
     for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++) {
         if (fcntl(descriptor, F_GETFD) < 0) {

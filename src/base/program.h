@@ -1,8 +1,8 @@
 /*
  * program.h - the first and last thing that each main does.
  *
- * A program inherits more than its arguments, and a report that never reached
- * its reader is no success.
+ * A program inherits signals and descriptors from its caller, and they must be put right first.
+ * At the end, it must not report success if its output could not be written.
  */
 #ifndef BASE_PROGRAM_H
 #define BASE_PROGRAM_H

@@ -1,4 +1,4 @@
-/* text.h - a growing string, and the ways to put a user's text into one so that it stays text. */
+/* text.h - a growing string, and escaping for terminals, JSON, CSV and the shell. */
 #ifndef BASE_TEXT_H
 #define BASE_TEXT_H
 

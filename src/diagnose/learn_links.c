@@ -100,8 +100,8 @@ static void try_biases(link_study_t *study, link_code_t code, const field_t *fie
                       &value);
         uint64_t origin = code.origin == FROM_BLOCK ? from : origins[code.origin];
         code.bias = (int32_t)(to - origin - value * (uint64_t)code.scale);
-        /* An offset counts from somewhere before the first block, and any link leads near a
-         * payload. */
+
+        /* A link leads to somewhere near a payload. An offset may also count from a prologue. */
         int64_t highest =
             -LOWEST_FIELD + (code.origin == FROM_HEAP ? (int64_t)study->layout->first : 0);
         bool is_likely = code.bias >= LOWEST_FIELD && code.bias <= highest && code.bias % 4 == 0;
