@@ -45,14 +45,14 @@ test_the_grader_and_mdriver_give_the_same_score() {
 test_folders_names_and_encodings_as_they_are_downloaded() {
     deep='class/Zoë Ñandú/lab 6/handin'
     mkdir -p "$deep/old" 'class/Zoë Ñandú/lab 6/include' class/renamed class/own
-    { printf '/* caf\351 */\r\n#include "../include/extra.h"\r\n' && cat "$TOP/mm.c"; } >"$deep/mm.c"
+    { printf '/* caf\351 */\r\n#include "../include/extra.h"\r\n' && cat "$TOP/allocators/naive.c"; } >"$deep/mm.c"
     : >'class/Zoë Ñandú/lab 6/include/extra.h'
     echo broken >"$deep/old/mm.c"
-    cp "$TOP/mm.c" 'class/renamed/mm (1).c'
+    cp "$TOP/allocators/naive.c" 'class/renamed/mm (1).c'
     cp "$TOP"/tests/dialects/own_header/* class/own
     cp -R "$TOP/mdriver.c" "$TOP/memlib.c" "$TOP/src/run" "$TOP/src/child" class/own
     student '=cmd|calc'
-    iconv -f UTF-8 -t UTF-16 "$TOP/mm.c" >class/wide.c || student wide
+    iconv -f UTF-8 -t UTF-16 "$TOP/allocators/naive.c" >class/wide.c || student wide
     grade -f t.rep
     equal "$(grep -c ',ok,' result/grades.csv)" 5
     equal "$(cell 'Zoë Ñandú' 6) $(cell renamed 6) $(cell "'=cmd|calc" 2)" 'several-sources renamed ok'
@@ -73,8 +73,10 @@ test_broken_rules_are_flagged() {
     echo '__attribute__((constructor)) static void early(void) { mem_heapsize(); }' | rules constructor constructor
     echo 'char table[100], other[29];' | rules globals globals
     echo 'long clock(void) { return 0; }' | rules redefines redefines
-    awk 'BEGIN { print "char table[4096];"; for (i = 0; i < 65300; i++) printf "__asm__(\".pushsection s%d;.popsection\");\n", i }' |
-        rules sections globals
+    rules sections globals <<'END'
+char table[4096];
+__asm__(".macro another\n.pushsection s\\@\n.popsection\n.endm\n.rept 65300\nanother\n.endr");
+END
     grade -f t.rep
     equal "$(sed 1d result/grades.csv | cut -d, -f1,2,6)" "$(cat expected)"
     has result/grades.csv '129 bytes .* the largest: table \(100\), other \(29\)'
@@ -158,18 +160,26 @@ test_it_resumes_after_being_killed() {
     for name in a b c d e f g; do
         student $name
     done
-    with_fault sleep class/h.c
+    # The compiler holds the last one back, so the kill comes in time on a machine of any speed.
+    # shellcheck disable=SC2016
+    wrap_compiler 'case $PWD in */6) while [ -f "$0.holds" ]; do sleep 1; done ;; esac'
+    : >bin/cc-stand-in.holds
     mkdir tmp
-    TMPDIR=$PWD/tmp "$OUT/mlab" grade class -o result -f t.rep -j 1 -s 2 >out 2>err &
+    export PATH="$PWD/bin:$PATH" CC=cc-stand-in
+    TMPDIR=$PWD/tmp "$OUT/mlab" grade class -o result -f t.rep -j 1 >out 2>err &
     until [ -s result/feedback/f.txt ]; do
         kill -0 $!
         sleep 1
     done
     kill -KILL $!
     wait
+    rm bin/cc-stand-in.holds
     [ ! -e result/grades.csv ]
-    grade -f t.rep -s 2
-    has out '8 submissions \(6 unchanged'
+    grade -f t.rep
+    has out '7 submissions \(6 unchanged'
+    for seconds in 1 2 4 8 16; do # the killed run's folder is removed in the background
+        [ -z "$(ls tmp)" ] || sleep $seconds
+    done
     is_empty "$(ls tmp)"
 }
 
