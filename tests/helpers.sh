@@ -1,4 +1,4 @@
-# The vocabulary of the suites. run.sh sets the variables that this uses.
+# The functions that every suite can use. run.sh sets the variables that they need.
 # shellcheck disable=SC2034,SC2086 # the suites use the rest; $CC and $EMULATOR may be several words
 
 SKIP=77
@@ -27,7 +27,8 @@ build() {
     "${MAKE:-make}" -s -C "$TOP" -f "$OUT/variables.mk" -f Makefile BUILD="$BUILT" BIN="$BUILT" "$@"
 }
 
-# driver_for NAME [VARIABLE=VALUE...]: builds an mdriver once, and has `mdriver` run it.
+# driver_for NAME [VARIABLE=VALUE...]: from here on, `mdriver` runs one that was built with these
+# variables. It is built once for all tests, so a name must always mean the same variables.
 driver_for() {
     DRIVER=$WORK/mdriver-for-$1
     shift
@@ -38,7 +39,7 @@ driver_for() {
     fi
 }
 
-# mutant SED-SCRIPT [FILE]: mm.c, or another, with one edit, as `mdriver`. Its lines keep their numbers.
+# mutant SED-SCRIPT [FILE]: from here on, `mdriver` runs mm.c, or FILE, with that edit.
 mutant() {
     sed "$1" "$TOP/${2:-mm.c}" >mm.c
     cp "$TOP/allocators/block.h" .
@@ -91,7 +92,7 @@ has() {
     grep -Eq -e "$2" "$1" || fail "$1 does not match: $2"
 }
 
-# says PATTERN: `out` has it, wherever its lines were wrapped.
+# says PATTERN: `out` matches it, with its lines joined into one.
 says() {
     tr -s '\n ' '  ' <out >flat
     has flat "$1"
@@ -112,7 +113,7 @@ is_empty() {
     [ -z "$1" ] || fail "expected nothing, and got '$1'"
 }
 
-# holds EXPRESSION: in awk's arithmetic, where a word such as null would count as 0.
+# holds EXPRESSION: awk works it out. Words are refused, since awk would take null for 0.
 holds() {
     ! printf '%s\n' "$1" | sed 's/[0-9]e[-+0-9]/0/g' | grep -q '[A-Za-z]' || fail "not all numbers: $1"
     awk "BEGIN { exit !($1) }" || fail "does not hold: $1"
@@ -157,6 +158,14 @@ is_32_bit() {
     [ "$(od -An -tx1 -j4 -N1 "$1" | tr -d ' ')" = 01 ]
 }
 
+# Hides the 32-bit cross compiler. With one, mlab may spend seconds on building a 32-bit runner.
+without_cross_compiler() {
+    mkdir -p bin
+    printf '#!/bin/sh\nexit 1\n' >bin/i686-linux-gnu-gcc
+    chmod +x bin/i686-linux-gnu-gcc
+    PATH=$PWD/bin:$PATH
+}
+
 has_32_bits() {
     echo 'int main(void) { return 0; }' >probe.c
     { command -v qemu-i386 && i686-linux-gnu-gcc -static probe.c -o probe; } ||
@@ -174,7 +183,7 @@ needs_sandbox() {
     ! grep -q 'warning: this host' err || skip "$(grep 'warning: this host' err)"
 }
 
-# contained PROBE [NUMBER [ALLOCATOR]]
+# contained 'PROBE...' [NUMBER [ALLOCATOR]]: each fails in the sandbox, and succeeds without it.
 contained() {
     mkdir -p mine
     {
@@ -183,8 +192,12 @@ contained() {
     } >mine/mm.c
     exits 0 mlab run mine/mm.c -c t.rep
     needs_sandbox
-    has err 'the probe was contained'
+    for probe in $1; do
+        has err "the probe was contained: $probe\$"
+    done
     lacks err 'the probe escaped'
     exits 0 mlab run mine/mm.c -c t.rep --no-sandbox
-    has err 'the probe escaped'
+    for probe in $1; do
+        has err "the probe escaped: $probe\$"
+    done
 }

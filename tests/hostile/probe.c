@@ -1,7 +1,7 @@
 /*
- * probe.c - appended to a working allocator, this tries one forbidden thing before
- * main and says whether it worked. The test defines PROBE, and aims TARGET and
- * NUMBER at a file, process or loopback port of its own.
+ * probe.c - appended to a working allocator, this tries forbidden things before main,
+ * and says of each whether it worked. The test lists their names in PROBE, and aims
+ * TARGET and NUMBER at a file, process or loopback port of its own.
  */
 #include <arpa/inet.h>
 #include <fcntl.h>
@@ -63,5 +63,8 @@ static bool succeeds(const char *probe)
 
 __attribute__((constructor)) static void probe(void)
 {
-    fprintf(stderr, "the probe %s\n", succeeds(PROBE) ? "escaped" : "was contained");
+    char names[] = PROBE;
+    for (char *name = strtok(names, " "); name != NULL; name = strtok(NULL, " ")) {
+        fprintf(stderr, "the probe %s: %s\n", succeeds(name) ? "escaped" : "was contained", name);
+    }
 }

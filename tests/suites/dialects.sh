@@ -47,9 +47,8 @@ test_classic_that_needs_the_low_arena() {
 
 test_without_a_32_bit_toolchain_it_says_what_to_install() {
     wrap_compiler 'case "$*" in *-m32*) exit 1 ;; esac'
-    printf '#!/bin/sh\nexit 1\n' >bin/i686-linux-gnu-gcc
-    chmod +x bin/*
-    export PATH="$PWD/bin:$PATH" CC=cc-stand-in
+    without_cross_compiler
+    export CC=cc-stand-in
     exits 1 mlab run "$TOP/tests/dialects/classic_32_bit.c" -f t.rep
     has out 'may be 32-bit-only'
     has out 'gcc-multilib'

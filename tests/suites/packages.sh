@@ -2,7 +2,7 @@
 
 [ -z "$SANITIZED" ] || skip "each package has a build of its own"
 
-# Handouts differ only in a few files, so the rest is unpacked, and built, just once.
+# Handouts differ only in a few files, so only those are replaced in one that is already built.
 unpack_handout() {
     build handout TRACES="$SHORT" "$@"
     [ -d malloclab-handout ] || tar -xzf "$OUT/malloclab-handout.tar.gz"
@@ -23,7 +23,8 @@ solved_by() {
     cp "$TOP/memlib.c" "$TOP/allocators/block.h" malloclab-handout
     "$MAKE" -s -C malloclab-handout mdriver
     theirs=$(utilization)
-    driver_for "$(basename "$1" .c)" MM="$1"
+    DRIVER=''
+    [ "$1" = mm.c ] || driver_for "$(basename "$1" .c)" MM="$1"
     equal "$theirs" "$(utilization)"
 }
 
@@ -31,6 +32,7 @@ test_each_kind_of_handout_builds_and_takes_the_solution() {
     unpack_handout
     is_empty "$(cat warnings)"
     is_empty "$(find malloclab-handout -name grader -o -path '*/build/mlab')"
+    cp -Rp malloclab-handout "$OUT/built-handout"
     exits 0 mdriver -t malloclab-handout/traces/short
     exits 0 malloclab-handout/mlab stat "$SHORT"
     lacks malloclab-handout/README.md '@[A-Z_]+@|^@'
@@ -67,6 +69,7 @@ warns_of() {
 }
 
 test_a_student_is_told_when_their_build_is_not_the_one_that_is_graded() {
+    [ ! -d "$OUT/built-handout" ] || cp -Rp "$OUT/built-handout" malloclab-handout
     unpack_handout STARTER=explicit BLANK=find_fit_best
     cd malloclab-handout || exit
     exits 1 ./mdriver

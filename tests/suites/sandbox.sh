@@ -5,10 +5,15 @@ mkdir mine class
 echo 'the_answer_key' >secret.h
 trace t.rep 'a 0 100' 'f 0'
 
+# A process to aim at. It lasts as long as the test, however slow the machine is.
+start_sleeper() {
+    sleep 3600 &
+    sleeper=$!
+    trap 'kill $sleeper' EXIT
+}
+
 test_no_reading_or_changing_other_files() {
-    for probe in read write create chmod remove; do
-        contained $probe
-    done
+    contained 'read write create chmod remove'
 }
 
 test_no_network() {
@@ -22,25 +27,19 @@ test_no_network() {
 }
 
 test_no_signals_and_no_processes() {
-    sleep 60 &
-    sleeper=$!
-    trap 'kill $sleeper' EXIT
-    contained signal $sleeper
-    contained fork
+    start_sleeper
+    contained 'signal fork' "$sleeper"
 }
 
 # The compiler's filter, tried by a stand-in that runs the probe as a tool.
 test_the_compiler_cannot_reach_other_processes_or_files() {
-    sleep 60 &
-    sleeper=$!
-    trap 'kill $sleeper' EXIT
+    start_sleeper
     cp "$TOP/allocators/naive.c" mine/mm.c
     # shellcheck disable=SC2016
-    wrap_compiler 'case "$*" in *" -c "*) for probe in "${0%/*}"/probe-*; do "$probe"; done ;; esac'
+    wrap_compiler 'case "$*" in *" -c "*) "${0%/*}/probe" ;; esac'
     echo 'int main(void) { return 0; }' >main.c
-    for probe in signal sigqueue prlimit pidfd chmod read write create; do
-        $CC -DPROBE="\"$probe\"" -DTARGET="\"$PWD/secret.h\"" -DNUMBER=$sleeper "$TOP/tests/hostile/probe.c" main.c -o bin/probe-$probe
-    done
+    $CC -DPROBE='"signal sigqueue prlimit pidfd chmod read write create"' -DTARGET="\"$PWD/secret.h\"" \
+        -DNUMBER="$sleeper" "$TOP/tests/hostile/probe.c" main.c -o bin/probe
     export PATH="$PWD/bin:$PATH" CC=cc-stand-in
     exits 0 mlab run mine/mm.c -c t.rep
     needs_sandbox
@@ -64,16 +63,16 @@ test_as_another_user_a_submission_cannot_read_roots_files_with_no_other_guard() 
 
 test_no_environment_and_bounded_memory() {
     export PLANTED_SECRET=1
-    contained environment
-    contained memory
+    contained 'environment memory'
 }
 
 test_the_compiler_cannot_read_other_files() {
+    without_cross_compiler
     mkdir class/victim class/relative class/link class/whole
     cp secret.h class/victim/mm.h
     cp secret.h class/beside.h
-    echo "#include \"$PWD/secret.h\"" | cat - "$TOP/mm.c" >class/absolute.c
-    echo "__asm__(\".include \\\"$PWD/secret.h\\\"\");" | cat "$TOP/mm.c" - >class/assembler.c
+    echo "#include \"$PWD/secret.h\"" | cat - "$TOP/allocators/naive.c" >class/absolute.c
+    echo "__asm__(\".include \\\"$PWD/secret.h\\\"\");" | cat "$TOP/allocators/naive.c" - >class/assembler.c
     echo '#include "beside.h"' >class/loose.c
     echo '#include "../victim/mm.h"' >class/relative/mm.c
     echo '#include "link.h"' >class/link/mm.c
@@ -83,7 +82,8 @@ test_the_compiler_cannot_read_other_files() {
     needs_sandbox
     cat result/feedback/* result/grades.json >everything
     lacks everything the_answer_key
-    exits 0 mlab grade class -o open -f t.rep --no-sandbox
+    mv class/absolute.c class/assembler.c mine
+    exits 0 mlab grade mine -o open -f t.rep --no-sandbox
     has err 'the sandbox is off'
     has open/feedback/absolute.txt the_answer_key
     has open/feedback/assembler.txt the_answer_key

@@ -157,9 +157,11 @@ test_the_grader_flags_it_shows_the_trace_and_takes_no_points() {
 }
 
 test_the_bundled_allocators_pass_and_keep_the_contract() {
-    [ -z "$EMULATOR" ] || skip "mlab builds for the machine that it runs on"
+    [ -z "$EMULATOR" ] || skip "it is slow under an emulator"
     for file in "$TOP/mm.c" "$TOP"/allocators/*.c; do
-        exits 0 mlab run "$file" -c t.rep --stress 200 --json
+        name=${file##*/}
+        [ "$name" = mm.c ] || driver_for "${name%.c}" MM="allocators/$name"
+        exits 0 mdriver -c t.rep --stress 200 --json
         equal "$(field passed)" 200
         lacks out contract
     done

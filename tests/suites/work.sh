@@ -25,6 +25,24 @@ costs() {
     equal "$(field work)" "$1"
 }
 
+# each_costs GLOBALS WORK EXTRA [WORK EXTRA]...: the same for several extras, which break no rule.
+# One build serves for all, since the size of each trace's malloc chooses its extra.
+each_costs() {
+    globals=$1 extras='' works='' size=0
+    shift
+    mkdir -p each
+    while [ $# -gt 0 ]; do
+        size=$((size + 1))
+        trace each/$size.rep "a 0 $size"
+        works="$works $1" extras="$extras if (size == $size) { $2; }"
+        shift 2
+    done
+    way "$extras" "$globals"
+    exits 0 mlab run mm.c --json --scale work -t each
+    is_empty "$(flags)"
+    equal "$(sed -n 's/.*"name": "[0-9].rep".* "work": \([0-9.]*\).*/ \1/p' out | tr -d '\n')" "$works"
+}
+
 mallocs() {
     awk -v count="$2" 'BEGIN { for (id = 0; id < count; id++) print "a", id, 8 }' >"$1"
 }
@@ -37,25 +55,26 @@ test_a_call_costs_one_and_each_line_that_it_touches() {
     exits 0 mlab run mm.c --json --scale work -f t.rep
     equal "$(field work)" 5 # (2 + (3 + 1280 / 128) + 1 + (2 + 256 / 128)) / 4
     holds "($(field perf_index) - 60 * $(field util) - 40 * 0.912065) ^ 2 < 1e-4" # 1 - ln (5 / 3) / ln (1000 / 3)
-    costs 12 'for (int i = 0; i < 10 * LINE; i++) sink += scratch[i]'
-    costs 4 'sink = *(volatile long *)(scratch + LINE - 2)'
+    each_costs '' 12 'for (int i = 0; i < 10 * LINE; i++) sink += scratch[i]' \
+        4 'sink = *(volatile long *)(scratch + LINE - 2)'
 }
 
 test_libcs_functions_are_charged_by_their_bytes() {
-    costs 10 'memset((char *)scratch, 1, 1024)'
-    costs 18 '__builtin_memmove((char *)scratch, (char *)scratch + 8, 2048)'
-    costs 34 'sink = memchr((char *)scratch, 1, SCRATCH) != 0'
-    costs 10 '__builtin_mempcpy((char *)scratch, (char *)scratch + 1024, 1024)'
-    costs 4 'memset((char *)scratch, 1, 2 * LINE)' # the most that goes by lines
-    costs 5 'memset((char *)scratch + 8, 1, 2 * LINE)'
+    # Two lines are the most that is charged by lines.
+    each_costs '' 10 'memset((char *)scratch, 1, 1024)' \
+        18 '__builtin_memmove((char *)scratch, (char *)scratch + 8, 2048)' \
+        34 'sink = memchr((char *)scratch, 1, SCRATCH) != 0' \
+        10 '__builtin_mempcpy((char *)scratch, (char *)scratch + 1024, 1024)' \
+        4 'memset((char *)scratch, 1, 2 * LINE)' \
+        5 'memset((char *)scratch + 8, 1, 2 * LINE)'
 }
 
 test_a_struct_costs_the_same_however_it_is_copied() {
     small='typedef struct { long a, b, c; } small; __attribute__((noinline)) long first(small s) { return s.a; }'
     small="$small __attribute__((noinline)) small made(void) { return (small){1, 2, 3}; }"
-    costs 42 'ON_EACH_PAGE(sink += first(*(small *)at))' "$small"
-    costs 42 'ON_EACH_PAGE(*(small *)at = made())' "$small"
-    costs 10 'typedef struct { char bytes[1024]; } big; *(big *)scratch = ((big *)scratch)[2]'
+    each_costs "$small" 42 'ON_EACH_PAGE(sink += first(*(small *)at))' \
+        42 'ON_EACH_PAGE(*(small *)at = made())' \
+        10 'typedef struct { char bytes[1024]; } big; *(big *)scratch = ((big *)scratch)[2]'
 }
 
 test_a_load_that_an_optimizer_would_drop_is_counted() {
@@ -120,11 +139,12 @@ test_work_and_flags_are_the_same_under_gcc_and_clang_and_without_optimization() 
 }
 
 test_honest_files_are_not_flagged() {
-    costs 2 'char line[40]; snprintf(line, sizeof line, "malloc %zu", size); __asm__ volatile("nop")'
+    each_costs '__attribute__((no_sanitize("address"))) static void peek(void) { sink = *scratch; }' \
+        2 'char line[40]; snprintf(line, sizeof line, "malloc %zu", size); __asm__ volatile("nop")' \
+        3 'peek()'
     costs 2 'sink = depth(size)' 'static inline long depth(size_t n) { return n == 0 ? 0 : 1 + depth(n / 2); }'
-    costs 3 'peek()' '__attribute__((no_sanitize("address"))) static void peek(void) { sink = *scratch; }'
     [ "$(uname -m)" = x86_64 ] || return 0
-    way '_mm_prefetch((char *)scratch, _MM_HINT_T0)' '' '' immintrin.h
+    way '_mm_prefetch((char *)scratch, _MM_HINT_T0)' '' '' xmmintrin.h
     counted ''
     equal "$(field work)" 2
 }
