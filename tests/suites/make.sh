@@ -8,7 +8,7 @@ test_an_exported_cdpath_breaks_nothing() {
     exits 0 "$OUT/mdriver" --scale work -f "$SHORT/mixed.rep"
 
     # Any other script that changes folder must clear it too, unless it goes to its own mktemp -d.
-    (cd "$TOP" && find handout src tests/run.sh tests/tools traces -name '*.sh') >scripts
+    (cd "$TOP" && find .ci handout src tests/run.sh tests/tools traces -name '*.sh' -o -name run) >scripts
     has scripts package.sh
     while read -r script; do
         if grep -E '^([^#]*[ (])?cd ' "$TOP/$script" | grep -qv 'cd "[$]work"'; then
