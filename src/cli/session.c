@@ -138,7 +138,7 @@ static const char *what_needs_watching(const options_t *options)
     if (options->test_checker) {
         return "--test-checker";
     }
-    return options->params.scores_work && measures_speed(options) ? "the work scale" : NULL;
+    return options->params.scores_work && measures_speed(options) ? "counting work" : NULL;
 }
 
 /* Sets the mode, and fails if the options ask for a build that there is not. */

@@ -366,7 +366,8 @@ static void withdraw_credit(allocator_facts_t *facts)
     }
     if (!is_broken(&facts->rules, RULE_UNWATCHED)) {
         copy_string(facts->rules.breach[RULE_UNWATCHED], sizeof facts->rules.breach[0],
-                    "builds another heap when it is watched, so its checker cannot be tested");
+                    "lays out its heap differently when the driver watches it, so its checker "
+                    "cannot be tested");
     }
 }
 

@@ -280,13 +280,15 @@ static void add_notes(diagnoser_t *diagnoser, result_t *result, const trace_t *t
         note_damage(diagnoser, result, &watched);
     }
     if (watched.findings == NULL) {
-        result_add_note(result, "its loads and stores were not watched: there is no watched build");
+        result_add_note(
+            result, "-D did not check each load and store: these build tools cannot watch them");
     } else if (watched.result.status != TRACE_VALID) {
-        result_add_note(result,
-                        name_printf("its loads and stores were not all watched: that replay "
-                                    "failed (%s)",
-                                    fault_name(watched.result.failure.fault))
-                            .text);
+        result_add_note(
+            result,
+            name_printf(
+                "-D did not check every load and store: the replay that watches them failed (%s)",
+                fault_name(watched.result.failure.fault))
+                .text);
     }
     watched_free(&watched);
 }

@@ -98,7 +98,7 @@ static void name_function(cause_t *cause, text_t *text, const profile_t *profile
     if (kind == OP_REALLOC && 2 * copying_work(trace, history, profile->ops) > work) {
         cause->idea = idea_no_copy;
     } else if (lines > LONG_WALK) {
-        text_printf(text, ": %" PRIu64 " cache lines for each %s", lines, op_function(kind));
+        text_printf(text, ": %" PRIu64 " lines of heap for each %s", lines, op_function(kind));
         if (kind == OP_FREE) {
             cause->idea = idea_no_walk;
         } else {

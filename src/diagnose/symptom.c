@@ -222,14 +222,13 @@ static void add_refusal(message_t *message, const failure_t *failure, const trac
                        "Raise the limit with --heap-max.",
                        trace->peak_bytes);
     } else if (seen->evidence.refused) {
-        message_printf(message, PART_SENTENCE,
-                       "mem_sbrk(%" PRId64 ") had just failed and returned (void *)-1: %s.",
-                       increment,
-                       increment < 0 ? "the heap cannot shrink"
-                                     : "it would pass the limit that --heap-max sets");
+        message_printf(
+            message, PART_SENTENCE,
+            "mem_sbrk(%" PRId64 ") had just failed and returned (void *)-1: %s.", increment,
+            increment < 0 ? "the heap cannot shrink" : "the heap would have passed its limit");
     } else if (seen->evidence.refusals > 0) {
         message_printf(message, PART_SENTENCE,
-                       "mem_sbrk had failed before this, at the limit that --heap-max sets.");
+                       "mem_sbrk had failed before this, because the heap had reached its limit.");
     }
 }
 

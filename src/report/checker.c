@@ -62,8 +62,8 @@ void report_checker(const allocator_facts_t *facts, text_t *text)
     if (!facts->identity.has_checker) {
         text_add(text, "  The allocator has no mm_checkheap or mm_check.\n");
     } else if (test->builds_differ) {
-        text_add(text, "  The allocator builds another heap when it is watched, so nothing "
-                       "counts as caught.\n");
+        text_add(text, "  The allocator lays out its heap differently when the driver watches it, "
+                       "so nothing counts as caught.\n");
     } else {
         add_checker_rows(test, text);
         add_checker_remarks(test, text);

@@ -54,11 +54,11 @@ static char *native_failure_note(const report_t *report)
     const trace_t *trace = &report->suite->traces[facts->native_trace];
     const diagnosis_t *diagnosis = &failure->diagnosis;
     text_printf(&note,
-                "as an ordinary 64-bit program, the allocator fails (%s) during %s of %s. So it "
+                "as an ordinary 64-bit program, the allocator fails (%s) on %s, during %s. So it "
                 "was run in the %s mode, which is for code written for 32-bit machines. To see "
                 "that failure, add --mode native",
-                fault_name(failure->fault), op_name(trace, failure->op).text,
-                base_name(trace->path), facts->mode_name);
+                fault_name(failure->fault), base_name(trace->path),
+                op_name(trace, failure->op).text, facts->mode_name);
     if (diagnosis->cause[0] != '\0') {
         text_printf(&note, ".\nIf it is meant for 64 bits, look at %s. %s", diagnosis->cause,
                     message_part(&diagnosis->message, PART_HEADLINE));

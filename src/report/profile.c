@@ -54,7 +54,7 @@ static void add_function(text_t *text, const profile_t *profile,
         add_line_name(text, function->rows);
         text_add(text, ")");
     }
-    text_printf(text, ": %.0f%% of the work, %.*f lines for each %s\n",
+    text_printf(text, ": %.0f%% of the work, %.*f lines of heap for each %s\n",
                 100 * share(profile, function->work), each < 10 ? 1 : 0, each, kinds[kind]);
 
     size_t lines = 0;
@@ -63,7 +63,7 @@ static void add_function(text_t *text, const profile_t *profile,
         lines++;
     }
     for (size_t i = 0; lines > 1 && i < lines; i++) {
-        text_add(text, i == 0 ? "    by line: " : ", ");
+        text_add(text, i == 0 ? "    by line of C: " : ", ");
         add_line_name(text, &function->rows[i]);
         text_printf(text, " %.0f%%%s", 100 * share(profile, function->rows[i].work),
                     i + 1 == lines ? "\n" : "");

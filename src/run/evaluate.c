@@ -265,7 +265,8 @@ static void time_one(result_t *result, const launch_t *launch, const trace_t *tr
             continue;
         }
         if (params->scores_work) {
-            result_add_note(result, "it could not be timed, which on this scale costs nothing");
+            result_add_note(result, "it could not be timed, but that costs nothing, since the "
+                                    "score uses work and not time");
         } else if (fault == FAULT_DEADLINE) {
             result->cut_short = result->seconds == 0;
         } else {

@@ -50,8 +50,9 @@ bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *tr
     if (params->in_process ||
         !subject_launch(subject, plan.watch == WATCH_WORK ? BUILD_COUNTED : BUILD_LOGGED,
                         &launch)) {
-        watched->result.failure = failure_from_problem(
-            FAULT_DRIVER, "The compiler could not make the watched build that this needs.\n");
+        watched->result.failure =
+            failure_from_problem(FAULT_DRIVER, "The compiler could not make the watched build, in "
+                                               "which the driver sees each load and store.\n");
         return false;
     }
     run_params_t quiet = *params;

@@ -365,7 +365,7 @@ test_every_dialect_and_mode_is_counted() {
 
 test_the_profile_names_the_search_and_adds_up() {
     exits 0 mdriver --profile -c "$TOP/traces/random.rep" -c "$SHORT/mixed.rep"
-    has out "^  find_fit_best \(mm\.c:$(line_of 'block_size(block) == size' "$TOP/mm.c")\): 9[0-9]% of the work, [0-9]+ lines for each malloc"
+    has out "^  find_fit_best \(mm\.c:$(line_of 'block_size(block) == size' "$TOP/mm.c")\): 9[0-9]% of the work, [0-9]+ lines of heap for each malloc"
     has out '^  The costliest ops: line [0-9]+ \(a '
     has out '^Where the work goes in total'
     exits 0 mdriver --profile --json -c "$TOP/traces/random.rep"
