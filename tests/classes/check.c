@@ -199,6 +199,9 @@ static void check_refusal(const class_t *class)
     }
 }
 
+/* Each student takes mlab half a second, and larger classes are tried without it. */
+enum { MOST_TO_COMPILE = 6 };
+
 int main(int argc, char **argv)
 {
     EXPECT(argc == 3 || argc == 4);
@@ -210,7 +213,7 @@ int main(int argc, char **argv)
         remove_tree("scratch");
         remove_tree("graded");
         class_t class;
-        draw_class(&class, seed);
+        draw_class(&class, seed, argc == 4 ? MOST_TO_COMPILE : MOST_STUDENTS);
         const char *column = write_class(&class, "download", "export.csv");
         if (argc == 4 ? grade_with(argv[3], column) : grade_directly(column)) {
             marked += check_gradebook(&class, column);

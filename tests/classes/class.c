@@ -71,11 +71,11 @@ static work_t draw_work(const class_t *class, size_t index, random_t *random)
     return work;
 }
 
-void draw_class(class_t *class, uint64_t seed)
+void draw_class(class_t *class, uint64_t seed, size_t most_students)
 {
     random_t random = {seed};
     *class = (class_t){.platform = (platform_t)(seed % PLATFORMS)};
-    class->count = (size_t)random_between(&random, 4, MOST_STUDENTS);
+    class->count = (size_t)random_between(&random, 4, most_students);
     class->is_clean = one_in(&random, 3);
     class->is_variant = one_in(&random, 2);
     class->decomposes = one_in(&random, 3);

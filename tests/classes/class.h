@@ -62,8 +62,8 @@ typedef struct {
     work_t works[MOST_STUDENTS];
 } class_t;
 
-/* The seed chooses the platform too, each in turn. */
-void draw_class(class_t *class, uint64_t seed);
+/* The seed chooses the platform too, each in turn. A class has at least 4 students. */
+void draw_class(class_t *class, uint64_t seed, size_t most_students);
 
 /* Returns the title of the column for the marks. */
 const char *write_class(const class_t *class, const char *download, const char *export_path);

@@ -33,7 +33,7 @@ test_programs_that_cannot_run_stop_the_run() {
 
 test_a_host_that_fails_halfway_stops_the_run_and_is_not_remembered() {
     cp class/naive.c class/second.c
-    with_stand_in 'case "$PWD $*" in */1" "*" -c "* | */1-canary" "*" -c "*) [ ! -f "$0.broken" ] || exit 1 ;; esac'
+    with_stand_in 'case "$PWD $*" in */1" "*" -c "* | */1-*" "*" -c "*) [ ! -f "$0.broken" ] || exit 1 ;; esac'
     : >bin/cc-stand-in.broken
     exits 2 mlab grade class -o result -f t.rep -j 1
     [ ! -e result/grades.csv ]

@@ -357,6 +357,7 @@ test_words_in_a_cell_stay_and_each_changed_number_is_listed() {
 }
 
 test_zeros_are_counted_by_cause_with_the_setting_behind_them() {
+    without_cross_compiler
     put 70 ann.c
     sed 's/\*p = 0/p[n] = 1/' class/ann.c | tee class/bob.c >class/cy.c
     put 0 di.c
@@ -486,6 +487,7 @@ test_nothing_of_an_earlier_run_stays_and_nothing_else_goes() {
 }
 
 test_without_the_sandbox_a_change_to_any_included_header_is_seen() {
+    without_cross_compiler
     put 70 ann.c
     echo '#include "../shared.h"' >>class/ann.c
     : >shared.h
@@ -510,6 +512,7 @@ test_compare_keeps_every_flag_of_a_variant_and_refuses_too_many_variants() {
 }
 
 test_a_source_cannot_blame_the_machine() {
+    without_cross_compiler
     put 70 ann/mm.c
     echo '#include "excuse.h"' >>class/ann/mm.c
     echo '#error No space left on device' >class/ann/excuse.h

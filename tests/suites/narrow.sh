@@ -24,10 +24,8 @@ test_the_guards_hold_at_32_bits_and_under_emulation() {
     contained fork 0 tests/dialects/classic_32_bit.c
     has out '32-bit'
     export MLAB_EMULATE=1
-    for probe in read fork; do
-        contained $probe 0 tests/dialects/classic_32_bit.c
-        has out '32-bit-emulated'
-    done
+    contained 'read fork' 0 tests/dialects/classic_32_bit.c
+    has out '32-bit-emulated'
 }
 
 test_their_work_is_counted_and_the_native_failure_is_told() {

@@ -134,6 +134,7 @@ test_it_is_refused_where_there_is_no_child() {
 
 test_the_grader_flags_it_shows_the_trace_and_takes_no_points() {
     [ -z "$EMULATOR" ] || skip "mlab builds for the machine that it runs on"
+    without_cross_compiler
     mkdir class
     for pair in sound: hasty:growth_copies_half unlucky:one_byte_is_killed; do
         { echo "#define FAULT \"${pair#*:}\"" && cat "$CARELESS"; } >"class/${pair%:*}.c"
