@@ -83,14 +83,15 @@ C_FILES = $(shell find . -name '*.[ch]' ! -path './build/*' ! -path './$(BUILD)/
 ANALYZED = $(filter-out ./tests/dialects/% ./src/compat/adapter.c,$(filter %.c,$(C_FILES)))
 PRODUCT = $(filter-out ./tests/%,$(ANALYZED))
 STRICT := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror
+compile_strictly = xargs -P 2 -n 1 $$cc $(LANGUAGE_FLAGS) -O2 $(STRICT) -DMAKE_ALIGNMENT=$(1) -c -o /dev/null
 
 ## make typecheck       compile the source with every warning as an error, by gcc and by clang
 typecheck:
-	$(Q)for cc in gcc clang; do for alignment in 8 16; do \
-		echo "  $$cc, alignment $$alignment"; \
-		printf '%s\n' $(PRODUCT) | xargs -P 2 -n 1 $$cc $(LANGUAGE_FLAGS) -O2 $(STRICT) \
-			-DMAKE_ALIGNMENT=$$alignment -c -o /dev/null || exit 1; \
-	done; done
+	$(Q)for cc in gcc clang; do \
+		echo "  $$cc"; \
+		printf '%s\n' $(PRODUCT) | $(call compile_strictly,8) && \
+		grep -l -e ALIGNMENT -e '"block.h"' $(PRODUCT) | $(call compile_strictly,16) || exit 1; \
+	done
 
 # mlab compiles the 32-bit runner as a unit of its own. Some code is seen only with OS_PORTABLE.
 check_unit = for system in -UOS_PORTABLE -DOS_PORTABLE; do \
