@@ -1,4 +1,4 @@
-# The other designs: side by side, against production allocators, and as libraries.
+# Targets that compare the other designs, time them against production allocators, or build libraries.
 
 .PHONY: compare policies bench workload examples
 

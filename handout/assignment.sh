@@ -8,7 +8,7 @@ calculate() {
     LC_ALL=C awk "BEGIN { print $1 }"
 }
 
-# figure DESIGN KEY: from its row of grades.json.
+# figure DESIGN KEY: the value of that key in the design's row of grades.json.
 figure() {
     sed -n "s/^{\"submission\": \"$1\".* \"$2\": \([^,]*\),.*/\1/p" "$graded/grades.json"
 }

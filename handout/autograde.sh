@@ -23,7 +23,7 @@ seconds_left() {
     echo $(($(cat "$kit/deadline") - ($(date +%s) - started)))
 }
 
-# in_time COMMAND...: a last resort, since mlab keeps to the deadline by itself.
+# in_time COMMAND...: kills it soon after the deadline. mlab should have stopped by itself before then.
 in_time() {
     left=$(seconds_left)
     if command -v timeout >/dev/null; then
@@ -33,7 +33,7 @@ in_time() {
     fi
 }
 
-# Root's files are closed to the user that students' code runs as, with Landlock or without.
+# Students' code runs as the user nobody, so it cannot read the kit even on a host without Landlock.
 set -- grade "$work/class" --naming plain -o "$work/out"
 [ ! -f "$kit/seed" ] || set -- "$@" --seed-file "$kit/seed"
 if [ "$(id -u)" -eq 0 ] && id nobody >/dev/null 2>&1; then

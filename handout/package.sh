@@ -47,7 +47,7 @@ set_in_config() {
 }
 
 # try_the_terms DESIGN...: grades some of the kit's allocators as the package will grade students'.
-# A mistake in config.h or in a trace shows here, and not in front of a class.
+# So a mistake in config.h or in a trace is found now, before any student meets it.
 try_the_terms() {
     case $SCALE in
     '' | classic | work | relative | ramp | ramp-relative) ;;
@@ -81,7 +81,7 @@ unlisted_traces() {
     fi
 }
 
-# Only the traces that are scored: a course's folder may hold others, which it keeps to itself.
+# Copies only the traces that are scored. A course's folder may hold others that are secret.
 copy_traces() {
     folder=${TRACES:-$(setting . TRACEDIR | tr -d '"')}
     folder=${folder:-traces}
@@ -99,7 +99,7 @@ copy_traces() {
 
 # ---- The packages ----
 
-# Everything but an allocator, listed by name so that no solution can slip in.
+# Copies all of the kit but its allocators. Each file is named, so that no solution gets in by mistake.
 copy_kit() {
     mkdir -p "$1"
     cp -R Makefile LICENSE .gitattributes config.h mm.h memlib.[ch] mdriver.c clock.[ch] fcyc.[ch] \
@@ -110,7 +110,7 @@ copy_kit() {
     [ -z "$SCALE" ] || set_in_config "$1" SCALE "\"$SCALE\""
 }
 
-# traces/README.md, less the rows of the traces that were left out.
+# Prints traces/README.md, without the rows of the traces that were left out.
 describe_traces() {
     sed '/^In the kit/,$d' traces/README.md | FOLDER=$1/traces awk -F'`' '
         /^The traces in `short/ { is_about_short = 1 }

@@ -1,4 +1,4 @@
-# What leaves this tree: the students' handout, the platforms' bundles, and the installed kit.
+# Targets that package the kit: the students' handout, the platforms' bundles, and `make install`.
 
 .PHONY: handout autolab gradescope dist install uninstall
 

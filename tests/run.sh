@@ -106,7 +106,7 @@ lanes=$(getconf _NPROCESSORS_ONLN 2>/dev/null) || lanes=1
     wait
 } | tee "$WORK/results"
 
-# A test that never reported counts as failed.
+# A test that printed no result, say because its shell was killed, counts as failed.
 passed=$(grep -c '^ok ' "$WORK/results")
 skipped=$(grep -c '^skip ' "$WORK/results")
 failed=$(($(cd "$WORK" && printf '%s\n' ./*.test_* | wc -l) - passed - skipped))

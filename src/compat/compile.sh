@@ -44,22 +44,22 @@ while read -r line || [ -n "$line" ]; do
     esac
 done <"$top/config.h"
 
-# The later dialects need DRIVER. Students' casts between pointer types need no-strict-aliasing.
-# The rules are checked on real code, which -flto would put off.
+# Files for the later labs expect DRIVER to be defined. Students cast between pointer types, which
+# is safe only with -fno-strict-aliasing.
 set -- -std=gnu11 -DDRIVER -fno-strict-aliasing -fno-common -U_FORTIFY_SOURCE -I"$top" -I"$compat" \
     "$@" $course_flags
 word_size=''
 for flag; do
     case $flag in
     -m32 | -m64) word_size=$flag ;;
-    -pg) # gprof takes a part that gcc split off a function for the function before it
+    -pg) # if gcc splits a function, gprof charges the new part to the wrong one
         $cc -fno-partial-inlining -fno-ipa-sra -Werror -E -x c /dev/null >/dev/null 2>&1 &&
             set -- "$@" -fno-partial-inlining -fno-ipa-sra
         ;;
-    -g3) # clang leaves the macros out, unless it is asked twice
+    -g3) # clang needs a second flag to tell the debugger about macros
         $cc -fdebug-macro -Werror -E -x c /dev/null >/dev/null 2>&1 && set -- "$@" -fdebug-macro
         ;;
-    -flto*) set -- "$@" -fno-lto ;;
+    -flto*) set -- "$@" -fno-lto ;; # the rule check needs machine code in the object
     -std=*[89][09] | -ansi) set -- "$@" -Dstatic_assert=_Static_assert ;;
     esac
 done
@@ -70,7 +70,8 @@ preprocess() {
     $cc "$@" -DMM_DIALECT=0 -w -E -x c "$source" >"$out.i" 2>/dev/null
 }
 
-# __FILE__ is the same wherever the file lies, if the compiler has this flag. gcc 7 has not.
+# This flag leaves the folder out of __FILE__, so the object is the same wherever the file is.
+# Old compilers, such as gcc 7, do not have it.
 short_names="-fmacro-prefix-map=${source%/*}/="
 if preprocess "$@" "$short_names"; then
     set -- "$@" "$short_names"
@@ -95,7 +96,7 @@ set -- "$@" -include "$header"
 
 # ---- Compile. Newer compilers refuse what old ones only warned of. ----
 
-# Errors inside adapter.c mean nothing to a student, so the file is compiled alone for its own.
+# Errors inside adapter.c mean nothing to a student, so the file is compiled alone to get its own errors.
 say_why_it_fails() {
     if sed -n '/^.. misfit: /{s///p;q;}' "$out.dialect.h" | grep .; then
         return
@@ -111,7 +112,7 @@ say_why_it_fails() {
 lenient='-w -Wno-error=return-type -Wno-error=return-mismatch' # gcc only warns of a wrong return
 if $cc "$@" -c "$compat/adapter.c" -o "$out.raw.o" 2>"$out.log"; then
     [ ! -s "$out.log" ] || cat "$out.log" >&2
-elif grep -q -e '\[-Werror' "$out.log"; then # the course asked for this failure
+elif grep -q -e '\[-Werror' "$out.log"; then # the course chose -Werror, so do not try again
     cat "$out.log" >&2
     exit 1
 elif $cc -fpermissive -w "$@" -c "$compat/adapter.c" -o "$out.raw.o" 2>/dev/null; then
@@ -143,8 +144,9 @@ if [ -n "$has_helpers" ]; then
     done || exit 1
 fi
 
-# ---- Hide its names. 32-bit x86 code shares its thunks with the rest of the program. ----
+# ---- Hide its global names ----
 
+# The __x86 functions stay global, since 32-bit code shares them with the rest of the program.
 set -- --wildcard -G mm_linked_allocator -G '__x86.*'
 for name in ${MM_EXPORT:-}; do
     set -- "$@" -G "$name"

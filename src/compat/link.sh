@@ -14,7 +14,7 @@ program=$1
 cc=$2
 shift 2
 
-# At a fixed, low address, a global's address fits the 4-byte words of old allocators.
+# -no-pie puts the program at a low address, since old allocators keep addresses in 4 bytes.
 # This first try nearly always works, and without the math library it is a fifth quicker.
 if run_linker -o "$program" -no-pie "$@" && [ -z "$said" ]; then
     exit 0
@@ -23,7 +23,7 @@ case $($cc -dumpmachine 2>/dev/null) in
 *linux*) set -- -no-pie "$@" ;;
 esac
 
-# Students pick size classes with log2.
+# -lm is for students who choose a size class with log2.
 if run_linker -o "$program" "$@" -lm; then
     [ -z "$said" ] || printf '%s\n' "$said" >&2
     exit 0
@@ -43,7 +43,8 @@ links_without_watched_builds() {
 }
 
 # Dead code may use names that nothing defines. The optimizer drops it, but the watched builds keep
-# it. It never runs, so any harmless function can stand in for those names. The hooks must be real.
+# it. It never runs, so any harmless function can stand in for those names.
+# The driver's hooks do run, so nothing stands in for them.
 stand_ins=$(printf '%s\n' "$errors" |
     sed -n -E 's/.*undefined (reference to .|symbol: )([A-Za-z][A-Za-z0-9_]*).*/\2/p' | sort -u |
     sed -e '/^mm_watched/d' -e 's/.*/-Wl,--defsym,&=mem_pagesize/')

@@ -5,7 +5,7 @@
 #
 # OUT is as for compile.sh, which must have run. Neither build is optimized, so each has just the
 # loads, stores and variables that the source has, whichever compiler makes it. Both are
-# preprocessed with the plain build's flags, so no macro can tell them from it.
+# preprocessed with the plain build's flags, so a file cannot use #if to tell that it is watched.
 #
 # The counted build has the address sanitizer's hooks, which also see a struct that is passed or
 # returned by value. The logged build has the thread sanitizer's, which also see each function
@@ -25,7 +25,7 @@ from=$1
 out=$1.$2
 { read -r cc && read -r objcopy; } <"$from.tools" || exit 1
 
-# Of the user's flags, only those that change what the code means.
+# Keep only those of the plain build's flags that change what the code means.
 flags='' word_size=''
 while read -r flag; do
     case $flag in
@@ -76,7 +76,8 @@ compile() {
     $cc $flags "$@" -c "$out.i" -o "$object"
 }
 
-# The options are the same, but clang's come first, since it would accept gcc's and ignore them.
+# The two compilers spell these options differently. clang's spelling is tried first, because gcc
+# refuses it, while clang would accept gcc's and ignore it.
 compile_counted() {
     set -- -g0 -ffunction-sections -fdata-sections -fsanitize=kernel-address
     for_clang='' for_gcc=''
@@ -87,7 +88,7 @@ compile_counted() {
     compile "$@" $for_clang 2>/dev/null || compile "$@" $for_gcc
 }
 
-# clang's driver refuses this sanitizer for i386, although its compiler has the hooks.
+# clang refuses this sanitizer for i386, but -Xclang gets it past that check.
 compile_logged() {
     compile -gdwarf-4 -fsanitize=thread || compile -gdwarf-4 -Xclang -fsanitize=thread
 }
@@ -96,9 +97,9 @@ compile_source() {
     preprocess "$1" >"$out.plain.i" && rewrite >"$out.i" && "compile_$kind"
 }
 
-# Inlining changes no count, and halves the time of a list walk that is made of small functions.
-# It fails on recursion. And under __OPTIMIZE__, gcc's own headers have functions that compile only
-# when optimized. So there is a second try, with neither.
+# The first try inlines every `static inline` function. That changes no count, and halves the time
+# of a list walk. It fails if such a function is recursive, or if a header of gcc's sees __OPTIMIZE__
+# and so needs the optimizer. The second try inlines nothing, and leaves that macro undefined.
 compile_part() {
     extra_flag='' inline_attribute=''
     [ "$kind" != counted ] || inline_attribute='__attribute__((always_inline))'
@@ -117,7 +118,8 @@ while IFS= read -r source; do
     is_first=''
 done <"$from.sources"
 
-# gcc keeps the static functions and variables that nothing uses, and clang does not.
+# gcc keeps static functions and variables that nothing uses, and clang drops them. The linker drops
+# them here, if it can, so that the limit on globals is the same under both.
 set -- -T "$compat/watched.ld" "$@" -o "$out.raw.o"
 if [ "$kind" != counted ] || ! join_objects "$@" -Wl,--gc-sections,--gc-keep-exported 2>/dev/null; then
     join_objects "$@" || exit 1
