@@ -96,7 +96,11 @@ static pricing_t open_pricing(const evaluation_t *evaluation, const suite_t *sui
     pricing.what_if.results = new_array(suite->count, sizeof(result_t));
     memcpy(pricing.what_if.results, evaluation->results, suite->count * sizeof(result_t));
     restore_results(&pricing);
-    pricing.uses_mark = HAS_MARK && mark_of(&pricing.what_if, suite, scale).status == MARK_GIVEN;
+    bool has_mark = HAS_MARK && mark_of(&pricing.what_if, suite, scale).status == MARK_GIVEN;
+
+    /* A failure is priced against the full mark. If the formula has no maximum, the index serves.
+     */
+    pricing.uses_mark = has_mark && (first_failure(evaluation) == NULL || full_mark(suite) > 0);
     pricing.points = what_if_points(&pricing);
     return pricing;
 }
@@ -166,42 +170,12 @@ static void price_space(pricing_t *pricing, causes_t *causes)
     }
 }
 
-/* The failed traces share what would be gained if each only just passed, at the others' speed. */
-static void price_failures(pricing_t *pricing, causes_t *causes)
+/* Nobody knows how a failed trace would score, so the failures share all that the run lacks. */
+static void price_failures(const pricing_t *pricing, causes_t *causes)
 {
-    score_t passed = {0};
-    double libc_seconds = 0, native_seconds = 0, work = 0;
-    for (size_t i = 0; i < pricing->suite->count; i++) {
-        const result_t *result = &pricing->what_if.results[i];
-        if (result->status == TRACE_VALID) {
-            passed.ops += pricing->suite->traces[i].op_count;
-            passed.seconds += result->seconds;
-            libc_seconds += result->libc_seconds;
-            native_seconds += result->native_libc_seconds;
-            work += (double)result->work;
-        }
-    }
-    size_t failures = 0;
-    for (size_t i = 0; i < pricing->suite->count; i++) {
-        const trace_t *trace = &pricing->suite->traces[i];
-        result_t *result = &pricing->what_if.results[i];
-        if (result->status != TRACE_FAILED) {
-            continue;
-        }
-        failures++;
-        result->status = TRACE_VALID;
-        result->heap_bytes = max_u64(result->failure.seen.heap_limit, trace->peak_bytes);
-        if (passed.ops > 0) {
-            double share = (double)trace->op_count / (double)passed.ops;
-            result->seconds = share * passed.seconds;
-            result->libc_seconds = share * libc_seconds;
-            result->native_libc_seconds = share * native_seconds;
-            result->work = 1 + (uint64_t)(share * work);
-        }
-    }
-    double gain = what_if_points(pricing) - pricing->points;
+    size_t failures = score_evaluation(pricing->actual, pricing->suite, pricing->scale).failed;
     for (size_t i = 0; i < causes->count; i++) {
-        causes->items[i].points = gain / (double)failures;
+        causes->items[i].points = (causes->full_points - pricing->points) / (double)failures;
     }
 }
 

@@ -63,13 +63,17 @@ static void add_paragraph(text_t *text, const char *indent, text_t *words)
     text_free(words);
 }
 
-static void add_group(const report_t *report, const group_t *group, text_t *text)
+/* A trace that fails can cost every point, so the causes of failures are shown with no price. */
+static void add_group(const report_t *report, const group_t *group, bool has_failed, text_t *text)
 {
     const causes_t *causes = report->causes;
     const cause_t *costliest = group->costliest;
     int digits = causes->full_points < 50 ? 2 : 1;
     text_t words = {0};
-    text_printf(&words, "%s, %.*f points", cause_name(costliest->kind), digits, group->points);
+    text_add(&words, cause_name(costliest->kind));
+    if (!has_failed) {
+        text_printf(&words, ", %.*f points", digits, group->points);
+    }
     size_t named = 0;
     for (const cause_t *cause = costliest; named < min_u64(group->traces, TRACES_NAMED); cause++) {
         if (named > 0 && cause->points < LEAST_WORTH_SHOWING * causes->full_points) {
@@ -79,7 +83,7 @@ static void add_group(const report_t *report, const group_t *group, text_t *text
             continue;
         }
         text_printf(&words, "%s %s", named++ == 0 ? ":" : ",", trace_name_of(report->suite, cause));
-        if (group->traces > 1) {
+        if (group->traces > 1 && !has_failed) {
             text_printf(&words, " %.*f", digits, cause->points);
         }
     }
@@ -108,8 +112,11 @@ static void add_causes(const report_t *report, bool has_failed, text_t *text)
     for (const group_t *group = groups; group < groups + count && shown < CAUSES_SHOWN; group++) {
         bool matters = has_failed || group->points >= LEAST_WORTH_SHOWING * causes->full_points;
         if (matters && ideas[group->costliest->kind]++ < IDEAS_FOR_A_CAUSE) {
-            text_add(text, shown++ == 0 ? "What costs the most points:\n" : "");
-            add_group(report, group, text);
+            if (shown++ == 0) {
+                text_add(text,
+                         has_failed ? "What filled the heap:\n" : "What costs the most points:\n");
+            }
+            add_group(report, group, has_failed, text);
         }
     }
     if (shown == 0) {

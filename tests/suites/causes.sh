@@ -99,15 +99,23 @@ test_a_trace_that_runs_out_of_memory_has_its_cause() {
         WEAKNESS=$1
         exits 1 mdriver -V --json -c "$2.rep" --heap-max "$3"
         equal "$(field kind) $(of_first cause) $(grep -c '"cause": ' out)" "out_of_memory $4 1"
-        promised=$(of_first points)
+        equal "$(of_first points)" 100
         exits 1 mdriver -V -c "$2.rep" --heap-max "$3"
-        has out "^  $4, [0-9.]* points: $2.rep\$"
+        says "What filled the heap: $4: $2.rep On line"
         exits 1 mdriver -c "$2.rep" --heap-max "$3"
         has out '^Run with -V'
         WEAKNESS=''
-        exits 0 mdriver --json -c "$2.rep" --heap-max "$3"
-        holds "$promised > 0 && 60 * $(field util) >= $promised / 2"
+        exits 0 mdriver --json -f "$2.rep" --heap-max "$3" --scale work
+        holds "$(field perf_index) >= 50"
     done
+}
+
+test_traces_that_run_out_of_memory_share_the_points_that_the_run_lacks() {
+    generate coalesce
+    trace small.rep 'a 0 100'
+    WEAKNESS=never_merges
+    exits 1 mdriver -V --json -f coalesce.rep -f small.rep -f coalesce.rep --heap-max 200K
+    equal "$(field perf_index) $(grep -c '"cause": "unmerged", "points": 50,' out)" '0 2'
 }
 
 test_a_crash_on_a_full_heap_has_its_cause_too() {
