@@ -31,8 +31,9 @@ typedef struct {
     char evidence[400];
     const char *idea; /* a constant, so causes with the same idea have the same pointer */
 
-    uint64_t bytes;    /* of the heap that it wastes */
-    double time_share; /* for CAUSE_SLOW: the fraction of the time that it takes */
+    uint64_t bytes;     /* of the heap that it wastes */
+    double time_share;  /* for CAUSE_SLOW: the fraction of the time that it takes */
+    bool is_in_realloc; /* for CAUSE_SLOW: most of that time is spent in reallocs */
     double points;
 } cause_t;
 

@@ -112,10 +112,28 @@ static void remove_waste(pricing_t *pricing, const cause_t *cause)
     result->heap_bytes -= min_u64(cause->bytes, spare);
 }
 
-/* The function was profiled on one trace. We assume that it takes the same share of the others. */
-static double price_speed(pricing_t *pricing, double time_share)
+static double fraction_of_reallocs(const trace_t *trace)
 {
+    size_t reallocs = 0;
+    for (size_t op = 0; op < trace->op_count; op++) {
+        reallocs += trace->ops[op].kind == OP_REALLOC;
+    }
+    return (double)reallocs / (double)max_u64(trace->op_count, 1);
+}
+
+/*
+ * The function was profiled on one trace, and we assume that it takes the same share of the others.
+ * But if it is slow in realloc, a trace with fewer reallocs has that much less to gain.
+ */
+static double price_speed(pricing_t *pricing, const cause_t *cause)
+{
+    const trace_t *traces = pricing->suite->traces;
+    double in_profiled = cause->is_in_realloc ? fraction_of_reallocs(&traces[cause->trace]) : 0;
     for (size_t i = 0; i < pricing->suite->count; i++) {
+        double time_share = cause->time_share;
+        if (in_profiled > 0) {
+            time_share *= ramp(fraction_of_reallocs(&traces[i]), 0, in_profiled);
+        }
         result_t *result = &pricing->what_if.results[i];
         result->seconds *= 1 - time_share;
         result->work = 1 + (uint64_t)((double)result->work * (1 - time_share));
@@ -214,7 +232,8 @@ static bool is_losing_speed(pricing_t *pricing)
 {
     score_t score = score_evaluation(pricing->actual, pricing->suite, pricing->scale);
     bool speed_is_scored = score.has_points && !score.forfeits_speed;
-    return speed_is_scored && price_speed(pricing, LARGEST_TIME_SHARE) > 0;
+    return speed_is_scored &&
+           price_speed(pricing, &(cause_t){.time_share = LARGEST_TIME_SHARE}) > 0;
 }
 
 static int costliest_first(const void *a, const void *b)
@@ -257,7 +276,7 @@ causes_t find_causes(const evaluation_t *evaluation, const subject_t *subject, c
     }
     if (is_losing_speed(&pricing)) {
         cause_t cause = find_slowness(evaluation, subject, suite, params, layout);
-        cause.points = price_speed(&pricing, cause.time_share);
+        cause.points = price_speed(&pricing, &cause);
         add_cause(&causes, cause);
     }
     free(pricing.what_if.results);

@@ -93,6 +93,7 @@ static void name_function(cause_t *cause, text_t *text, const profile_t *profile
             kind = (op_kind_t)other;
         }
     }
+    cause->is_in_realloc = kind == OP_REALLOC;
     uint64_t work = function->work[kind];
     uint64_t lines = work / WORK_UNIT / max_u64(profile->calls[kind], 1);
     if (kind == OP_REALLOC && 2 * copying_work(trace, history, profile->ops) > work) {

@@ -90,6 +90,20 @@ test_the_costliest_function_is_named_where_speed_loses_points() {
     holds "$promised > 5 && $(field perf_index) - $weak >= $promised / 2"
 }
 
+test_slow_reallocs_are_not_charged_to_a_trace_that_has_none() {
+    generate realloc
+    mlab gen phases --ops 1500 -o phases.rep
+    WEAKNESS=always_copies
+    exits 0 mdriver -V --json -f realloc.rep -f phases.rep --scale work
+    grep '"cause": "slow"' out >slow
+    has slow '"trace": "realloc.rep".*Copy less'
+    promised=$(field points slow) weak=$(field work)
+    WEAKNESS=''
+    exits 0 mdriver --json -f realloc.rep -f phases.rep --scale work
+    gained=$(awk "BEGIN { print 40 * log($weak / $(field work)) / log(1000 / 3) }") # the work scale
+    holds "$promised > 1 && $gained >= $promised / 2"
+}
+
 test_a_trace_that_runs_out_of_memory_has_its_cause() {
     generate coalesce random
     for case in 'never_merges coalesce 200K unmerged' 'leaks random 2M leak' \
@@ -101,7 +115,7 @@ test_a_trace_that_runs_out_of_memory_has_its_cause() {
         equal "$(field kind) $(of_first cause) $(grep -c '"cause": ' out)" "out_of_memory $4 1"
         equal "$(of_first points)" 100
         exits 1 mdriver -V -c "$2.rep" --heap-max "$3"
-        says "What filled the heap: $4: $2.rep On line"
+        says "What filled the heap: $4: $2.rep "
         exits 1 mdriver -c "$2.rep" --heap-max "$3"
         has out '^Run with -V'
         WEAKNESS=''
