@@ -37,9 +37,9 @@ static const char idea_best_fit[] =
     "Take the tightest free block that fits, so that large ones stay whole for large requests.";
 static const char idea_apart[] = "Keep small and large blocks apart: set aside room for several "
                                  "small ones at a time, and cut large ones from its other end.";
-static const char idea_low_first[] = "The fit is mostly tight already, so expect to win only part "
-                                     "of this. Among fits that are about as "
-                                     "good, take the lowest address.";
+static const char idea_low_first[] =
+    "The fit is mostly tight already, so expect to win only part of this. Among fits that are "
+    "about as good, take the lowest address.";
 static const char idea_step[] = "Grow the heap in smaller steps, and count a free block at its end "
                                 "toward the request.";
 static const char idea_reuse[] = "Check that a freed block is marked free, merged and found again, "
@@ -214,7 +214,7 @@ static cause_t explain_leak(const heap_state_t *heap, const unused_t *unused, ui
     }
     return new_cause(CAUSE_LEAK, unused->first_leak, unused->leaked, idea_release,
                      "The block given up on %s is still marked allocated on line %" PRIu32
-                     ". So are %s in all.",
+                     ". Such blocks take %s in all.",
                      op_name(heap->trace, unused->first_leak).text, heap->trace->origins[now].line,
                      size_name(unused->leaked).text);
 }
@@ -271,11 +271,12 @@ static cause_t explain_overhead(const heap_state_t *heap, uint32_t peak_op)
     if (overhead == 0) {
         return (cause_t){.kind = CAUSE_OVERHEAD};
     }
-    return new_cause(
-        CAUSE_OVERHEAD, peak_op, overhead, idea_for_overhead(heap, blocks, overhead, in_minimum),
-        "At the peak, on %s, the mean payload is %s, and takes %.1f more in tags and padding.",
-        op_name(heap->trace, peak_op).text, size_name(payload_bytes / blocks).text,
-        (double)(block_bytes - payload_bytes) / (double)blocks);
+    return new_cause(CAUSE_OVERHEAD, peak_op, overhead,
+                     idea_for_overhead(heap, blocks, overhead, in_minimum),
+                     "At the peak, on %s, the mean payload is %s, and its tags and padding take "
+                     "%.1f bytes more.",
+                     op_name(heap->trace, peak_op).text, size_name(payload_bytes / blocks).text,
+                     (double)(block_bytes - payload_bytes) / (double)blocks);
 }
 
 void explain_peak(const heap_state_t *heap, uint32_t peak_op, cause_t by_kind[CAUSE_KINDS])
@@ -312,7 +313,7 @@ static name_t first_missed_merge(const heap_state_t *heap, extent_run_t run)
     if (first == NO_OP) {
         return (name_t){""};
     }
-    return name_printf(" Two of them had been freed by %s.",
+    return name_printf(" Two neighbours were both free after %s.",
                        op_name(heap->trace, (uint32_t)first).text);
 }
 
@@ -388,17 +389,18 @@ cause_t explain_growth(const heap_state_t *heap, uint32_t op)
         return (cause_t){CAUSE_REALLOC_MOVES, .op = op, .bytes = bytes}; /* described later */
     }
     name_t grew = growth_name(heap, op);
-    name_t holes = name_printf("%s in %" PRIu64 " hole%s, the largest of %s",
+    name_t holes = name_printf("%s lay unused in %" PRIu64 " hole%s, but the largest had only %s",
                                size_name(unused.free_bytes).text, unused.holes,
                                plural(unused.holes), size_name(unused.largest_hole.size).text);
 
     /* If payloads are nearly always packed together, a gap must be a block that was freed. */
     bool packs_payloads = 10 * placement->adjacent_bytes >= 9 * placement->placed_bytes;
     if (!heap->map.has_headers && !packs_payloads) {
-        return new_cause(CAUSE_GAPS, op, bytes, idea_reuse,
-                         "%s with %s. The driver cannot read this allocator's headers, so it "
-                         "cannot tell whether they are free.",
-                         grew.text, holes.text);
+        return new_cause(
+            CAUSE_GAPS, op, bytes, idea_reuse,
+            "%s. Before that, %s. The driver cannot read this allocator's headers, so it "
+            "cannot tell whether they are free.",
+            grew.text, holes.text);
     }
     bool lacked_room = searched || unused.largest_if_merged.size < request.size;
     if (unused.holes < 2 || !lacked_room) {
@@ -406,9 +408,10 @@ cause_t explain_growth(const heap_state_t *heap, uint32_t op)
     }
     if (2 * unused.barely_parted > unused.free_bytes) {
         return new_cause(CAUSE_FRAGMENTED, op, bytes, idea_apart,
-                         "%s with %s. Much smaller blocks part them.", grew.text, holes.text);
+                         "%s. Before that, %s. Much smaller allocated blocks keep the holes apart.",
+                         grew.text, holes.text);
     }
-    return new_cause(CAUSE_FRAGMENTED, op, bytes, idea_low_first, "%s with %s.", grew.text,
+    return new_cause(CAUSE_FRAGMENTED, op, bytes, idea_low_first, "%s. Before that, %s.", grew.text,
                      holes.text);
 }
 
@@ -459,15 +462,15 @@ static cause_t describe_moves(const heap_state_t *heap, const cause_t *cause)
     }
     if (5 * needless.count >= moves.count || needless.count > heap->placement.grown_in_place) {
         return new_cause(CAUSE_REALLOC_MOVES, needless.largest_op, cause->bytes, idea_in_place,
-                         "A growing block was copied %" PRIu64 " time%s, and %" PRIu64
+                         "Realloc copied a block to grow it %" PRIu64 " time%s, and %" PRIu64
                          " of those had no payload in the way. On %s, %s moved.",
                          moves.count, plural(moves.count), needless.count,
                          op_name(heap->trace, needless.largest_op).text,
                          size_name(needless.largest_size).text);
     }
     return new_cause(CAUSE_REALLOC_MOVES, moves.largest_op, cause->bytes, idea_room,
-                     "A growing block was copied %" PRIu64 " time%s, mostly with another "
-                     "block in its way. On %s, %s moved, and left a hole.",
+                     "Realloc copied a block to grow it %" PRIu64 " time%s, mostly with another "
+                     "block in the way. On %s, %s moved, and left a hole.",
                      moves.count, plural(moves.count), op_name(heap->trace, moves.largest_op).text,
                      size_name(moves.largest_size).text);
 }
