@@ -69,6 +69,10 @@ static bool write_shrunk(const report_t *report, const subject_t *subject, const
         text_add(said, "No trace failed, so there is nothing to shrink.\n");
         return true;
     }
+    if (!is_the_allocators_fault(&failed->failure)) {
+        text_add(said, "The first failure is not the allocator's, so it was not shrunk.\n");
+        return true;
+    }
     const trace_t *original = &report->suite->traces[failed - report->evaluation->results];
     trace_t small = shrink(subject, original, report->params, &failed->failure);
     bool written = trace_write(&small, path, problem);

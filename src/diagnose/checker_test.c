@@ -381,6 +381,7 @@ void test_checker(const subject_t *subject, const evaluation_t *evaluation, cons
         has_valid_trace |= evaluation->results[i].status == TRACE_VALID;
     }
     if (!has_valid_trace) {
+        test->is_spoiled = first_host_fault(evaluation) != NULL;
         return;
     }
     tester_t tester = {.subject = subject, .params = *params, .random = {seed}, .test = test};

@@ -22,12 +22,12 @@ static void add_checker_rows(const checker_test_t *test, text_t *text)
 static void add_checker_remarks(const checker_test_t *test, text_t *text)
 {
     if (test->has_no_layout) {
-        text_add(text, "  The block layout is not known, so bits were flipped in place of breaking "
-                       "invariants.\n");
+        text_add(text, "  The driver could not learn the block layout, so it flipped "
+                       "single bits instead.\n");
     }
     if (test->false_alarms > 0) {
         text_printf(text,
-                    "  In %" PRIu32 " cases it did not accept the heap before the corruption. "
+                    "  For %" PRIu32 " of them, it did not accept the heap even before the change. "
                     "Those earn nothing.\n"
                     "  To look for such a heap, add -D --stress 100.\n",
                     test->false_alarms);
@@ -48,13 +48,13 @@ void report_checker(const allocator_facts_t *facts, text_t *text)
 {
     const checker_test_t *test = &facts->checker;
     if (test->is_spoiled) {
-        text_add(text, "Checker: not tested, because a replay could not be run or finished on "
-                       "this machine.\n");
+        text_add(text, "Checker: not tested, because this machine failed or time ran out.\n");
         return;
     }
     if (test->planted == 0) {
-        text_add(text, "Checker: nothing was planted. That takes a valid trace, and a heap word "
-                       "that the allocator reads.\n");
+        text_add(text,
+                 "Checker: nothing was planted. The allocator must pass a trace, and keep headers "
+                 "or links in its heap.\n");
         return;
     }
     text_printf(text, "Checker: caught %" PRIu32 " of %" PRIu32 " planted corruptions (%.0f%%).\n",
@@ -74,6 +74,9 @@ void json_add_checker(text_t *text, const checker_test_t *test)
 {
     text_printf(text, ", \"checker\": {\"planted\": %" PRIu32 ", \"caught\": %" PRIu32 "}",
                 test->planted, test->caught);
+    if (test->is_spoiled) {
+        text_add(text, ", \"checker_untested\": true");
+    }
     text_add(text, ", \"checker_invariants\": [");
     const char *comma = "";
     for (const checker_row_t *row = test->rows; row < test->rows + MAX_CHECKER_ROWS; row++) {

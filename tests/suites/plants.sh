@@ -91,7 +91,7 @@ test_with_no_layout_bits_are_flipped_and_it_says_so() {
     equal "$(field invariant)" flipped-bit
     holds "$(field planted) == 60 && $(field caught) >= 50"
     exits 0 mdriver --test-checker -c "$SHORT/realloc.rep"
-    has out 'layout is not known'
+    has out 'could not learn the block layout'
 }
 
 test_a_checker_that_accepts_rejects_counts_or_crashes_earns_nothing() {
@@ -108,7 +108,7 @@ test_a_checksum_of_the_heap_earns_nothing_and_one_of_the_tags_is_pointed_out() {
     has out 'as a checksum would'
     DRIVER=
     exits 0 mdriver --test-checker -c "$SHORT/realloc.rep"
-    lacks out 'checksum'
+    lacks out 'as a checksum would'
 }
 
 test_a_file_that_builds_another_heap_when_watched_is_flagged_and_earns_nothing() {
@@ -124,6 +124,53 @@ test_a_process_that_is_killed_gives_no_figure_rather_than_a_low_one() {
     equal "$(field planted)" 0
     KILLED=1 exits 0 mdriver --test-checker -c "$SHORT/realloc.rep"
     has out '^Checker: not tested'
+}
+
+# forks_fail FIRST LAST FLAG...: mdriver on a short trace, while those of its forks fail.
+forks_fail() {
+    first=$1 last=$2
+    shift 2
+    (
+        export FIRST_FAILURE="$first" LAST_FAILURE="$last" LD_PRELOAD="$PWD/failing_host.so"
+        mdriver -c "$SHORT/realloc.rep" "$@"
+    )
+}
+
+needs_failing_host() {
+    [ -z "$EMULATOR$SANITIZED" ] || skip "nothing can be preloaded here"
+    compile failing_host.so -shared -fPIC "$TOP/tests/plants/failing_host.c" -ldl || skip "no shared libraries"
+    ! forks_fail 1 1 >out || skip "LD_PRELOAD has no effect here"
+}
+
+test_a_fork_that_fails_gives_the_whole_figure_or_none() {
+    needs_failing_host
+    for fork in 2 3 4 5 6 7 8; do # each step before the first plant, and the first questions
+        exits 0 forks_fail $fork $fork --json --test-checker
+        has out '"checker": \{"planted": (96, "caught": 96\}|0, "caught": 0\}, "checker_untested": true)'
+    done
+    exits 0 forks_fail 50 50 --json --test-checker
+    equal "$(field planted) $(field caught)" '96 96'
+    exits 0 forks_fail 50 1000 --json --test-checker
+    equal "$(field planted) $(field checker_untested)" '0 true'
+    exits 2 forks_fail 1 1000 --test-checker
+    has out '^Checker: not tested'
+}
+
+test_a_fork_that_fails_is_not_shrunk_as_if_it_were_a_bug() {
+    needs_failing_host
+    exits 2 forks_fail 1 1 --shrink bug.rep
+    has err 'not shrunk'
+    [ ! -e bug.rep ]
+}
+
+test_a_deadline_during_the_test_gives_no_figure_rather_than_a_low_one() {
+    needs_failing_host
+    mkdir class
+    cp "$TOP/mm.c" class/late.c
+    LATE_FROM=80 LD_PRELOAD=$PWD/failing_host.so "$OUT/mlab" grade class -o result \
+        -f "$SHORT/realloc.rep" --test-checker --deadline 3600 >out 2>err
+    equal "$(cell late status) $(cell late checker)" 'ok -'
+    has result/grades.csv checker-untested
 }
 
 test_the_grader_lists_each_figure_that_needs_a_second_look() {
