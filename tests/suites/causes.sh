@@ -101,7 +101,7 @@ test_slow_reallocs_are_not_charged_to_a_trace_that_has_none() {
     WEAKNESS=''
     exits 0 mdriver --json -f realloc.rep -f phases.rep --scale work
     gained=$(awk "BEGIN { print 40 * log($weak / $(field work)) / log(1000 / 3) }") # the work scale
-    holds "$promised > 1 && $gained >= $promised / 2"
+    holds "$promised > 1 && $promised <= 1.25 * $gained"
 }
 
 test_a_trace_that_runs_out_of_memory_has_its_cause() {
