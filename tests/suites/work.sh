@@ -288,6 +288,7 @@ kept_at() {
 }
 
 test_a_table_in_the_stack_is_flagged_or_does_not_last() {
+    without_cross_compiler
     mallocs t.rep 4
     for scale in classic work; do
         kept_at '40 << 10'
