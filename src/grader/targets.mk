@@ -1,17 +1,18 @@
-# The full mlab, which carries all that it needs to build other people's allocators.
+# The full mlab, which has inside it every file that it needs to build a student's allocator.
 
 PROGRAMS := $(BIN)/mlab
 all: $(BIN)/mlab
 
-# The runner is the program that a submission is linked into. It is never sanitized. Its sources
-# travel too, for the 32-bit build.
+# The runner is the program that a submission is linked into. It is never sanitized. mlab holds its
+# objects, and also its sources, from which it builds a 32-bit runner when a submission needs one.
 RUNNER_OWN := src/child/main.c src/base/os/filter.c
 RUNNER_SOURCES := $(TOP_SOURCES) $(UNIT_replay) $(UNIT_child) $(RUNNER_OWN) \
 	$(addprefix src/base/,base.c files.c text.c os/os.c)
 IF_INSTRUMENTED := $(SANITIZERS)$(DRIVER_CFLAGS)$(filter -f%,$(SHARED_FLAGS))
 RUNNER_OBJECTS := $(call objects,$(RUNNER_OWN) unit-replay.c unit-child.c unit-base.c $(TOP_SOURCES),$(if $(IF_INSTRUMENTED),plain/))
 
-# The runner's objects link only against the C library that they were compiled for.
+# The runner's objects need the C library that they were compiled for, so an mlab that musl-gcc
+# built uses musl-gcc too.
 ifneq ($(findstring musl,$(CC)),)
 $(BUILD)/unit-base.o: DRIVER_FLAGS += -DDEFAULT_COMPILER=$(call quote,"$(CC)")
 endif
