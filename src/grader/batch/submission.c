@@ -1,7 +1,13 @@
-/* submission.c - the list of allocators to evaluate. */
+/* submission.c - the list of submissions, and their outcomes. */
 #include "grader/batch/submission.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+#include "base/files.h"
+#include "base/random.h"
+
+enum { MAX_OUTCOME_BYTES = 1 << 28 };
 
 submission_t *submissions_add(submissions_t *submissions, char *name, source_t source)
 {
@@ -33,8 +39,143 @@ void submissions_free(submissions_t *submissions)
         student_free(&submission->student);
         strings_free(&submission->flags);
         strings_free(&submission->notes);
-        outcome_free(&submission->outcome);
+        evaluation_free(&submission->outcome.evaluation);
+        evaluation_free(&submission->outcome.siblings);
+        text_free(&submission->outcome.log);
     }
     free(submissions->items);
     *submissions = (submissions_t){0};
+}
+
+/* ---- What an outcome means ---- */
+
+const char *outcome_status(const outcome_t *outcome)
+{
+    static const char *const words[] = {"pending", "missing",  "nocompile", "driver",
+                                        "ok",      "deadline", "driver"};
+    const result_t *failed = first_host_fault(&outcome->evaluation);
+    if (failed == NULL) {
+        failed = first_failure(&outcome->evaluation);
+    }
+    return failed != NULL && outcome->kind == OUTCOME_EVALUATED ? fault_name(failed->failure.fault)
+                                                                : words[outcome->kind];
+}
+
+bool outcome_is_unfinished(const outcome_t *outcome)
+{
+    const evaluation_t *evaluation = &outcome->evaluation;
+    bool is_unfinished = outcome->kind == OUTCOME_TOO_LATE || was_cut_short(evaluation);
+    for (size_t i = 0; i < evaluation->count; i++) {
+        is_unfinished |= evaluation->results[i].failure.fault == FAULT_DEADLINE;
+    }
+    return is_unfinished;
+}
+
+bool outcome_has_grade(const outcome_t *outcome)
+{
+    bool was_tried = outcome->kind == OUTCOME_NO_BUILD || outcome->kind == OUTCOME_EVALUATED;
+    return was_tried && first_host_fault(&outcome->evaluation) == NULL &&
+           !outcome->evaluation.facts.looks_32_bit;
+}
+
+static bool is_repeatable(const result_t *result)
+{
+    fault_t symptom = result->failure.symptom;
+    bool is_a_death = symptom == FAULT_CRASH || symptom == FAULT_HANG || symptom == FAULT_EXIT;
+    bool lacked_something =
+        symptom == FAULT_DRIVER || symptom == FAULT_DEADLINE || result->cut_short;
+    return !is_a_death && !lacked_something && !was_timed_cold(result);
+}
+
+bool outcome_is_repeatable(const outcome_t *outcome)
+{
+    bool lasts = outcome->kind == OUTCOME_EVALUATED && !outcome->evaluation.facts.looks_32_bit;
+    lasts &= !outcome->evaluation.facts.rules.contract_is_untried;
+    lasts &= outcome->evaluation.stress.status != STRESS_UNFINISHED &&
+             is_repeatable(&outcome->evaluation.stress.result);
+    for (size_t i = 0; i < outcome->evaluation.count; i++) {
+        lasts &= is_repeatable(&outcome->evaluation.results[i]);
+    }
+    for (size_t i = 0; i < outcome->siblings.count; i++) {
+        lasts &= is_repeatable(&outcome->siblings.results[i]);
+    }
+    return lasts;
+}
+
+/* ---- The file: the parts in the order of `transfer`, the log, and a keyed checksum ---- */
+
+typedef struct {
+    text_t *file;
+    bool is_loading;
+    size_t at;
+} stream_t;
+
+static void transfer_bytes(stream_t *stream, void *bytes, size_t length)
+{
+    if (!stream->is_loading) {
+        text_add_bytes(stream->file, bytes, length);
+    } else if (length > 0) {
+        assert(length <= stream->file->length - stream->at);
+        memcpy(bytes, stream->file->data + stream->at, length);
+        stream->at += length;
+    }
+}
+
+static void transfer_history(stream_t *stream, history_t *history)
+{
+    transfer_bytes(stream, &history->count, sizeof history->count);
+    transfer_bytes(stream, &history->initial_break, sizeof history->initial_break);
+    if (stream->is_loading) {
+        history->offsets = new_array(history->count, sizeof(uint64_t));
+        history->breaks = new_array(history->count, sizeof(uint64_t));
+        history->needless_growth = new_array(history->count, sizeof(bool));
+    }
+    transfer_bytes(stream, history->offsets, history->count * sizeof(uint64_t));
+    transfer_bytes(stream, history->breaks, history->count * sizeof(uint64_t));
+    transfer_bytes(stream, history->needless_growth, history->count * sizeof(bool));
+}
+
+static void transfer(stream_t *stream, outcome_t *outcome)
+{
+    evaluation_t *evaluation = &outcome->evaluation;
+    transfer_bytes(stream, &outcome->kind, sizeof outcome->kind);
+    transfer_bytes(stream, &evaluation->facts, sizeof evaluation->facts);
+    transfer_bytes(stream, &evaluation->stress, sizeof evaluation->stress);
+    transfer_bytes(stream, evaluation->results, evaluation->count * sizeof(result_t));
+    transfer_bytes(stream, outcome->siblings.results, outcome->siblings.count * sizeof(result_t));
+    for (size_t i = 0; evaluation->histories != NULL && i < evaluation->count; i++) {
+        transfer_history(stream, &evaluation->histories[i]);
+    }
+}
+
+bool outcome_save(const outcome_t *outcome, uint64_t key, const char *path, problem_t *problem)
+{
+    text_t file = {0};
+    outcome_t unchanged = *outcome;
+    transfer(&(stream_t){.file = &file}, &unchanged);
+    text_add_bytes(&file, outcome->log.data, outcome->log.length);
+    uint64_t sum = hash_bytes(key, file.data, file.length);
+    text_add_bytes(&file, &sum, sizeof sum);
+    return save_text(path, &file, problem);
+}
+
+bool outcome_load(outcome_t *outcome, uint64_t key, const char *path)
+{
+    uint64_t sum = 0;
+    text_t file = {0};
+    problem_t ignored;
+    bool whole = read_file(path, MAX_OUTCOME_BYTES, &file, &ignored) && file.length > sizeof sum;
+    if (whole) {
+        file.length -= sizeof sum;
+        memcpy(&sum, file.data + file.length, sizeof sum);
+        whole = sum == hash_bytes(key, file.data, file.length);
+    }
+    if (whole) {
+        stream_t stream = {&file, true, 0};
+        transfer(&stream, outcome);
+        text_free(&outcome->log);
+        text_add_bytes(&outcome->log, file.data + stream.at, file.length - stream.at);
+    }
+    text_free(&file);
+    return whole;
 }
