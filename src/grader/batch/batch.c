@@ -1,4 +1,4 @@
-/* batch.c - evaluating many allocators. */
+/* batch.c - building and running many submissions. */
 #include "grader/batch/batch.h"
 
 #include <inttypes.h>
@@ -15,46 +15,57 @@
 #include "diagnose/checker_test.h"
 #include "diagnose/diagnose.h"
 #include "diagnose/stress.h"
+#include "grader/batch/builder.h"
 #include "grader/batch/self_test.h"
 #include "judge/mark.h"
 #include "run/contract.h"
 #include "run/evaluate.h"
 
+/* The size of a group, for each worker. */
 enum { GROUP_PER_WORKER = 6 };
 
+/* How many bytes of what the allocator and the compiler print go into the feedback. */
 enum { OUTPUT_LIMIT = 2048, COMPILER_LIMIT = 16384 };
 
 /* ---- In a worker: all but the timing, for one submission ---- */
 
+/* The build that the batch needs besides the plain one; BUILD_PLAIN if there is none. */
 static build_t build_needed(const batch_t *batch)
 {
     if (batch->tests_checker) {
         return BUILD_LOGGED;
     }
-    return batch->params.scores_work || mark_uses("work") ? BUILD_COUNTED : BUILD_PLAIN;
+    if (batch->params.scores_work || mark_uses("work")) {
+        return BUILD_COUNTED;
+    }
+    return BUILD_PLAIN;
 }
 
-static bool host_is_sound(const batch_t *batch, const builder_t *builder, outcome_t *outcome)
+/* If the self-test fails, its cause replaces the outcome. */
+static bool run_self_test(const batch_t *batch, const builder_t *builder, outcome_t *outcome)
 {
     problem_t problem;
     char *name = new_string("%s-canary", base_name(builder->folder));
-    bool is_sound =
+    bool passes =
         self_test_passes(batch->workspace, name, &batch->params, build_needed(batch), &problem);
-    if (!is_sound) {
+    if (!passes) {
         outcome->kind = OUTCOME_HOST_BROKEN;
         text_free(&outcome->log);
         text_add(&outcome->log, problem.text);
     }
     free(name);
-    return is_sound;
+    return passes;
 }
 
-/* A file does not compile only if it fails twice, with the canary compiled in between. */
-static bool build(const batch_t *batch, builder_t *builder, outcome_t *outcome)
+/*
+ * We say that a file does not compile only if it fails twice, and the self-test passes in between.
+ * A full disk must not earn a student a 0.
+ */
+static bool build_submission(const batch_t *batch, builder_t *builder, outcome_t *outcome)
 {
     bool built = builder_build(builder);
     if (!built && !is_past_deadline(&batch->params)) {
-        if (!host_is_sound(batch, builder, outcome)) {
+        if (!run_self_test(batch, builder, outcome)) {
             return false;
         }
         built = builder_build(builder);
@@ -70,7 +81,8 @@ static bool build(const batch_t *batch, builder_t *builder, outcome_t *outcome)
     return built;
 }
 
-static void check(const batch_t *batch, const subject_t *subject, outcome_t *outcome)
+/* Replays the suite with every check, and keeps the start of what the allocator prints. */
+static void check_traces(const batch_t *batch, const subject_t *subject, outcome_t *outcome)
 {
     char *printed = NULL;
     size_t length = 0;
@@ -99,7 +111,10 @@ static void check_siblings(const batch_t *batch, builder_t *builder, outcome_t *
     diagnose(siblings, &subject, batch->siblings, &batch->params, FOR_A_CLASS);
 }
 
-/* It must cost no points: so it leaves most of the time for timing, and spoils no grade. */
+/*
+ * The random traces must never cost points. So they get only a quarter of the time that is left,
+ * and if the machine fails during them, the grade still stands.
+ */
 static void try_random_traces(const batch_t *batch, builder_t *builder, evaluation_t *evaluation)
 {
     run_params_t params = batch->params;
@@ -119,7 +134,7 @@ static void try_random_traces(const batch_t *batch, builder_t *builder, evaluati
     }
 }
 
-static void evaluate(const batch_t *batch, builder_t *builder, outcome_t *outcome)
+static void run_submission(const batch_t *batch, builder_t *builder, outcome_t *outcome)
 {
     evaluation_t *evaluation = &outcome->evaluation;
     subject_t subject = builder_subject(builder, &evaluation->facts);
@@ -127,7 +142,7 @@ static void evaluate(const batch_t *batch, builder_t *builder, outcome_t *outcom
     evaluation->facts.mode_is_fixed = builder->is_only_32_bit;
     subject_set_mode(&subject, builder->is_only_32_bit ? MODE_32_BIT : MODE_NATIVE);
 
-    check(batch, &subject, outcome);
+    check_traces(batch, &subject, outcome);
     evaluate_contract(evaluation, &subject, batch->suite, &batch->params);
     if (!can_earn_points(evaluation)) {
         evaluate_full_speed(evaluation, &subject, batch->suite, &batch->params);
@@ -152,34 +167,34 @@ static void evaluate(const batch_t *batch, builder_t *builder, outcome_t *outcom
     }
 }
 
-static void examine(const batch_t *batch, builder_t *builder, outcome_t *outcome)
+static void build_and_run(const batch_t *batch, builder_t *builder, outcome_t *outcome)
 {
-    if (build(batch, builder, outcome)) {
+    if (build_submission(batch, builder, outcome)) {
         outcome->kind = OUTCOME_EVALUATED;
-        evaluate(batch, builder, outcome);
+        run_submission(batch, builder, outcome);
     }
     if (builder->host_failed && outcome->kind != OUTCOME_HOST_BROKEN) {
-        outcome->kind = OUTCOME_LOST;
+        outcome->kind = OUTCOME_HOST_FAILED;
     }
-    bool is_in_doubt =
-        outcome->kind == OUTCOME_LOST || first_host_fault(&outcome->evaluation) != NULL;
-    if (is_in_doubt && !is_past_deadline(&batch->params)) {
-        host_is_sound(batch, builder, outcome);
+    bool may_be_the_hosts_fault =
+        outcome->kind == OUTCOME_HOST_FAILED || first_host_fault(&outcome->evaluation) != NULL;
+    if (may_be_the_hosts_fault && !is_past_deadline(&batch->params)) {
+        run_self_test(batch, builder, outcome);
     }
 }
 
 /* ---- In the parent ---- */
 
-/* An entry on its way through the batch. */
+/* One place in a group. It is free if `submission` is NULL. */
 typedef struct {
     submission_t *submission;
     builder_t builder;
-    uint64_t key;
-    pid_t worker;
+    uint64_t key; /* see cache_key */
+    pid_t worker; /* 0 if none is running, and -1 if the fork failed */
 } task_t;
 
-/* Outside the submission's folder, where its compiler cannot write. */
-static char *handover_path(const task_t *task)
+/* Where a worker leaves its outcome. It is outside the folder that the compiler may write in. */
+static char *outcome_path(const task_t *task)
 {
     return new_string("%s.outcome", task->builder.folder);
 }
@@ -191,19 +206,19 @@ static void start_worker(const batch_t *batch, task_t *task)
     if (task->worker == 0) {
         os_die_with_parent();
         problem_t problem;
-        examine(batch, &task->builder, &task->submission->outcome);
-        _exit(outcome_save(&task->submission->outcome, task->key, handover_path(task), &problem)
-                  ? 0
-                  : 1);
+        build_and_run(batch, &task->builder, &task->submission->outcome);
+        bool saved =
+            outcome_save(&task->submission->outcome, task->key, outcome_path(task), &problem);
+        _exit(saved ? EXIT_SUCCESS : EXIT_FAILURE);
     }
 }
 
-static void collect(task_t *task)
+static void collect_outcome(task_t *task)
 {
     outcome_t *outcome = &task->submission->outcome;
-    char *path = handover_path(task);
+    char *path = outcome_path(task);
     if (!outcome_load(outcome, task->key, path)) {
-        outcome->kind = OUTCOME_LOST;
+        outcome->kind = OUTCOME_HOST_FAILED;
     }
     unlink(path);
     free(path);
@@ -216,8 +231,8 @@ static char *cache_path(const batch_t *batch, const submission_t *submission)
                       hash_bytes(0, submission->name, strlen(submission->name)));
 }
 
-/* The course's settings and the judge's code are both in the fingerprint. */
-static uint64_t key_of(const batch_t *batch, const task_t *task)
+/* A hash of all that the outcome depends on. The fingerprint covers config.h and our own code. */
+static uint64_t cache_key(const batch_t *batch, const task_t *task)
 {
     const run_params_t *params = &batch->params;
     text_t all = {0};
@@ -232,7 +247,7 @@ static uint64_t key_of(const batch_t *batch, const task_t *task)
     text_printf(&all, " %d", task->builder.copy.is_partial);
     for (const trace_t *trace = batch->suite->traces;
          trace < batch->suite->traces + batch->suite->count; trace++) {
-        /* A name seeds its sibling, and messages quote lines. */
+        /* A trace's name seeds its sibling, and messages give its line numbers. */
         text_printf(&all, " %s %" PRIu32, base_name(trace->path),
                     trace->origins[trace->op_count - 1].line);
     }
@@ -241,7 +256,7 @@ static uint64_t key_of(const batch_t *batch, const task_t *task)
     return key;
 }
 
-/* Returns whether there is any work to do. */
+/* Returns false if no worker is needed: there is no source, or the outcome is in the cache. */
 static bool prepare_task(const batch_t *batch, task_t *task, size_t number)
 {
     submission_t *submission = task->submission;
@@ -256,16 +271,16 @@ static bool prepare_task(const batch_t *batch, task_t *task, size_t number)
     if (submission->source.path == NULL ||
         !builder_open(&task->builder, batch->workspace, name, &submission->source,
                       submission->defines, batch->suite, &batch->params, &problem)) {
-        bool is_the_hosts = task->builder.host_failed || outcome->kind == OUTCOME_LOST;
-        outcome->kind = is_the_hosts ? OUTCOME_LOST : OUTCOME_MISSING;
+        bool is_the_hosts = task->builder.host_failed || outcome->kind == OUTCOME_HOST_FAILED;
+        outcome->kind = is_the_hosts ? OUTCOME_HOST_FAILED : OUTCOME_MISSING;
         text_add_indented(&outcome->log, "", problem.text);
         return false;
     }
-    task->key = key_of(batch, task);
-    /* Outside the sandbox the compiler reads what was not copied, and the key knows nothing of
-     * that. */
-    bool key_is_whole = batch->workspace->sandboxed || !task->builder.copy.is_partial;
-    if (batch->cache != NULL && !batch->ignore_cache && key_is_whole) {
+    task->key = cache_key(batch, task);
+    /* Without the sandbox, the compiler can read files that were not copied, and so not hashed. */
+    bool key_is_complete = batch->workspace->sandboxed || !task->builder.copy.is_partial;
+    bool uses_cache = batch->cache != NULL && !batch->ignore_cache;
+    if (uses_cache && key_is_complete) {
         char *path = cache_path(batch, submission);
         submission->is_from_cache = outcome_load(outcome, task->key, path);
         free(path);
@@ -275,8 +290,9 @@ static bool prepare_task(const batch_t *batch, task_t *task, size_t number)
 
 static bool needs_timing(const batch_t *batch, const outcome_t *outcome)
 {
-    return outcome->kind == OUTCOME_EVALUATED && can_earn_points(&outcome->evaluation) &&
-           (!batch->params.scores_work || mark_uses("kops"));
+    bool time_counts = !batch->params.scores_work || mark_uses("kops");
+    return time_counts && outcome->kind == OUTCOME_EVALUATED &&
+           can_earn_points(&outcome->evaluation);
 }
 
 static void time_alone(const batch_t *batch, task_t *task)
@@ -285,15 +301,15 @@ static void time_alone(const batch_t *batch, task_t *task)
     subject_t subject = builder_subject(&task->builder, &evaluation->facts);
     launch_t launch;
     if (!subject_launch(&subject, BUILD_PLAIN, &launch)) {
-        task->submission->outcome.kind = OUTCOME_LOST;
+        task->submission->outcome.kind = OUTCOME_HOST_FAILED;
         return;
     }
     evaluate_timing(evaluation, &subject, batch->suite, &batch->params);
     diagnose(evaluation, &subject, batch->suite, &batch->params, FOR_A_CLASS);
 }
 
-/* What went unmeasured this time may be measured the next, so such an outcome is not kept. */
-static bool is_worth_keeping(const batch_t *batch, const outcome_t *outcome)
+/* If something could not be measured, the next run should try again. */
+static bool may_be_cached(const batch_t *batch, const outcome_t *outcome)
 {
     const evaluation_t *evaluation = &outcome->evaluation;
     scale_t scale = batch->params.scores_work ? SCALE_WORK : SCALE_CLASSIC;
@@ -301,13 +317,13 @@ static bool is_worth_keeping(const batch_t *batch, const outcome_t *outcome)
            mark_of(evaluation, batch->suite, scale).status != MARK_NOT_MEASURED;
 }
 
-static bool finish(const batch_t *batch, task_t *task, problem_t *problem)
+static bool finish_task(const batch_t *batch, task_t *task, problem_t *problem)
 {
     submission_t *submission = task->submission;
     bool ok = submission->outcome.kind != OUTCOME_HOST_BROKEN ||
               FAIL(problem, "%s", text_string(&submission->outcome.log));
     if (batch->cache != NULL && !submission->is_from_cache &&
-        is_worth_keeping(batch, &submission->outcome)) {
+        may_be_cached(batch, &submission->outcome)) {
         char *path = cache_path(batch, submission);
         ok = outcome_save(&submission->outcome, task->key, path, problem);
         free(path);
@@ -319,36 +335,42 @@ static bool finish(const batch_t *batch, task_t *task, problem_t *problem)
            (batch->on_finish == NULL || batch->on_finish(batch->context, submission, problem));
 }
 
-/* Waits for one worker to end, and finishes its entry unless that is still to be timed. */
-static bool reap(const batch_t *batch, task_t *tasks, size_t count, problem_t *problem)
+static bool has_worker_ended(const task_t *task)
+{
+    bool never_started = task->worker < 0;
+    return never_started || (task->worker > 0 && waitpid(task->worker, NULL, WNOHANG) != 0);
+}
+
+/* Waits for one worker to end, and finishes its task unless that must still be timed. */
+static bool wait_for_worker(const batch_t *batch, task_t *tasks, size_t count, problem_t *problem)
 {
     for (;;) {
         for (task_t *task = tasks; task < tasks + count; task++) {
-            if (task->submission == NULL) {
-                continue;
-            }
-            if (task->worker < 0 ||
-                (task->worker > 0 && waitpid(task->worker, NULL, WNOHANG) != 0)) {
-                collect(task);
+            if (task->submission != NULL && has_worker_ended(task)) {
+                collect_outcome(task);
                 return needs_timing(batch, &task->submission->outcome) ||
-                       finish(batch, task, problem);
+                       finish_task(batch, task, problem);
             }
         }
         usleep(2000);
     }
 }
 
-/* Takes entries from `*next` on, until the group is full of ones to time. */
+/*
+ * Checks submissions from `*next` on, until every place in the group holds one that is waiting to
+ * be timed. Then it times them. After a failure it only waits for the running workers.
+ */
 static bool run_group(const batch_t *batch, submissions_t *submissions, size_t *next, task_t *tasks,
-                      size_t room, problem_t *problem)
+                      size_t group_size, problem_t *problem)
 {
     bool ok = true;
     for (unsigned running = 0;;) {
         task_t *task = tasks;
-        while (task < tasks + room && task->submission != NULL) {
+        while (task < tasks + group_size && task->submission != NULL) {
             task++;
         }
-        if (ok && *next < submissions->count && task < tasks + room && running < batch->workers) {
+        bool has_room = task < tasks + group_size && running < batch->workers;
+        if (ok && has_room && *next < submissions->count) {
             *task = (task_t){.submission = &submissions->items[*next]};
             progress_show("checking %zu of %zu: %s", *next + 1, submissions->count,
                           task->submission->name);
@@ -356,20 +378,20 @@ static bool run_group(const batch_t *batch, submissions_t *submissions, size_t *
                 start_worker(batch, task);
                 running++;
             } else {
-                ok = finish(batch, task, problem);
+                ok = finish_task(batch, task, problem);
             }
         } else if (running > 0) {
-            ok = reap(batch, tasks, room, problem) && ok;
+            ok = wait_for_worker(batch, tasks, group_size, problem) && ok;
             running--;
         } else {
             break;
         }
     }
-    for (task_t *task = tasks; task < tasks + room; task++) {
+    for (task_t *task = tasks; task < tasks + group_size; task++) {
         if (task->submission != NULL && ok) {
             progress_show("timing %s", task->submission->name);
             time_alone(batch, task);
-            ok = finish(batch, task, problem);
+            ok = finish_task(batch, task, problem);
         }
         builder_close(&task->builder);
     }
@@ -378,12 +400,12 @@ static bool run_group(const batch_t *batch, submissions_t *submissions, size_t *
 
 bool batch_run(const batch_t *batch, submissions_t *submissions, problem_t *problem)
 {
-    size_t room = (size_t)batch->workers * GROUP_PER_WORKER;
-    task_t *tasks = new_array(room, sizeof *tasks);
-    bool ok =
-        self_test_passes(batch->workspace, "canary", &batch->params, build_needed(batch), problem);
+    size_t group_size = (size_t)batch->workers * GROUP_PER_WORKER;
+    task_t *tasks = new_array(group_size, sizeof *tasks);
+    bool ok = self_test_passes(batch->workspace, "self-test", &batch->params, build_needed(batch),
+                               problem);
     for (size_t next = 0; ok && next < submissions->count;) {
-        ok = run_group(batch, submissions, &next, tasks, room, problem);
+        ok = run_group(batch, submissions, &next, tasks, group_size, problem);
     }
     free(tasks);
     progress_clear();

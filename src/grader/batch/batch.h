@@ -1,37 +1,40 @@
 /*
- * batch.h - evaluating many allocators.
+ * batch.h - building and running many submissions.
  *
- * A group of them is compiled and checked in parallel. Then, with nothing else
- * running, each is timed alone. Then the next group. Where work is scored nothing
- * is timed, and so all is done in parallel.
+ * Each submission is compiled and checked in a worker process, and several workers run at once.
+ * Timing needs a quiet machine, so the submissions are taken in groups: when all of a group have
+ * been checked, the parent times them one at a time, and then starts the next group. Nothing is
+ * timed on the work scale. A submission that has not changed since an earlier run gets its outcome
+ * from the cache.
  */
 #ifndef GRADER_BATCH_H
 #define GRADER_BATCH_H
 
-#include "grader/batch/builder.h"
 #include "grader/batch/submission.h"
+#include "grader/batch/workspace.h"
+#include "run/launch.h"
 
 typedef struct {
     workspace_t *workspace;
     const suite_t *suite;
     const suite_t *siblings; /* NULL for none */
-    uint64_t seed;           /* of the siblings, the corruptions and the random traces */
-    uint64_t stress_count;   /* how many of those */
+    uint64_t seed;           /* for the siblings, the checker's test and the random traces */
+    uint64_t stress_count;   /* how many random traces to try */
     run_params_t params;
     bool counts_work; /* even if it is not scored */
     bool tests_checker;
-    size_t history_ops; /* a history is kept for each trace of at most so many ops */
+    size_t history_ops; /* heap pictures are kept for traces of up to this many ops */
     unsigned workers;
     const char *cache; /* a folder, or NULL */
     bool ignore_cache;
-    uint64_t fingerprint; /* the workspace's, for the cache */
+    uint64_t fingerprint; /* from workspace_fingerprint; part of each key in the cache */
 
-    /* Called as each entry is finished. Returning false stops the batch. */
+    /* Called as each submission is finished. Returning false stops the batch. */
     bool (*on_finish)(void *context, const submission_t *submission, problem_t *problem);
     void *context;
 } batch_t;
 
-/* Fails if the machine cannot be trusted to grade, at the start or later. */
+/* Fills in each outcome. It fails if the self-test does, whether at the start or later. */
 bool batch_run(const batch_t *batch, submissions_t *submissions, problem_t *problem);
 
 #endif

@@ -1,4 +1,4 @@
-/* builder.c - someone else's allocator, built and run in the sandbox. */
+/* builder.c - compiling someone else's allocator into programs that run in the sandbox. */
 #include "grader/batch/builder.h"
 
 #include <fcntl.h>
@@ -13,7 +13,7 @@
 
 enum { SECONDS_TO_COMPILE = 30, MAX_OBJECT_BYTES = 64 << 20, BYTES_PER_OP = 96 };
 
-/* A watched replay keeps the history of every word beside the heap. */
+/* A program may need this many times the heap's size, since a logged run tracks every word. */
 enum { HEAPS_OF_MEMORY = 6 };
 
 #define TOOL_MEMORY (2 * GIGABYTE)
@@ -74,23 +74,35 @@ bool builder_open(builder_t *builder, workspace_t *workspace, const char *name,
 
 /* ---- Building ---- */
 
-/* The scratch folders' names mean nothing to the student. */
-static void add_to_log(const builder_t *builder, text_t *log, const char *output)
+/* The length of our own folder's name, with its slash, if `text` starts with one; or else 0. */
+static size_t scratch_prefix_length(const builder_t *builder, const char *text)
 {
     const char *const folders[] = {builder->copy.folder, builder->folder,
                                    builder->workspace->folder};
-    for (const char *at = output; *at != '\0';) {
-        size_t skip = 0;
-        for (size_t i = 0; *at == '/' && i < LENGTH(folders) && skip == 0; i++) {
-            size_t length = strlen(folders[i]);
-            skip = starts_with(at, folders[i]) && at[length] == '/' ? length + 1 : 0;
+    for (size_t i = 0; *text == '/' && i < LENGTH(folders); i++) {
+        size_t length = strlen(folders[i]);
+        if (starts_with(text, folders[i]) && text[length] == '/') {
+            return length + 1;
         }
-        text_add_bytes(log, at, skip == 0);
-        at += skip > 0 ? skip : 1;
+    }
+    return 0;
+}
+
+/* The names of our folders mean nothing to the student, so they are left out. */
+static void add_to_log(const builder_t *builder, text_t *log, const char *output)
+{
+    while (*output != '\0') {
+        size_t prefix = scratch_prefix_length(builder, output);
+        if (prefix == 0) {
+            text_add_bytes(log, output++, 1);
+        }
+        output += prefix;
     }
 }
 
-/* A compiler also quotes the source, so words that are in the source show nothing. */
+/*
+ * A compiler quotes the source, so a phrase that the student's files also contain is no evidence.
+ */
 static bool blames_the_host(const builder_t *builder, const char *output)
 {
     static const char *const signs[] = {"No space left on device", "Disk quota exceeded",
@@ -104,7 +116,7 @@ static bool blames_the_host(const builder_t *builder, const char *output)
     return false;
 }
 
-static strings_t recipe_step(const builder_t *builder, const char *script)
+static strings_t script_command(const builder_t *builder, const char *script)
 {
     strings_t command = {0};
     strings_add(&command, "sh");
@@ -127,12 +139,12 @@ static bool run_tool(builder_t *builder, strings_t *command, text_t *log)
                     seconds > 0 ? seconds : 0);
         builder->host_failed |= seconds >= SECONDS_TO_COMPILE && is_machine_overloaded();
     }
-    builder->host_failed |=
-        end == COMMAND_KILLED || end == COMMAND_NOT_STARTED ||
-        (end == COMMAND_FAILED && blames_the_host(builder, text_string(&output)));
-    bool says_it_all =
-        starts_with(text_string(&output), "The allocator uses "); /* link.sh's one sentence */
-    if (log != NULL && says_it_all) {
+    builder->host_failed |= end == COMMAND_KILLED || end == COMMAND_NOT_STARTED;
+    builder->host_failed |= end == COMMAND_FAILED && blames_the_host(builder, text_string(&output));
+
+    /* When link.sh can explain a failure in one sentence, earlier warnings would only hide it. */
+    bool replaces_log = starts_with(text_string(&output), "The allocator uses ");
+    if (log != NULL && replaces_log) {
         text_free(log);
     }
     if (log != NULL) {
@@ -143,11 +155,11 @@ static bool run_tool(builder_t *builder, strings_t *command, text_t *log)
     return end == COMMAND_SUCCEEDED;
 }
 
-/* `stem` is the recipe's OUT. */
+/* `stem` is the path of the files to be made, without their extensions. */
 static bool compile(builder_t *builder, const toolchain_t *toolchain, const char *stem,
                     build_t build, text_t *log)
 {
-    strings_t command = recipe_step(builder, build == BUILD_PLAIN ? "compile.sh" : "watch.sh");
+    strings_t command = script_command(builder, build == BUILD_PLAIN ? "compile.sh" : "watch.sh");
     if (build != BUILD_PLAIN) {
         strings_add(&command, stem);
         strings_add(&command, build_name(build));
@@ -162,7 +174,7 @@ static bool compile(builder_t *builder, const toolchain_t *toolchain, const char
     return run_tool(builder, &command, log);
 }
 
-/* The sandbox lets no tool change a file's mode. */
+/* The sandbox does not let the linker mark its output as executable, so we do that. */
 static bool make_runnable(const char *path)
 {
     struct stat status;
@@ -173,11 +185,11 @@ static bool make_runnable(const char *path)
     return ok;
 }
 
-/* The runner comes first, so that its start-up code does. */
+/* Our own objects come first, so that our start-up code runs before any of the student's. */
 static bool link_program(builder_t *builder, const toolchain_t *toolchain, const char *object_stem,
                          const char *path, text_t *log)
 {
-    strings_t command = recipe_step(builder, "link.sh");
+    strings_t command = script_command(builder, "link.sh");
     strings_add(&command, path);
     strings_add(&command, toolchain->compiler);
     strings_add_words(&command, toolchain->link_flags);
@@ -192,8 +204,8 @@ static bool link_program(builder_t *builder, const toolchain_t *toolchain, const
     return linked;
 }
 
-/* Why an object must not be run; or NULL. */
-static const char *objection_to(const rules_t *rules)
+/* Returns NULL if the program may be run. */
+static const char *reason_not_to_run(const rules_t *rules)
 {
     if (!rules->readable && os_has_elf()) {
         return "The object file cannot be read, so the rules cannot be checked. It is not run.\n";
@@ -202,9 +214,10 @@ static const char *objection_to(const rules_t *rules)
         return "The file has an ifunc, whose resolver would run before the driver is ready. It is "
                "not run.\n";
     }
-    return rules->global_bytes > MOST_GLOBAL_BYTES
-               ? "The file has more than 256 MB of globals. It is not run.\n"
-               : NULL;
+    if (rules->global_bytes > MOST_GLOBAL_BYTES) {
+        return "The file has more than 256 MB of globals. It is not run.\n";
+    }
+    return NULL;
 }
 
 static void add_argv(strings_t *argv, const toolchain_t *toolchain, const char *program)
@@ -215,49 +228,63 @@ static void add_argv(strings_t *argv, const toolchain_t *toolchain, const char *
     strings_add(argv, program);
 }
 
+/* The first plain build that may be run also supplies the rules that the submission is held to. */
 static bool may_run(builder_t *builder, const program_t *program, build_t build, text_t *log)
 {
     rules_t rules = rules_check(text_string(&program->object), program->object.length);
-    const char *objection = objection_to(&rules);
-    if (objection != NULL && log != NULL) {
-        text_add(log, objection);
+    const char *reason = reason_not_to_run(&rules);
+    if (reason != NULL) {
+        if (log != NULL) {
+            text_add(log, reason);
+        }
+        return false;
     }
-    if (objection == NULL && build == BUILD_PLAIN && !builder->rules.readable) {
+    if (build == BUILD_PLAIN && !builder->rules.readable) {
         builder->rules = rules;
     }
-    return objection == NULL;
+    return true;
 }
 
-static char *stem_of(const builder_t *builder, bool is_native)
+static char *stem_of(const builder_t *builder, const target_t *target)
 {
-    return join_path(builder->folder, is_native ? "native" : "narrow");
+    return join_path(builder->folder, target == &builder->native ? "native" : "narrow");
 }
 
-static bool build_program(builder_t *builder, target_t *target, const toolchain_t *toolchain,
-                          build_t build)
+/* The plain 32-bit build has none, since it would repeat the native build's warnings. */
+static text_t *log_for(builder_t *builder, const target_t *target, build_t build)
+{
+    if (build != BUILD_PLAIN) {
+        return &builder->watch_log;
+    }
+    return target == &builder->native ? &builder->log : NULL;
+}
+
+static bool build_program(builder_t *builder, target_t *target, build_t build)
 {
     program_t *program = &target->programs[build];
     if (program->was_tried) {
         return program->argv.count > 0;
     }
-    bool is_native = target == &builder->native;
-    text_t *plain_log = is_native ? &builder->log : NULL,
-           *log = build == BUILD_PLAIN ? plain_log : &builder->watch_log;
-    char *stem = stem_of(builder, is_native);
+    text_t *log = log_for(builder, target, build);
+    char *stem = stem_of(builder, target);
     char *object_stem = build == BUILD_PLAIN ? new_string("%s", stem)
                                              : new_string("%s.%s", stem, build_name(build));
     char *object_path = new_string("%s.raw.o", object_stem);
     char *linkable = new_string("%s.o", object_stem);
     *program = (program_t){.was_tried = true, .path = new_string("%s-%s", stem, build_name(build))};
 
+    /* A worker may have built the program, and check_unoptimized compiled the counted object. */
+    bool built = is_file(program->path);
+    if (!built) {
+        bool is_compiled = build == BUILD_COUNTED && is_file(linkable);
+        is_compiled = is_compiled || compile(builder, target->toolchain, stem, build, log);
+        built = is_compiled &&
+                link_program(builder, target->toolchain, object_stem, program->path, log);
+    }
     problem_t ignored;
-    bool is_compiled = build == BUILD_COUNTED && is_file(linkable);
-    bool built = is_file(program->path) ||
-                 ((is_compiled || compile(builder, toolchain, stem, build, log)) &&
-                  link_program(builder, toolchain, object_stem, program->path, log));
     if (built && read_file(object_path, MAX_OBJECT_BYTES, &program->object, &ignored) &&
         may_run(builder, program, build, log)) {
-        add_argv(&program->argv, toolchain, program->path);
+        add_argv(&program->argv, target->toolchain, program->path);
     }
     free(linkable);
     free(object_path);
@@ -266,14 +293,17 @@ static bool build_program(builder_t *builder, target_t *target, const toolchain_
     return program->argv.count > 0;
 }
 
-static launch_t launch_of(builder_t *builder, target_t *target, const toolchain_t *toolchain,
-                          build_t build)
+static launch_t launch_of(builder_t *builder, target_t *target, build_t build)
 {
+    const toolchain_t *toolchain = target->toolchain;
     const program_t *program = &target->programs[build];
     bool emulated = toolchain->emulator != NULL;
-    target->sandbox = workspace_sandbox(builder->workspace, builder->folder,
-                                        emulated ? FILTER_EMULATOR : FILTER_PROGRAM,
-                                        builder->memory + (emulated ? EMULATOR_MEMORY : 0));
+    target->sandbox =
+        workspace_sandbox(builder->workspace, builder->folder, FILTER_PROGRAM, builder->memory);
+    if (emulated) {
+        target->sandbox.filter = FILTER_EMULATOR;
+        target->sandbox.memory += EMULATOR_MEMORY;
+    }
     target->sandbox.filters_itself = target == &builder->for_32_bit && !emulated;
     launch_t launch = {
         .argv = program->argv.items,
@@ -300,16 +330,23 @@ static launch_t launch_of(builder_t *builder, target_t *target, const toolchain_
     return launch;
 }
 
-static bool prepare(void *context, bool is_32_bit, build_t build, launch_t *launch)
+static bool prepare_launch(void *context, bool is_32_bit, build_t build, launch_t *launch)
 {
     builder_t *builder = context;
-    target_t *target = is_32_bit ? &builder->for_32_bit : &builder->native;
-    const toolchain_t *toolchain =
-        is_32_bit ? workspace_32_bit_toolchain(builder->workspace) : &builder->workspace->native;
-    bool built = toolchain != NULL && build_program(builder, target, toolchain, BUILD_PLAIN) &&
-                 build_program(builder, target, toolchain, build);
+    target_t *target = &builder->native;
+    target->toolchain = &builder->workspace->native;
+    if (is_32_bit) {
+        target = &builder->for_32_bit;
+        target->toolchain = workspace_32_bit_toolchain(builder->workspace);
+    }
+    if (target->toolchain == NULL) {
+        return false;
+    }
+    /* The other builds start from the plain build's files. */
+    bool built =
+        build_program(builder, target, BUILD_PLAIN) && build_program(builder, target, build);
     if (built) {
-        *launch = launch_of(builder, target, toolchain, build);
+        *launch = launch_of(builder, target, build);
     }
     return built;
 }
@@ -326,7 +363,7 @@ static void free_target(target_t *target)
     *target = (target_t){0};
 }
 
-/* A file can insist on 32 bits while it compiles: by an assertion, or by a pointer in an int. */
+/* Some files compile only for 32 bits: they assert a pointer's size, or keep one in an int. */
 static bool may_need_32_bits_to_compile(const builder_t *builder)
 {
     static const char *const signs[] = {"static assertion", "is negative", "different size",
@@ -339,18 +376,19 @@ static bool may_need_32_bits_to_compile(const builder_t *builder)
     return false;
 }
 
-/* The rules need the counted build's object on every scale. It is linked only if it is to run. */
+/*
+ * The optimizer can remove a global or a call that breaks a rule. So the rules are also checked on
+ * the counted build, which is not optimized, even if that build is never run.
+ */
 static void check_unoptimized(builder_t *builder)
 {
-    bool is_native = !builder->is_only_32_bit;
-    const toolchain_t *toolchain =
-        is_native ? &builder->workspace->native : workspace_32_bit_toolchain(builder->workspace);
-    char *stem = stem_of(builder, is_native);
+    const target_t *target = builder->is_only_32_bit ? &builder->for_32_bit : &builder->native;
+    char *stem = stem_of(builder, target);
     char *path = new_string("%s.%s.raw.o", stem, build_name(BUILD_COUNTED));
     text_t object = {0};
     problem_t ignored;
     double start = clock_now();
-    if (compile(builder, toolchain, stem, BUILD_COUNTED, NULL) &&
+    if (compile(builder, target->toolchain, stem, BUILD_COUNTED, NULL) &&
         read_file(path, MAX_OBJECT_BYTES, &object, &ignored)) {
         rules_check_unoptimized(&builder->rules, text_string(&object), object.length);
     } else if (clock_now() - start >= SECONDS_TO_COMPILE) {
@@ -368,9 +406,10 @@ bool builder_build(builder_t *builder)
     text_free(&builder->log);
     builder->host_failed = false;
     launch_t unused;
-    bool built = prepare(builder, false, BUILD_PLAIN, &unused);
+    bool built = prepare_launch(builder, false, BUILD_PLAIN, &unused);
     if (!built && sizeof(void *) > 4 && may_need_32_bits_to_compile(builder)) {
-        built = builder->is_only_32_bit = prepare(builder, true, BUILD_PLAIN, &unused);
+        built = prepare_launch(builder, true, BUILD_PLAIN, &unused);
+        builder->is_only_32_bit = built;
     }
     if (built) {
         check_unoptimized(builder);
@@ -380,7 +419,7 @@ bool builder_build(builder_t *builder)
 
 subject_t builder_subject(builder_t *builder, allocator_facts_t *facts)
 {
-    return (subject_t){prepare, builder, facts};
+    return (subject_t){prepare_launch, builder, facts};
 }
 
 void builder_advise_on_32_bit(void *context, allocator_facts_t *facts)

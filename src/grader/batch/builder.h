@@ -1,9 +1,9 @@
 /*
- * builder.h - someone else's allocator, built and run in the sandbox.
+ * builder.h - compiling someone else's allocator into programs that run in the sandbox.
  *
- * Its source is copied to a scratch folder, and built there by the recipe in
- * src/compat, as make would. Each word size and each watched build is a program of its
- * own, made when it is first asked for.
+ * The source is copied into a folder of the workspace, and compiled there by the scripts in
+ * src/compat, which make also uses. One source can become several programs: plain, counted or
+ * logged, each either native or 32-bit. A program is built only when a run first asks for it.
  */
 #ifndef GRADER_BUILDER_H
 #define GRADER_BUILDER_H
@@ -20,11 +20,12 @@ typedef struct {
     strings_t argv; /* empty unless it was built */
 } program_t;
 
-/* All that one toolchain makes of the source, and the terms on which it runs. */
+/* The programs for one word size, and what is needed to start them. */
 typedef struct {
+    const toolchain_t *toolchain; /* NULL until a program is asked for */
     program_t programs[BUILD_COUNT];
     strings_t baseline_argv;
-    launch_t baseline;
+    launch_t baseline; /* times a libc of this word size, if that is not mlab's own */
     sandbox_t sandbox;
 } target_t;
 
@@ -35,40 +36,41 @@ typedef struct {
     copy_t copy;
     text_t source;
     strings_t flags; /* for the compiler */
-    uint64_t memory;
-    double deadline; /* the terms' */
-    sandbox_t tools;
+    uint64_t memory; /* the most that a program may use */
+    double deadline; /* as in run_params_t */
+    sandbox_t tools; /* for the compiler and the linker */
     target_t native, for_32_bit;
-    bool is_only_32_bit; /* it compiles in no other way */
-    bool host_failed;    /* a tool gave a reason that is the machine's, such as a full disk */
+    bool is_only_32_bit; /* it does not compile natively */
+    bool host_failed;    /* a tool failed because of the machine, as with a full disk */
     rules_t rules;
-    text_t log, watch_log; /* what the compiler said of the plain build, and of the watched ones */
+    text_t log, watch_log; /* the compiler's output: for the plain build, and for the others */
 } builder_t;
 
 /*
- * Copies the source to scratch folder `name`. `defines` are extra compiler
- * flags. Call submission_close whether this succeeds or not.
+ * Copies the source into the workspace's folder `name`. `defines` are extra compiler flags, or
+ * NULL. Call builder_close whether this succeeds or not.
  */
 bool builder_open(builder_t *builder, workspace_t *workspace, const char *name,
                   const source_t *source, const char *defines, const suite_t *suite,
                   const run_params_t *params, problem_t *problem);
 
 /*
- * Builds it, unless another of mlab's processes has, and checks the rules. After a failure it
- * starts afresh.
+ * Builds the plain program, and checks its object file against the rules. It may be called again
+ * after a failure.
  */
 bool builder_build(builder_t *builder);
 
-/* For a submission that has been built. */
+/* Lets the code in src/run ask for this allocator's programs, and builds each as it is needed. */
 subject_t builder_subject(builder_t *builder, allocator_facts_t *facts);
 
 /*
- * For an allocator that looks 32-bit: says what to install, or withdraws that if there is a
- * toolchain.
+ * Call this when an allocator looks written for 32 bits. If there is no 32-bit toolchain, it sets
+ * the advice on what to install. If there is one, 32 bits was tried and did not help, so it clears
+ * `looks_32_bit`.
  */
 void builder_advise_on_32_bit(void *builder, allocator_facts_t *facts);
 
-/* Releases the memory and removes the scratch folder. Harmless on a submission_t of zeros. */
+/* Frees the builder and removes its folder. It is harmless on a builder that is all zeros. */
 void builder_close(builder_t *builder);
 
 #endif

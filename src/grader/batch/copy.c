@@ -1,4 +1,4 @@
-/* copy.c - copying a submission into scratch. */
+/* copy.c - copying a submission into the workspace. */
 #include "grader/batch/copy.h"
 
 #include <stdlib.h>
@@ -14,13 +14,11 @@ enum { MAX_FILES = 64 };
 typedef struct {
     const source_t *source;
     char *real_root; /* ends in a slash; NULL for a loose file */
-    strings_t files;
-    uint64_t hash;
-    bool is_refused, is_partial;
+    copy_t *copy;
     problem_t *problem;
 } copier_t;
 
-/* A file's place in both trees, and how many folders lie between it and the root. */
+/* A file's path and its copy's. Its depth is how many folders lie between it and the root. */
 typedef struct {
     const char *original, *copy;
     int depth;
@@ -32,26 +30,23 @@ static bool copy_file(copier_t *copier, file_place_t place);
 static int depth_of(const char *name, int depth)
 {
     for (const char *slash; depth >= 0 && (slash = strchr(name, '/')) != NULL; name = slash + 1) {
-        depth += starts_with(name, "../") ? -1 : slash != name && !starts_with(name, "./");
+        if (starts_with(name, "../")) {
+            depth--;
+        } else if (slash != name && !starts_with(name, "./")) {
+            depth++;
+        }
     }
     return depth;
 }
 
-/* A loose alice_mm.c owns alice_mm.h, which it may know as mm.h, and nothing else. */
-static char *find_companion(const source_t *source, const char *name)
+/* A loose alice_mm.c may include only alice_mm.h, under that name or as mm.h. */
+static char *find_own_header(const source_t *source, const char *name)
 {
     char *header = new_string("%.*sh", (int)strlen(source->path) - 1, source->path);
-    char *real = realpath(header, NULL), *folder = folder_of(header),
-         *home = realpath(folder, NULL);
-    char *expected = home != NULL ? join_path(home, base_name(header)) : NULL;
-    bool named = strcmp(name, base_name(header)) == 0 || strcmp(name, "mm.h") == 0;
-    if (real != NULL && (!named || expected == NULL || strcmp(real, expected) != 0)) {
-        free(real);
-        real = NULL;
-    }
-    free(expected);
-    free(home);
-    free(folder);
+    bool is_named = strcmp(name, base_name(header)) == 0 || strcmp(name, "mm.h") == 0;
+    struct stat status;
+    bool is_regular = lstat(header, &status) == 0 && S_ISREG(status.st_mode); /* not a link */
+    char *real = is_named && is_regular ? realpath(header, NULL) : NULL;
     free(header);
     return real;
 }
@@ -62,15 +57,21 @@ static bool is_named_as_code(const char *path)
            ends_with(path, ".inl") || ends_with(path, ".def");
 }
 
+static bool may_be_copied(const copier_t *copier, const char *real_path)
+{
+    bool is_private = copier->source->code_only && !is_named_as_code(real_path);
+    return starts_with(real_path, copier->real_root) && !is_private;
+}
+
+/* Returns the real path of an included file; or NULL, if it is not the submission's to use. */
 static char *find_include(const copier_t *copier, const char *from, const char *name)
 {
     if (copier->real_root == NULL) {
-        return find_companion(copier->source, name);
+        return find_own_header(copier->source, name);
     }
     char *folder = folder_of(from), *path = join_path(folder, name);
     char *real = realpath(path, NULL);
-    if (real != NULL && (!starts_with(real, copier->real_root) ||
-                         (copier->source->code_only && !is_named_as_code(real)))) {
+    if (real != NULL && !may_be_copied(copier, real)) {
         free(real);
         real = NULL;
     }
@@ -88,7 +89,7 @@ static bool is_beside(const char *file, const char *name)
     return is;
 }
 
-/* What is not found is left for the compiler to find among the kit's headers, or to report. */
+/* A file that we do not find is no error here: it may be one of the kit's own headers. */
 static bool copy_include(copier_t *copier, file_place_t from, const char *name)
 {
     int depth = name[0] == '/' ? -1 : depth_of(name, from.depth);
@@ -96,19 +97,19 @@ static bool copy_include(copier_t *copier, file_place_t from, const char *name)
     bool ok = true;
     if (original != NULL && is_file(original)) {
         char *folder = folder_of(from.copy), *copy = join_path(folder, name);
-        copier->hash = hash_bytes(copier->hash, name, strlen(name));
+        copier->copy->hash = hash_bytes(copier->copy->hash, name, strlen(name));
         ok = is_file(copy) || copy_file(copier, (file_place_t){original, copy, depth});
         free(copy);
         free(folder);
     } else if (name[0] == '/' || is_beside(from.original, name) ||
                is_beside(copier->source->path, name)) {
-        copier->is_partial = true;
+        copier->copy->is_partial = true;
     }
     free(original);
     return ok;
 }
 
-/* A list.h may come with a list.c. The recipe decides whether it is needed. */
+/* A list.h may come with a list.c. compile.sh decides whether that is needed. */
 static bool copy_helper(copier_t *copier, file_place_t from, const char *header)
 {
     const char *name = base_name(header);
@@ -136,7 +137,7 @@ static bool copy_includes(copier_t *copier, file_place_t place, const char *text
         }
         at = skip_blanks(at + strlen("include"));
         if (*at != '"') { /* a macro, or a path in angle brackets, may name any file */
-            copier->is_partial |= *at != '<' || at[1] == '/';
+            copier->copy->is_partial |= *at != '<' || at[1] == '/';
         } else {
             size_t length = strcspn(at + 1, "\"\n");
             char *name = new_string("%.*s", (int)length, at + 1);
@@ -150,19 +151,19 @@ static bool copy_includes(copier_t *copier, file_place_t place, const char *text
 static bool copy_file(copier_t *copier, file_place_t place)
 {
     problem_t *problem = copier->problem;
-    if (copier->files.count == MAX_FILES) {
-        copier->is_refused = true;
+    if (copier->copy->files.count == MAX_FILES) {
+        copier->copy->is_refused = true;
         return FAIL(problem, "the submission includes more than %d files", MAX_FILES);
     }
-    strings_add(&copier->files, place.copy);
+    strings_add(&copier->copy->files, place.copy);
     struct stat status;
-    copier->is_refused =
+    copier->copy->is_refused =
         stat(place.original, &status) == 0 && (uint64_t)status.st_size > MAX_SOURCE_BYTES;
     text_t text = {0};
     char *folder = folder_of(place.copy);
     bool ok = read_file(place.original, MAX_SOURCE_BYTES, &text, problem);
     decode_text(&text);
-    copier->hash = hash_bytes(copier->hash, text.data, text.length);
+    copier->copy->hash = hash_bytes(copier->copy->hash, text.data, text.length);
     ok = ok && make_folder(folder, problem) &&
          write_file(place.copy, text_string(&text), text.length, problem) &&
          copy_includes(copier, place, text_string(&text));
@@ -171,28 +172,33 @@ static bool copy_file(copier_t *copier, file_place_t place)
     return ok;
 }
 
-/* The name appears in messages and in a macro, so only a plain one is kept. */
+/* The name appears in messages and in a macro, so one with unusual characters becomes mm.c. */
 static const char *plain_name(const char *path)
 {
     static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.";
     const char *name = base_name(path);
-    return name[strspn(name, plain)] == '\0' && strlen(name) < 60 && ends_with(name, ".c") ? name
-                                                                                           : "mm.c";
+    bool is_plain = name[strspn(name, plain)] == '\0' && strlen(name) < 60 && ends_with(name, ".c");
+    return is_plain ? name : "mm.c";
 }
 
 bool copy_source(const source_t *source, const char *destination, copy_t *copy, problem_t *problem)
 {
     *copy = (copy_t){0};
+    copier_t copier = {.source = source, .copy = copy, .problem = problem};
     char *real_root = source->root != NULL ? realpath(source->root, NULL) : NULL;
-    copier_t copier = {source, real_root != NULL ? join_path(real_root, "") : NULL,
-                       .problem = problem};
-    free(real_root);
+    if (real_root != NULL) {
+        copier.real_root = join_path(real_root, "");
+        free(real_root);
+    }
 
-    /* The student's folder names may be anything; only their number matters to "../x.h". */
-    int depth = source->root != NULL && starts_with(source->path, source->root)
-                    ? depth_of(source->path + strlen(source->root), 0)
-                    : 0;
-    depth = depth > 0 ? depth : 0;
+    /* The copy lies as deep as the original, so that "../x.h" works. Each folder is named "_". */
+    int depth = 0;
+    if (source->root != NULL && starts_with(source->path, source->root)) {
+        depth = depth_of(source->path + strlen(source->root), 0);
+    }
+    if (depth < 0) {
+        depth = 0;
+    }
     text_t folder = {0};
     text_add(&folder, destination);
     for (int level = 0; level < depth; level++) {
@@ -201,10 +207,6 @@ bool copy_source(const source_t *source, const char *destination, copy_t *copy, 
     copy->folder = folder.data;
     copy->path = join_path(copy->folder, plain_name(source->path));
     bool ok = copy_file(&copier, (file_place_t){source->path, copy->path, depth});
-    copy->files = copier.files;
-    copy->is_partial = copier.is_partial;
-    copy->hash = copier.hash;
-    copy->is_refused = copier.is_refused;
     free(copier.real_root);
     return ok;
 }

@@ -1,7 +1,9 @@
 /*
- * copy.h - copying a submission's source, and the files that are its own, into scratch.
+ * copy.h - copying a submission's source, and the files that it includes, into the workspace.
  *
- * The compiler sees only the copy, so a submission can include nothing of another's.
+ * The compiler sees only the copy, so one student cannot include another's files. The copy is made
+ * by following each #include "..." from the allocator's file. Its contents are hashed along the
+ * way, so that the cache can tell whether the submission has changed.
  */
 #ifndef GRADER_COPY_H
 #define GRADER_COPY_H
@@ -13,21 +15,21 @@
 typedef struct {
     char *path;     /* the allocator's .c file */
     char *root;     /* its includes may be anywhere under this folder; NULL for a loose file */
-    bool code_only; /* the folder may hold private files too, so only those named as C are taken */
+    bool code_only; /* copy only files named as C, since the folder may hold private ones */
 } source_t;
 
-/* Where the copy is: its path, and its folder. Release it with copy_free. */
+/* Release it with copy_free. */
 typedef struct {
-    char *path, *folder;
-    strings_t files; /* the paths of all that was copied */
-    bool is_partial; /* it may include a file that is there, but was not its own to copy */
-    uint64_t hash;   /* of all the contents and their names */
-    bool is_refused; /* the copy failed because of what was handed in, and not of the machine */
+    char *path, *folder; /* of the allocator's file */
+    strings_t files;     /* the paths of all that was copied */
+    bool is_partial;     /* it may include a file that exists, but that we must not copy */
+    uint64_t hash;       /* of all the contents and their names */
+    bool is_refused;     /* copying failed because the submission is past a limit */
 } copy_t;
 
 /*
- * Copies the files as UTF-8 under `destination`, laid out so that their includes
- * still work. No link is followed out of the root.
+ * Copies the files as UTF-8 under `destination`, laid out so that their includes still work. No
+ * link is followed out of the root.
  */
 bool copy_source(const source_t *source, const char *destination, copy_t *copy, problem_t *problem);
 

@@ -1,4 +1,4 @@
-/* sandbox.c - what submitted code, and the tools that read it, may do. */
+/* sandbox.c - limits on what submitted code, and the tools that read it, may do. */
 #include "grader/batch/sandbox.h"
 
 #include <grp.h>
@@ -15,7 +15,8 @@ extern char **environ; /* NOLINT(readability-redundant-declaration): only some l
 
 enum { MAX_FILE_BYTES = 64 << 20, MAX_OPEN_FILES = 256, TOOL_CPU_SECONDS = 60 };
 
-/* Not all of /usr: a course may keep its files in /usr/share or /usr/src. */
+/* Only these folders of /usr are readable: a course may keep its files in /usr/share or /usr/src.
+ */
 static const char toolchain_folders[] =
     "bin sbin lib lib32 lib64 libx32 libexec include i686-linux-gnu x86_64-linux-gnu "
     "aarch64-linux-gnu x86_64-pc-linux-gnu";
@@ -48,7 +49,7 @@ static void add_prefix_of(strings_t *readable, const char *program)
     free(found);
 }
 
-static bool fence(const sandbox_t *sandbox)
+static bool restrict_files(const sandbox_t *sandbox)
 {
     strings_t readable = {0}, writable = {0}, programs = {0};
     strings_add_words(&readable, "/etc/ld.so.cache /nix/store");
@@ -76,7 +77,7 @@ static bool fence(const sandbox_t *sandbox)
     return ok;
 }
 
-static void limit(unsigned resource, uint64_t most)
+static void set_limit(unsigned resource, uint64_t most)
 {
     struct rlimit current;
     if (getrlimit(resource, &current) == 0) {
@@ -85,7 +86,7 @@ static void limit(unsigned resource, uint64_t most)
     }
 }
 
-/* The instructor's environment may hold tokens. */
+/* The instructor's environment may hold passwords or access tokens, so little of it is kept. */
 static void replace_environment(const sandbox_t *sandbox)
 {
     static strings_t variables;
@@ -106,7 +107,7 @@ bool sandbox_find_account(const char *name, account_t *account, problem_t *probl
     return geteuid() == 0 || FAIL(problem, "--user works only for root");
 }
 
-static bool become(account_t account)
+static bool switch_user(account_t account)
 {
     if (!account.is_other) {
         return true;
@@ -117,24 +118,25 @@ static bool become(account_t account)
     return ok;
 }
 
-/* A guard that the host has but that fails to go up ends the child: it never runs unguarded. */
-static void apply(const void *context)
+/* If the host has a guard and we cannot set it up, the child exits and does not run without it. */
+static void enter_sandbox(const void *context)
 {
     const sandbox_t *sandbox = context;
-    bool ok = chdir(sandbox->folder) == 0 && become(sandbox->account);
+    bool ok = chdir(sandbox->folder) == 0 && switch_user(sandbox->account);
     if (sandbox->enabled) {
-        ok = ok && (!os_fence_available() || fence(sandbox));
+        ok = ok && (!os_fence_available() || restrict_files(sandbox));
         replace_environment(sandbox);
-        limit(RLIMIT_FSIZE, MAX_FILE_BYTES);
-        limit(RLIMIT_NOFILE, MAX_OPEN_FILES);
-        limit(RLIMIT_CORE, 0);
+        set_limit(RLIMIT_FSIZE, MAX_FILE_BYTES);
+        set_limit(RLIMIT_NOFILE, MAX_OPEN_FILES);
+        set_limit(RLIMIT_CORE, 0);
         if (sandbox->filter == FILTER_TOOLS) {
-            limit(RLIMIT_CPU, TOOL_CPU_SECONDS);
+            set_limit(RLIMIT_CPU, TOOL_CPU_SECONDS);
         }
-        limit(RLIMIT_AS, sandbox->memory);
+        set_limit(RLIMIT_AS, sandbox->memory);
         os_drop_capabilities();
-        ok = ok && (sandbox->filters_itself || !os_filter_available() ||
-                    os_filter_install(sandbox->filter));
+        if (os_filter_available() && !sandbox->filters_itself) {
+            ok = ok && os_filter_install(sandbox->filter);
+        }
     }
     if (!ok) {
         fputs("cannot set up the sandbox\n", stderr);
@@ -144,7 +146,7 @@ static void apply(const void *context)
 
 confinement_t sandbox_confinement(const sandbox_t *sandbox)
 {
-    return (confinement_t){apply, sandbox};
+    return (confinement_t){enter_sandbox, sandbox};
 }
 
 const char *sandbox_missing_guards(bool enabled)
@@ -152,17 +154,19 @@ const char *sandbox_missing_guards(bool enabled)
     if (!enabled) {
         return "the sandbox is off: submitted code can do all that you can";
     }
-    bool fence = os_fence_available(), filter = os_filter_available();
-    if (!fence && !filter) {
+    bool has_landlock = os_fence_available(), has_seccomp = os_filter_available();
+    if (!has_landlock && !has_seccomp) {
         return "this host has neither Landlock nor seccomp: only time, memory and output are "
                "limited, and submitted code can otherwise do all that you can";
     }
-    if (!fence) {
+    if (!has_landlock) {
         return "this host has no Landlock: submitted code can read any file that you can";
     }
-    return filter ? NULL
-                  : "this host has no seccomp: submitted code can use the network, send signals "
-                    "and start processes";
+    if (!has_seccomp) {
+        return "this host has no seccomp: submitted code can use the network, send signals and "
+               "start processes";
+    }
+    return NULL;
 }
 
 void sandbox_warn(bool enabled)

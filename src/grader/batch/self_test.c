@@ -16,7 +16,7 @@ static trace_t self_test_trace(void)
     trace_builder_t builder = {0};
     trace_add(&builder, (request_t){.kind = OP_MALLOC, .size = 1, .line = 1});
     trace_add(&builder, (request_t){.kind = OP_FREE, .line = 2});
-    return trace_finish(&builder, "canary", LAYOUT_CLASSIC, WEIGHT_BOTH);
+    return trace_finish(&builder, "self-test", LAYOUT_CLASSIC, WEIGHT_BOTH);
 }
 
 static failure_t run_known_good(builder_t *builder, const trace_t *trace,
@@ -38,10 +38,10 @@ static failure_t run_known_good(builder_t *builder, const trace_t *trace,
     return failure;
 }
 
-/* On one line. A cause comes early in what a tool says. */
-static bool give_cause(const char *said, problem_t *problem)
+/* Quotes the start of a tool's output, since the cause comes first, and puts it on one line. */
+static bool fail_with_cause(const char *output, problem_t *problem)
 {
-    char *cause = new_string("%.600s", said);
+    char *cause = new_string("%.600s", output);
     for (char *newline = strchr(cause, '\n'); newline != NULL; newline = strchr(newline, '\n')) {
         *newline = ' ';
     }
@@ -65,20 +65,21 @@ bool self_test_passes(workspace_t *workspace, const char *name, const run_params
     trace_t trace = self_test_trace();
     source_t source = {.path = join_path(workspace->folder, "self_test/mm.c")};
     builder_t builder;
-    bool lives = builder_open(&builder, workspace, name, &source, "",
-                              &(suite_t){.traces = &trace, .count = 1}, &plain, problem);
-    if (lives && !builder_build(&builder)) {
-        lives = give_cause(text_string(&builder.log), problem);
-    } else if (lives) {
+    bool passes = builder_open(&builder, workspace, name, &source, "",
+                               &(suite_t){.traces = &trace, .count = 1}, &plain, problem);
+    if (passes && !builder_build(&builder)) {
+        passes = fail_with_cause(text_string(&builder.log), problem);
+    } else if (passes) {
         failure_t failure = run_known_good(&builder, &trace, &plain, build);
         if (failure.fault != FAULT_NONE && failure.diagnosis.message.length == 0) {
             describe_symptom(&failure.diagnosis.message, &failure, &trace);
         }
         message_add_lines(&failure.diagnosis.message, &builder.watch_log);
-        lives = failure.fault == FAULT_NONE || give_cause(text_string(&builder.watch_log), problem);
+        passes = failure.fault == FAULT_NONE ||
+                 fail_with_cause(text_string(&builder.watch_log), problem);
     }
     builder_close(&builder);
     free(source.path);
     trace_free(&trace);
-    return lives;
+    return passes;
 }

@@ -29,8 +29,8 @@ void student_free(student_t *student)
 
 void submissions_free(submissions_t *submissions)
 {
-    for (submission_t *submission = submissions->items;
-         submission != NULL && submission < submissions->items + submissions->count; submission++) {
+    for (size_t i = 0; i < submissions->count; i++) {
+        submission_t *submission = &submissions->items[i];
         free(submission->name);
         free(submission->owner);
         free(submission->defines);
@@ -51,14 +51,20 @@ void submissions_free(submissions_t *submissions)
 
 const char *outcome_status(const outcome_t *outcome)
 {
-    static const char *const words[] = {"pending", "missing",  "nocompile", "driver",
-                                        "ok",      "deadline", "driver"};
+    static const char *const words[] = {
+        [OUTCOME_PENDING] = "pending",    [OUTCOME_MISSING] = "missing",
+        [OUTCOME_NO_BUILD] = "nocompile", [OUTCOME_HOST_FAILED] = "driver",
+        [OUTCOME_EVALUATED] = "ok",       [OUTCOME_TOO_LATE] = "deadline",
+        [OUTCOME_HOST_BROKEN] = "driver",
+    };
     const result_t *failed = first_host_fault(&outcome->evaluation);
     if (failed == NULL) {
         failed = first_failure(&outcome->evaluation);
     }
-    return failed != NULL && outcome->kind == OUTCOME_EVALUATED ? fault_name(failed->failure.fault)
-                                                                : words[outcome->kind];
+    if (outcome->kind == OUTCOME_EVALUATED && failed != NULL) {
+        return fault_name(failed->failure.fault);
+    }
+    return words[outcome->kind];
 }
 
 bool outcome_is_unfinished(const outcome_t *outcome)
@@ -78,31 +84,36 @@ bool outcome_has_grade(const outcome_t *outcome)
            !outcome->evaluation.facts.looks_32_bit;
 }
 
+/* A crash, a hang or an exit may come from a machine that was short of memory or of time. */
 static bool is_repeatable(const result_t *result)
 {
     fault_t symptom = result->failure.symptom;
-    bool is_a_death = symptom == FAULT_CRASH || symptom == FAULT_HANG || symptom == FAULT_EXIT;
-    bool lacked_something =
-        symptom == FAULT_DRIVER || symptom == FAULT_DEADLINE || result->cut_short;
-    return !is_a_death && !lacked_something && !was_timed_cold(result);
+    bool has_died = symptom == FAULT_CRASH || symptom == FAULT_HANG || symptom == FAULT_EXIT;
+    bool is_incomplete = symptom == FAULT_DRIVER || symptom == FAULT_DEADLINE || result->cut_short;
+    return !has_died && !is_incomplete && !was_timed_cold(result);
 }
 
 bool outcome_is_repeatable(const outcome_t *outcome)
 {
-    bool lasts = outcome->kind == OUTCOME_EVALUATED && !outcome->evaluation.facts.looks_32_bit;
-    lasts &= !outcome->evaluation.facts.rules.contract_is_untried;
-    lasts &= outcome->evaluation.stress.status != STRESS_UNFINISHED &&
-             is_repeatable(&outcome->evaluation.stress.result);
+    bool repeats = outcome->kind == OUTCOME_EVALUATED && !outcome->evaluation.facts.looks_32_bit;
+    repeats &= !outcome->evaluation.facts.rules.contract_is_untried;
+    repeats &= outcome->evaluation.stress.status != STRESS_UNFINISHED &&
+               is_repeatable(&outcome->evaluation.stress.result);
     for (size_t i = 0; i < outcome->evaluation.count; i++) {
-        lasts &= is_repeatable(&outcome->evaluation.results[i]);
+        repeats &= is_repeatable(&outcome->evaluation.results[i]);
     }
     for (size_t i = 0; i < outcome->siblings.count; i++) {
-        lasts &= is_repeatable(&outcome->siblings.results[i]);
+        repeats &= is_repeatable(&outcome->siblings.results[i]);
     }
-    return lasts;
+    return repeats;
 }
 
-/* ---- The file: the parts in the order of `transfer`, the log, and a keyed checksum ---- */
+/*
+ * ---- Saving and loading ----
+ *
+ * The file holds the parts that `transfer` lists, then the log, then a checksum that is seeded with
+ * the key. `transfer` serves both directions, so that they cannot disagree about the order.
+ */
 
 typedef struct {
     text_t *file;
@@ -151,8 +162,8 @@ static void transfer(stream_t *stream, outcome_t *outcome)
 bool outcome_save(const outcome_t *outcome, uint64_t key, const char *path, problem_t *problem)
 {
     text_t file = {0};
-    outcome_t unchanged = *outcome;
-    transfer(&(stream_t){.file = &file}, &unchanged);
+    outcome_t copy = *outcome; /* `transfer` cannot take a const */
+    transfer(&(stream_t){.file = &file}, &copy);
     text_add_bytes(&file, outcome->log.data, outcome->log.length);
     uint64_t sum = hash_bytes(key, file.data, file.length);
     text_add_bytes(&file, &sum, sizeof sum);
@@ -164,18 +175,19 @@ bool outcome_load(outcome_t *outcome, uint64_t key, const char *path)
     uint64_t sum = 0;
     text_t file = {0};
     problem_t ignored;
-    bool whole = read_file(path, MAX_OUTCOME_BYTES, &file, &ignored) && file.length > sizeof sum;
-    if (whole) {
+    bool is_intact =
+        read_file(path, MAX_OUTCOME_BYTES, &file, &ignored) && file.length > sizeof sum;
+    if (is_intact) {
         file.length -= sizeof sum;
         memcpy(&sum, file.data + file.length, sizeof sum);
-        whole = sum == hash_bytes(key, file.data, file.length);
+        is_intact = sum == hash_bytes(key, file.data, file.length);
     }
-    if (whole) {
+    if (is_intact) {
         stream_t stream = {&file, true, 0};
         transfer(&stream, outcome);
         text_free(&outcome->log);
         text_add_bytes(&outcome->log, file.data + stream.at, file.length - stream.at);
     }
     text_free(&file);
-    return whole;
+    return is_intact;
 }

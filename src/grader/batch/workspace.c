@@ -1,4 +1,4 @@
-/* workspace.c - the files that mlab carries, and the toolchains that can build with them. */
+/* workspace.c - the folder in which mlab builds, and the compilers that it builds with. */
 #include "grader/batch/workspace.h"
 
 #include <errno.h>
@@ -124,7 +124,8 @@ uint64_t workspace_fingerprint(const workspace_t *workspace, const char *argv0)
     problem_t ignored;
     char *program = os_program_path(argv0);
     if (program == NULL || !read_file(program, MAX_PROGRAM_BYTES, &all, &ignored)) {
-        text_printf(&all, "%ld %f", (long)getpid(), clock_now()); /* so that nothing is recalled */
+        text_printf(&all, "%ld %f", (long)getpid(),
+                    clock_now()); /* so that nothing in the cache matches */
     }
     strings_t command = {0};
     strings_add_words(&command, workspace->native.compiler);
@@ -148,7 +149,8 @@ static void enter_folder(const void *folder)
     umask(WORKSPACE_UMASK);
 }
 
-static bool succeeds(const workspace_t *workspace, const char *program, const char *arguments)
+static bool command_succeeds(const workspace_t *workspace, const char *program,
+                             const char *arguments)
 {
     strings_t command = {0};
     strings_add_words(&command, program);
@@ -161,25 +163,29 @@ static bool succeeds(const workspace_t *workspace, const char *program, const ch
     return end == COMMAND_SUCCEEDED;
 }
 
+/* All the sources are compiled as one unit, which is quicker than one at a time. */
 static bool build_child_program(const workspace_t *workspace, const char *compiler)
 {
     text_t arguments = {0};
     text_add(&arguments, "-std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 "
-                         "-I. -Isrc -O2 -c -o runner32.o src/child/main.c");
+                         "-I. -Isrc -O2 -c -o child32.o src/child/main.c");
     for (const embedded_t *file = embedded_workspace; file->path != NULL; file++) {
-        bool is_apart = ends_with(file->path, "adapter.c") || ends_with(file->path, "/mm.c") ||
-                        ends_with(file->path, "/main.c");
-        if (ends_with(file->path, ".c") && !is_apart) { /* as one unit, which is quicker */
+        bool is_left_out = ends_with(file->path, "adapter.c") || ends_with(file->path, "/mm.c") ||
+                           ends_with(file->path, "/main.c");
+        if (ends_with(file->path, ".c") && !is_left_out) {
             text_printf(&arguments, " -include %s", file->path);
         }
     }
-    bool built = succeeds(workspace, compiler, arguments.data) &&
-                 succeeds(workspace, compiler, "-static runner32.o -o baseline32");
+    bool built = command_succeeds(workspace, compiler, arguments.data) &&
+                 command_succeeds(workspace, compiler, "-static child32.o -o baseline32");
     text_free(&arguments);
     return built;
 }
 
-/* Adds two lines: the compiler, and the emulator if one is needed. Or nothing. */
+/*
+ * If a 32-bit program can be built and run, this adds two lines to `found`: the compiler, and the
+ * emulator, which is empty if none is needed.
+ */
 static void search_for_32_bit(const workspace_t *workspace, text_t *found)
 {
     static const char probe[] = "#include <errno.h>\nint main(void) { return sizeof(long) - 4; }\n";
@@ -191,9 +197,9 @@ static void search_for_32_bit(const workspace_t *workspace, text_t *found)
     problem_t ignored;
     write_file(path, probe, strlen(probe), &ignored);
     for (size_t c = 0; c < LENGTH(compilers) && found->length == 0; c++) {
-        bool compiles = succeeds(workspace, compilers[c], "-static probe.c -o probe");
+        bool compiles = command_succeeds(workspace, compilers[c], "-static probe.c -o probe");
         for (size_t e = natively ? 0 : 1; compiles && e < LENGTH(emulators); e++) {
-            if (succeeds(workspace, emulators[e], "./probe")) {
+            if (command_succeeds(workspace, emulators[e], "./probe")) {
                 if (build_child_program(workspace, compilers[c])) {
                     text_printf(found, "%s\n%s", compilers[c], emulators[e]);
                 }
@@ -205,21 +211,22 @@ static void search_for_32_bit(const workspace_t *workspace, text_t *found)
     free(path);
 }
 
-/* The workers share one search and one build, through a file and a lock. */
-static text_t recall_32_bit(const workspace_t *workspace)
+/* The first worker to get the lock searches, and leaves its answer in a file for the others. */
+static text_t find_32_bit_once(const workspace_t *workspace)
 {
-    char *memo = join_path(workspace->folder, "32-bit"),
+    char *answer_path = join_path(workspace->folder, "32-bit"),
          *lock_path = join_path(workspace->folder, "lock");
     int lock = open(lock_path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
     text_t found = {0};
     problem_t ignored;
-    if (lock >= 0 && lockf(lock, F_LOCK, 0) == 0 && !read_file(memo, 1 << 20, &found, &ignored)) {
+    if (lock >= 0 && lockf(lock, F_LOCK, 0) == 0 &&
+        !read_file(answer_path, 1 << 20, &found, &ignored)) {
         search_for_32_bit(workspace, &found);
-        write_file(memo, text_string(&found), found.length, &ignored);
+        write_file(answer_path, text_string(&found), found.length, &ignored);
     }
     close(lock);
     free(lock_path);
-    free(memo);
+    free(answer_path);
     return found;
 }
 
@@ -227,7 +234,7 @@ const toolchain_t *workspace_32_bit_toolchain(workspace_t *workspace)
 {
     if (!workspace->has_looked_for_32_bit) {
         workspace->has_looked_for_32_bit = true;
-        text_t found = recall_32_bit(workspace);
+        text_t found = find_32_bit_once(workspace);
         const char *newline = strchr(text_string(&found), '\n');
         if (newline != NULL) {
             workspace->for_32_bit = (toolchain_t){
@@ -237,7 +244,7 @@ const toolchain_t *workspace_32_bit_toolchain(workspace_t *workspace)
                 .link_flags = "-static",
             };
             strings_take(&workspace->for_32_bit.child_objects,
-                         join_path(workspace->folder, "runner32.o"));
+                         join_path(workspace->folder, "child32.o"));
         }
         text_free(&found);
     }

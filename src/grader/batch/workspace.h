@@ -1,8 +1,10 @@
 /*
- * workspace.h - the files that mlab carries, unpacked, and the toolchains that can build with them.
+ * workspace.h - the temporary folder in which mlab builds, and the compilers that it builds with.
  *
- * mlab needs no source tree beside it: the recipe, the headers and the runner's objects
- * are compiled into it, and are written to a scratch folder when there is building to do.
+ * An installed mlab has no source tree beside it. So all that it needs to build a submission is
+ * compiled into it: the scripts in src/compat, the headers, and the objects of the child program
+ * (src/child), which a submission is linked with. Opening the workspace writes those files out.
+ * Each submission then gets a folder of its own beside them.
  */
 #ifndef GRADER_WORKSPACE_H
 #define GRADER_WORKSPACE_H
@@ -11,7 +13,8 @@
 #include "grader/batch/sandbox.h"
 
 /*
- * Another user must be able to read what is put here. The scratch folder itself keeps the rest out.
+ * With --user, that user must be able to read the files that we write. Other users cannot find
+ * them, since the folder at the top cannot be listed.
  */
 #define WORKSPACE_UMASK 022
 
@@ -20,23 +23,23 @@ typedef struct {
     char *compiler;          /* one or more words; NULL if there is no such toolchain */
     char *emulator;          /* a path, or NULL to run natively */
     strings_t child_objects; /* the objects to link a submission with */
-    char *baseline;          /* those linked alone, or NULL to time mlab's own libc */
+    char *baseline; /* a program that times this toolchain's libc; NULL if that is mlab's own */
     const char *link_flags;
 } toolchain_t;
 
 typedef struct {
     scratch_t scratch;
-    char *folder;
+    char *folder; /* inside the scratch folder; it holds mlab's own files */
     bool sandboxed;
     account_t account;
     toolchain_t native, for_32_bit;
     bool has_looked_for_32_bit;
 } workspace_t;
 
-/* `user` is whom to build and run submissions as, or NULL. */
+/* `user` is the user who builds and runs the submissions, or NULL for our own. */
 bool workspace_open(workspace_t *workspace, bool sandboxed, const char *user, problem_t *problem);
 
-/* Harmless on a workspace_t of zeros. */
+/* It is harmless on a workspace that is all zeros. */
 void workspace_close(workspace_t *workspace);
 
 /* Makes a folder in the scratch folder, in which sandboxed tools can write. */
@@ -46,13 +49,10 @@ bool workspace_make_folder(const workspace_t *workspace, const char *folder, pro
 sandbox_t workspace_sandbox(const workspace_t *workspace, const char *folder, filter_t filter,
                             uint64_t memory);
 
-/*
- * Stands for all that decides a verdict besides the terms: this very program, and the compiler's
- * version.
- */
+/* A hash of mlab itself and of the compiler's version. If either changes, so may any outcome. */
 uint64_t workspace_fingerprint(const workspace_t *workspace, const char *argv0);
 
-/* The 32-bit toolchain, or NULL. The first call in any of mlab's processes takes a few seconds. */
+/* Returns NULL if there is none. The first call takes a few seconds, in one process only. */
 const toolchain_t *workspace_32_bit_toolchain(workspace_t *workspace);
 
 #endif

@@ -47,7 +47,7 @@ static found_files_t find_files(submission_t *submission)
         problem_t problem;
         if (!list_folder(folders.items[i], &names, &problem)) {
             strings_add(&submission->notes, problem.text);
-            submission->outcome.kind = OUTCOME_LOST;
+            submission->outcome.kind = OUTCOME_HOST_FAILED;
         }
         for (size_t n = 0; n < names.count; n++) {
             char *path = join_path(folders.items[i], names.items[n]);
@@ -181,7 +181,8 @@ static char *list_others(const submission_t *submission, const strings_t *paths,
 static void take_source(submission_t *submission, const char *path)
 {
     submission->source.path = new_string("%s", path);
-    if (submission->outcome.kind == OUTCOME_LOST) { /* a folder or an archive could not be read */
+    if (submission->outcome.kind ==
+        OUTCOME_HOST_FAILED) { /* a folder or an archive could not be read */
         submission->has_skipped_code = true;
         submission->outcome.kind = OUTCOME_PENDING;
     }
@@ -242,7 +243,7 @@ static bool unpack(submission_t *submission, const workspace_t *workspace, const
                                                      base_name(archive), problem.text));
     }
     if (end == ARCHIVE_HOST_FAILED) {
-        submission->outcome.kind = OUTCOME_LOST;
+        submission->outcome.kind = OUTCOME_HOST_FAILED;
     }
     return end == ARCHIVE_OPENED;
 }

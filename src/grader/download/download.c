@@ -194,7 +194,7 @@ static void gather_file(submission_t *submission, const item_t *item, const text
     } else if (!read_file(item->path, STUDENTS_LIMITS.bytes, &contents, &problem) ||
                !write_file(copy, text_string(&contents), contents.length, &problem)) {
         strings_add(&submission->notes, problem.text);
-        submission->outcome.kind = OUTCOME_LOST;
+        submission->outcome.kind = OUTCOME_HOST_FAILED;
     }
     text_free(&contents);
     free(copy);
@@ -275,7 +275,7 @@ static void add_student(const reader_t *reader, item_t *items, size_t count)
     }
     text_t code = read_code(items, latest);
     gather_attempt(reader, submission, items, latest, &code);
-    if (submission->outcome.kind != OUTCOME_LOST) {
+    if (submission->outcome.kind != OUTCOME_HOST_FAILED) {
         choose_in_root(reader, submission);
     }
     note_other_sources(submission, items, latest, &code);

@@ -1,6 +1,6 @@
 /*
- * mm.c - the canary: an allocator that is known to be right, and is quick to compile.
- * If the grader cannot build and run this, the fault is the machine's.
+ * mm.c - the self-test's allocator, which is known to be right and is quick to compile. If the
+ * grader cannot build and run this, the fault is the machine's.
  */
 #include "mm.h"
 
