@@ -193,6 +193,12 @@ typedef struct {
     pid_t worker; /* 0 if none is running, and -1 if the fork failed */
 } task_t;
 
+typedef struct {
+    task_t *tasks;
+    size_t size;
+    bool host_is_proven; /* some allocator has been built and run on this machine */
+} group_t;
+
 /* Where a worker leaves its outcome. It is outside the folder that the compiler may write in. */
 static char *outcome_path(const task_t *task)
 {
@@ -317,13 +323,44 @@ static bool may_be_cached(const batch_t *batch, const outcome_t *outcome)
            mark_of(evaluation, batch->suite, scale).status != MARK_NOT_MEASURED;
 }
 
-static bool finish_task(const batch_t *batch, task_t *task, problem_t *problem)
+/* An allocator in which nothing at all went wrong shows as much as the self-test would. */
+static bool proves_the_host(const batch_t *batch, const outcome_t *outcome)
+{
+    if (outcome->kind == OUTCOME_NO_BUILD) {
+        return true; /* its worker has run the self-test */
+    }
+    strings_t flags = {0};
+    rules_add_flags(&outcome->evaluation.facts.rules, &flags);
+    bool is_flawless = strcmp(outcome_status(outcome), "ok") == 0 && flags.count == 0 &&
+                       may_be_cached(batch, outcome);
+    strings_free(&flags);
+    return is_flawless && !batch->tests_checker;
+}
+
+/* No new outcome is accepted until the machine is known to work. */
+static bool check_host(const batch_t *batch, group_t *group, const submission_t *submission,
+                       problem_t *problem)
+{
+    const outcome_t *outcome = &submission->outcome;
+    if (outcome->kind == OUTCOME_HOST_BROKEN) {
+        return FAIL(problem, "%s", text_string(&outcome->log));
+    }
+    bool was_run = !submission->is_from_cache && outcome->kind != OUTCOME_MISSING;
+    if (group->host_is_proven || !was_run) {
+        return true;
+    }
+    group->host_is_proven = proves_the_host(batch, outcome) ||
+                            self_test_passes(batch->workspace, "self-test", &batch->params,
+                                             build_needed(batch), problem);
+    return group->host_is_proven;
+}
+
+static bool finish_task(const batch_t *batch, group_t *group, task_t *task, problem_t *problem)
 {
     submission_t *submission = task->submission;
-    bool ok = submission->outcome.kind != OUTCOME_HOST_BROKEN ||
-              FAIL(problem, "%s", text_string(&submission->outcome.log));
-    if (batch->cache != NULL && !submission->is_from_cache &&
-        may_be_cached(batch, &submission->outcome)) {
+    bool ok = check_host(batch, group, submission, problem);
+    bool is_new_to_cache = batch->cache != NULL && !submission->is_from_cache;
+    if (ok && is_new_to_cache && may_be_cached(batch, &submission->outcome)) {
         char *path = cache_path(batch, submission);
         ok = outcome_save(&submission->outcome, task->key, path, problem);
         free(path);
@@ -342,34 +379,42 @@ static bool has_worker_ended(const task_t *task)
 }
 
 /* Waits for one worker to end, and finishes its task unless that must still be timed. */
-static bool wait_for_worker(const batch_t *batch, task_t *tasks, size_t count, problem_t *problem)
+static bool wait_for_worker(const batch_t *batch, group_t *group, problem_t *problem)
 {
     for (;;) {
-        for (task_t *task = tasks; task < tasks + count; task++) {
+        for (task_t *task = group->tasks; task < group->tasks + group->size; task++) {
             if (task->submission != NULL && has_worker_ended(task)) {
                 collect_outcome(task);
                 return needs_timing(batch, &task->submission->outcome) ||
-                       finish_task(batch, task, problem);
+                       finish_task(batch, group, task, problem);
             }
         }
         usleep(2000);
     }
 }
 
+static task_t *find_free_task(const group_t *group)
+{
+    for (task_t *task = group->tasks; task < group->tasks + group->size; task++) {
+        if (task->submission == NULL) {
+            return task;
+        }
+    }
+    return NULL;
+}
+
 /*
  * Checks submissions from `*next` on, until every place in the group holds one that is waiting to
- * be timed. Then it times them. After a failure it only waits for the running workers.
+ * be timed. After a failure it starts no more, but still waits for the workers that are running.
  */
-static bool run_group(const batch_t *batch, submissions_t *submissions, size_t *next, task_t *tasks,
-                      size_t group_size, problem_t *problem)
+static bool check_group(const batch_t *batch, group_t *group, submissions_t *submissions,
+                        size_t *next, problem_t *problem)
 {
     bool ok = true;
-    for (unsigned running = 0;;) {
-        task_t *task = tasks;
-        while (task < tasks + group_size && task->submission != NULL) {
-            task++;
-        }
-        bool has_room = task < tasks + group_size && running < batch->workers;
+    unsigned running = 0;
+    for (;;) {
+        task_t *task = find_free_task(group);
+        bool has_room = task != NULL && running < batch->workers;
         if (ok && has_room && *next < submissions->count) {
             *task = (task_t){.submission = &submissions->items[*next]};
             progress_show("checking %zu of %zu: %s", *next + 1, submissions->count,
@@ -378,36 +423,34 @@ static bool run_group(const batch_t *batch, submissions_t *submissions, size_t *
                 start_worker(batch, task);
                 running++;
             } else {
-                ok = finish_task(batch, task, problem);
+                ok = finish_task(batch, group, task, problem);
             }
         } else if (running > 0) {
-            ok = wait_for_worker(batch, tasks, group_size, problem) && ok;
+            ok = wait_for_worker(batch, group, problem) && ok;
             running--;
         } else {
-            break;
+            return ok;
         }
     }
-    for (task_t *task = tasks; task < tasks + group_size; task++) {
-        if (task->submission != NULL && ok) {
-            progress_show("timing %s", task->submission->name);
-            time_alone(batch, task);
-            ok = finish_task(batch, task, problem);
-        }
-        builder_close(&task->builder);
-    }
-    return ok;
 }
 
 bool batch_run(const batch_t *batch, submissions_t *submissions, problem_t *problem)
 {
-    size_t group_size = (size_t)batch->workers * GROUP_PER_WORKER;
-    task_t *tasks = new_array(group_size, sizeof *tasks);
-    bool ok = self_test_passes(batch->workspace, "self-test", &batch->params, build_needed(batch),
-                               problem);
+    group_t group = {.size = (size_t)batch->workers * GROUP_PER_WORKER};
+    group.tasks = new_array(group.size, sizeof(task_t));
+    bool ok = true;
     for (size_t next = 0; ok && next < submissions->count;) {
-        ok = run_group(batch, submissions, &next, tasks, group_size, problem);
+        ok = check_group(batch, &group, submissions, &next, problem);
+        for (task_t *task = group.tasks; task < group.tasks + group.size; task++) {
+            if (ok && task->submission != NULL) {
+                progress_show("timing %s", task->submission->name);
+                time_alone(batch, task);
+                ok = finish_task(batch, &group, task, problem);
+            }
+            builder_close(&task->builder);
+        }
     }
-    free(tasks);
+    free(group.tasks);
     progress_clear();
     return ok;
 }

@@ -34,7 +34,7 @@ typedef struct {
     void *context;
 } batch_t;
 
-/* Fills in each outcome. It fails if the self-test does, whether at the start or later. */
+/* Fills in each outcome. It stops and fails if the self-test shows that the machine is broken. */
 bool batch_run(const batch_t *batch, submissions_t *submissions, problem_t *problem);
 
 #endif

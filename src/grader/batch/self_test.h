@@ -2,8 +2,9 @@
  * self_test.h - telling the machine's faults from a student's.
  *
  * A full disk or a missing assembler looks just like a file that does not compile. So an allocator
- * that is known to be right goes through the same steps as a submission. This is done before any
- * grading, and again after each failure that the machine could have caused.
+ * that is known to be right goes through the same steps as a submission. This is done after each
+ * failure that the machine could have caused, and before any other failure is believed, unless a
+ * student's allocator has already passed.
  */
 #ifndef GRADER_SELF_TEST_H
 #define GRADER_SELF_TEST_H
