@@ -18,8 +18,8 @@ typedef struct {
     bool by_trace, no_sandbox;
 } settings_t;
 
-static void add_submission(submissions_t *submissions, const char *path, const char *name,
-                           const char *policy, const char *defines)
+static void add_variant(submissions_t *submissions, const char *path, const char *name,
+                        const char *policy, const char *defines)
 {
     source_t source = {new_string("%s", path), folder_of(path), true};
     submission_t *submission =
@@ -32,8 +32,8 @@ static void add_submission(submissions_t *submissions, const char *path, const c
  *
  *   mlab compare: "best fit, FIFO" -DFIT=BEST -DORDER=FIFO
  */
-static size_t add_variants(submissions_t *submissions, const char *path, const char *name,
-                           const char *code)
+static size_t add_named_variants(submissions_t *submissions, const char *path, const char *name,
+                                 const char *code)
 {
     static const char mark[] = "mlab compare: \"";
     size_t count = 0;
@@ -50,7 +50,7 @@ static size_t add_variants(submissions_t *submissions, const char *path, const c
                 text_printf(&defines, " %s", words.items[i]);
             }
         }
-        add_submission(submissions, path, name, policy, text_string(&defines));
+        add_variant(submissions, path, name, policy, text_string(&defines));
         count++;
         text_free(&defines);
         strings_free(&words);
@@ -60,49 +60,78 @@ static size_t add_variants(submissions_t *submissions, const char *path, const c
     return count;
 }
 
-/* A file has a policy if it tests that macro, and does not set it for itself. */
-static bool obeys(const char *code, const char *macro)
+/* Whether -D would change the macro: the file uses it, and defines it at most as a default. */
+static bool can_be_set(const char *code, const char *macro)
 {
     char *definition = new_string("#define %s", macro), *fallback = new_string("#ifndef %s", macro);
-    bool obeyed = strstr(code, macro) != NULL &&
-                  (strstr(code, definition) == NULL || strstr(code, fallback) != NULL);
+    bool is_fixed = strstr(code, definition) != NULL && strstr(code, fallback) == NULL;
     free(fallback);
     free(definition);
-    return obeyed;
+    return strstr(code, macro) != NULL && !is_fixed;
 }
 
-static bool add_policies(submissions_t *submissions, const strings_t *paths, size_t index,
-                         problem_t *problem)
+/* A file that tests FIRST_FIT with #ifdef would take -DFIRST_FIT=0 for first fit. */
+static void add_fit_policies(submissions_t *submissions, const char *path, const char *name,
+                             const char *code)
+{
+    if (!can_be_set(code, "FIRST_FIT") || strstr(code, "#ifdef FIRST_FIT") != NULL) {
+        add_variant(submissions, path, name, "", "");
+        return;
+    }
+    add_variant(submissions, path, name, ", first fit", "-DFIRST_FIT=1");
+    if (can_be_set(code, "NEXT_FIT")) {
+        add_variant(submissions, path, name, ", next fit", "-DNEXT_FIT=1");
+    }
+    add_variant(submissions, path, name, ", best fit", "-DFIRST_FIT=0");
+}
+
+static bool add_file(submissions_t *submissions, const strings_t *paths, size_t index,
+                     problem_t *problem)
 {
     const char *path = paths->items[index], *name = base_name(path);
     for (size_t i = 0; i < index; i++) {
-        name = strcmp(base_name(paths->items[i]), base_name(path)) == 0 ? path : name;
+        if (strcmp(base_name(paths->items[i]), base_name(path)) == 0) {
+            name = path; /* to tell it from the earlier file of that name */
+        }
     }
     text_t text = {0};
     bool ok = read_file(path, MAX_SOURCE_BYTES, &text, problem);
     const char *code = text_string(&text);
-    size_t variants = add_variants(submissions, path, name, code);
+    size_t variants = add_named_variants(submissions, path, name, code);
     if (variants > MOST_VARIANTS) {
         ok = FAIL(problem, "%s names more than %d variants; put some of them in a second file",
                   path, MOST_VARIANTS);
     }
-    bool names_its_variants = variants > 0;
-    if (!names_its_variants && obeys(code, "FIRST_FIT") &&
-        strstr(code, "#ifdef FIRST_FIT") == NULL) {
-        add_submission(submissions, path, name, ", first fit", "-DFIRST_FIT=1");
-        if (obeys(code, "NEXT_FIT")) {
-            add_submission(submissions, path, name, ", next fit", "-DNEXT_FIT=1");
-        }
-        add_submission(submissions, path, name, ", best fit", "-DFIRST_FIT=0");
-    } else if (!names_its_variants) {
-        add_submission(submissions, path, name, "", "");
+    if (variants == 0) {
+        add_fit_policies(submissions, path, name, code);
     }
     text_free(&text);
     return ok;
 }
 
-static bool publish(const batch_t *batch, const submissions_t *submissions,
-                    const settings_t *settings, problem_t *problem)
+static bool write_comparison_page(const batch_t *batch, const submissions_t *submissions,
+                                  const char *path, problem_t *problem)
+{
+    strings_t left_out = {0};
+    bool ok = comparison_page(batch, submissions, path, &left_out, problem);
+    if (ok) {
+        text_t text = {0};
+        text_add(&text, "\nThe picture is in ");
+        text_add_visible(&text, path);
+        text_add(&text, ".\n");
+        for (size_t i = 0; i < left_out.count; i++) {
+            text_add(&text, "It has no room to draw the heaps of ");
+            text_add_visible(&text, left_out.items[i]);
+            text_add(&text, ".\n");
+        }
+        text_flush(&text, stderr);
+    }
+    strings_free(&left_out);
+    return ok;
+}
+
+static bool write_results(const batch_t *batch, const submissions_t *submissions,
+                          const settings_t *settings, problem_t *problem)
 {
     text_t text = {0}, csv = {0};
     comparison_table(batch, submissions, &text);
@@ -117,16 +146,8 @@ static bool publish(const batch_t *batch, const submissions_t *submissions,
             return false;
         }
     }
-    if (settings->html_path != NULL) {
-        if (!comparison_page(batch, submissions, settings->html_path, problem)) {
-            return false;
-        }
-        text_add(&text, "\nThe picture is in ");
-        text_add_visible(&text, settings->html_path);
-        text_add(&text, ".\n");
-        text_flush(&text, stderr);
-    }
-    return true;
+    return settings->html_path == NULL ||
+           write_comparison_page(batch, submissions, settings->html_path, problem);
 }
 
 static bool compare(const settings_t *settings, const strings_t *paths, const suite_t *suite,
@@ -144,7 +165,7 @@ static bool compare(const settings_t *settings, const strings_t *paths, const su
               (settings->csv_path == NULL || can_write(settings->csv_path, problem)) &&
               (settings->html_path == NULL || can_write(settings->html_path, problem));
     for (size_t i = 0; ok && i < paths->count; i++) {
-        ok = add_policies(&submissions, paths, i, problem);
+        ok = add_file(&submissions, paths, i, problem);
     }
     if (ok) {
         batch.history_ops = settings->html_path != NULL ? PAGE_MAX_OPS / submissions.count : 0;
@@ -152,13 +173,13 @@ static bool compare(const settings_t *settings, const strings_t *paths, const su
     }
     ok = ok && workspace_open(&workspace, !settings->no_sandbox, NULL, problem) &&
          batch_run(&batch, &submissions, problem) &&
-         publish(&batch, &submissions, settings, problem);
+         write_results(&batch, &submissions, settings, problem);
     workspace_close(&workspace);
     submissions_free(&submissions);
     return ok;
 }
 
-int command_compare(call_t *call)
+int command_compare(invocation_t *invocation)
 {
     settings_t settings = {.options = options_new()};
     const flag_t flags[] = {
@@ -179,9 +200,9 @@ int command_compare(call_t *call)
 
     int status = STATUS_USAGE;
     suite_t suite = {0};
-    if (read_command_line(call, &line, &status) &&
-        options_settle(&settings.options, call->argv0, &suite, &call->problem) &&
-        compare(&settings, &line.operands, &suite, &call->problem)) {
+    if (read_command_line(invocation, &line, &status) &&
+        options_settle(&settings.options, invocation->argv0, &suite, &invocation->problem) &&
+        compare(&settings, &line.operands, &suite, &invocation->problem)) {
         status = STATUS_OK;
     }
     suite_free(&suite);

@@ -27,7 +27,7 @@ static bool generate(const strings_t *operands, uint64_t seed, uint64_t ops, con
     return written;
 }
 
-int command_gen(call_t *call)
+int command_gen(invocation_t *invocation)
 {
     text_t about = {0};
     text_add(&about, "Writes a trace that frees all it allocates and fits a 20 MB heap. The same\n"
@@ -46,8 +46,8 @@ int command_gen(call_t *call)
     flags_add(&line, flags, LENGTH(flags));
 
     int status = STATUS_USAGE;
-    if (read_command_line(call, &line, &status) &&
-        generate(&line.operands, seed, ops, path, &call->problem)) {
+    if (read_command_line(invocation, &line, &status) &&
+        generate(&line.operands, seed, ops, path, &invocation->problem)) {
         status = STATUS_OK;
     }
     flags_free(&line);

@@ -27,20 +27,20 @@ typedef struct {
 
 typedef struct {
     grading_t grading;
-    size_t finished, total, passed, is_from_cache, courses_errors;
-} tally_t;
+    size_t finished, total, passed, from_cache, courses_errors;
+} progress_t;
 
 static bool on_finish(void *context, const submission_t *submission, problem_t *problem)
 {
-    tally_t *tally = context;
-    grade_t grade = grade_of(&tally->grading, submission);
-    tally->passed += strcmp(grade.status, "ok") == 0;
-    tally->is_from_cache += submission->is_from_cache;
-    tally->courses_errors += grade.is_courses_error;
+    progress_t *progress = context;
+    grade_t grade = grade_of(&progress->grading, submission);
+    progress->passed += strcmp(grade.status, "ok") == 0;
+    progress->from_cache += submission->is_from_cache;
+    progress->courses_errors += grade.is_courses_error;
 
     text_t line = {0};
-    text_printf(&line, "[%zu/%zu] ", ++tally->finished, tally->total);
-    text_printf(&line, grade.has_grade ? "%6.2f" : "  none", grade.mark);
+    text_printf(&line, "[%zu/%zu] ", ++progress->finished, progress->total);
+    text_printf(&line, grade.has_mark ? "%6.2f" : "  none", grade.mark);
     text_printf(&line, "  %-16s ", grade.status);
     text_add_visible(&line, submission->name);
     for (size_t i = 0; i < grade.flags.count; i++) {
@@ -52,17 +52,21 @@ static bool on_finish(void *context, const submission_t *submission, problem_t *
     }
     text_flush(&line, stderr);
     grade_free(&grade);
-    return grades_write_feedback(&tally->grading, submission, problem);
+    return grades_write_feedback(&progress->grading, submission, problem);
 }
 
-/* The lock lasts as long as the process: two graders would disturb each other's timing. */
+/*
+ * Two graders in one folder would disturb each other, so this takes a lock. The file is never
+ * closed, so that the lock lasts as long as the process.
+ */
 static bool prepare_output(const char *out, const char *cache, problem_t *problem)
 {
     char *feedback = join_path(out, "feedback"), *lock_path = join_path(cache, "lock");
     bool ok =
         make_folder(out, problem) && make_folder(feedback, problem) && make_folder(cache, problem);
     int lock = ok ? open(lock_path, O_RDWR | O_CREAT | O_CLOEXEC, 0666) : -1;
-    if (lock >= 0 && lockf(lock, F_TLOCK, 0) != 0 && lockf(lock, F_TEST, 0) != 0) {
+    bool is_taken = lock >= 0 && lockf(lock, F_TLOCK, 0) != 0 && lockf(lock, F_TEST, 0) != 0;
+    if (is_taken) {
         ok = FAIL(problem, "another mlab grade is writing to %s", out);
     }
     free(lock_path);
@@ -89,24 +93,26 @@ static void print_heading(const batch_t *batch, const download_t *download)
     sandbox_warn(batch->workspace->sandboxed);
 }
 
-static bool publish(const tally_t *tally, gradebook_t *gradebook, problem_t *problem)
+static bool write_results(const progress_t *progress, gradebook_t *gradebook, problem_t *problem)
 {
     text_t text = {0};
-    text_printf(&text, "Graded %zu submissions", tally->total);
-    if (tally->is_from_cache > 0) {
-        text_printf(&text, " (%zu unchanged since an earlier run)", tally->is_from_cache);
+    text_printf(&text, "Graded %zu submissions", progress->total);
+    if (progress->from_cache > 0) {
+        text_printf(&text, " (%zu unchanged since an earlier run)", progress->from_cache);
     }
-    text_printf(&text, "; %zu valid on every trace.\n", tally->passed);
-    bool ok = output_write(&tally->grading, gradebook, &text, problem);
+    text_printf(&text, "; %zu valid on every trace.\n", progress->passed);
+    bool ok = output_write(&progress->grading, gradebook, &text, problem);
     if (ok) {
         text_flush(&text, stdout);
     }
     text_free(&text);
-    return ok &&
-           (tally->courses_errors == 0 || FAIL(problem,
-                                               "config.h's MARK gives no mark for %zu of the "
-                                               "submissions. Correct it, run make, and grade again",
-                                               tally->courses_errors));
+    if (ok && progress->courses_errors > 0) {
+        return FAIL(problem,
+                    "config.h's MARK gives no mark for %zu of the submissions. Correct it, run "
+                    "make, and grade again",
+                    progress->courses_errors);
+    }
+    return ok;
 }
 
 static bool grade(const settings_t *settings, const suite_t *suite, problem_t *problem)
@@ -116,7 +122,7 @@ static bool grade(const settings_t *settings, const suite_t *suite, problem_t *p
     gradebook_t gradebook = {0};
     char *cache = join_path(settings->out, ".cache");
     suite_t siblings = settings->has_seed ? sibling_suite(suite, settings->seed) : (suite_t){0};
-    tally_t tally = {0};
+    progress_t progress = {0};
     batch_t batch = {
         .workspace = &workspace,
         .suite = suite,
@@ -130,7 +136,7 @@ static bool grade(const settings_t *settings, const suite_t *suite, problem_t *p
         .cache = cache,
         .ignore_cache = settings->fresh,
         .on_finish = on_finish,
-        .context = &tally,
+        .context = &progress,
     };
     gradebook_request_t request = settings->gradebook;
     request.has_formula = HAS_MARK;
@@ -145,10 +151,10 @@ static bool grade(const settings_t *settings, const suite_t *suite, problem_t *p
         output_clear(settings->out, settings->gradebook.path);
         print_heading(&batch, &download);
         batch.fingerprint = workspace_fingerprint(&workspace, settings->argv0);
-        tally = (tally_t){.grading = {settings->out, &batch, settings->options.scale},
-                          .total = download.submissions.count};
+        progress = (progress_t){.grading = {settings->out, &batch, settings->options.scale},
+                                .total = download.submissions.count};
         ok = batch_run(&batch, &download.submissions, problem) &&
-             publish(&tally, &gradebook, problem);
+             write_results(&progress, &gradebook, problem);
     }
     gradebook_free(&gradebook);
     workspace_close(&workspace);
@@ -158,8 +164,8 @@ static bool grade(const settings_t *settings, const suite_t *suite, problem_t *p
     return ok;
 }
 
-/* A command line is visible to every user of the machine, and a file need not be. */
-static bool settle_seed(settings_t *settings, problem_t *problem)
+/* --seed-file exists because every user of the machine can see a command line. */
+static bool read_seed(settings_t *settings, problem_t *problem)
 {
     text_t text = {0};
     settings->has_seed = settings->seed_text != NULL || settings->seed_file != NULL;
@@ -179,9 +185,8 @@ static bool settle_seed(settings_t *settings, problem_t *problem)
     return ok;
 }
 
-static bool settle(settings_t *settings, const strings_t *operands, problem_t *problem)
+static bool check_settings(settings_t *settings, const strings_t *operands, problem_t *problem)
 {
-    const gradebook_request_t *gradebook = &settings->gradebook;
     if (operands->count != 1 || settings->out == NULL) {
         return FAIL(problem, "the usage is: mlab grade DIR -o OUT");
     }
@@ -192,19 +197,17 @@ static bool settle(settings_t *settings, const strings_t *operands, problem_t *p
     if (settings->workers < 1 || settings->workers > MAX_WORKERS) {
         return FAIL(problem, "-j must be from 1 to %d", MAX_WORKERS);
     }
-    if (gradebook->path != NULL && gradebook->column == NULL) {
-        return FAIL(problem, "a gradebook takes both --gradebook EXPORT.csv and --column TITLE");
+    if (settings->deadline > 0) {
+        settings->options.params.deadline = clock_now() + settings->deadline;
     }
-    settings->options.params.deadline =
-        settings->deadline > 0 ? clock_now() + settings->deadline : 0;
-    return settle_seed(settings, problem) &&
+    return read_seed(settings, problem) &&
            (settings->naming_word == NULL ||
             naming_parse(settings->naming_word, &settings->naming, problem));
 }
 
-int command_grade(call_t *call)
+int command_grade(invocation_t *invocation)
 {
-    settings_t settings = {options_new(), call->argv0,
+    settings_t settings = {options_new(), invocation->argv0,
                            .workers = min_u64(os_processors(), MAX_WORKERS),
                            .naming = NAMING_COUNT};
     const flag_t flags[] = {
@@ -252,10 +255,10 @@ int command_grade(call_t *call)
 
     int status = STATUS_USAGE;
     suite_t suite = {0};
-    if (read_command_line(call, &line, &status) &&
-        settle(&settings, &line.operands, &call->problem) &&
-        options_settle(&settings.options, call->argv0, &suite, &call->problem) &&
-        grade(&settings, &suite, &call->problem)) {
+    if (read_command_line(invocation, &line, &status) &&
+        check_settings(&settings, &line.operands, &invocation->problem) &&
+        options_settle(&settings.options, invocation->argv0, &suite, &invocation->problem) &&
+        grade(&settings, &suite, &invocation->problem)) {
         status = STATUS_OK;
     }
     suite_free(&suite);

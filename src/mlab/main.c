@@ -7,7 +7,7 @@
 
 static const struct {
     const char *name;
-    int (*run)(call_t *call);
+    int (*run)(invocation_t *invocation);
     const char *summary;
 } commands[] = {
     {"gen", command_gen, "generate a trace from a pattern"},
@@ -20,6 +20,14 @@ static const struct {
     {"grade", command_grade, "grade a class"},
 #endif
 };
+
+bool read_command_line(invocation_t *invocation, command_line_t *line, int *status)
+{
+    flags_result_t result =
+        flags_read(line, invocation->argc, invocation->argv, &invocation->problem);
+    *status = result == FLAGS_HELP_PRINTED ? STATUS_OK : STATUS_USAGE;
+    return result == FLAGS_READ;
+}
 
 static void print_usage(FILE *stream)
 {
@@ -37,7 +45,9 @@ static int dispatch(int argc, char **argv)
         return STATUS_USAGE;
     }
     const char *name = argv[1];
-    if (strcmp(name, "-h") == 0 || strcmp(name, "--help") == 0 || strcmp(name, "help") == 0) {
+    bool asks_for_help =
+        strcmp(name, "-h") == 0 || strcmp(name, "--help") == 0 || strcmp(name, "help") == 0;
+    if (asks_for_help) {
         print_usage(stdout);
         return STATUS_OK;
     }
@@ -45,20 +55,20 @@ static int dispatch(int argc, char **argv)
         puts("malloclab " KIT_VERSION);
         return STATUS_OK;
     }
-    call_t call = {argv[0], argc - 1, argv + 1, {""}};
+    invocation_t invocation = {argv[0], argc - 1, argv + 1, {""}};
     for (size_t i = 0; i < LENGTH(commands); i++) {
         if (strcmp(name, commands[i].name) == 0) {
-            int status = commands[i].run(&call);
-            if (status == STATUS_USAGE && call.problem.text[0] != '\0') {
+            int status = commands[i].run(&invocation);
+            if (status == STATUS_USAGE && invocation.problem.text[0] != '\0') {
                 char *program = new_string("mlab %s", name);
-                complain(program, call.problem.text);
+                complain(program, invocation.problem.text);
                 free(program);
             }
             return status;
         }
     }
-    describe_problem(&call.problem, "unknown command \"%s\"; `mlab -h` lists them", name);
-    complain("mlab", call.problem.text);
+    describe_problem(&invocation.problem, "unknown command \"%s\"; `mlab -h` lists them", name);
+    complain("mlab", invocation.problem.text);
     return STATUS_USAGE;
 }
 

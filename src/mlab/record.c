@@ -42,25 +42,26 @@ static bool is_static(const char *path)
 static bool check_program(const char *name, problem_t *problem)
 {
     char *path = find_program(name);
-    bool ok = path != NULL || FAIL(problem, "cannot find a program called %s", name);
-    ok =
-        ok && (!is_static(path) || FAIL(problem,
-                                        "%s is statically linked, so its malloc cannot be watched; "
-                                        "record a dynamically linked build",
-                                        name));
+    if (path == NULL) {
+        return FAIL(problem, "cannot find a program called %s", name);
+    }
+    bool ok = !is_static(path) || FAIL(problem,
+                                       "%s is statically linked, so its malloc cannot be watched; "
+                                       "record a dynamically linked build",
+                                       name);
     free(path);
     return ok;
 }
 
-static pid_t running;
+static pid_t program_pid;
 
-static void pass_on(int signal_number)
+static void forward_signal(int signal_number)
 {
-    kill(running, signal_number);
+    kill(program_pid, signal_number);
 }
 
-static _Noreturn void become_program(char **argv, const char *shim, const char *folder,
-                                     uint64_t max_ops)
+static _Noreturn void exec_program(char **argv, const char *shim, const char *folder,
+                                   uint64_t max_ops)
 {
     const char *earlier = getenv("LD_PRELOAD");
     setenv("LD_PRELOAD", earlier != NULL ? new_string("%s:%s", shim, earlier) : shim, 1);
@@ -72,7 +73,7 @@ static _Noreturn void become_program(char **argv, const char *shim, const char *
     _exit(127);
 }
 
-/* Ctrl-C is for the program: its trace is still to be written. */
+/* We ignore Ctrl-C meanwhile, so that the trace is still written if the user stops the program. */
 static bool run_program(char **argv, const char *folder, uint64_t max_ops, int *wait_status,
                         problem_t *problem)
 {
@@ -80,15 +81,15 @@ static bool run_program(char **argv, const char *folder, uint64_t max_ops, int *
     bool ok = (strpbrk(shim, " :") == NULL ||
                FAIL(problem, "the loader cannot take a space or colon in TMPDIR")) &&
               write_file(shim, embedded_shim[0].data, embedded_shim[0].size, problem) &&
-              ((running = fork()) >= 0 || FAIL(problem, "cannot fork: %s", strerror(errno)));
-    if (ok && running == 0) {
-        become_program(argv, shim, folder, max_ops);
+              ((program_pid = fork()) >= 0 || FAIL(problem, "cannot fork: %s", strerror(errno)));
+    if (ok && program_pid == 0) {
+        exec_program(argv, shim, folder, max_ops);
     }
     if (ok) {
         signal(SIGINT, SIG_IGN);
         signal(SIGQUIT, SIG_IGN);
-        signal(SIGTERM, pass_on);
-        *wait_status = wait_for(running);
+        signal(SIGTERM, forward_signal);
+        *wait_status = wait_for(program_pid);
         signal(SIGINT, SIG_DFL);
         signal(SIGQUIT, SIG_DFL);
         signal(SIGTERM, SIG_DFL);
@@ -100,8 +101,8 @@ static bool run_program(char **argv, const char *folder, uint64_t max_ops, int *
 /* ---- Choosing a process ---- */
 
 /*
- * The index of the busiest process that matches `wanted` (a name, a number in the
- * list, or NULL for any); or the count, if none does.
+ * Returns the index of the busiest process that matches `wanted`, or the count if none does.
+ * `wanted` is a name, a number in the printed list, or NULL for any process.
  */
 static size_t choose_log(const recording_t *recording, const char *wanted)
 {
@@ -110,9 +111,12 @@ static size_t choose_log(const recording_t *recording, const char *wanted)
     size_t best = recording->count;
     for (size_t i = 0; i < recording->count; i++) {
         const process_log_t *log = &recording->logs[i];
-        bool matches =
-            by_number ? number == i + 1 : wanted == NULL || strcmp(log->name, wanted) == 0;
-        if (matches && (best == recording->count || log->events > recording->logs[best].events)) {
+        bool matches = wanted == NULL || strcmp(log->name, wanted) == 0;
+        if (by_number) {
+            matches = number == i + 1;
+        }
+        bool is_busiest = best == recording->count || log->events > recording->logs[best].events;
+        if (matches && is_busiest) {
             best = i;
         }
     }
@@ -134,7 +138,7 @@ static void list_processes(const recording_t *recording, size_t chosen, text_t *
     text_add(text, recording->count > MOST_TO_LIST ? "    (and more)\n" : "");
 }
 
-static bool save_trace(const process_log_t *log, const settings_t *settings, text_t *said,
+static bool save_trace(const process_log_t *log, const settings_t *settings, text_t *message,
                        problem_t *problem)
 {
     bool cut = false;
@@ -143,30 +147,31 @@ static bool save_trace(const process_log_t *log, const settings_t *settings, tex
                FAIL(problem, "%s allocated nothing, so there is no trace to write", log->name)) &&
               trace_write(&trace, settings->path, problem);
     if (ok) {
-        text_add(said, "mlab record: recorded ");
-        text_add_visible(said, log->name);
-        text_printf(said, " (pid %" PRIu64 ") in ", log->pid);
-        text_add_visible(said, settings->path);
-        text_printf(said, ": %zu ops%s, with a peak of ", trace.op_count,
+        text_add(message, "mlab record: recorded ");
+        text_add_visible(message, log->name);
+        text_printf(message, " (pid %" PRIu64 ") in ", log->pid);
+        text_add_visible(message, settings->path);
+        text_printf(message, ": %zu ops%s, with a peak of ", trace.op_count,
                     cut ? " (cut short by --max-ops)" : "");
-        text_add_size(said, trace.peak_bytes);
-        text_add(said, trace.peak_bytes > trace_heap_limit(&trace) / 2
-                           ? "; replaying it may need --heap-max\n"
-                           : "\n");
+        text_add_size(message, trace.peak_bytes);
+        if (trace.peak_bytes > trace_heap_limit(&trace) / 2) {
+            text_add(message, "; replaying it may need --heap-max");
+        }
+        text_add(message, "\n");
     }
     trace_free(&trace);
     return ok;
 }
 
-/* A program that allocates nothing has still run as it should, so that is only said. */
+/* A program that allocates nothing gets a message, but that is not a failure. */
 static bool save_recording(const char *folder, const settings_t *settings, problem_t *problem)
 {
     recording_t recording = recording_open(folder);
     size_t chosen = choose_log(&recording, settings->process);
     bool found = chosen < recording.count, saved = false;
-    text_t said = {0};
+    text_t message = {0};
     if (recording.count > (found ? 1 : 0)) {
-        list_processes(&recording, chosen, &said);
+        list_processes(&recording, chosen, &message);
     }
     if (recording.count == 0) {
         describe_problem(problem, "nothing was recorded: the program may be static, set-uid or "
@@ -174,9 +179,9 @@ static bool save_recording(const char *folder, const settings_t *settings, probl
     } else if (!found) {
         describe_problem(problem, "no process matches --process %s", settings->process);
     } else {
-        saved = save_trace(&recording.logs[chosen], settings, &said, problem);
+        saved = save_trace(&recording.logs[chosen], settings, &message, problem);
     }
-    text_flush(&said, stderr);
+    text_flush(&message, stderr);
     bool idle = found && recording.logs[chosen].events == 0;
     if (idle) {
         complain("mlab record", problem->text);
@@ -185,7 +190,7 @@ static bool save_recording(const char *folder, const settings_t *settings, probl
     return saved || idle;
 }
 
-static int end_as_it_did(int wait_status)
+static int exit_as_the_program_did(int wait_status)
 {
     if (WIFSIGNALED(wait_status)) {
         setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
@@ -204,10 +209,14 @@ static bool check_settings(const settings_t *settings, const strings_t *command,
     if (max_ops < 2 || max_ops > TRACE_MAX_OPS) {
         return FAIL(problem, "--max-ops must be from 2 to %d", TRACE_MAX_OPS);
     }
+    if (!os_has_elf()) {
+        return FAIL(problem,
+                    "recording needs LD_PRELOAD and ELF programs, which this system does not have");
+    }
     return can_write(settings->path, problem) && check_program(command->items[0], problem);
 }
 
-int command_record(call_t *call)
+int command_record(invocation_t *invocation)
 {
     settings_t settings = {.conversion = {.max_ops = DEFAULT_MAX_OPS}};
     const flag_t flags[] = {
@@ -231,21 +240,18 @@ int command_record(call_t *call)
 
     int status = STATUS_USAGE, wait_status = 0;
     scratch_t scratch = {0};
-    problem_t *problem = &call->problem;
-    bool recorded =
-        read_command_line(call, &line, &status) &&
-        check_settings(&settings, &line.operands, problem) &&
-        (os_has_elf() ||
-         FAIL(problem,
-              "recording needs LD_PRELOAD and ELF programs, which this system does not have")) &&
-        scratch_open(&scratch, problem) &&
-        run_program(line.operands.items, scratch.path, settings.conversion.max_ops, &wait_status,
-                    problem) &&
-        save_recording(scratch.path, &settings, problem);
+    problem_t *problem = &invocation->problem;
+    bool recorded = read_command_line(invocation, &line, &status) &&
+                    check_settings(&settings, &line.operands, problem) &&
+                    scratch_open(&scratch, problem) &&
+                    run_program(line.operands.items, scratch.path, settings.conversion.max_ops,
+                                &wait_status, problem) &&
+                    save_recording(scratch.path, &settings, problem);
     scratch_close(&scratch);
     flags_free(&line);
-    if (recorded) {
-        problem->text[0] = '\0';
+    if (!recorded) {
+        return status;
     }
-    return recorded ? end_as_it_did(wait_status) : status;
+    problem->text[0] = '\0'; /* the program's status may be 2, and main must not print this then */
+    return exit_as_the_program_did(wait_status);
 }

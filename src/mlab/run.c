@@ -23,19 +23,19 @@ static int report_no_build(const options_t *options)
 }
 
 typedef struct {
-    call_t *call;
+    invocation_t *invocation;
     char *path;
     const options_t *options;
     const suite_t *suite;
     text_t defines; /* " -DA=1 -DB" */
     const strings_t *macros;
     bool sandboxed;
-} request_to_run_t;
+} run_request_t;
 
-static text_t command_to_run_again(const request_to_run_t *request)
+static text_t command_to_run_again(const run_request_t *request)
 {
     text_t command = {0};
-    text_add_shell_word(&command, request->call->argv0);
+    text_add_shell_word(&command, request->invocation->argv0);
     text_add(&command, " run ");
     text_add_shell_word(&command, request->path);
     for (size_t i = 0; i < request->macros->count; i++) {
@@ -46,23 +46,30 @@ static text_t command_to_run_again(const request_to_run_t *request)
     return command;
 }
 
-/* gdb needs an mdriver, which can be made only where mlab stands in the kit's own folder. */
-static void add_commands_to_debug(const request_to_run_t *request, text_t *build, text_t *debuggee)
+/*
+ * gdb needs an mdriver, and that can be made only if the kit's source is here or beside mlab. If it
+ * is neither, both commands stay empty.
+ */
+static void add_commands_to_debug(const run_request_t *request, text_t *build, text_t *debuggee)
 {
-    char *program = os_program_path(request->call->argv0),
+    char *program = os_program_path(request->invocation->argv0),
          *home = folder_of(program != NULL ? program : ".");
     char *driver = join_path(home, "mdriver.c"), *file = realpath(request->path, NULL);
     bool is_here =
         same_file(home, ".") || (is_file("mdriver.c") && is_file("src/compat/compile.sh"));
     if (file != NULL && (is_here || is_file(driver))) {
         driver[strlen(driver) - strlen(".c")] = '\0';
-        text_add_shell_word(debuggee, is_here ? "./mdriver" : driver);
-        text_add(build, is_here ? "make" : "make -C ");
-        if (!is_here) {
+        if (is_here) {
+            text_add(debuggee, "./mdriver");
+            text_add(build, "make mdriver MM=");
+            text_add_shell_word(build, request->path);
+        } else {
+            text_add_shell_word(debuggee, driver);
+            text_add(build, "make -C ");
             text_add_shell_word(build, home);
+            text_add(build, " mdriver MM=");
+            text_add_shell_word(build, file);
         }
-        text_add(build, " mdriver MM=");
-        text_add_shell_word(build, is_here ? request->path : file);
         if (request->macros->count > 0) {
             text_add(build, " CFLAGS=");
             char *flags = new_string("-O2%s", request->defines.data);
@@ -79,7 +86,7 @@ static void add_commands_to_debug(const request_to_run_t *request, text_t *build
     free(program);
 }
 
-static int run_built(builder_t *builder, const request_to_run_t *request)
+static int run_built(builder_t *builder, const run_request_t *request)
 {
     text_t again = command_to_run_again(request), build = {0}, debuggee = {0};
     add_commands_to_debug(request, &build, &debuggee);
@@ -101,18 +108,20 @@ static int run_built(builder_t *builder, const request_to_run_t *request)
     return status;
 }
 
-/* Hundreds of lines of warnings would bury the report. Those that most often mean a bug are kept.
+/*
+ * Hundreds of lines of warnings would bury the report. If there are many, only the kinds that most
+ * often mean a bug are shown.
  */
-static void add_compiler_output(text_t *text, const char *output, bool may_abridge)
+static void add_compiler_output(text_t *text, const char *output, bool may_shorten)
 {
     enum { FEW_LINES = 8, MOST_KEPT = 3 };
-    static const char *const worst[] = {"uninitialized", "return-type", "implicit-function"};
+    static const char *const serious[] = {"uninitialized", "return-type", "implicit-function"};
     text_t kept = {0};
     size_t lines = 0, kept_count = 0;
     for (const char *at = output; *at != '\0'; lines++) {
         char *line = new_string("%.*s", (int)strcspn(at, "\n"), at);
-        for (size_t i = 0; i < LENGTH(worst) && kept_count < MOST_KEPT; i++) {
-            if (strstr(line, "warning: ") != NULL && strstr(line, worst[i]) != NULL) {
+        for (size_t i = 0; i < LENGTH(serious) && kept_count < MOST_KEPT; i++) {
+            if (strstr(line, "warning: ") != NULL && strstr(line, serious[i]) != NULL) {
                 text_printf(&kept, "%s\n", line);
                 kept_count++;
                 break;
@@ -121,20 +130,20 @@ static void add_compiler_output(text_t *text, const char *output, bool may_abrid
         at += strlen(line) + (at[strlen(line)] == '\n');
         free(line);
     }
-    bool abridges = may_abridge && lines > FEW_LINES;
-    text_add_indented(text, "cc| ", abridges ? text_string(&kept) : output);
-    if (abridges) {
+    bool is_shortened = may_shorten && lines > FEW_LINES;
+    text_add_indented(text, "cc| ", is_shortened ? text_string(&kept) : output);
+    if (is_shortened) {
         text_printf(text, "The compiler printed %zu lines of warnings; -V shows them all.\n",
                     lines);
     }
     text_free(&kept);
 }
 
-static int build_and_run(builder_t *builder, const request_to_run_t *request)
+static int build_and_run(builder_t *builder, const run_request_t *request)
 {
-    problem_t *problem = &request->call->problem;
+    problem_t *problem = &request->invocation->problem;
     bool built = builder_build(builder);
-    if (!built && !self_test_passes(builder->workspace, "canary", &request->options->params,
+    if (!built && !self_test_passes(builder->workspace, "self-test", &request->options->params,
                                     BUILD_PLAIN, problem)) {
         return STATUS_USAGE;
     }
@@ -160,12 +169,12 @@ static int build_and_run(builder_t *builder, const request_to_run_t *request)
     return status;
 }
 
-static int run(request_to_run_t request)
+static int run(run_request_t request)
 {
     for (size_t i = 0; i < request.macros->count; i++) {
         text_printf(&request.defines, " -D%s", request.macros->items[i]);
     }
-    problem_t *problem = &request.call->problem;
+    problem_t *problem = &request.invocation->problem;
     source_t source = {request.path, folder_of(request.path), true};
     workspace_t workspace = {0};
     builder_t builder = {0};
@@ -183,7 +192,7 @@ static int run(request_to_run_t request)
     return status;
 }
 
-int command_run(call_t *call)
+int command_run(invocation_t *invocation)
 {
     options_t options = options_new();
     strings_t macros = {0};
@@ -205,11 +214,12 @@ int command_run(call_t *call)
 
     int status = STATUS_USAGE;
     suite_t suite = {0};
-    if (read_command_line(call, &line, &status) &&
-        (line.operands.count == 1 || FAIL(&call->problem, "name one allocator: mlab run FILE.c")) &&
-        options_settle(&options, call->argv0, &suite, &call->problem)) {
-        status = run((request_to_run_t){
-            call, line.operands.items[0], &options, &suite, {0}, &macros, !no_sandbox});
+    if (read_command_line(invocation, &line, &status) &&
+        (line.operands.count == 1 ||
+         FAIL(&invocation->problem, "name one allocator: mlab run FILE.c")) &&
+        options_settle(&options, invocation->argv0, &suite, &invocation->problem)) {
+        status = run((run_request_t){
+            invocation, line.operands.items[0], &options, &suite, {0}, &macros, !no_sandbox});
     }
     suite_free(&suite);
     flags_free(&line);

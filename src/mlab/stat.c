@@ -17,22 +17,26 @@ typedef struct {
     uint64_t ops_of_kind[4];
     histogram_t sizes, lifetimes;
     uint64_t never_freed, most_blocks;
-    uint64_t live[CHART_WIDTH]; /* the most in each stretch of the trace */
+    uint64_t live[CHART_WIDTH]; /* the most live bytes in each column's part of the trace */
     size_t columns;
 } statistics_t;
 
-static void count(histogram_t *histogram, uint64_t value)
+static void add_value(histogram_t *histogram, uint64_t value)
 {
-    histogram->counts[value <= 1 ? 0 : 64 - __builtin_clzll(value - 1)]++;
+    int bucket = 0;
+    while (bucket < 64 && (UINT64_C(1) << bucket) < value) {
+        bucket++;
+    }
+    histogram->counts[bucket]++;
     histogram->total++;
 }
 
-static statistics_t gather(const trace_t *trace)
+static statistics_t gather_statistics(const trace_t *trace)
 {
     statistics_t stats = {.columns = (size_t)min_u64(trace->op_count, CHART_WIDTH)};
     struct {
         uint64_t size;
-        size_t born; /* the op, plus 1; 0 in an empty slot */
+        size_t born; /* the number of the op that allocated it, from 1; 0 if it is not live */
     } *blocks = new_array(trace->slot_count, sizeof *blocks);
     uint64_t live = 0;
     for (size_t i = 0; i < trace->op_count; i++) {
@@ -41,11 +45,13 @@ static statistics_t gather(const trace_t *trace)
         size_t *born = &blocks[op.slot].born;
         stats.ops_of_kind[op.kind]++;
         if (!dies) {
-            count(&stats.sizes, op.size);
-            stats.never_freed += *born == 0;
-            *born = *born == 0 ? i + 1 : *born;
+            add_value(&stats.sizes, op.size);
+            if (*born == 0) {
+                stats.never_freed++;
+                *born = i + 1;
+            }
         } else if (*born != 0) {
-            count(&stats.lifetimes, i + 1 - *born);
+            add_value(&stats.lifetimes, i + 1 - *born);
             stats.never_freed--;
             *born = 0;
         }
@@ -70,8 +76,12 @@ static void add_histogram(text_t *text, const char *title, const histogram_t *hi
             last = bucket;
         }
     }
-    text_printf(text, "\n%s\n%s", title, tallest == 0 ? "  (none)\n" : "");
-    for (int bucket = first; tallest > 0 && bucket <= last; bucket++) {
+    text_printf(text, "\n%s\n", title);
+    if (tallest == 0) {
+        text_add(text, "  (none)\n");
+        return;
+    }
+    for (int bucket = first; bucket <= last; bucket++) {
         uint64_t here = histogram->counts[bucket];
         text_printf(text, "  up to %-11" PRIu64 " %9" PRIu64 " %5.1f%% ",
                     bucket < 64 ? UINT64_C(1) << bucket : UINT64_MAX, here,
@@ -109,7 +119,7 @@ static void print_statistics(const trace_t *trace)
                                           "header in CS:APP's 2016 layout"};
     static const char *const uses[] = {"counts only for correctness", "counts for space and speed",
                                        "counts only for space", "counts only for speed"};
-    statistics_t stats = gather(trace);
+    statistics_t stats = gather_statistics(trace);
     const uint64_t *kinds = stats.ops_of_kind;
     text_t text = {0};
     text_add_visible(&text, trace->path);
@@ -134,7 +144,7 @@ static void print_statistics(const trace_t *trace)
     text_flush(&text, stdout);
 }
 
-int command_stat(call_t *call)
+int command_stat(invocation_t *invocation)
 {
     command_line_t line = {
         .usage = "mlab stat TRACE-OR-FOLDER...",
@@ -143,8 +153,8 @@ int command_stat(call_t *call)
     };
     int status = STATUS_USAGE;
     suite_t suite = {0};
-    if (read_command_line(call, &line, &status) &&
-        suite_load_paths(&line.operands, &suite, &call->problem)) {
+    if (read_command_line(invocation, &line, &status) &&
+        suite_load_paths(&line.operands, &suite, &invocation->problem)) {
         for (size_t i = 0; i < suite.count; i++) {
             fputs(i > 0 ? "\n" : "", stdout);
             print_statistics(&suite.traces[i]);

@@ -49,7 +49,7 @@ static bool write_siblings(const suite_t *suite, uint64_t seed, const char *fold
     return ok;
 }
 
-int command_vary(call_t *call)
+int command_vary(invocation_t *invocation)
 {
     uint64_t seed = 1;
     const char *folder = NULL;
@@ -68,10 +68,11 @@ int command_vary(call_t *call)
 
     int status = STATUS_USAGE;
     suite_t suite = {0};
-    if (read_command_line(call, &line, &status) &&
-        (folder != NULL || FAIL(&call->problem, "name a folder for the new traces with -o DIR")) &&
-        suite_load_paths(&line.operands, &suite, &call->problem) &&
-        write_siblings(&suite, seed, folder, &call->problem)) {
+    if (read_command_line(invocation, &line, &status) &&
+        (folder != NULL ||
+         FAIL(&invocation->problem, "name a folder for the new traces with -o DIR")) &&
+        suite_load_paths(&line.operands, &suite, &invocation->problem) &&
+        write_siblings(&suite, seed, folder, &invocation->problem)) {
         status = STATUS_OK;
     }
     suite_free(&suite);

@@ -27,6 +27,14 @@ test_every_fit_and_order_gets_a_row_and_lifo_agrees_with_mm() {
     done
 }
 
+test_the_page_says_which_traces_it_has_no_room_for() {
+    trace short.rep 'a 0 8' 'f 0'
+    awk 'BEGIN { for (i = 0; i <= 500000; i++) print "a 0 8\nf 0" }' >long.rep
+    exits 0 mlab compare "$TOP/mm.c" -f short.rep -f long.rep --scale work --html page.html
+    has err 'no room to draw the heaps of long.rep'
+    lacks err short.rep
+}
+
 test_bench_prints_ratios_with_their_spread() {
     [ -z "$SANITIZED" ] || skip "the peers cannot load beside a sanitizer"
     exits 0 build bench TRACES="$SHORT" REPEATS=2

@@ -1,7 +1,7 @@
 /*
- * unfinished.c - publishes a class of one, ann, whose speed the deadline kept from being measured.
- * A real run reaches that state only by the clock. It reads t.rep and export.csv, and writes
- * result/.
+ * unfinished.c - writes the results for a class of one, ann, whose speed the deadline kept from
+ * being measured. A real run reaches that state only by the clock. It reads t.rep and export.csv,
+ * and writes result/.
  */
 #include "base/files.h"
 #include "grader/marks/output.h"
@@ -13,7 +13,7 @@ int main(void)
     trace_t trace;
     EXPECT(trace_read("t.rep", &trace, &problem) && make_folder("result", &problem));
     const suite_t suite = {.traces = &trace, .count = 1, .description = "t.rep"};
-    const batch_t batch = {.workspace = &(workspace_t){0}, .suite = &suite};
+    const batch_t batch = {.workspace = &(workspace_t){.sandboxed = false}, .suite = &suite};
 
     download_t download = {.naming = NAMING_PLAIN};
     outcome_t *outcome =

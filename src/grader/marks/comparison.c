@@ -6,6 +6,7 @@
 #include "base/files.h"
 #include "judge/score.h"
 
+/* It pads by characters, not bytes: the later bytes of a UTF-8 character are not counted. */
 static void add_padded(text_t *text, const char *name, size_t width)
 {
     size_t start = text->length, shown = 0;
@@ -19,10 +20,12 @@ static void add_padded(text_t *text, const char *name, size_t width)
 static void add_failure(const batch_t *batch, const outcome_t *outcome, text_t *text)
 {
     const result_t *failed = first_failure(&outcome->evaluation);
+    if (outcome->kind == OUTCOME_NO_BUILD) {
+        text_add(text, "  failed: does not compile\n");
+        return;
+    }
     if (failed == NULL) {
-        text_printf(text, "  failed: %s\n",
-                    outcome->kind == OUTCOME_NO_BUILD ? "does not compile"
-                                                      : outcome_status(outcome));
+        text_printf(text, "  failed: %s\n", outcome_status(outcome));
         return;
     }
     text_printf(text, "  failed: %s, first on ", outcome_status(outcome));
@@ -86,6 +89,12 @@ void comparison_table(const batch_t *batch, const submissions_t *submissions, te
     }
 }
 
+/* 0 if the trace was not timed. */
+static double kops_on(const trace_t *trace, const result_t *result)
+{
+    return result->seconds > 0 ? (double)trace->op_count / 1000 / result->seconds : 0;
+}
+
 typedef enum { GRID_UTIL, GRID_KOPS, GRID_WORK } grid_t;
 
 static void add_cell(grid_t grid, const trace_t *trace, const result_t *result, text_t *text)
@@ -97,8 +106,7 @@ static void add_cell(grid_t grid, const trace_t *trace, const result_t *result, 
     } else if (grid == GRID_WORK) {
         add_figure(text, result->work > 0, 6, 1, work_per_op(trace, result));
     } else {
-        add_figure(text, result->seconds > 0, 6, 0,
-                   result->seconds > 0 ? (double)trace->op_count / 1000 / result->seconds : 0);
+        add_figure(text, result->seconds > 0, 6, 0, kops_on(trace, result));
     }
 }
 
@@ -143,8 +151,7 @@ static void add_trace_row(const submission_t *submission, const trace_t *trace,
                                                : statuses[result->status]);
     bool valid = result->status == TRACE_VALID, timed = valid && result->seconds > 0;
     text_add_csv_number(csv, valid, 4, utilization(trace, result));
-    text_add_csv_number(csv, timed, 1,
-                        timed ? (double)trace->op_count / 1000 / result->seconds : 0);
+    text_add_csv_number(csv, timed, 1, kops_on(trace, result));
     text_add_csv_number(csv, timed, 4, timed ? result->libc_seconds / result->seconds : 0);
     text_add(csv, ",,");
     text_add_csv_number(csv, valid && result->work > 0, 3, work_per_op(trace, result));
@@ -165,8 +172,7 @@ void comparison_csv(const batch_t *batch, const submissions_t *submissions, text
         text_add_csv_number(csv, score.has_util, 4, score.util);
         text_add_csv_number(csv, score.timed, 1, score.kops);
         text_add_csv_number(csv, score.timed, 4, score.ratio);
-        bool is_zero = submission->outcome.kind != OUTCOME_EVALUATED &&
-                       outcome_has_grade(&submission->outcome);
+        bool is_zero = submission->outcome.kind == OUTCOME_NO_BUILD;
         score_t relative = score_evaluation(evaluation, suite, SCALE_RELATIVE),
                 work = score_evaluation(evaluation, suite, SCALE_WORK);
         text_add_csv_number(csv, is_zero || score.has_index, 2, score.index);

@@ -1,5 +1,6 @@
 /* comparison_page.c - the page of `mlab compare`. */
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 
 #include "base/files.h"
@@ -57,9 +58,7 @@ static double spread_on(const batch_t *batch, const submissions_t *submissions, 
     return most - least;
 }
 
-/*
- * The ops are written once for a trace, as "heapN", and where each design put them as "placesN-D".
- */
+/* A trace's ops are written once, as "heapN". Where design D put the blocks is "placesN-D". */
 static void add_heaps(const batch_t *batch, const submissions_t *submissions, size_t trace,
                       size_t number, text_t *page)
 {
@@ -88,8 +87,12 @@ static void add_heaps(const batch_t *batch, const submissions_t *submissions, si
     }
 }
 
-/* As many traces as fit on a page, those on which the designs differ most first. */
-static strings_t add_traces(const batch_t *batch, const submissions_t *submissions, text_t *page)
+/*
+ * Adds as many traces as fit on the page, starting with those on which the designs differ most, and
+ * returns their names.
+ */
+static strings_t add_traces(const batch_t *batch, const submissions_t *submissions, text_t *page,
+                            strings_t *left_out)
 {
     const suite_t *suite = batch->suite;
     double *spreads = new_array(suite->count, sizeof(double));
@@ -100,25 +103,30 @@ static strings_t add_traces(const batch_t *batch, const submissions_t *submissio
     for (size_t room = batch->history_ops, turn = 0; turn < suite->count; turn++) {
         size_t best = 0;
         for (size_t t = 1; t < suite->count; t++) {
-            best = spreads[t] > spreads[best] ? t : best;
+            if (spreads[t] > spreads[best]) {
+                best = t;
+            }
         }
-        if (spreads[best] >= 0 && suite->traces[best].op_count <= room) {
-            room -= suite->traces[best].op_count;
+        const trace_t *trace = &suite->traces[best];
+        if (trace->op_count > room) {
+            strings_add(left_out, base_name(trace->path));
+        } else if (spreads[best] >= 0) {
+            room -= trace->op_count;
             add_heaps(batch, submissions, best, names.count, page);
-            strings_add(&names, base_name(suite->traces[best].path));
+            strings_add(&names, base_name(trace->path));
         }
-        spreads[best] = -1;
+        spreads[best] = -INFINITY; /* so that it is not the best again */
     }
     free(spreads);
     return names;
 }
 
 bool comparison_page(const batch_t *batch, const submissions_t *submissions, const char *path,
-                     problem_t *problem)
+                     strings_t *left_out, problem_t *problem)
 {
     text_t page = page_begin("compare");
     add_designs(batch, submissions, &page);
-    strings_t names = add_traces(batch, submissions, &page);
+    strings_t names = add_traces(batch, submissions, &page, left_out);
     page_begin_data(&page, "trace-names");
     json_add_strings(&page, &names);
     page_end_data(&page);

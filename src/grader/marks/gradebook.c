@@ -30,10 +30,11 @@ static bool scale_marks(gradebook_t *gradebook, double full, double points, cons
 }
 
 /*
- * A formula gives the very number that the course wants, so it is scaled only on request. A larger
- * column may have room for points given by hand. A smaller one is probably a mistake.
+ * A course's own formula gives the exact mark that the course wants, so it is scaled only on
+ * request. A column with a larger maximum may leave room for points given by hand. One with a
+ * smaller maximum is probably a mistake.
  */
-static bool keep_marks(gradebook_t *gradebook, double column, problem_t *problem)
+static bool leave_marks_unscaled(gradebook_t *gradebook, double column, problem_t *problem)
 {
     double full = gradebook->request.full_mark;
     if (column > 0 && full > column) {
@@ -81,7 +82,7 @@ static double read_maximum(gradebook_t *gradebook)
     return maximum;
 }
 
-static bool find_points(gradebook_t *gradebook, problem_t *problem)
+static bool choose_scaling(gradebook_t *gradebook, problem_t *problem)
 {
     const gradebook_request_t *request = &gradebook->request;
     double full = request->has_formula ? request->full_mark : 100, points = 0;
@@ -98,7 +99,7 @@ static bool find_points(gradebook_t *gradebook, problem_t *problem)
         points = read_maximum(gradebook);
     }
     if (request->has_formula) {
-        return keep_marks(gradebook, points, problem);
+        return leave_marks_unscaled(gradebook, points, problem);
     }
     if (points > 0) {
         return scale_marks(gradebook, full, points, "as the file says");
@@ -116,14 +117,15 @@ static bool has_any_match(const gradebook_t *gradebook, problem_t *problem)
         has_match |= gradebook->matches[row].kind != MATCH_NONE;
         has_sure_match |= gradebook->matches[row].kind == MATCH_SURE;
     }
-    /* Without that title, only agreement shows that it is the worksheet, in another language. */
+    /* A translated worksheet lacks that title, so we trust it only if some name agrees too. */
     if (gradebook->download->naming == NAMING_MOODLE &&
         !sheet_has_title(&gradebook->sheet, gradebook->sheet.id_column, "Identifier")) {
         return has_sure_match || FAIL(problem, NEEDS_WORKSHEET);
     }
-    const char *advice = gradebook->download->naming == NAMING_MOODLE
-                             ? "is it this assignment's grading worksheet?"
-                             : "is it this course's? --key names the column of ids";
+    const char *advice = "is it this course's? --key names the column of ids";
+    if (gradebook->download->naming == NAMING_MOODLE) {
+        advice = "is it this assignment's grading worksheet?";
+    }
     return has_match ||
            FAIL(problem, "no row of the gradebook has a submission's id, such as \"%s\"; %s",
                 id_of(gradebook->download->submissions.items), advice);
@@ -139,7 +141,7 @@ static bool read_export(gradebook_t *gradebook, problem_t *problem)
     gradebook->matches = match_rows(sheet, gradebook->download);
     for (size_t row = 0; row < sheet->csv.row_count; row++) {
         if (gradebook->matches[row].kind == MATCH_SURE) {
-            text_t *owners = &gradebook->owners[gradebook->matches[row].submission];
+            text_t *owners = &gradebook->owners[gradebook->matches[row].index];
             char *label = sheet_label(sheet, row);
             text_printf(owners, "%s%s", owners->length > 0 ? " and " : "", label);
             free(label);
@@ -149,24 +151,25 @@ static bool read_export(gradebook_t *gradebook, problem_t *problem)
 }
 
 /*
- * Autolab takes scores by their place after the email. Its own export has the total in between.
- * Some other gradebook says nothing of the lab's problems, and then the first is filled.
+ * Autolab imports scores by their position after the email, so we must know which of the lab's
+ * problems this is. Autolab's own export has a Total column between the email and the problems. Any
+ * other gradebook does not say, and then the first problem is filled.
  */
 static bool find_autolab_problem(gradebook_t *gradebook, problem_t *problem)
 {
     const sheet_t *sheet = &gradebook->sheet;
     const char *column = gradebook->request.column;
-    uint64_t number = 2;
     if (gradebook->request.path == NULL) {
-        bool ok = column == NULL ||
-                  (parse_number(column, &number) && number >= 2 && number <= MOST_AUTOLAB_PROBLEMS);
+        uint64_t number = 2;
+        bool is_a_number = column == NULL || parse_number(column, &number);
+        bool ok = is_a_number && number >= 2 && number <= MOST_AUTOLAB_PROBLEMS;
         gradebook->autolab_problem = (size_t)number - 1;
         return ok ||
                FAIL(problem,
                     "without Autolab's export as --gradebook, --column takes a number: 2 for the "
                     "lab's first problem, 3 for its second");
     }
-    size_t before = sheet->id_column;
+    size_t before = sheet->id_column; /* the column before the first problem */
     bool has_total = before != NO_COLUMN && sheet_has_title(sheet, before, "Email") &&
                      sheet_has_title(sheet, before + 1, "Total");
     bool is_in_autolabs_form = before == 0 && sheet->name_columns[0] == NO_COLUMN;
@@ -183,24 +186,32 @@ static bool find_autolab_problem(gradebook_t *gradebook, problem_t *problem)
 bool gradebook_open(gradebook_t *gradebook, gradebook_request_t request, const download_t *download,
                     problem_t *problem)
 {
-    assert(download->submissions.count > 0 && (request.path == NULL || request.column != NULL));
+    assert(download->submissions.count > 0);
     *gradebook = (gradebook_t){request, download,
                                .owners = new_array(download->submissions.count, sizeof(text_t))};
-    bool is_autolab = download->naming == NAMING_AUTOLAB;
-    bool needs_export = request.key != NULL || request.overwrite != NULL ||
-                        (!is_autolab && (request.column != NULL || request.points != NULL));
-    if (request.path == NULL && needs_export) {
+    bool is_autolab = download->naming == NAMING_AUTOLAB, has_export = request.path != NULL;
+
+    /* Without an export, --column and --points still mean something for autolab.csv. */
+    bool needs_export = request.key != NULL || request.overwrite != NULL;
+    if (!is_autolab) {
+        needs_export |= request.column != NULL || request.points != NULL;
+    }
+    if ((needs_export && !has_export) || (has_export && request.column == NULL)) {
         return FAIL(problem, "a gradebook takes both --gradebook EXPORT.csv and --column TITLE");
     }
-    return (request.path == NULL || read_export(gradebook, problem)) &&
-           (!is_autolab || find_autolab_problem(gradebook, problem)) &&
-           find_points(gradebook, problem);
+    if (has_export && !read_export(gradebook, problem)) {
+        return false;
+    }
+    if (is_autolab && !find_autolab_problem(gradebook, problem)) {
+        return false;
+    }
+    return choose_scaling(gradebook, problem);
 }
 
-char *gradebook_who(const gradebook_t *gradebook, size_t submission)
+char *gradebook_who(const gradebook_t *gradebook, size_t index)
 {
-    const char *name = gradebook->download->submissions.items[submission].name,
-               *owners = text_string(&gradebook->owners[submission]);
+    const char *name = gradebook->download->submissions.items[index].name,
+               *owners = text_string(&gradebook->owners[index]);
     if (owners[0] == '\0' || strcmp(owners, name) == 0) {
         return new_string("%s", name);
     }
@@ -211,30 +222,30 @@ char *gradebook_who(const gradebook_t *gradebook, size_t submission)
 
 /* What became of one submission in the export. */
 typedef struct {
-    bool is_on_a_row; /* surely or not */
+    bool is_on_a_row; /* it matched one, even if the match is in doubt */
     bool was_entered;
-} fate_t;
+} marking_t;
 
 typedef struct {
     gradebook_t *gradebook;
     const double *marks;
     review_t *review;
-    fate_t *fates; /* by entry */
+    marking_t *markings; /* one for each submission */
     size_t filled;
 } filler_t;
 
 /* "team_7 would get 41.50", for a person who must enter that. The caller frees it. */
-static char *describe_mark(const filler_t *filler, size_t submission)
+static char *describe_mark(const filler_t *filler, size_t index)
 {
-    const char *name = filler->gradebook->download->submissions.items[submission].name;
-    if (filler->marks[submission] < 0) {
+    const char *name = filler->gradebook->download->submissions.items[index].name;
+    if (filler->marks[index] < 0) {
         return new_string("%s has no mark", name);
     }
     return new_string("%s would get %.2f", name,
-                      points_for(filler->gradebook, filler->marks[submission]));
+                      points_for(filler->gradebook, filler->marks[index]));
 }
 
-/* Takes over the detail. */
+/* Adds the row to the review, and frees `detail`. */
 static void list_row(const filler_t *filler, size_t row, concern_t concern, char *detail)
 {
     char *label = sheet_label(&filler->gradebook->sheet, row);
@@ -243,12 +254,12 @@ static void list_row(const filler_t *filler, size_t row, concern_t concern, char
     free(detail);
 }
 
-static void fill_cell(filler_t *filler, size_t row, size_t submission)
+static void fill_cell(filler_t *filler, size_t row, size_t index)
 {
     sheet_t *sheet = &filler->gradebook->sheet;
     const char *overwrite = filler->gradebook->request.overwrite;
     char *old = csv_get(&sheet->csv, row, sheet->mark_column);
-    char *mark = new_string("%.2f", points_for(filler->gradebook, filler->marks[submission]));
+    char *mark = new_string("%.2f", points_for(filler->gradebook, filler->marks[index]));
     double old_number = 0, number = strtod(mark, NULL);
     if (sheet->has_decimal_commas) {
         *strchr(mark, '.') = ',';
@@ -262,22 +273,25 @@ static void fill_cell(filler_t *filler, size_t row, size_t submission)
             list_row(filler, row, REVIEW_CHANGED, new_string("from %s to %s", old, mark));
         }
         csv_set(&sheet->csv, row, sheet->mark_column, mark);
-        filler->fates[submission].was_entered = true;
+        filler->markings[index].was_entered = true;
         filler->filled++;
     }
     free(mark);
     free(old);
 }
 
-/* Work that is surely nobody's may be a group's, and then whoever has none may be in that group. */
+/*
+ * A submission that went to nobody may be a group's. A student who handed in nothing may then be in
+ * that group, so the review says so.
+ */
 static text_t describe_partners(const gradebook_t *gradebook)
 {
     text_t text = {0};
     size_t count = 0;
     for (size_t i = 0; i < gradebook->download->submissions.count; i++) {
         if (gradebook->owners[i].length == 0 && count++ < MOST_PARTNERS_NAMED) {
-            text_printf(&text, "%s %s", count == 1 ? "may be a partner in" : " or",
-                        gradebook->download->submissions.items[i].name);
+            text_add(&text, count == 1 ? "may be a partner in " : " or ");
+            text_add(&text, gradebook->download->submissions.items[i].name);
         }
     }
     if (count > MOST_PARTNERS_NAMED) {
@@ -302,13 +316,13 @@ static void fill_rows(filler_t *filler)
             }
             continue;
         }
-        filler->fates[match.submission].is_on_a_row = true;
-        if (match.kind != MATCH_SURE) {
-            concern_t concern =
-                match.kind == MATCH_OTHER_NAME ? REVIEW_OTHER_NAME : REVIEW_AMBIGUOUS;
-            list_row(filler, row, concern, describe_mark(filler, match.submission));
-        } else if (filler->marks[match.submission] >= 0) {
-            fill_cell(filler, row, match.submission);
+        filler->markings[match.index].is_on_a_row = true;
+        if (match.kind == MATCH_OTHER_NAME) {
+            list_row(filler, row, REVIEW_OTHER_NAME, describe_mark(filler, match.index));
+        } else if (match.kind == MATCH_AMBIGUOUS) {
+            list_row(filler, row, REVIEW_AMBIGUOUS, describe_mark(filler, match.index));
+        } else if (filler->marks[match.index] >= 0) {
+            fill_cell(filler, row, match.index);
         }
     }
     text_free(&partners);
@@ -325,7 +339,7 @@ static bool write_export(filler_t *filler, const char *folder, text_t *summary, 
     }
     fill_rows(filler);
     for (size_t i = 0; i < gradebook->download->submissions.count; i++) {
-        if (!filler->fates[i].is_on_a_row) {
+        if (!filler->markings[i].is_on_a_row) {
             char *detail = new_string(filler->marks[i] >= 0 ? "would get %.2f" : "has no mark",
                                       points_for(gradebook, filler->marks[i]));
             review_add(filler->review, REVIEW_NO_ROW,
@@ -351,12 +365,12 @@ static bool write_autolab(const filler_t *filler, const char *folder, text_t *su
     size_t count = 0;
     for (size_t i = 0; i < gradebook->download->submissions.count; i++) {
         const submission_t *submission = &gradebook->download->submissions.items[i];
-        bool was_held_back = filler->fates[i].is_on_a_row && !filler->fates[i].was_entered;
+        bool was_left_out = filler->markings[i].is_on_a_row && !filler->markings[i].was_entered;
         if (submission->student.email == NULL && gradebook->request.path == NULL) {
             review_add(filler->review, REVIEW_PASSED_OVER, submission->name,
                        "it has no email, so it is not in autolab.csv");
         }
-        if (submission->student.email == NULL || filler->marks[i] < 0 || was_held_back) {
+        if (submission->student.email == NULL || filler->marks[i] < 0 || was_left_out) {
             continue;
         }
         text_add_csv(&csv, submission->student.email);
@@ -378,12 +392,15 @@ bool gradebook_write(gradebook_t *gradebook, const double *marks, const char *fo
                      review_t *review, text_t *summary, problem_t *problem)
 {
     filler_t filler = {gradebook, marks, review,
-                       new_array(gradebook->download->submissions.count, sizeof(fate_t)), 0};
-    bool ok =
-        (gradebook->request.path == NULL || write_export(&filler, folder, summary, problem)) &&
-        (gradebook->download->naming != NAMING_AUTOLAB ||
-         write_autolab(&filler, folder, summary, problem));
-    free(filler.fates);
+                       new_array(gradebook->download->submissions.count, sizeof(marking_t)), 0};
+    bool ok = true;
+    if (gradebook->request.path != NULL) {
+        ok = write_export(&filler, folder, summary, problem);
+    }
+    if (ok && gradebook->download->naming == NAMING_AUTOLAB) {
+        ok = write_autolab(&filler, folder, summary, problem);
+    }
+    free(filler.markings);
     return ok;
 }
 

@@ -1,4 +1,4 @@
-/* grades.c - what `mlab grade` writes. */
+/* grades.c - each submission's grade, and the files that report it. */
 #include "grader/marks/grades.h"
 
 #include <inttypes.h>
@@ -13,6 +13,8 @@
 #include "report/page.h"
 
 enum { LONGEST_FILE_NAME = 200 };
+
+/* ---- Working out a grade ---- */
 
 static void note_sibling_failures(const grading_t *grading, const evaluation_t *siblings,
                                   grade_t *grade)
@@ -31,7 +33,7 @@ static void note_sibling_failures(const grading_t *grading, const evaluation_t *
     strings_take(&grade->notes, note.data);
 }
 
-/* The mean cannot fall by more than the limit unless some trace does. */
+/* Names the traces on which utilization falls. The mean has fallen, so there is at least one. */
 static void note_sibling_gaps(const grading_t *grading, const outcome_t *outcome, grade_t *grade)
 {
     text_t note = {0};
@@ -55,9 +57,9 @@ static void grade_siblings(const grading_t *grading, const outcome_t *outcome, g
 {
     score_t score = score_evaluation(&outcome->siblings, grading->batch->siblings, grading->scale);
     const result_t *failed = first_failure(&outcome->siblings);
-    bool were_run = score.valid + score.failed > 0 &&
-                    first_host_fault(&outcome->siblings) == NULL &&
-                    (failed == NULL || failed->failure.fault != FAULT_DEADLINE);
+    bool hit_deadline = failed != NULL && failed->failure.fault == FAULT_DEADLINE;
+    bool were_run = score.valid + score.failed > 0 && !hit_deadline &&
+                    first_host_fault(&outcome->siblings) == NULL;
     grade->has_sibling_score = were_run && grade->score.has_points;
     grade->siblings_valid = score.failed == 0;
     grade->sibling_util = score.util;
@@ -91,19 +93,21 @@ static void flag_results(const evaluation_t *evaluation, grade_t *grade)
     for (size_t i = 0; i < evaluation->count; i++) {
         was_cold |= was_timed_cold(&evaluation->results[i]);
     }
-    const bool applies[] = {facts->emulated,
-                            facts->looks_32_bit,
-                            was_cold,
-                            was_cut_short(evaluation),
-                            facts->checker.is_spoiled,
-                            facts->checker.has_no_layout && facts->checker.caught > 0,
-                            facts->checker.may_be_checksum};
-    const char *const flags[] = {"emulated",        "32-bit-untried",   "timed-cold",
-                                 "deadline",        "checker-untested", "checker-bits",
-                                 "checker-checksum"};
+    const struct {
+        const char *name;
+        bool applies;
+    } flags[] = {
+        {"emulated", facts->emulated},
+        {"32-bit-untried", facts->looks_32_bit},
+        {"timed-cold", was_cold},
+        {"deadline", was_cut_short(evaluation)},
+        {"checker-untested", facts->checker.is_spoiled},
+        {"checker-bits", facts->checker.has_no_layout && facts->checker.caught > 0},
+        {"checker-checksum", facts->checker.may_be_checksum},
+    };
     for (size_t i = 0; i < LENGTH(flags); i++) {
-        if (applies[i]) {
-            strings_add(&grade->flags, flags[i]);
+        if (flags[i].applies) {
+            strings_add(&grade->flags, flags[i].name);
         }
     }
     rules_add_breaches(&facts->rules, &grade->notes);
@@ -117,24 +121,24 @@ static void flag_results(const evaluation_t *evaluation, grade_t *grade)
     }
 }
 
-/* The formula is for allocators that ran. One that does not compile gets 0. */
+/* The course's formula applies only to an allocator that ran. One that does not compile gets 0. */
 static void give_mark(const grading_t *grading, const evaluation_t *evaluation, grade_t *grade)
 {
     mark_t mark = mark_of(evaluation, grading->batch->suite, grading->scale);
     grade->mark = mark.value;
     grade->is_courses_error = is_the_courses_error(&mark, true);
-    if (HAS_MARK && grade->has_grade && mark.status != MARK_GIVEN) {
+    if (HAS_MARK && grade->has_mark && mark.status != MARK_GIVEN) {
         strings_add(&grade->flags, "no-mark");
         strings_add(&grade->notes, mark.why);
     }
-    grade->has_grade &= mark.status == MARK_GIVEN;
+    grade->has_mark &= mark.status == MARK_GIVEN;
 }
 
 grade_t grade_of(const grading_t *grading, const submission_t *submission)
 {
     const outcome_t *outcome = &submission->outcome;
-    grade_t grade = {.status = outcome_status(outcome), .has_grade = outcome_has_grade(outcome)};
-    grade.has_index = grade.has_grade;
+    grade_t grade = {.status = outcome_status(outcome), .has_mark = outcome_has_grade(outcome)};
+    grade.has_index = grade.has_mark;
     if (outcome->kind == OUTCOME_EVALUATED) {
         grade.score = score_evaluation(&outcome->evaluation, grading->batch->suite, grading->scale);
         grade.has_index &= grade.score.has_index;
@@ -145,9 +149,10 @@ grade_t grade_of(const grading_t *grading, const submission_t *submission)
         }
         flag_results(&outcome->evaluation, &grade);
     }
-    if (outcome_is_unfinished(outcome)) { /* it keeps what it has earned, but has not earned a 0 */
+    /* A file that the deadline stopped keeps the points that it has, but is not given a 0. */
+    if (outcome_is_unfinished(outcome)) {
         grade.has_index &= grade.score.index > 0;
-        grade.has_grade &= grade.mark > 0;
+        grade.has_mark &= grade.mark > 0;
     }
     add_all(&grade.flags, &submission->flags);
     add_all(&grade.notes, &submission->notes);
@@ -159,6 +164,8 @@ void grade_free(grade_t *grade)
     strings_free(&grade->flags);
     strings_free(&grade->notes);
 }
+
+/* ---- One student's feedback ---- */
 
 static report_t report_of(const grading_t *grading, const submission_t *submission)
 {
@@ -173,7 +180,10 @@ static report_t report_of(const grading_t *grading, const submission_t *submissi
     };
 }
 
-/* A name from a platform's own file may hold anything. */
+/*
+ * A name from Gradescope's metadata may be too long for a file, or hold a slash. It is then cut
+ * short, and a hash keeps it unique.
+ */
 static char *feedback_name(const submission_t *submission)
 {
     if (strlen(submission->name) < LONGEST_FILE_NAME && strchr(submission->name, '/') == NULL) {
@@ -195,8 +205,8 @@ static bool save_in(const grading_t *grading, const char *name, text_t *text, pr
 }
 
 /*
- * The first sibling that fails, in full. The student does not have that trace, so there are no
- * commands.
+ * Explains the first failure on a sibling. It gives no command to repeat it, since the student does
+ * not have that trace.
  */
 static void add_sibling_failure(const grading_t *grading, const evaluation_t *siblings,
                                 text_t *text)
@@ -208,6 +218,20 @@ static void add_sibling_failure(const grading_t *grading, const evaluation_t *si
     report_diagnosis(&failed->failure.diagnosis, trace, failed->failure.op, false, text);
 }
 
+static const char *explain_no_mark(const grade_t *grade, const outcome_t *outcome)
+{
+    if (outcome->kind == OUTCOME_MISSING) {
+        return "No allocator was found or opened.";
+    }
+    if (outcome_is_unfinished(outcome)) {
+        return "The time for grading ran out before this file was finished.";
+    }
+    if (grade->is_courses_error) {
+        return "The course's formula gives no mark for this file. Please tell the course staff.";
+    }
+    return "The grading machine could not give this file a fair run. Please tell the course staff.";
+}
+
 static void add_feedback_heading(const grading_t *grading, const submission_t *submission,
                                  text_t *text)
 {
@@ -216,25 +240,19 @@ static void add_feedback_heading(const grading_t *grading, const submission_t *s
     text_add_visible(text, submission->name);
     text_printf(text, "\nStatus: %s\n", grade.status);
     double full = full_mark(grading->batch->suite);
-    if (grade.has_grade && full > 0) {
+    if (grade.has_mark && full > 0) {
         text_printf(text, "Score: %.2f of %g\n", grade.mark, full);
-    } else if (grade.has_grade) {
+    } else if (grade.has_mark) {
         text_printf(text, "Score: %.2f\n", grade.mark);
-    } else if (submission->outcome.kind == OUTCOME_MISSING) {
-        text_add(text, "Score: none. No allocator was found or opened.\n");
-    } else if (outcome_is_unfinished(&submission->outcome)) {
-        text_add(text,
-                 "Score: none. The time for grading ran out before this file was finished.\n");
-    } else if (grade.is_courses_error) {
-        text_add(text, "Score: none. The course's formula gives no mark for this file. "
-                       "Please tell the course staff.\n");
     } else {
-        text_add(text, "Score: none. The grading machine could not give this file a fair run. "
-                       "Please tell the course staff.\n");
+        text_printf(text, "Score: none. %s\n", explain_no_mark(&grade, &submission->outcome));
     }
-    for (size_t i = 0; i < grade.flags.count; i++) {
-        text_printf(text, "%s%s%s", i == 0 ? "Flags: " : " ", grade.flags.items[i],
-                    i + 1 == grade.flags.count ? "\n" : "");
+    if (grade.flags.count > 0) {
+        text_add(text, "Flags:");
+        for (size_t i = 0; i < grade.flags.count; i++) {
+            text_printf(text, " %s", grade.flags.items[i]);
+        }
+        text_add(text, "\n");
     }
     for (size_t i = 0; submission->source.path != NULL && i < grade.notes.count; i++) {
         text_add_indented(text, "Note: ", grade.notes.items[i]);
@@ -275,92 +293,124 @@ bool grades_write_feedback(const grading_t *grading, const submission_t *submiss
 
 /* ---- The whole class ---- */
 
-#define CSV_HEADER                                                                       \
-    "submission,status,perf_index,util,kops,flags,libc_ratio,valid_traces,dialect,mode," \
-    "sibling_util,sibling_index,student_name,student_id,attempt,late,work,checker,notes,mark\r\n"
+typedef enum { VALUE_TEXT, VALUE_LIST, VALUE_NUMBER, VALUE_POINTS } value_type_t;
 
-static const char *or_empty(const char *string)
+/* One column of grades.csv, or one field of grades.json, with one submission's value. */
+typedef struct {
+    const char *name;
+    value_type_t type;
+    const char *text;
+    const strings_t *list;
+    const char *separator; /* between the list's items, in the CSV */
+    bool is_known;         /* if not, the cell is empty, and a number is null in the JSON */
+    int decimals;          /* in the CSV; the JSON has more, except for points */
+    double number;
+} column_t;
+
+static column_t text_column(const char *name, const char *text)
 {
-    return string != NULL ? string : "";
+    return (column_t){name, VALUE_TEXT, .is_known = true, .text = text != NULL ? text : ""};
 }
 
-static void add_csv_list(text_t *csv, const strings_t *list, const char *joint)
+static column_t list_column(const char *name, const strings_t *list, const char *separator)
 {
-    text_t all = {0};
-    for (size_t i = 0; i < list->count; i++) {
-        text_printf(&all, "%s%s", i > 0 ? joint : "", list->items[i]);
-    }
-    text_add(csv, ",");
-    text_add_csv(csv, text_string(&all));
-    text_free(&all);
+    return (column_t){name, VALUE_LIST, .is_known = true, .list = list, .separator = separator};
 }
 
-static double share_caught(const checker_test_t *test)
+static column_t number_column(const char *name, bool is_known, int decimals, double number)
 {
-    return (double)test->caught / (double)max_u64(test->planted, 1);
+    return (column_t){name, VALUE_NUMBER, .is_known = is_known, .decimals = decimals,
+                      .number = number};
 }
 
-static void add_csv_row(text_t *csv, const submission_t *submission, const grade_t *grade)
+static column_t points_column(const char *name, bool is_known, double points)
+{
+    return (column_t){name, VALUE_POINTS, .is_known = is_known, .decimals = 2, .number = points};
+}
+
+enum { COLUMN_COUNT = 20 };
+
+typedef struct {
+    column_t columns[COLUMN_COUNT];
+} grade_row_t;
+
+/* Scripts read the CSV's columns by position, so a new one goes at the end. */
+static grade_row_t row_of(const submission_t *submission, const grade_t *grade)
 {
     const score_t *score = &grade->score;
     const allocator_facts_t *facts = &submission->outcome.evaluation.facts;
     const student_t *student = &submission->student;
-    bool ran = submission->outcome.kind == OUTCOME_EVALUATED;
-    text_add_csv(csv, submission->name);
-    text_printf(csv, ",%s", grade->status);
-    text_add_csv_number(csv, grade->has_index, 2, score->index);
-    text_add_csv_number(csv, score->has_util, 4, score->util);
-    text_add_csv_number(csv, score->timed, score->kops < 10 ? 3 : 0, score->kops);
-    add_csv_list(csv, &grade->flags, " ");
-    text_add_csv_number(csv, score->timed, 4, score->ratio);
-    text_printf(csv, ",%zu,%s,%s", score->valid, ran ? dialect_name(facts->rules.dialect) : "",
-                facts->mode_name);
-    text_add_csv_number(csv, grade->has_sibling_score, 4, grade->sibling_util);
-    text_add_csv_number(csv, grade->has_sibling_score, 2, grade->sibling_index);
-    const char *const about_student[] = {student->name, student->id, student->attempt,
-                                         student->late};
-    for (size_t i = 0; i < LENGTH(about_student); i++) {
-        text_add(csv, ",");
-        text_add_csv(csv, or_empty(about_student[i]));
-    }
-    text_add_csv_number(csv, score->counted, 3, score->work);
-    text_add_csv_number(csv, facts->checker.planted > 0, 3, share_caught(&facts->checker));
-    add_csv_list(csv, &grade->notes, " | ");
-    text_add_csv_number(csv, grade->has_grade, 2, grade->mark);
-    text_add(csv, "\r\n");
+    bool was_run = submission->outcome.kind == OUTCOME_EVALUATED;
+    double caught = (double)facts->checker.caught / (double)max_u64(facts->checker.planted, 1);
+    return (grade_row_t){{
+        text_column("submission", submission->name),
+        text_column("status", grade->status),
+        points_column("perf_index", grade->has_index, score->index),
+        number_column("util", score->has_util, 4, score->util),
+        number_column("kops", score->timed, score->kops < 10 ? 3 : 0, score->kops),
+        list_column("flags", &grade->flags, " "),
+        number_column("libc_ratio", score->timed, 4, score->ratio),
+        number_column("valid_traces", true, 0, (double)score->valid),
+        {"dialect", VALUE_TEXT, .is_known = was_run, .text = dialect_name(facts->rules.dialect)},
+        text_column("mode", facts->mode_name),
+        number_column("sibling_util", grade->has_sibling_score, 4, grade->sibling_util),
+        number_column("sibling_index", grade->has_sibling_score, 2, grade->sibling_index),
+        text_column("student_name", student->name),
+        text_column("student_id", student->id),
+        text_column("attempt", student->attempt),
+        text_column("late", student->late),
+        number_column("work", score->counted, 3, score->work),
+        number_column("checker", facts->checker.planted > 0, 3, caught),
+        list_column("notes", &grade->notes, " | "),
+        points_column("mark", grade->has_mark, grade->mark),
+    }};
 }
 
-/* Leaves the object open. */
+static void add_csv_value(text_t *csv, const column_t *column)
+{
+    if (!column->is_known) {
+        return;
+    }
+    if (column->type == VALUE_TEXT) {
+        text_add_csv(csv, column->text);
+    } else if (column->type == VALUE_LIST) {
+        text_t joined = {0};
+        for (size_t i = 0; i < column->list->count; i++) {
+            text_printf(&joined, "%s%s", i > 0 ? column->separator : "", column->list->items[i]);
+        }
+        text_add_csv(csv, text_string(&joined));
+        text_free(&joined);
+    } else {
+        text_printf(csv, "%.*f", column->decimals, column->number);
+    }
+}
+
+static void add_json_field(text_t *json, const column_t *column)
+{
+    if (column->type == VALUE_TEXT) {
+        json_add_string(json, column->name, column->text);
+    } else if (column->type == VALUE_LIST) {
+        text_printf(json, ", \"%s\": ", column->name);
+        json_add_strings(json, column->list);
+    } else if (column->type == VALUE_POINTS && column->is_known) {
+        text_printf(json, ", \"%s\": %.*f", column->name, column->decimals, column->number);
+    } else {
+        json_add_number(json, column->name, column->is_known, column->number);
+    }
+}
+
+/* It leaves the object open, for the report. */
 static void add_json_row(text_t *json, const submission_t *submission, const grade_t *grade)
 {
-    const score_t *score = &grade->score;
-    const allocator_facts_t *facts = &submission->outcome.evaluation.facts;
-    text_add(json, "{\"submission\": ");
-    text_add_json(json, submission->name);
-    text_printf(json, ", \"status\": \"%s\", \"perf_index\": ", grade->status);
-    text_printf(json, grade->has_index ? "%.2f" : "null", score->index);
-    text_printf(json, grade->has_grade ? ", \"mark\": %.2f" : ", \"mark\": null", grade->mark);
-    json_add_number(json, "util", score->has_util, score->util);
-    json_add_number(json, "kops", score->timed, score->kops);
-    text_add(json, ", \"flags\": ");
-    json_add_strings(json, &grade->flags);
-    json_add_number(json, "libc_ratio", score->timed, score->ratio);
-    text_printf(json, ", \"valid_traces\": %zu", score->valid);
-    json_add_string(json, "dialect", dialect_name(facts->rules.dialect));
-    json_add_string(json, "mode", facts->mode_name);
-    json_add_number(json, "sibling_util", grade->has_sibling_score, grade->sibling_util);
-    json_add_number(json, "sibling_index", grade->has_sibling_score, grade->sibling_index);
+    grade_row_t row = row_of(submission, grade);
+    text_printf(json, "{\"%s\": ", row.columns[0].name);
+    text_add_json(json, row.columns[0].text);
+    for (size_t i = 1; i < COLUMN_COUNT; i++) {
+        add_json_field(json, &row.columns[i]);
+    }
     char *feedback = feedback_name(submission);
     json_add_string(json, "feedback", feedback);
     free(feedback);
-    json_add_string(json, "student_name", or_empty(submission->student.name));
-    json_add_string(json, "student_id", or_empty(submission->student.id));
-    json_add_string(json, "attempt", or_empty(submission->student.attempt));
-    json_add_string(json, "late", or_empty(submission->student.late));
-    json_add_number(json, "work", score->counted, score->work);
-    json_add_number(json, "checker", facts->checker.planted > 0, share_caught(&facts->checker));
-    text_add(json, ", \"notes\": ");
-    json_add_strings(json, &grade->notes);
 }
 
 static void add_json(const grading_t *grading, const submissions_t *submissions, bool with_reports,
@@ -391,14 +441,25 @@ static void add_json(const grading_t *grading, const submissions_t *submissions,
     text_add(json, "]}\n");
 }
 
+static const char *after_column(size_t index)
+{
+    return index + 1 < COLUMN_COUNT ? "," : "\r\n";
+}
+
 static bool write_csv(const grading_t *grading, const submissions_t *submissions,
                       problem_t *problem)
 {
     text_t csv = {0};
-    text_add(&csv, CSV_HEADER);
     for (size_t i = 0; i < submissions->count; i++) {
         grade_t grade = grade_of(grading, &submissions->items[i]);
-        add_csv_row(&csv, &submissions->items[i], &grade);
+        grade_row_t row = row_of(&submissions->items[i], &grade);
+        for (size_t c = 0; i == 0 && c < COLUMN_COUNT; c++) { /* the header */
+            text_printf(&csv, "%s%s", row.columns[c].name, after_column(c));
+        }
+        for (size_t c = 0; c < COLUMN_COUNT; c++) {
+            add_csv_value(&csv, &row.columns[c]);
+            text_add(&csv, after_column(c));
+        }
         grade_free(&grade);
     }
     char *path = join_path(grading->folder, "grades.csv");

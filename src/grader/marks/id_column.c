@@ -1,4 +1,4 @@
-/* id_column.c - which columns of an export identify the submissions. */
+/* id_column.c - finding the column of an export that holds the students' ids. */
 #include "grader/marks/id_column.h"
 
 #include <stdlib.h>
@@ -12,7 +12,7 @@
 
 /* ---- Moodle's grading worksheet, whose titles are in the site's language ---- */
 
-/* The words before the number, if most of the column is "Participant 123"; or else NULL. */
+/* If most of the column is like "Participant 123", returns the words before the number; or NULL. */
 static char *find_id_prefix(const sheet_t *sheet, size_t column)
 {
     char *prefix = NULL;
@@ -23,8 +23,9 @@ static char *find_id_prefix(const sheet_t *sheet, size_t column)
             prefix = new_string("%.*s", (int)strcspn(cell, DIGITS), cell);
         }
         filled += cell[0] != '\0';
-        alike +=
-            prefix != NULL && starts_with(cell, prefix) && is_all_digits(cell + strlen(prefix));
+        if (prefix != NULL && starts_with(cell, prefix)) {
+            alike += is_all_digits(cell + strlen(prefix));
+        }
         free(cell);
     }
     if (2 * alike <= filled) {
@@ -34,12 +35,18 @@ static char *find_id_prefix(const sheet_t *sheet, size_t column)
     return prefix;
 }
 
-/* A translated worksheet is known by its shape: such ids first, and then the names. */
+/*
+ * If the column holds a worksheet's ids, this makes it the column of ids. A translated worksheet
+ * has other titles, so it is known by its shape: the ids come first, and the names second.
+ */
 static void read_as_worksheet(sheet_t *sheet, size_t column)
 {
     bool is_titled = sheet_has_title(sheet, column, "Identifier");
     bool has_the_shape = column == 0 && sheet->mark_column > 1;
-    char *prefix = is_titled || has_the_shape ? find_id_prefix(sheet, column) : NULL;
+    if (!is_titled && !has_the_shape) {
+        return;
+    }
+    char *prefix = find_id_prefix(sheet, column);
     if (prefix == NULL || (!is_titled && prefix[0] == '\0')) {
         free(prefix);
         return;
@@ -62,10 +69,13 @@ static size_t count_groups_in(const sheet_t *sheet, size_t column, const submiss
     return count;
 }
 
-/* Under any title, the groups are in a column between the names and the marks. */
+/*
+ * The column of groups may have any title. It lies between the names and the marks, and most
+ * submissions have a name that is in it.
+ */
 static size_t find_worksheet_groups(const sheet_t *sheet, const submissions_t *submissions)
 {
-    /* With no names to check, a group's id must never be tried as a participant's. */
+    /* Without names to check, a group's id could pass for a student's, so groups come first. */
     bool has_no_names = sheet->name_columns[0] == NO_COLUMN;
     if (sheet->group_column != NO_COLUMN &&
         (has_no_names || count_groups_in(sheet, sheet->group_column, submissions) > 0)) {
@@ -94,7 +104,7 @@ static bool find_moodle_columns(sheet_t *sheet, const submissions_t *submissions
 
 /* ---- The other platforms ---- */
 
-static bool is_platforms_column(const sheet_t *sheet, size_t column, naming_t naming)
+static bool is_used_by_platform(const sheet_t *sheet, size_t column, naming_t naming)
 {
     static const char *const titles[NAMING_COUNT][2] = {
         [NAMING_CANVAS] = {"ID"},
@@ -103,64 +113,67 @@ static bool is_platforms_column(const sheet_t *sheet, size_t column, naming_t na
         [NAMING_AUTOLAB] = {"Email"},
         [NAMING_CLASSROOM] = {"github_username"},
     };
-    bool is = false;
     for (size_t i = 0; i < LENGTH(titles[naming]) && titles[naming][i] != NULL; i++) {
-        is |= sheet_has_title(sheet, column, titles[naming][i]);
+        if (sheet_has_title(sheet, column, titles[naming][i])) {
+            return true;
+        }
     }
-    return is;
+    return false;
 }
 
 static bool is_titled_as_ids(const sheet_t *sheet, size_t column)
 {
     char *title = csv_get(&sheet->csv, 0, column);
-    bool is = column == 0 || strstr(title, "ID") != NULL || strcasecmp(title, "id") == 0 ||
-              ends_with(title, "_id") || strcasecmp(title, "Username") == 0;
+    bool may_be_ids = column == 0 || strstr(title, "ID") != NULL || strcasecmp(title, "id") == 0 ||
+                      ends_with(title, "_id") || strcasecmp(title, "Username") == 0;
     free(title);
-    return is;
+    return may_be_ids;
 }
 
-/* Where one column puts each submission. */
+/* The row that each submission would get, if this were the column of ids. */
 typedef struct {
-    size_t column, count;
-    size_t *rows; /* by entry; NO_ROW if it has none */
-} placing_t;
+    size_t column;
+    size_t count; /* of the submissions that get a row */
+    size_t *rows; /* one for each submission, or NO_ROW */
+} column_trial_t;
 
 /*
- * A number turns up by chance, as a score or as another kind of id. So outside the platform's own
- * column, numbers count only under a title such as "SID", and if they place half of the class.
- * A submission that has a group's name says nothing of where the students' ids are.
+ * A number can match by chance, since it may be a score or another kind of id. So outside the
+ * platform's own column, numbers count only under a title such as "SID", and only if they match
+ * half of the class. A group's submission is left out, since it has no student's id.
  */
-static placing_t place_by(const sheet_t *sheet, size_t column, const download_t *download)
+static column_trial_t try_column(const sheet_t *sheet, size_t column, const download_t *download)
 {
     const submissions_t *submissions = &download->submissions;
-    placing_t placing = {column, 0, new_array(submissions->count, sizeof(size_t))};
-    bool is_platforms = is_platforms_column(sheet, column, download->naming);
-    bool takes_numbers = is_platforms || is_titled_as_ids(sheet, column), has_words = false;
+    column_trial_t trial = {column, 0, new_array(submissions->count, sizeof(size_t))};
+    bool is_platform_column = is_used_by_platform(sheet, column, download->naming);
+    bool takes_numbers = is_platform_column || is_titled_as_ids(sheet, column), has_words = false;
     rows_t by_id = rows_by_id(sheet, column), by_group = rows_by_group(sheet, sheet->group_column);
     size_t students = 0;
     for (size_t i = 0; i < submissions->count; i++) {
         rows_t found = {0};
-        if (is_platforms || rows_in_group(&by_group, &submissions->items[i]).count == 0) {
+        if (is_platform_column || rows_in_group(&by_group, &submissions->items[i]).count == 0) {
             found = rows_with_id(&by_id, &submissions->items[i]);
             students++;
         }
         bool is_word = found.count > 0 && !is_all_digits(found.items[0].key);
         bool counts = is_word || (found.count > 0 && takes_numbers);
-        placing.rows[i] = counts ? found.items[0].row : NO_ROW;
-        placing.count += counts;
+        trial.rows[i] = counts ? found.items[0].row : NO_ROW;
+        trial.count += counts;
         has_words |= is_word;
     }
     rows_free(&by_group);
     rows_free(&by_id);
-    if (!is_platforms && !has_words && 2 * placing.count < students) {
-        placing.count = 0;
+    bool may_be_chance = !has_words && 2 * trial.count < students;
+    if (may_be_chance && !is_platform_column) {
+        trial.count = 0;
     }
-    return placing;
+    return trial;
 }
 
-/* Whether `other` places enough of the class to be taken seriously, and tells a different story. */
-static bool is_a_rival(const placing_t *best, const placing_t *other, size_t submission_count,
-                       size_t row_count)
+/* Whether `other` matches at least half as many submissions as `best`, and disagrees with it. */
+static bool is_a_rival(const column_trial_t *best, const column_trial_t *other,
+                       size_t submission_count, size_t row_count)
 {
     if (other->count == 0 || 2 * other->count < best->count) {
         return false;
@@ -174,7 +187,8 @@ static bool is_a_rival(const placing_t *best, const placing_t *other, size_t sub
     for (size_t i = 0; i < submission_count; i++) {
         size_t row = other->rows[i];
         if (row != NO_ROW && row != best->rows[i]) {
-            conflicts |= best->rows[i] != NO_ROW || is_taken[row] || other->count == best->count;
+            bool moves_a_mark = best->rows[i] != NO_ROW || is_taken[row];
+            conflicts |= moves_a_mark || other->count == best->count;
         }
     }
     free(is_taken);
@@ -182,40 +196,41 @@ static bool is_a_rival(const placing_t *best, const placing_t *other, size_t sub
 }
 
 /* If the export has the platform's own column of ids, no other column is tried. */
-static bool may_hold_ids(const sheet_t *sheet, size_t column, naming_t naming, bool has_platforms)
+static bool may_hold_ids(const sheet_t *sheet, size_t column, naming_t naming,
+                         bool has_platform_column)
 {
     if (column == sheet->mark_column || column == sheet->group_column) {
         return false;
     }
-    return !has_platforms || is_platforms_column(sheet, column, naming);
+    return !has_platform_column || is_used_by_platform(sheet, column, naming);
 }
 
 static bool choose_id_column(sheet_t *sheet, const download_t *download, problem_t *problem)
 {
-    bool has_platforms = false;
+    bool has_platform_column = false;
     for (size_t column = 0; column < sheet->column_count; column++) {
-        has_platforms |= is_platforms_column(sheet, column, download->naming);
+        has_platform_column |= is_used_by_platform(sheet, column, download->naming);
     }
-    if (download->naming == NAMING_CANVAS && !has_platforms) {
+    if (download->naming == NAMING_CANVAS && !has_platform_column) {
         return FAIL(problem, "a Canvas gradebook has a column titled ID, and this has none; name "
                              "the column of ids with --key");
     }
-    placing_t best = {.column = NO_COLUMN};
+    column_trial_t best = {.column = NO_COLUMN};
     for (size_t column = 0; column < sheet->column_count; column++) {
-        if (may_hold_ids(sheet, column, download->naming, has_platforms)) {
-            placing_t placing = place_by(sheet, column, download);
-            if (placing.count > best.count) {
+        if (may_hold_ids(sheet, column, download->naming, has_platform_column)) {
+            column_trial_t trial = try_column(sheet, column, download);
+            if (trial.count > best.count) {
                 free(best.rows);
-                best = placing;
+                best = trial;
             } else {
-                free(placing.rows);
+                free(trial.rows);
             }
         }
     }
     bool ok = true;
     for (size_t column = 0; ok && best.count > 0 && column < sheet->column_count; column++) {
-        if (may_hold_ids(sheet, column, download->naming, has_platforms)) {
-            placing_t other = place_by(sheet, column, download);
+        if (may_hold_ids(sheet, column, download->naming, has_platform_column)) {
+            column_trial_t other = try_column(sheet, column, download);
             ok = !is_a_rival(&best, &other, download->submissions.count, sheet->csv.row_count) ||
                  FAIL(problem,
                       "columns %zu and %zu of the gradebook both match the submissions, and "

@@ -1,9 +1,10 @@
 /*
- * id_column.h - which columns of an export identify the submissions.
+ * id_column.h - finding the column of an export that holds the students' ids.
  *
- * An id means something only in the platform's own column: Canvas's 101 is not Moodle's, nor a
- * score of 101. Where the download comes from no platform, the column is the one that holds its
- * names, provided that no other column tells a different story.
+ * An id means something only in the right column: user 101 is not a quiz score of 101. If the
+ * export has the column that the download's platform uses, that is the one. Otherwise each column
+ * is tried, and the one that matches the most submissions is taken. If another column matches
+ * nearly as many, and gives them to other students, the instructor must choose with --key.
  */
 #ifndef GRADER_ID_COLUMN_H
 #define GRADER_ID_COLUMN_H

@@ -16,11 +16,11 @@ typedef struct {
 
 static void record_match(matcher_t *matcher, size_t row, match_t match)
 {
-    match_t *held = &matcher->matches[row];
-    if (held->kind == MATCH_SURE && match.kind == MATCH_SURE) {
-        held->kind = MATCH_AMBIGUOUS;
-    } else if (match.kind > held->kind) {
-        *held = match;
+    match_t *earlier = &matcher->matches[row];
+    if (earlier->kind == MATCH_SURE && match.kind == MATCH_SURE) {
+        earlier->kind = MATCH_AMBIGUOUS;
+    } else if (match.kind > earlier->kind) {
+        *earlier = match;
     }
 }
 
@@ -39,25 +39,26 @@ static bool is_anonymous(const sheet_t *sheet, const char *name)
     if (sheet->id_prefix == NULL) {
         return false;
     }
-    char *ours = squash_name(name), *everyones = squash_name(sheet->id_prefix);
-    bool is = strcmp(ours, everyones) == 0;
-    free(everyones);
-    free(ours);
-    return is;
+    char *in_download = squash_name(name), *placeholder = squash_name(sheet->id_prefix);
+    bool is_placeholder = strcmp(in_download, placeholder) == 0;
+    free(placeholder);
+    free(in_download);
+    return is_placeholder;
 }
 
 static bool has_other_name(const sheet_t *sheet, size_t row, const submission_t *submission)
 {
-    const char *ours = submission->student.name;
-    if (ours == NULL || is_anonymous(sheet, ours)) {
+    const char *in_download = submission->student.name;
+    if (in_download == NULL || is_anonymous(sheet, in_download)) {
         return false;
     }
-    char *theirs = sheet_name(sheet, row);
-    bool differs = theirs[0] != '\0' && !names_agree(ours, theirs);
-    free(theirs);
+    char *in_export = sheet_name(sheet, row);
+    bool differs = in_export[0] != '\0' && !names_agree(in_download, in_export);
+    free(in_export);
     return differs;
 }
 
+/* `with_id` are the rows with the submission's id. A match is sure if just one has its name. */
 static void match_as_student(matcher_t *matcher, size_t index, rows_t with_id)
 {
     const submission_t *submission = &matcher->download->submissions.items[index];
@@ -77,7 +78,7 @@ static void match_as_student(matcher_t *matcher, size_t index, rows_t with_id)
 
 /* ---- A group's work ---- */
 
-/* "C++" and "C#" are one name once they are squashed. */
+/* Two groups, such as "C++" and "C#", can have the same name once it is squashed. */
 static bool is_one_group(const sheet_t *sheet, rows_t members)
 {
     char *first = csv_get(&sheet->csv, members.items[0].row, sheet->group_column);
@@ -101,7 +102,7 @@ static bool has_member(rows_t members, size_t row)
     return false;
 }
 
-/* ---- Which of the two it is ---- */
+/* ---- Deciding whether a submission is a student's or a group's ---- */
 
 static void match_submission(matcher_t *matcher, size_t index)
 {
@@ -111,23 +112,25 @@ static void match_submission(matcher_t *matcher, size_t index)
     rows_t with_id = rows_with_id(&matcher->by_id, submission);
     rows_t members = rows_in_group(&matcher->by_group, submission);
 
-    /* Moodle gives a group an id of its own, which may equal anyone's. */
+    /* Moodle gives a group an id of its own, which may equal some student's, so it is not used. */
     if (naming == NAMING_MOODLE && sheet->group_column != NO_COLUMN) {
         with_id.count = 0;
     }
-    /* Canvas gives it the id of a member. */
-    bool id_is_a_members = with_id.count > 0 && has_member(members, with_id.items[0].row);
-    if (members.count == 0 || (naming == NAMING_CANVAS && !id_is_a_members)) {
+    /* Canvas gives a group's file the id of one member, so any other id means it is not theirs. */
+    bool id_is_in_group = with_id.count > 0 && has_member(members, with_id.items[0].row);
+    if (members.count == 0 || (naming == NAMING_CANVAS && !id_is_in_group)) {
         match_as_student(matcher, index, with_id);
         return;
     }
     /* Where students have ids, 7.c may be student 7's and not group 7's. */
-    if (submission->student.name == NULL && is_all_digits(id_of(submission)) &&
-        sheet->id_column != NO_COLUMN && sheet->id_column != sheet->group_column) {
+    bool is_only_a_number = submission->student.name == NULL && is_all_digits(id_of(submission));
+    bool students_have_ids =
+        sheet->id_column != NO_COLUMN && sheet->id_column != sheet->group_column;
+    if (is_only_a_number && students_have_ids) {
         record_matches(matcher, with_id, (match_t){MATCH_AMBIGUOUS, index});
         return;
     }
-    bool is_clear = is_one_group(sheet, members) && (with_id.count == 0 || id_is_a_members);
+    bool is_clear = is_one_group(sheet, members) && (with_id.count == 0 || id_is_in_group);
     match_t match = {is_clear ? MATCH_SURE : MATCH_AMBIGUOUS, index};
     record_matches(matcher, members, match);
     if (!is_clear) {

@@ -23,14 +23,14 @@ static const struct {
              "eeeeeeeeiiiioooooooooooooooooooooooouuuuuuuuuuuuuuyyyyyyyy"},
 };
 
-/* Other letters with a plainer spelling. A capital is in `capitals` first. */
+/* Other letters that have a plainer spelling. Capitals have been made small by then. */
 static const char *const respellings[][2] = {
     {"ß", "ss"}, {"æ", "ae"}, {"œ", "oe"}, {"þ", "th"}, {"ά", "α"}, {"έ", "ε"},
     {"ή", "η"},  {"ί", "ι"},  {"ϊ", "ι"},  {"ό", "ο"},  {"ύ", "υ"}, {"ώ", "ω"},
     {"ς", "σ"},  {"ё", "е"},  {"й", "и"},  {"ї", "і"},
 };
 
-/* Runs of capitals in ASCII, Latin, Greek and Cyrillic, each with its first small letter. */
+/* Ranges of capitals in Latin, Greek and Cyrillic, each with the small form of its first. */
 static const struct {
     uint32_t first, last, small;
 } capitals[] = {
@@ -39,7 +39,7 @@ static const struct {
     {0x400, 0x40f, 0x450}, {0x410, 0x42f, 0x430},
 };
 
-/* Blanks, punctuation, symbols and emoji. */
+/* The ranges of code points that separate words: blanks, punctuation, symbols and emoji. */
 static const uint32_t between_words[][2] = {
     {0, '0' - 1},     {'9' + 1, 'a' - 1}, {'z' + 1, 0xbf},  {0x2000, 0x2bff}, {0x3000, 0x3004},
     {0x30fb, 0x30fb}, {0xd800, 0xdfff},   {0xfe00, 0xfeff}, {0xff01, 0xff0f}, {0x1f000, 0x1ffff},
@@ -74,7 +74,7 @@ static uint32_t plain_letter(uint32_t character)
     return character;
 }
 
-static bool parts_words(uint32_t character)
+static bool separates_words(uint32_t character)
 {
     for (size_t i = 0; i < LENGTH(between_words); i++) {
         if (character >= between_words[i][0] && character <= between_words[i][1]) {
@@ -116,12 +116,12 @@ static void add_letter(text_t *word, uint32_t letter)
     text_add_code_point(word, letter);
 }
 
-/* Any further words run into the last, which bounds the search for their order. */
+/* Any further words are joined to the last one, which keeps the search in can_spell short. */
 enum { MOST_WORDS = 10 };
 
 typedef struct {
     text_t letters;
-    size_t starts[MOST_WORDS + 1], count; /* the last start is the end of the letters */
+    size_t starts[MOST_WORDS + 1], count; /* starts[count] is the end of the letters */
 } plain_name_t;
 
 static plain_name_t make_plain(const char *name)
@@ -134,7 +134,7 @@ static plain_name_t make_plain(const char *name)
             name += strlen("amp");
         }
         uint32_t letter = plain_letter(next_character(&name));
-        if (parts_words(letter)) {
+        if (separates_words(letter)) {
             is_in_word = false;
             continue;
         }
@@ -155,7 +155,10 @@ char *squash_name(const char *name)
 
 /* ---- Comparing ---- */
 
-/* A set of words is a bit for each. `tried` has the sets that have already led nowhere. */
+/*
+ * Whether `letters` can be spelled with words of `name`, each used at most once. `used` has a bit
+ * for each word that has been used. `tried` marks the values of `used` that have already failed.
+ */
 static bool can_spell(const char *letters, const plain_name_t *name, unsigned used, bool *tried)
 {
     if (*letters == '\0') {

@@ -9,13 +9,13 @@
 
 #include "base/text.h"
 
-/* Those letters and digits, in order: "team7" for "Team #7". The caller frees the result. */
+/* Returns only those letters and digits: "team7" for "Team #7". The caller frees it. */
 char *squash_name(const char *name);
 
 /*
- * Whether one name is made of the other's words, in any order. So a middle name may be left out,
- * but "Ann Lee" is not "Anna Lee". An export's name of one word may also start or end a squashed
- * one.
+ * Two names agree if one can be spelled with the other's words, in any order. So a middle name may
+ * be left out, but "Ann Lee" is not "Anna Lee". If the export has only one word, such as "Ann", it
+ * also agrees with a name that starts or ends with it and has no spaces, such as "leeann".
  */
 bool names_agree(const char *in_download, const char *in_export);
 

@@ -7,18 +7,22 @@
 
 #include "base/files.h"
 
-/* ---- Before ---- */
+/* ---- Before grading ---- */
 
 static bool is_feedback(const char *path)
 {
     char start[sizeof FEEDBACK_START] = "";
-    FILE *file = ends_with(path, ".txt") && is_file(path) ? fopen(path, "rb") : NULL;
+    if (!ends_with(path, ".txt") || !is_file(path)) {
+        return false;
+    }
+    FILE *file = fopen(path, "rb");
     if (file == NULL) {
         return false;
     }
-    bool is = fread(start, 1, sizeof start - 1, file) > 0 && strcmp(start, FEEDBACK_START) == 0;
+    bool is_ours =
+        fread(start, 1, sizeof start - 1, file) > 0 && strcmp(start, FEEDBACK_START) == 0;
     fclose(file);
-    return is;
+    return is_ours;
 }
 
 /* Returns whether there was any. */
@@ -46,20 +50,21 @@ void output_clear(const char *folder, const char *export_path)
 {
     static const char *const results[] = {"grades.csv",    "grades.json", "index.html",
                                           "gradebook.csv", "autolab.csv", "review.csv"};
-    /* Where the grader has never written, a gradebook.csv is the instructor's own. */
+    /* If the grader has never written in this folder, a gradebook.csv there is the instructor's. */
     char *json = join_path(folder, "grades.json");
     bool was_used = clear_feedback(folder) || is_file(json);
     free(json);
     for (size_t i = 0; was_used && i < LENGTH(results); i++) {
         char *path = join_path(folder, results[i]);
-        if (is_file(path) && (export_path == NULL || !same_file(path, export_path))) {
+        bool is_the_export = export_path != NULL && same_file(path, export_path);
+        if (is_file(path) && !is_the_export) {
             unlink(path);
         }
         free(path);
     }
 }
 
-/* ---- After ---- */
+/* ---- After grading ---- */
 
 /*
  * These flags need no person, since they only say how a grade was reached. Nor does the contract's
@@ -117,7 +122,10 @@ static void review_mark(review_t *review, const grade_t *grade, const char *who)
     }
 }
 
-/* What a submission earned before the deadline is shown to its student, but is not its mark. */
+/*
+ * Returns each submission's mark, or NO_MARK. If the deadline stopped a submission, its student
+ * sees the points so far, but no gradebook gets them.
+ */
 static double *gather_marks(const grading_t *grading, const gradebook_t *gradebook,
                             review_t *review)
 {
@@ -127,7 +135,7 @@ static double *gather_marks(const grading_t *grading, const gradebook_t *gradebo
         const outcome_t *outcome = &submissions->items[i].outcome;
         grade_t grade = grade_of(grading, &submissions->items[i]);
         char *who = gradebook_who(gradebook, i);
-        if (grade.has_grade && !outcome_is_unfinished(outcome)) {
+        if (grade.has_mark && !outcome_is_unfinished(outcome)) {
             marks[i] = grade.mark;
             review_mark(review, &grade, who);
         } else {

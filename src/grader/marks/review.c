@@ -1,4 +1,4 @@
-/* review.c - the one list of all that needs a person. */
+/* review.c - the list of all that needs a person. */
 #include "grader/marks/review.h"
 
 #include <stdlib.h>
@@ -26,8 +26,7 @@ static const struct {
     [REVIEW_AMBIGUOUS] =
         {"Fits several submissions, or shares one with a row that may be someone else",
          "The cell is as it was. Remove or rename what is doubled, and grade again. Rows share a "
-         "mark "
-         "only if a column titled Group says so."},
+         "mark only if a column titled Group says so."},
     [REVIEW_NOT_A_NUMBER] = {"The cell holds something other than a number",
                              "The cell is as it was. If its text only means that there is no mark "
                              "yet, grade again with --overwrite TEXT."},
@@ -48,7 +47,7 @@ static const struct {
     [REVIEW_ZERO] = {"Got 0 for ", "Each feedback file shows the failure."},
 };
 
-/* A zero may come of a term of the course that the students' own driver did not have. */
+/* A zero may be due to a setting that differs from the driver that the students tested with. */
 static const char *const settings_by_cause[][2] = {
     {"write_past_break",
      "The classic driver allows a store past the break. If your students had that one, set "
@@ -99,15 +98,17 @@ static int by_heading(const void *a, const void *b)
     return order != 0 ? order : compare_u64(first->order, second->order);
 }
 
-/* These two take the items of one heading. */
+/* This and add_to_file take items that all have the same concern and cause. */
 static void add_to_terminal(text_t *summary, const review_item_t *items, size_t count)
 {
     text_printf(summary, "\n%s%s (%zu):\n", concerns[items->concern].why, items->cause, count);
     for (const review_item_t *item = items; item < items + count; item++) {
         text_add(summary, "    ");
         text_add_visible(summary, item->who);
-        text_add(summary, item->detail[0] != '\0' ? ": " : "");
-        text_add_visible(summary, item->detail);
+        if (item->detail[0] != '\0') {
+            text_add(summary, ": ");
+            text_add_visible(summary, item->detail);
+        }
         text_add(summary, "\n");
     }
     text_add_indented(summary, "  ", what_to_do(items));
@@ -121,7 +122,9 @@ static void add_to_file(text_t *csv, const review_item_t *items, size_t count)
         if (item->concern == REVIEW_ZERO) {
             text_printf(&why, " (%zu in all)", count);
         }
-        text_printf(&why, "%s%s", item->detail[0] != '\0' ? ": " : "", item->detail);
+        if (item->detail[0] != '\0') {
+            text_printf(&why, ": %s", item->detail);
+        }
         text_add_csv(csv, item->who);
         text_add(csv, ",");
         text_add_csv(csv, text_string(&why));

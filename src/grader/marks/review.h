@@ -1,15 +1,16 @@
 /*
- * review.h - the one list of all that needs a person: who, why, and what to do.
+ * review.h - the list of all that needs a person: who, why, and what to do.
  *
- * Every part of the grader that declines to decide something adds it here. The list is printed
- * last, and saved as review.csv. For a class with nothing wrong, it is empty.
+ * Whenever the grader is not sure of something, it leaves the mark alone and adds an item here. The
+ * items are grouped by concern, printed last, and saved as review.csv. For a class with nothing
+ * wrong, the list is empty.
  */
 #ifndef GRADER_REVIEW_H
 #define GRADER_REVIEW_H
 
 #include "base/text.h"
 
-/* In the order of the list. */
+/* The list has them in this order. review.c has the words for each. */
 typedef enum {
     REVIEW_MAXIMUM,
     REVIEW_PASSED_OVER,
@@ -23,7 +24,7 @@ typedef enum {
     REVIEW_DEADLINE,
     REVIEW_MACHINE,
     REVIEW_FORMULA,
-    REVIEW_FLAG, /* these two have a cause: the flag, or the status */
+    REVIEW_FLAG, /* these two also have a cause: the flag, or the status */
     REVIEW_ZERO,
 } concern_t;
 
@@ -33,7 +34,7 @@ typedef enum {
 typedef struct {
     concern_t concern;
     char *cause, *who, *detail;
-    size_t order;
+    size_t order; /* in which it was added; sorting keeps it */
 } review_item_t;
 
 typedef struct {
@@ -46,7 +47,7 @@ void review_add(review_t *review, concern_t concern, const char *who, const char
 void review_add_with_cause(review_t *review, concern_t concern, const char *cause, const char *who,
                            const char *detail);
 
-/* Saves the list in `path`, and adds it to `said`, with a count for each concern and cause. */
+/* Saves the list in `path`, and adds it to `summary`, with a count for each concern and cause. */
 bool review_write(review_t *review, const char *path, text_t *summary, problem_t *problem);
 
 void review_free(review_t *review);

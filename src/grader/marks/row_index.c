@@ -33,8 +33,11 @@ static rows_t sort_rows(const sheet_t *sheet, size_t column,
 
 static char *id_in_cell(const sheet_t *sheet, const char *cell)
 {
-    const char *prefix = sheet->id_prefix != NULL ? sheet->id_prefix : "";
-    return new_string("%s", starts_with(cell, prefix) ? cell + strlen(prefix) : "");
+    if (sheet->id_prefix == NULL) {
+        return new_string("%s", cell);
+    }
+    return new_string("%s",
+                      starts_with(cell, sheet->id_prefix) ? cell + strlen(sheet->id_prefix) : "");
 }
 
 static char *group_in_cell(const sheet_t *sheet, const char *cell)
@@ -79,7 +82,10 @@ const char *id_of(const submission_t *submission)
     return submission->owner != NULL ? submission->owner : submission->name;
 }
 
-/* A student's name is never a key, since two can share one. */
+/*
+ * It tries the email, then the id, then a loose file's whole name. It never tries the student's
+ * name, since two students can share one.
+ */
 rows_t rows_with_id(const rows_t *by_id, const submission_t *submission)
 {
     const char *const keys[] = {submission->student.email, id_of(submission),
@@ -93,7 +99,9 @@ rows_t rows_with_id(const rows_t *by_id, const submission_t *submission)
     return found;
 }
 
-/* Autolab and Gradescope, which give emails, have a submission for each member of a group. */
+/*
+ * Autolab and Gradescope, which give emails, already have a submission for each member of a group.
+ */
 rows_t rows_in_group(const rows_t *by_group, const submission_t *submission)
 {
     if (submission->student.email != NULL) {

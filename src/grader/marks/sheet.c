@@ -1,4 +1,4 @@
-/* sheet.c - the layout of an instructor's export. */
+/* sheet.c - the spreadsheet that an instructor exports from a platform's gradebook. */
 #include "grader/marks/sheet.h"
 
 #include <stdlib.h>
@@ -16,9 +16,9 @@ enum { MOST_TITLES_SHOWN = 12 };
 static bool cell_is(const sheet_t *sheet, size_t row, size_t column, const char *text)
 {
     char *cell = csv_get(&sheet->csv, row, column);
-    bool is = strcasecmp(cell, text) == 0;
+    bool is_same = strcasecmp(cell, text) == 0;
     free(cell);
-    return is;
+    return is_same;
 }
 
 bool sheet_has_title(const sheet_t *sheet, size_t column, const char *title)
@@ -44,14 +44,14 @@ static bool has_title_and_details(const sheet_t *sheet, size_t column, const cha
     if (has) {
         const char *rest = cell + strlen(title);
         bool has_id = starts_with(rest, " (") && strspn(rest + 2, DIGITS) > 0;
-        has = *rest == '\0' || has_id || starts_with(rest, " [") || starts_with(rest, " |") ||
-              *rest == '|';
+        bool has_details = starts_with(rest, " [") || starts_with(rest, " |") || *rest == '|';
+        has = *rest == '\0' || has_id || has_details;
     }
     free(cell);
     return has;
 }
 
-/* Returns how many columns pass the test. */
+/* Returns how many columns pass the test, and sets `*column` to the last of them. */
 static size_t count_titled(const sheet_t *sheet, bool (*has)(const sheet_t *, size_t, const char *),
                            const char *title, size_t *column)
 {
@@ -65,7 +65,7 @@ static size_t count_titled(const sheet_t *sheet, bool (*has)(const sheet_t *, si
     return count;
 }
 
-/* `count` columns have the title, and that is not 1. */
+/* Explains that `count` columns have the title, and shows the titles that may have been meant. */
 static bool refuse_title(const sheet_t *sheet, const char *title, size_t count, problem_t *problem)
 {
     text_t titles = {0};
@@ -73,7 +73,10 @@ static bool refuse_title(const sheet_t *sheet, const char *title, size_t count, 
         char *cell = csv_get(&sheet->csv, 0, i);
         bool may_be_meant =
             sheet->column_count - i <= MOST_TITLES_SHOWN || strncasecmp(cell, title, 3) == 0;
-        if (count > 1 ? has_title_and_details(sheet, i, title) : may_be_meant) {
+        if (count > 1) {
+            may_be_meant = has_title_and_details(sheet, i, title);
+        }
+        if (may_be_meant) {
             text_printf(&titles, "%s\"%.60s\"", titles.length > 0 ? ", " : "", cell);
         }
         free(cell);
@@ -91,8 +94,9 @@ bool sheet_find_column(const sheet_t *sheet, const char *title, size_t *column, 
         count = count_titled(sheet, has_title_and_details, title, column);
     }
     uint64_t number = 0;
-    if (count == 0 && parse_number(title, &number) && number >= 1 &&
-        number <= sheet->column_count) {
+    bool is_a_position =
+        parse_number(title, &number) && number >= 1 && number <= sheet->column_count;
+    if (count == 0 && is_a_position) {
         *column = (size_t)number - 1;
         return true;
     }
@@ -175,7 +179,8 @@ char *sheet_name(const sheet_t *sheet, size_t row)
 {
     char *first = csv_get(&sheet->csv, row, sheet->name_columns[0]);
     char *last = csv_get(&sheet->csv, row, sheet->name_columns[1]);
-    char *name = new_string("%s%s%s", first, first[0] != '\0' && last[0] != '\0' ? " " : "", last);
+    bool has_both = first[0] != '\0' && last[0] != '\0';
+    char *name = new_string("%s%s%s", first, has_both ? " " : "", last);
     free(last);
     free(first);
     return name;
@@ -200,17 +205,26 @@ char *sheet_label(const sheet_t *sheet, size_t row)
 
 /* ---- Numbers ---- */
 
+/* It is the last point or comma, except that the comma in "1,000" marks thousands. Or NULL. */
+static const char *find_decimal_point(const char *text)
+{
+    const char *point = strrchr(text, '.'), *comma = strrchr(text, ',');
+    if (comma == NULL) {
+        return point;
+    }
+    if (point == NULL) {
+        return strlen(comma + 1) == 3 ? NULL : comma;
+    }
+    return comma > point ? comma : point;
+}
+
 bool parse_decimal(const char *text, double *number)
 {
     const char *digits = text + (text[0] == '-');
     if (digits[strspn(digits, DIGITS ".,")] != '\0' || strpbrk(digits, DIGITS) == NULL) {
         return false;
     }
-    /* The last mark is the decimal one, unless it is a comma before three digits. */
-    const char *point = strrchr(text, '.'), *comma = strrchr(text, ',');
-    if (comma != NULL && (point != NULL ? comma > point : strlen(comma + 1) != 3)) {
-        point = comma;
-    }
+    const char *point = find_decimal_point(text);
     text_t plain = {0};
     for (const char *at = text; *at != '\0'; at++) {
         if (point != NULL && *at == *point) {
@@ -221,9 +235,9 @@ bool parse_decimal(const char *text, double *number)
     }
     char *end = NULL;
     *number = strtod(text_string(&plain), &end);
-    bool is_whole = *end == '\0';
+    bool was_all_read = *end == '\0';
     text_free(&plain);
-    return is_whole;
+    return was_all_read;
 }
 
 static char *maximum_in_row(const sheet_t *sheet)
@@ -236,7 +250,7 @@ static char *maximum_in_row(const sheet_t *sheet)
     return NULL;
 }
 
-/* Blackboard's title goes on "[Total Pts: 100 Score]". */
+/* Blackboard's title ends like this: "[Total Pts: 100 Score] |9001". */
 static char *maximum_in_title(const sheet_t *sheet)
 {
     char *title = csv_get(&sheet->csv, 0, sheet->mark_column), *maximum = NULL;
@@ -294,28 +308,43 @@ char *sheet_maximum(const sheet_t *sheet)
     return maximum;
 }
 
-/*
- * As the file's own numbers have it. With none, a spreadsheet that parts cells by semicolons wants
- * commas.
- */
+/* For a cell such as 7.5 or "7,50", returns the point or comma; for "1,000" or any other, 0. */
+static char decimal_point_in(const csv_t *csv, const cell_place_t *cell)
+{
+    const char *start = csv->text.data + cell->start, *end = csv->text.data + cell->end;
+    start += strspn(start, "\" ");
+    const char *point = start + strspn(start, DIGITS);
+    if (point == start || point >= end) {
+        return '\0';
+    }
+    size_t decimals = strspn(point + 1, DIGITS);
+    const char *rest = point + 1 + decimals;
+    bool ends_there = rest + strspn(rest, "\" ") >= end;
+    if (!ends_there || decimals == 0 || decimals == 3) {
+        return '\0';
+    }
+    return *point;
+}
+
+/* We follow the file's own numbers. If it has none, semicolons between cells imply commas. */
 static bool has_decimal_commas(const csv_t *csv)
 {
     size_t commas = 0, points = 0;
-    for (const cell_place_t *place = csv->cells; place < csv->cells + csv->cell_count; place++) {
-        const char *at = csv->text.data + place->start, *end = csv->text.data + place->end;
-        at += strspn(at, "\" ");
-        const char *mark = at + strspn(at, DIGITS);
-        size_t decimals = mark > at && mark < end ? strspn(mark + 1, DIGITS) : 0;
-        if (decimals > 0 && decimals != 3 &&
-            mark + 1 + decimals + strspn(mark + 1 + decimals, "\" ") >= end) {
-            commas += *mark == ',';
-            points += *mark == '.';
-        }
+    for (size_t i = 0; i < csv->cell_count; i++) {
+        char point = decimal_point_in(csv, &csv->cells[i]);
+        commas += point == ',';
+        points += point == '.';
     }
-    return commas + points > 0 ? commas > points : csv->separator == ';';
+    if (commas + points == 0) {
+        return csv->separator == ';';
+    }
+    return commas > points;
 }
 
-/* Autolab's form has no header: an email, each problem's score, and the type of grade. */
+/*
+ * A file that starts with an email has no header. It is in the form that Autolab imports: the
+ * email, a score for each problem, and the type of grade.
+ */
 bool sheet_read(sheet_t *sheet, const char *path, const char *column, problem_t *problem)
 {
     *sheet = (sheet_t){.mark_column = 1, .id_column = NO_COLUMN};
@@ -330,8 +359,8 @@ bool sheet_read(sheet_t *sheet, const char *path, const char *column, problem_t 
 
     bool has_one_problem = sheet->first_row == 0 && sheet->column_count <= 3;
     bool is_a_title = strspn(column, DIGITS) < strlen(column);
-    if (!(has_one_problem && is_a_title) &&
-        !sheet_find_column(sheet, column, &sheet->mark_column, problem)) {
+    bool means_that_problem = has_one_problem && is_a_title;
+    if (!means_that_problem && !sheet_find_column(sheet, column, &sheet->mark_column, problem)) {
         return false;
     }
     find_names_and_groups(sheet);

@@ -1,7 +1,9 @@
 /*
- * sheet.h - the layout of an instructor's export: which column is which, and how it writes numbers.
+ * sheet.h - the spreadsheet that an instructor exports from a platform's gradebook.
  *
- * It knows nothing of the submissions. match.h decides which column holds their ids.
+ * This module finds the columns of marks, names and groups by their titles, tells the students'
+ * rows from the rest, and reads numbers in the file's own style. It knows nothing of the
+ * submissions, so the column of ids is left for id_column.h to find.
  */
 #ifndef GRADER_SHEET_H
 #define GRADER_SHEET_H
@@ -16,7 +18,7 @@ typedef struct {
     size_t column_count;
     bool has_decimal_commas;
 
-    /* Any of these but the first may be NO_COLUMN. A name is in one column, or in two. */
+    /* All but mark_column may be NO_COLUMN. A student's name is in one column, or in two. */
     size_t mark_column, id_column, group_column, name_columns[2];
     char *id_prefix; /* "Participant " in Moodle's grading worksheet; NULL in any other export */
 } sheet_t;
@@ -24,7 +26,7 @@ typedef struct {
 /* `column` is the one for the marks. Call sheet_free whether this succeeds or not. */
 bool sheet_read(sheet_t *sheet, const char *path, const char *column, problem_t *problem);
 
-/* By its title, or else by its number. */
+/* `title` is a column's title, or else its number, from 1. */
 bool sheet_find_column(const sheet_t *sheet, const char *title, size_t *column, problem_t *problem);
 
 /* Case does not matter. */
@@ -33,21 +35,22 @@ bool sheet_has_title(const sheet_t *sheet, size_t column, const char *title);
 /* The first column with this title, or NO_COLUMN. */
 size_t sheet_column_titled(const sheet_t *sheet, const char *title);
 
-/* Not the header, an empty row, or one of Canvas's rows about the assignments. */
+/* False for the header, an empty row, and Canvas's rows about the assignments. */
 bool sheet_is_a_student(const sheet_t *sheet, size_t row);
 
-/* The caller frees these: the student's name, or ""; and "Name (id)", as far as the row has them.
- */
+/* The student's name, or "". The caller frees it. */
 char *sheet_name(const sheet_t *sheet, size_t row);
+
+/* For messages: "Name (id)", or as much of that as the row has. The caller frees it. */
 char *sheet_label(const sheet_t *sheet, size_t row);
 
 /*
- * The text in which the export gives the points possible, which the caller frees. It is NULL if the
- * export has no place for them, and may be empty or no number if it has one.
+ * Returns the text in which the export gives the points possible, which need not be a number. The
+ * caller frees it. It is NULL if the export has no place for them.
  */
 char *sheet_maximum(const sheet_t *sheet);
 
-/* "7", "-7.5", "7,50" or "1,000.00", and nothing else. */
+/* Reads a number such as "7", "-7.5", "7,50" or "1,000.00", with nothing else around it. */
 bool parse_decimal(const char *text, double *number);
 
 void sheet_free(sheet_t *sheet);

@@ -1,4 +1,4 @@
-/* recording.c - the logs that the shim leaves, and the traces in them. */
+/* recording.c - turning the logs that the shim leaves into traces. */
 #include "mlab/record/recording.h"
 
 #include <stdlib.h>
@@ -68,7 +68,8 @@ typedef struct {
     bool full;
 } converter_t;
 
-static void add(converter_t *converter, request_t request)
+/* If the live blocks are to be freed at the end, room is kept for those frees. */
+static void add_request(converter_t *converter, request_t request)
 {
     const trace_builder_t *builder = &converter->builder;
     size_t needed = builder->trace.op_count + 1;
@@ -92,12 +93,13 @@ static uint32_t take_id(converter_t *converter, uint64_t address)
 static void add_free(converter_t *converter, uint32_t id)
 {
     if (id != IDMAP_NONE) {
-        add(converter, (request_t){.kind = OP_FREE, .id = id});
+        add_request(converter, (request_t){.kind = OP_FREE, .id = id});
     }
 }
 
 /*
- * A child knows nothing of the blocks that it inherited: a realloc of one is new, a free nothing.
+ * A child process's log does not have the blocks that it inherited. So a realloc of such a block
+ * becomes a malloc, and a free of one is left out.
  */
 static void convert(converter_t *converter, shim_event_t event)
 {
@@ -106,19 +108,23 @@ static void convert(converter_t *converter, shim_event_t event)
         add_free(converter, id);
         return;
     }
-    add_free(converter, take_id(converter, event.new_address)); /* if its free went unseen */
+    add_free(converter, take_id(converter, event.new_address)); /* in case we missed its free */
 
     request_t request = {OP_REALLOC, id, event.size, event.count, 0};
     if (id == IDMAP_NONE) {
-        request.kind = event.count > 0 && !converter->conversion.classic ? OP_CALLOC : OP_MALLOC;
+        request.kind = OP_MALLOC;
         request.id = converter->next_id++;
-        request.size *= request.kind == OP_MALLOC && event.count > 0 ? event.count : 1;
+        if (event.count > 0 && converter->conversion.classic) {
+            request.size *= event.count;
+        } else if (event.count > 0) {
+            request.kind = OP_CALLOC;
+        }
     }
     if (request.size == 0 && (converter->conversion.classic || request.kind == OP_REALLOC)) {
         request.size = 1;
     }
     idmap_set(&converter->id_at, event.new_address, (uint32_t)request.id);
-    add(converter, request);
+    add_request(converter, request);
 }
 
 trace_t recording_to_trace(const process_log_t *log, conversion_t conversion, bool *cut)
@@ -141,7 +147,7 @@ trace_t recording_to_trace(const process_log_t *log, conversion_t conversion, bo
     idmap_free(&converter.id_at);
     *cut = converter.full || log->overflowed;
 
-    /* The later layout brings its larger heap with it. */
+    /* A trace in the 2016 layout is replayed with a larger heap. */
     bool large = converter.builder.trace.peak_bytes > (uint64_t)MAX_HEAP / 2 && !conversion.classic;
     return trace_finish(&converter.builder, log->name, large ? LAYOUT_2016 : LAYOUT_CLASSIC,
                         WEIGHT_BOTH);

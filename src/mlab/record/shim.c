@@ -1,6 +1,7 @@
 /*
- * shim.c - preloaded by `mlab record`: passes each call on to the real allocator,
- * and logs it. One lock spans both, so that the log's order is the heap's.
+ * shim.c - the library that `mlab record` preloads. It passes each call on to the real allocator,
+ * and logs it. One lock is held for both steps, so the log has the calls in the order that the heap
+ * saw.
  */
 #include "mlab/record/shim.h"
 
@@ -98,7 +99,10 @@ static bool read_settings(void)
     return capacity > 0;
 }
 
-/* The file is sparse, and its descriptor is closed at once: the program sees nothing of it. */
+/*
+ * The file is sparse, so it takes little disk. It is closed at once, so the program has no extra
+ * file open.
+ */
 static void open_log(void)
 {
     char path[PATH_MAX + 16];
@@ -108,9 +112,10 @@ static void open_log(void)
     if (file < 0) {
         return;
     }
-    void *memory = ftruncate(file, (off_t)log_size()) != 0
-                       ? MAP_FAILED
-                       : mmap(NULL, log_size(), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    void *memory = MAP_FAILED;
+    if (ftruncate(file, (off_t)log_size()) == 0) {
+        memory = mmap(NULL, log_size(), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    }
     close(file);
     if (memory != MAP_FAILED) {
         struct timespec now = {0};
@@ -125,8 +130,8 @@ static void open_log(void)
 }
 
 /*
- * A child starts a log of its own, so it needs nothing that the lock guards. Holding
- * the lock across a fork would deadlock with any thread that allocates inside stdio.
+ * In a new child, this resets the lock and drops the parent's log. The usual way, holding the lock
+ * across the fork, would deadlock with a thread that allocates inside stdio.
  */
 static void notice_fork(void)
 {
@@ -168,7 +173,8 @@ static void leave(void)
 /* Only the outermost call is logged: one allocator function may call another. */
 static void *log_and_leave(uintptr_t old_address, void *block, size_t size, size_t count)
 {
-    if (depth == 1 && log_file != NULL && (old_address != 0 || block != NULL)) {
+    bool changed_the_heap = old_address != 0 || block != NULL;
+    if (changed_the_heap && depth == 1 && log_file != NULL) {
         uint32_t used = log_file->count;
         if (used < capacity) {
             log_file->events[used] = (shim_event_t){old_address, (uintptr_t)block, size, count};
@@ -192,7 +198,7 @@ static void after_fork(void)
     forked_from = 0;
 }
 
-/* Entering opens the log, so even a program that never allocates shows that it was reached. */
+/* `enter` opens the log, so that even a program that never allocates leaves one. */
 __attribute__((constructor)) static void start(void)
 {
     enter();
@@ -230,8 +236,10 @@ void *realloc(void *old_block, size_t size)
     if (is_early(old_block)) {
         size_t available = (size_t)(early_memory + sizeof early_memory - (char *)old_block);
         void *block = malloc(size);
-        return block == NULL ? NULL
-                             : memmove(block, old_block, size < available ? size : available);
+        if (block != NULL) {
+            memmove(block, old_block, size < available ? size : available);
+        }
+        return block;
     }
     enter();
     void *block = real.realloc(old_block, size);

@@ -1,8 +1,9 @@
 /*
  * shim.h - the log that each recorded process keeps, in a file of its own.
  *
- * The file is mapped, and `count` is raised only after an event is whole, so the
- * log is valid whenever and however the process ends.
+ * The shim is a library that `mlab record` preloads into the program, where it logs each call to
+ * the allocator. The log's file is mapped into memory, and `count` is raised only after an event
+ * has been written in full. So the log is valid whenever and however the process ends.
  */
 #ifndef MLAB_RECORD_SHIM_H
 #define MLAB_RECORD_SHIM_H
