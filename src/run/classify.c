@@ -1,4 +1,4 @@
-/* classify.c - from what the judge and a stopped child saw to the kind of a failure. */
+/* classify.c - deciding what kind of failure stopped a replay. */
 #include "run/classify.h"
 
 #include <inttypes.h>
@@ -18,6 +18,14 @@ static block_t returned_block(const judge_t *judge, uint32_t op)
 
 /* ---- The judge's faults ---- */
 
+/* A NULL means "out of memory" if the heap had no room for the block, or if mem_sbrk said so. */
+static fault_t classify_null(const observed_t *seen, uint64_t size)
+{
+    bool was_refused = seen->evidence.refused && seen->evidence.refused_increment > 0;
+    bool has_room = size <= seen->heap_limit - seen->heap_size;
+    return has_room && !was_refused ? FAULT_NULL : FAULT_OUT_OF_MEMORY;
+}
+
 static fault_t classify_verdict(failure_t *failure, const judge_t *judge)
 {
     observed_t *seen = &failure->seen;
@@ -27,9 +35,7 @@ static fault_t classify_verdict(failure_t *failure, const judge_t *judge)
     switch (judge->fault) {
     case FAULT_NULL:
         seen->live_bytes = judge->live_bytes + judge->previous.size;
-        bool was_refused = seen->evidence.refused && seen->evidence.refused_increment > 0;
-        bool has_room = block.size <= seen->heap_limit - seen->heap_size;
-        return has_room && !was_refused ? FAULT_NULL : FAULT_OUT_OF_MEMORY;
+        return classify_null(seen, block.size);
     case FAULT_BREAK_MOVED_BACK:
         seen->heap_size = judge->heap_size;
         break;
@@ -40,7 +46,7 @@ static fault_t classify_verdict(failure_t *failure, const judge_t *judge)
         failure->involved[0] = block;
         failure->involved[1] = judge->other;
         break;
-    default:
+    default: /* a block that is nowhere near the heap is not worth showing */
         if (block.offset <= seen->heap_limit || -block.offset <= seen->heap_limit) {
             failure->involved[0] = block;
         }
@@ -50,18 +56,21 @@ static fault_t classify_verdict(failure_t *failure, const judge_t *judge)
 
 /* ---- Crashes, hangs and exits ---- */
 
+/* An offset below the heap has wrapped around, and looks huge. */
 static fault_t stray_write_at(uint64_t offset)
 {
     return offset > INT64_MAX ? FAULT_WRITE_BELOW_HEAP : FAULT_WRITE_PAST_BREAK;
 }
 
-static fault_t classify_signal(observed_t *seen)
+/* The guard lets the allocator read all of the arena, so a page fault there must be a write. */
+static fault_t classify_signal(const observed_t *seen)
 {
     uint64_t offset = seen->address - seen->heap_start;
-    bool is_a_fault = seen->evidence.signal == SIGSEGV || seen->evidence.signal == SIGBUS;
-    bool is_guarded = -offset - 1 < MEM_MARGIN ||
-                      (offset >= seen->heap_size && offset < seen->heap_limit + MEM_MARGIN);
-    if (is_a_fault && is_guarded && seen->heap_start != 0) { /* reads are allowed there */
+    bool is_page_fault = seen->evidence.signal == SIGSEGV || seen->evidence.signal == SIGBUS;
+    bool is_just_below = -offset - 1 < MEM_MARGIN;
+    bool is_past_break = offset >= seen->heap_size && offset < seen->heap_limit + MEM_MARGIN;
+    bool is_guarded = seen->heap_start != 0 && (is_just_below || is_past_break);
+    if (is_page_fault && is_guarded) {
         return stray_write_at(offset);
     }
     return FAULT_CRASH;
@@ -73,46 +82,49 @@ static bool is_sent_from_outside(int signal)
            signal == SIGXCPU;
 }
 
-/* The allocator cannot have ended a process that never got as far as its code. */
-static bool is_host_fault(failure_t *failure, const child_t *child)
+static bool was_killed(const child_t *child)
 {
-    message_t *message = &failure->diagnosis.message;
     int status = child->wait_status;
-    bool died = child->state == CHILD_DIED;
-    if (died && WIFSIGNALED(status) && is_sent_from_outside(WTERMSIG(status))) {
-        message_printf(message, PART_HEADLINE,
-                       "Something killed the allocator's process (%s), as a system that is short "
-                       "of memory does.",
-                       strsignal(WTERMSIG(status)));
-        return true;
-    }
-    bool gave_up = died && failure->seen.stage == STAGE_SETUP && WIFEXITED(status) &&
-                   WEXITSTATUS(status) == STATUS_USAGE;
-    if (!child->shared->started || gave_up) {
-        message_printf(message, PART_HEADLINE, "The allocator's process could not be started. %s",
-                       failure->seen.last_printed);
-        return true;
-    }
-    return false;
+    return child->state == CHILD_DIED && WIFSIGNALED(status) &&
+           is_sent_from_outside(WTERMSIG(status));
+}
+
+/* The allocator cannot be to blame if the process never got as far as its code. */
+static bool failed_to_start(const child_t *child)
+{
+    int status = child->wait_status;
+    bool died_in_setup = child->state == CHILD_DIED && child->shared->stage == STAGE_SETUP;
+    bool gave_up = died_in_setup && WIFEXITED(status) && WEXITSTATUS(status) == STATUS_USAGE;
+    return !child->shared->started || gave_up;
 }
 
 bool was_stopped_from_outside(const child_t *child)
 {
-    failure_t unused = {.seen.stage = child->shared->stage};
-    return child->state == CHILD_PAST_DEADLINE ||
-           child->shared->evidence.stop_reason == STOP_NO_ARENA || is_host_fault(&unused, child);
+    bool had_no_arena = child->shared->evidence.stop_reason == STOP_NO_ARENA;
+    return child->state == CHILD_PAST_DEADLINE || had_no_arena || was_killed(child) ||
+           failed_to_start(child);
 }
 
 static fault_t classify_death(failure_t *failure, const child_t *child)
 {
     observed_t *seen = &failure->seen;
+    message_t *message = &failure->diagnosis.message;
     if (child->state == CHILD_PAST_DEADLINE) {
-        message_printf(&failure->diagnosis.message, PART_HEADLINE,
+        message_printf(message, PART_HEADLINE,
                        "The deadline for the whole run came during this op, so the trace was not "
                        "finished.");
         return FAULT_DEADLINE;
     }
-    if (is_host_fault(failure, child)) {
+    if (was_killed(child)) {
+        message_printf(message, PART_HEADLINE,
+                       "Something killed the allocator's process (%s), as a system that is short "
+                       "of memory does.",
+                       strsignal(WTERMSIG(child->wait_status)));
+        return FAULT_DRIVER;
+    }
+    if (failed_to_start(child)) {
+        message_printf(message, PART_HEADLINE, "The allocator's process could not be started. %s",
+                       seen->last_printed);
         return FAULT_DRIVER;
     }
     if (child->state == CHILD_STUCK || child->state == CHILD_TOO_SLOW) {
@@ -122,33 +134,41 @@ static fault_t classify_death(failure_t *failure, const child_t *child)
         return FAULT_HANG;
     }
     if (seen->evidence.stop_reason == STOP_SIGNAL) {
-        seen->evidence.signal %= 128;
+        seen->evidence.signal %= 128; /* in case it is garbage */
         return classify_signal(seen);
     }
     if (seen->evidence.stop_reason == STOP_SANITIZER ||
         strstr(text_string(&child->relay.tail), ": runtime error: ") != NULL) {
         return FAULT_SANITIZER;
     }
-    bool died = child->state == CHILD_DIED, exited = died && !WIFSIGNALED(child->wait_status);
     seen->exit_status = WEXITSTATUS(child->wait_status);
-    seen->evidence.signal = died && !exited ? (uint64_t)WTERMSIG(child->wait_status) : 0;
-    return exited ? FAULT_EXIT : FAULT_CRASH;
+    seen->evidence.signal = 0;
+    if (child->state != CHILD_DIED) { /* it lived, but its records make no sense */
+        return FAULT_CRASH;
+    }
+    if (WIFSIGNALED(child->wait_status)) {
+        seen->evidence.signal = (uint64_t)WTERMSIG(child->wait_status);
+        return FAULT_CRASH;
+    }
+    return FAULT_EXIT;
 }
 
-/* ---- The child's events ---- */
+/* ---- The reasons that the child gives ---- */
 
 block_t damaged_block(const judge_t *judge, const evidence_t *evidence)
 {
     if (evidence->slot >= judge->trace->slot_count) {
         return (block_t){0};
     }
-    return evidence->stop_reason == STOP_NOT_COPIED ? judge->previous
-                                                    : judge->blocks[evidence->slot];
+    if (evidence->stop_reason == STOP_NOT_COPIED) {
+        return judge->previous;
+    }
+    return judge->blocks[evidence->slot];
 }
 
 static fault_t classify_bad_store(failure_t *failure, const child_t *child)
 {
-    if (child->job.watch == WATCH_NOTHING) { /* so there are no findings, and the event is forged */
+    if (child->job.watch == WATCH_NOTHING) { /* then there are no findings: the reason is garbage */
         failure->seen.evidence.stop_reason = STOP_NONE;
         return classify_death(failure, child);
     }
@@ -157,16 +177,21 @@ static fault_t classify_bad_store(failure_t *failure, const child_t *child)
     if (store->block_size > 0) {
         return FAULT_PAYLOAD;
     }
-    return store->access.region == REGION_HEAP ? stray_write_at(store->access.offset)
-                                               : FAULT_STRAY_ACCESS;
+    if (store->access.region == REGION_HEAP) {
+        return stray_write_at(store->access.offset);
+    }
+    return FAULT_STRAY_ACCESS;
 }
 
-static fault_t classify_event(failure_t *failure, const child_t *child, const judge_t *judge,
-                              uint32_t damage_op)
+static fault_t classify_stop(failure_t *failure, const child_t *child, const judge_t *judge,
+                             uint32_t damage_op)
 {
     observed_t *seen = &failure->seen;
-    bool is_damage = seen->evidence.stop_reason == STOP_NOT_COPIED && damage_op != NO_OP;
-    switch (is_damage ? STOP_DAMAGE : seen->evidence.stop_reason) {
+    uint64_t reason = seen->evidence.stop_reason;
+    if (reason == STOP_NOT_COPIED && damage_op != NO_OP) {
+        reason = STOP_DAMAGE; /* the realloc copied faithfully what an earlier op had damaged */
+    }
+    switch (reason) {
     case STOP_NO_ARENA:
         message_printf(&failure->diagnosis.message, PART_HEADLINE,
                        "There is no memory for an arena of %" PRIu64 " bytes.", seen->heap_limit);
@@ -213,7 +238,7 @@ static phase_t phase_of(const child_t *child)
     return is_validating(child->command) ? PHASE_VALIDATED : PHASE_TIMED;
 }
 
-static observed_t what_was_seen(const child_t *child, const judge_t *judge)
+static observed_t gather_observations(const child_t *child, const judge_t *judge)
 {
     const shared_t *shared = child->shared;
     observed_t seen = {
@@ -240,14 +265,17 @@ failure_t classify(const child_t *child, const judge_t *judge, uint32_t damage_o
         .round = (uint32_t)max_u64(child->replays, 1),
         .op = op < child->trace->op_count ? op : NO_OP,
         .damage_op = NO_OP,
-        .seen = what_was_seen(child, judge),
+        .seen = gather_observations(child, judge),
     };
 
-    /* The child may have run on past a wrong address. What it met there is a consequence. */
+    /*
+     * The child does not wait for the judge, so it may have run on past a wrong address. Whatever
+     * stopped it later is only a consequence, and most of that evidence is dropped.
+     */
     evidence_t *evidence = &failure.seen.evidence;
     bool same_op = failure.op == judge->next_op;
     if (judge->fault == FAULT_NONE || (same_op && evidence->stop_reason == STOP_BREAK_BACK)) {
-        failure.fault = classify_event(&failure, child, judge, damage_op);
+        failure.fault = classify_stop(&failure, child, judge, damage_op);
     } else {
         *evidence = (evidence_t){.refused = same_op && evidence->refused,
                                  .refusals = same_op ? evidence->refusals : 0,
@@ -264,9 +292,7 @@ failure_t classify(const child_t *child, const judge_t *judge, uint32_t damage_o
 
 void classify_as(failure_t *failure, fault_t fault)
 {
-    bool is_about_the_allocator =
-        failure->fault != FAULT_DRIVER && failure->fault != FAULT_DEADLINE;
-    if (is_about_the_allocator && !failure->was_only_slow) {
+    if (!is_inconclusive(failure) && !failure->was_only_slow) {
         failure->fault = fault;
     }
 }
@@ -284,6 +310,7 @@ bool has_cut_pointer(const failure_t *failure)
 {
     const observed_t *seen = &failure->seen;
     bool lost_top_half = seen->address >> 32 == 0 || seen->address >> 32 == UINT32_MAX;
-    return lost_top_half && seen->heap_start > UINT32_MAX && (uint32_t)seen->heap_start != 0 &&
-           (uint32_t)(seen->address - seen->heap_start) <= seen->heap_size;
+    bool cut_would_show = seen->heap_start > UINT32_MAX && (uint32_t)seen->heap_start != 0;
+    bool low_half_is_in_heap = (uint32_t)(seen->address - seen->heap_start) <= seen->heap_size;
+    return lost_top_half && cut_would_show && low_half_is_in_heap;
 }

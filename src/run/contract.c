@@ -15,7 +15,7 @@
 /* The clauses ask for 120,000,000 bytes, so the heap's limit is kept below that. */
 #define LARGEST_HEAP (UINT64_C(100) << 20)
 
-/* Half of what FREE_BY asks for in all. A heap that grows by this much has not reused it. */
+/* This is half of what FREE_BY allocates. A heap that grows by so much is not reusing blocks. */
 enum { LEAKED_BYTES = 30000 };
 
 /* Every clause starts with blocks 0, 1 and 2 live, and frees block 1. */
@@ -23,18 +23,20 @@ enum { LEAKED_BYTES = 30000 };
 #define AFTER "a 3 100\na 4 200\nf 0\nf 3\nf 2\nf 4\n"
 enum { OPS_IN_BEFORE = 3, OPS_IN_AFTER = 6 };
 
-/* With this in its control too, a clause does not blame a realloc that never works. */
+/* Both a clause and its control start with this, so a realloc that never works fails both. */
 #define RESIZE "r 1 300\n"
 
+/* Allocates block 1 again and again, and frees it each time with `op`. */
 #define THRICE(ops) ops ops ops
 #define FREE_BY(op) RESIZE op THRICE(THRICE("a 1 5000\n" op) "a 1 5000\n" op)
 
-/* The calloc that follows is likely to get a block that is not zero already. */
+/* After this, a calloc is likely to get a block that is not already zero. */
 #define DIRTY "a 5 9000\nf 5\nf 1\n"
 
 typedef struct {
-    int lab; /* the least demanding lab that asks it */
-    bool is_too_large, must_free;
+    int lab;           /* the least demanding lab that asks for it */
+    bool is_too_large; /* it asks for more than the heap can hold */
+    bool must_free;    /* it is also broken if the heap keeps growing */
     const char *demand;
     const char *ops, *control;
 } clause_t;
@@ -57,7 +59,7 @@ static const clause_t clauses[] = {
      "c 7 1000 120000\nf 1\n", "c 1000 10 12\nf 1000\nf 1\n"},
 };
 
-/* One allocator, on the terms that all the clauses share. */
+/* One allocator, while its clauses are tried. */
 typedef struct {
     launch_t launch;
     run_params_t params;
@@ -153,8 +155,8 @@ static bool gives_wrong_result(const trial_t *trial, attempt_t attempt)
 }
 
 /*
- * A trace would fail for these, but no lab forbade them on the way to a NULL: growing the heap
- * slowly all the way to its limit, and giving that growth back with mem_reset_brk.
+ * On the way to returning NULL, an allocator may grow the heap slowly all the way to its limit, or
+ * give that growth back with mem_reset_brk. A trace would fail for either, but no lab forbade them.
  */
 static bool is_lawful_refusal(const clause_t *clause, attempt_t attempt)
 {
@@ -195,6 +197,11 @@ static const char *describe_fault(const clause_t *clause, attempt_t attempt)
     }
 }
 
+static bool must_give_up(const trial_t *trial)
+{
+    return trial->was_cut_short || trial->is_hopeless;
+}
+
 /* Adds a line to `breaches` if the clause is broken. */
 static void try_clause(trial_t *trial, const clause_t *clause, text_t *breaches)
 {
@@ -203,8 +210,7 @@ static void try_clause(trial_t *trial, const clause_t *clause, text_t *breaches)
     bool is_suspect = attempt.fault != FAULT_NONE || may_leak || gives_wrong_result(trial, attempt);
 
     trial->is_hopeless = attempt.is_early;
-    if (!is_suspect || is_lawful_refusal(clause, attempt) || trial->is_hopeless ||
-        trial->was_cut_short) {
+    if (!is_suspect || is_lawful_refusal(clause, attempt) || must_give_up(trial)) {
         return;
     }
     attempt_t control = replay_alone(trial, clause->control);
@@ -227,8 +233,7 @@ static void try_clauses(trial_t *trial, text_t *breaches)
     bool may_not_free = together.growth >= LEAKED_BYTES || gives_wrong_result(trial, together);
     for (const clause_t *clause = clauses; clause < clauses + LENGTH(clauses); clause++) {
         bool is_in_doubt = together.fault != FAULT_NONE || (clause->must_free && may_not_free);
-        if (trial->lab >= clause->lab && is_in_doubt && !trial->was_cut_short &&
-            !trial->is_hopeless) {
+        if (trial->lab >= clause->lab && is_in_doubt && !must_give_up(trial)) {
             try_clause(trial, clause, breaches);
         }
     }
@@ -251,9 +256,13 @@ void evaluate_contract(evaluation_t *evaluation, const subject_t *subject, const
     const trace_t *valid = first_valid_trace(evaluation, suite);
     trial_t trial = {.lab = rules->lab};
 
-    /* An allocator that passes no trace has worse to mend. A debugger must see no other calls. */
-    if (valid == NULL || params->in_process ||
-        !subject_launch(subject, BUILD_PLAIN, &trial.launch)) {
+    if (valid == NULL) {
+        return; /* an allocator that passes no trace has worse bugs to mend first */
+    }
+    if (params->in_process) {
+        return; /* a student in a debugger should see only the calls of the trace */
+    }
+    if (!subject_launch(subject, BUILD_PLAIN, &trial.launch)) {
         return;
     }
     trial.params = (run_params_t){

@@ -42,10 +42,10 @@ static failure_t replay_unfilled(result_t *result, const subject_t *subject, con
     return contender.failure;
 }
 
-/* ---- The checks ---- */
+/* ---- Validity ---- */
 
-/* How many ops went well. Reaching the second replay means that all of the first did. */
-static uint64_t distance(const result_t *result)
+/* How far a trace got. Failing in the second replay is further than any op of the first. */
+static uint64_t progress_of(const result_t *result)
 {
     const failure_t *failure = &result->failure;
     if (result->status == TRACE_VALID) {
@@ -58,10 +58,13 @@ static uint64_t distance(const result_t *result)
 }
 
 /*
- * A file that has a real bug besides needing 32 bits should be told of the bug.
- * So a mode is also better if it fails, but only after getting much further; or any
- * further at all, if the native failure was plainly a pointer cut to 32 bits. If the
- * host spoils a try, that becomes the result: the native failure may be undeserved.
+ * Tries a trace that failed natively in the other modes, and returns the best mode.
+ *
+ * A file may need 32 bits and also have a real bug, and then the student should hear of the bug.
+ * So another mode is better if it passes, or if it gets much further before it fails. If the native
+ * failure was plainly a pointer cut to 32 bits, getting any further at all is enough.
+ *
+ * If the machine fails during a try, that replaces `*failed`, which may have been undeserved.
  */
 static run_mode_t find_better_mode(const subject_t *subject, const trace_t *trace,
                                    const run_params_t *params, result_t *failed)
@@ -69,23 +72,24 @@ static run_mode_t find_better_mode(const subject_t *subject, const trace_t *trac
     enum { FACTOR = 8, MARGIN = 200 };
     run_params_t quiet = *params;
     quiet.output = NULL;
-    uint64_t to_beat = distance(failed);
+    uint64_t to_beat = progress_of(failed);
     if (!has_cut_pointer(&failed->failure)) {
         to_beat = to_beat * FACTOR + MARGIN;
     }
     run_mode_t best = MODE_NATIVE;
-    launch_t launch;
-    for (run_mode_t mode = MODE_NATIVE + 1; mode < MODE_COUNT && to_beat < UINT64_MAX &&
-                                            subject_launch_in(subject, mode, BUILD_PLAIN, &launch);
-         mode++) {
+    for (run_mode_t mode = MODE_NATIVE + 1; mode < MODE_COUNT && to_beat < UINT64_MAX; mode++) {
+        launch_t launch;
+        if (!subject_launch_in(subject, mode, BUILD_PLAIN, &launch)) {
+            break;
+        }
         result_t result = validate_trace(&launch, trace, &quiet, NULL, NULL);
         if (result.failure.fault == FAULT_DRIVER) {
             *failed = result;
             return MODE_NATIVE;
         }
-        if (distance(&result) > to_beat) {
+        if (progress_of(&result) > to_beat) {
             best = mode;
-            to_beat = result.status == TRACE_VALID ? UINT64_MAX : distance(&result) * FACTOR;
+            to_beat = result.status == TRACE_VALID ? UINT64_MAX : progress_of(&result) * FACTOR;
         }
     }
     return best;
@@ -93,15 +97,20 @@ static run_mode_t find_better_mode(const subject_t *subject, const trace_t *trac
 
 static bool may_be_the_modes_fault(const result_t *result)
 {
-    fault_t fault = result->failure.fault;
-    return result->status == TRACE_FAILED && !result->failure.was_only_slow &&
-           fault != FAULT_DRIVER && fault != FAULT_DEADLINE && fault != FAULT_NO_REALLOC;
+    const failure_t *failure = &result->failure;
+    bool is_same_in_any_mode = failure->was_only_slow || failure->fault == FAULT_NO_REALLOC;
+    return is_the_allocators_fault(failure) && !is_same_in_any_mode;
 }
 
-/* Returns whether the course lets this failure pass as a broken rule, from now on. */
-static bool open_the_break(allocator_facts_t *facts, const trace_t *trace, const failure_t *failure)
+/*
+ * A course may treat a write past the break as a broken rule, and not as a failure. Returns true
+ * at the first such write, after which the trace must be run again.
+ */
+static bool start_allowing_past_break(allocator_facts_t *facts, const trace_t *trace,
+                                      const failure_t *failure)
 {
-    if (PAST_BREAK_FAILS || facts->allows_past_break || failure->fault != FAULT_WRITE_PAST_BREAK) {
+    bool is_the_first = failure->fault == FAULT_WRITE_PAST_BREAK && !facts->allows_past_break;
+    if (PAST_BREAK_FAILS || !is_the_first) {
         return false;
     }
     facts->allows_past_break = true;
@@ -111,21 +120,21 @@ static bool open_the_break(allocator_facts_t *facts, const trace_t *trace, const
     return true;
 }
 
-/* For -D, on a trace that has passed: a store where none belongs fails it, harmless or not. */
+/* For -D: fails a valid trace if it makes a bad store, even one that happened to do no harm. */
 static void watch_valid_trace(result_t *result, const subject_t *subject, const trace_t *trace,
                               const run_params_t *params)
 {
+    watch_plan_t plan = {.watch = WATCH_WORDS, .ops = (uint32_t)trace->op_count};
     watched_t watched;
-    if (watch_trace(&watched, subject, trace, params,
-                    (watch_plan_t){.watch = WATCH_WORDS, .ops = (uint32_t)trace->op_count}) &&
+    if (watch_trace(&watched, subject, trace, params, plan) &&
         watched.child.shared->evidence.stop_reason == STOP_BAD_STORE) {
         fail(result, watched.result.failure);
     }
     watched_free(&watched);
 }
 
-static result_t check_one(evaluation_t *evaluation, const subject_t *subject, const trace_t *trace,
-                          size_t index, const run_params_t *params)
+static result_t validate_one(evaluation_t *evaluation, const subject_t *subject,
+                             const trace_t *trace, size_t index, const run_params_t *params)
 {
     result_t result = {.status = TRACE_VALID};
     if (params->timed_rounds > 0) {
@@ -135,20 +144,20 @@ static result_t check_one(evaluation_t *evaluation, const subject_t *subject, co
         return result;
     }
     launch_t launch = plain_launch(subject);
-    result = validate_trace(&launch, trace, params, &evaluation->facts.identity,
-                            evaluation->histories != NULL ? &evaluation->histories[index] : NULL);
-    if (result.status == TRACE_VALID && params->extra_checks && !params->in_process) {
+    history_t *history = evaluation->histories != NULL ? &evaluation->histories[index] : NULL;
+    result = validate_trace(&launch, trace, params, &evaluation->facts.identity, history);
+    if (result.status == TRACE_VALID && params->extra_checks) {
         watch_valid_trace(&result, subject, trace, params);
     }
     return result;
 }
 
-/* The message quotes such last words, and each later trace would most likely print them again. */
-static bool gave_up_aloud(const result_t *result)
+/* The message will quote that line, and each later trace would most likely print it again. */
+static bool printed_why_it_quit(const result_t *result)
 {
     const failure_t *failure = &result->failure;
-    return result->status == TRACE_FAILED && failure->seen.last_printed[0] != '\0' &&
-           (failure->symptom == FAULT_EXIT || failure->seen.evidence.signal == SIGABRT);
+    bool quit = failure->symptom == FAULT_EXIT || failure->seen.evidence.signal == SIGABRT;
+    return quit && failure->seen.last_printed[0] != '\0';
 }
 
 void evaluate_validity(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
@@ -156,16 +165,19 @@ void evaluate_validity(evaluation_t *evaluation, const subject_t *subject, const
 {
     allocator_facts_t *facts = &evaluation->facts;
     assert(subject->facts == facts);
-    bool can_switch = has_other_modes(facts) && !facts->mode_is_fixed && !params->in_process &&
-                      params->timed_rounds == 0;
-    bool may_switch = can_switch;
-    size_t printed = 0; /* the traces whose output the student has seen */
-    for (size_t i = 0; i < suite->count;) {
+    bool is_debugging = params->in_process || params->timed_rounds > 0;
+    bool has_choice_of_mode = has_other_modes(facts) && !facts->mode_is_fixed && !is_debugging;
+    bool may_switch = has_choice_of_mode; /* other modes are tried only at the first failure */
+    size_t first_to_print = 0; /* the student has seen the output of the traces before this one */
+    size_t i = 0;
+    while (i < suite->count) {
         const trace_t *trace = &suite->traces[i];
         run_params_t these_params = *params;
-        these_params.output = i < printed ? NULL : params->output;
+        if (i < first_to_print) {
+            these_params.output = NULL;
+        }
         result_t *result = &evaluation->results[i];
-        *result = check_one(evaluation, subject, trace, i, &these_params);
+        *result = validate_one(evaluation, subject, trace, i, &these_params);
         rules_check_stack(&facts->rules, result->stack_bytes);
 
         run_mode_t better = MODE_NATIVE;
@@ -176,17 +188,22 @@ void evaluate_validity(evaluation_t *evaluation, const subject_t *subject, const
         if (better != MODE_NATIVE && subject_set_mode(subject, better)) {
             facts->native_trace = i;
             facts->native_failure = result->failure;
-            printed = i;
+            first_to_print = i;
             i = 0;
-        } else if (open_the_break(facts, trace, &result->failure)) {
-            may_switch = can_switch && facts->mode == MODE_NATIVE;
-            printed = i + 1;
-        } else {
-            if (gave_up_aloud(result) && params->verbosity < 2) {
-                printed = suite->count;
-            }
-            i = stop_at_hang && result->failure.symptom == FAULT_HANG ? suite->count : i + 1;
+            continue; /* with the whole suite again */
         }
+        if (start_allowing_past_break(facts, trace, &result->failure)) {
+            may_switch = has_choice_of_mode && facts->mode == MODE_NATIVE;
+            first_to_print = i + 1;
+            continue; /* with this trace again */
+        }
+        if (stop_at_hang && result->failure.symptom == FAULT_HANG) {
+            break;
+        }
+        if (printed_why_it_quit(result) && params->verbosity < 2) {
+            first_to_print = suite->count;
+        }
+        i++;
     }
 }
 
@@ -202,7 +219,7 @@ void evaluate_full_speed(evaluation_t *evaluation, const subject_t *subject, con
             continue;
         }
         contender_t contender = {.launch = &launch};
-        run_for_verdict(&contender, &suite->traces[i], params);
+        run_untimed(&contender, &suite->traces[i], params);
         result_count_heap(result, contender.heap_bytes);
         if (contender.failure.fault != FAULT_NONE && contender.failure.fault != FAULT_DEADLINE) {
             fail(result, contender.failure);
@@ -227,8 +244,7 @@ void evaluate_work(evaluation_t *evaluation, const subject_t *subject, const sui
             continue;
         }
         failure_t failure = measure_work(result, subject, &suite->traces[i], params, is_graded);
-        bool is_the_hosts = failure.fault == FAULT_DRIVER || failure.fault == FAULT_DEADLINE;
-        if (is_the_hosts && !is_graded) {
+        if (is_inconclusive(&failure) && !is_graded) {
             result_add_note(result, "its work could not be counted here");
         } else if (failure.fault == FAULT_DEADLINE) {
             result->cut_short = true;
@@ -238,6 +254,7 @@ void evaluate_work(evaluation_t *evaluation, const subject_t *subject, const sui
     }
 }
 
+/* Keeps the best time so far. A time without page faults beats any time with them. */
 static void keep_shorter(double *best, uint64_t *its_faults, const contender_t *contender)
 {
     bool is_warmer = *its_faults > 0 && contender->page_faults == 0;
@@ -257,7 +274,7 @@ static void time_one(result_t *result, const launch_t *launch, const trace_t *tr
         [LIBC] = {.launch = launch->baseline != NULL ? launch->baseline : &libc_launch},
         [NATIVE_LIBC] = {.launch = &libc_launch},
     };
-    size_t count = launch->emulated ? 3 : 2;
+    size_t count = launch->emulated ? 3 : 2; /* unless it is emulated, LIBC is the native one */
     time_trace(contenders, count, trace, params, (effort_t){.pass = pass});
     for (size_t i = 0; i < count; i++) {
         fault_t fault = contenders[i].failure.fault;
@@ -278,10 +295,15 @@ static void time_one(result_t *result, const launch_t *launch, const trace_t *tr
     keep_shorter(&result->seconds, &result->page_faults, &contenders[ALLOCATOR]);
     keep_shorter(&result->libc_seconds, &result->libc_page_faults, &contenders[LIBC]);
     keep_shorter(&result->native_libc_seconds, &native_faults, &contenders[count - 1]);
-    result_count_heap(result, params->scores_work ? 0 : contenders[ALLOCATOR].heap_bytes);
+    if (!params->scores_work) { /* on that scale, nothing may depend on the timing */
+        result_count_heap(result, contenders[ALLOCATOR].heap_bytes);
+    }
 }
 
-/* Its children included. A budget in these buys as many passes on a busy machine as on an idle. */
+/*
+ * The processor time of this process and of its children. A budget in such seconds buys as many
+ * passes on a busy machine as on an idle one.
+ */
 static double processor_seconds(void)
 {
     struct tms used;
@@ -290,18 +312,21 @@ static double processor_seconds(void)
            (double)sysconf(_SC_CLK_TCK);
 }
 
-/* A neighbour can slow a processor for seconds on end. Another pass may find a quiet one. */
+/* Another program can slow a processor for seconds on end. A later pass may find a quiet one. */
 void evaluate_timing(evaluation_t *evaluation, const subject_t *subject, const suite_t *suite,
                      const run_params_t *params)
 {
     enum { MAX_PASSES = 6 };
     launch_t launch = plain_launch(subject);
     double end = processor_seconds() + params->timing_budget;
-    for (unsigned pass = 0; pass == 0 || (pass < MAX_PASSES && processor_seconds() < end); pass++) {
+    for (unsigned pass = 0; pass < MAX_PASSES; pass++) {
         for (size_t i = 0; i < suite->count; i++) {
             if (evaluation->results[i].status == TRACE_VALID) {
                 time_one(&evaluation->results[i], &launch, &suite->traces[i], params, pass);
             }
+        }
+        if (processor_seconds() >= end) {
+            break;
         }
     }
 }

@@ -23,12 +23,16 @@ static void add_lines(relay_t *relay, const char *bytes, size_t length, text_t *
 {
     for (const char *end = bytes + length; bytes < end;) {
         const char *newline = memchr(bytes, '\n', (size_t)(end - bytes));
-        const char *stop = newline != NULL ? newline : end;
-        text_add_bytes(&relay->unfinished_line, bytes, (size_t)(stop - bytes));
-        if (newline != NULL || relay->unfinished_line.length > LONGEST_LINE) {
-            end_line(relay, out);
+        if (newline == NULL) {
+            text_add_bytes(&relay->unfinished_line, bytes, (size_t)(end - bytes));
+            break;
         }
-        bytes = newline != NULL ? newline + 1 : end;
+        text_add_bytes(&relay->unfinished_line, bytes, (size_t)(newline - bytes));
+        end_line(relay, out);
+        bytes = newline + 1;
+    }
+    if (relay->unfinished_line.length > LONGEST_LINE) {
+        end_line(relay, out);
     }
 }
 

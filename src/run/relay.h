@@ -1,4 +1,10 @@
-/* relay.h - passing on what an allocator prints, marked so that it cannot pass for the report. */
+/*
+ * relay.h - passing on what an allocator prints.
+ *
+ * Each line gets a prefix, and its control characters are made visible, so that it cannot be
+ * mistaken for the driver's report. Of a long output, only the start and the end are shown. The
+ * end is always kept, since a message may quote the last line.
+ */
 #ifndef RUN_RELAY_H
 #define RUN_RELAY_H
 
@@ -8,7 +14,7 @@ typedef struct {
     FILE *stream; /* NULL: keep only the tail */
     size_t limit; /* after this many bytes, only the tail is shown */
     const char *trace_path;
-    uint64_t seen;
+    uint64_t seen; /* how many bytes the allocator has printed */
     text_t unfinished_line;
     text_t tail;
 } relay_t;

@@ -129,12 +129,12 @@ static _Noreturn void become_child(const child_t *child, const int descriptors[F
 
 static bool spawn(child_t *child, int shared_file, bool keep_output)
 {
-    /* The first bell is a socket, which can be rung without risk of SIGPIPE. */
+    /* We wake the child through a socket, since writing to a dead child's pipe would kill us. */
     int to_child[2] = {-1, -1}, to_parent[2] = {-1, -1}, output[2] = {-1, -1};
-    bool plumbed = socketpair(AF_UNIX, SOCK_STREAM, 0, to_child) == 0 && pipe(to_parent) == 0 &&
-                   (!keep_output || pipe(output) == 0);
+    bool has_pipes = socketpair(AF_UNIX, SOCK_STREAM, 0, to_child) == 0 && pipe(to_parent) == 0 &&
+                     (!keep_output || pipe(output) == 0);
     fflush(NULL);
-    pid_t pid = plumbed ? fork() : -1;
+    pid_t pid = has_pipes ? fork() : -1;
     if (pid == 0) {
         become_child(child, (const int[FD_COUNT]){-1, output[1], output[1], shared_file,
                                                   to_child[0], to_parent[1]});
@@ -192,7 +192,8 @@ void child_replace_trace(child_t *child, const trace_t *trace)
 
 void child_command(child_t *child, command_t command)
 {
-    assert(child->state == CHILD_DONE && child->ops_to_run <= child->trace->op_count);
+    assert(child->shared != NULL && child->state == CHILD_DONE);
+    assert(child->ops_to_run <= child->trace->op_count);
     shared_t *shared = child->shared;
     child->replays += is_validating(command) || command == COMMAND_TIME;
     shared->command = child->command = command;
@@ -211,23 +212,29 @@ void child_command(child_t *child, command_t command)
         alarm(child->params.time_limit > 0 ? (unsigned)child->params.time_limit + 1 : 0);
         serve_here(shared, child->trace->ops, child->launch.allocator);
         alarm(0);
-        bool rang = shared->evidence.signal == SIGNAL_WHERE_ARE_YOU;
-        child->state = rang ? CHILD_STUCK : CHILD_DONE;
+        bool timed_out = shared->evidence.signal == SIGNAL_WHERE_ARE_YOU;
+        child->state = timed_out ? CHILD_STUCK : CHILD_DONE;
     } else {
         os_send_byte(child->child_wakeup);
     }
 }
 
-/* Reads what is waiting on the bell and the output. Returns whether there was any output. */
+/* Waits for the child to wake us or to print something. Returns whether it printed. */
 static bool listen_to(child_t *child, int milliseconds)
 {
     int *descriptors[] = {&child->parent_wakeup, &child->output};
     struct pollfd waiting[] = {{*descriptors[0], POLLIN, 0}, {*descriptors[1], POLLIN, 0}};
     bool heard = false;
-    poll(waiting, LENGTH(waiting), child->parent_wakeup >= 0 ? milliseconds : milliseconds > 0);
+    if (child->parent_wakeup < 0 && milliseconds > 1) {
+        milliseconds = 1; /* the child has closed its end, so it is probably about to exit */
+    }
+    poll(waiting, LENGTH(waiting), milliseconds);
     for (size_t i = 0; i < LENGTH(waiting); i++) {
+        if (waiting[i].revents == 0) {
+            continue;
+        }
         char buffer[1 << 16];
-        ssize_t got = waiting[i].revents != 0 ? read(waiting[i].fd, buffer, sizeof buffer) : -1;
+        ssize_t got = read(waiting[i].fd, buffer, sizeof buffer);
         if (got == 0) {
             close(waiting[i].fd);
             *descriptors[i] = -1;
@@ -239,10 +246,14 @@ static bool listen_to(child_t *child, int milliseconds)
     return heard;
 }
 
-/* A full pipe takes only a few reads; a child that keeps on writing must not keep us here. */
+/* Reads the rest of the output. The limit is for a child that never stops printing. */
 static void drain(child_t *child)
 {
-    for (int reads = 0; reads < 32 && child->output >= 0 && listen_to(child, 0); reads++) {
+    enum { MOST_READS = 32 };
+    for (int reads = 0; reads < MOST_READS && child->output >= 0; reads++) {
+        if (!listen_to(child, 0)) {
+            break;
+        }
     }
 }
 
@@ -254,15 +265,20 @@ static bool has_ended(const child_t *child)
 }
 
 /*
- * A child that wants a processor is charged for what it got of one; a sleeping child, for it all.
+ * The time since the last poll. If the child spent most of that waiting for a processor, only the
+ * time that it really ran counts. A child that sleeps has no such excuse.
  */
 static double seconds_to_charge(child_t *child)
 {
-    double gap = seconds_since(&child->last_poll);
-    double before = child->last_cpu_time,
-           now = child->last_cpu_time = clock_cpu_time_of(child->pid);
-    bool was_starved = before >= 0 && now >= before && now - before < gap / 2;
-    return was_starved && os_is_waiting_for_processor(child->pid) ? now - before : gap;
+    double elapsed = seconds_since(&child->last_poll);
+    double before = child->last_cpu_time;
+    child->last_cpu_time = clock_cpu_time_of(child->pid);
+    double ran = child->last_cpu_time - before;
+    bool is_known = before >= 0 && ran >= 0;
+    if (is_known && ran < elapsed / 2 && os_is_waiting_for_processor(child->pid)) {
+        return ran;
+    }
+    return elapsed;
 }
 
 static const char *activity(const child_t *child)
@@ -285,13 +301,16 @@ static child_state_t check_the_time(child_t *child)
 
     /* Setting up is the driver's own work, which a short limit must not cut off. */
     bool is_excused = is_setting_up && op == NO_OP && child->op_seconds <= CALL_TIME_LIMIT;
-    child->command_seconds += is_excused ? 0 : charge;
+    if (!is_excused) {
+        child->command_seconds += charge;
+    }
 
     if (child->params.show_progress && child->command_seconds > SECONDS_BEFORE_PROGRESS) {
         progress_show("%s %s: op %u of %zu, %.0f s", activity(child), base_name(child->trace->path),
                       op + 1, child->trace->op_count, child->command_seconds);
     }
-    if (child->op_limit > 0 && child->op_seconds > child->op_limit && !is_excused) {
+    bool op_is_over_limit = child->op_limit > 0 && child->op_seconds > child->op_limit;
+    if (op_is_over_limit && !is_excused) {
         return CHILD_STUCK;
     }
     if (child->command_limit > 0 && child->command_seconds > child->command_limit) {
@@ -300,6 +319,7 @@ static child_state_t check_the_time(child_t *child)
     return is_past_deadline(&child->params) ? CHILD_PAST_DEADLINE : CHILD_BUSY;
 }
 
+/* The child's handler for this signal writes down a backtrace, and exits. */
 static void ask_where_it_is(child_t *child)
 {
     kill(child->pid, SIGNAL_WHERE_ARE_YOU);

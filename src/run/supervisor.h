@@ -1,9 +1,10 @@
 /*
  * supervisor.h - the parent's end of one child: start it, command it, and notice a hang.
  *
- * The child waits for commands, and writes what happens into memory that both share.
- * Its time limits count only time in which it could have run: neither a suspended
- * parent nor a busy machine makes a hang.
+ * The child waits for commands, and writes what happens into memory that both share
+ * (child/protocol.h). While it works, the parent polls: it passes on the child's output, and looks
+ * at which op is in progress. The time limits count only the time in which the child could have
+ * run, so that a busy machine is not mistaken for a hang.
  */
 #ifndef RUN_SUPERVISOR_H
 #define RUN_SUPERVISOR_H
@@ -14,10 +15,10 @@
 
 typedef enum {
     CHILD_BUSY,
-    CHILD_DONE,
+    CHILD_DONE, /* and waiting for the next command */
     CHILD_DIED,
-    CHILD_STUCK,
-    CHILD_TOO_SLOW,
+    CHILD_STUCK,    /* out of time, most of it spent in one call */
+    CHILD_TOO_SLOW, /* out of time, but still going from op to op */
     CHILD_PAST_DEADLINE
 } child_state_t;
 
@@ -30,19 +31,17 @@ typedef struct {
     relay_t relay;
     problem_t problem; /* why child_start failed */
 
-    /*
-     * For the next command: the whole trace and the terms' --break, unless the caller changes them.
-     */
+    /* For the next command. The caller may change them, to replay only a part of the trace. */
     uint32_t ops_to_run, break_op;
 
-    pid_t pid; /* 0 once it has ended, or if there is none */
-    int child_wakeup, parent_wakeup, output;
+    pid_t pid;                               /* 0 once it has ended, or if there is none */
+    int child_wakeup, parent_wakeup, output; /* descriptors; -1 if not open */
     uint32_t commands_given, replays;
     command_t command;
     child_state_t state;
     int wait_status;
 
-    /* The seconds that the current command, and its current op, have taken and may take. */
+    /* How many seconds the current command and the current op have taken, and may take. */
     double command_seconds, op_seconds, command_limit, op_limit;
     double last_poll, last_cpu_time;
     uint32_t last_op;
@@ -58,10 +57,10 @@ child_t child_new(const launch_t *launch, const trace_t *trace, const run_params
 /* Starts the process, and sets it up for commands of the same kind as `first`. */
 bool child_start(child_t *child, command_t first);
 
-/* Has a waiting child whose job shares its ops go on with another trace of the same length. */
+/* Gives a waiting child another trace of the same length. Its job must have `shares_ops`. */
 void child_replace_trace(child_t *child, const trace_t *trace);
 
-/* Gives a command to a child that is CHILD_DONE, as a new one is. */
+/* Gives a command, and does not wait. The child must be new, or have finished its last command. */
 void child_command(child_t *child, command_t command);
 
 /* Waits a moment, and returns the child's state. */
@@ -73,7 +72,7 @@ bool child_carry_out(child_t *child, command_t command);
 /* Ends the process, but keeps the shared memory to look at. */
 void child_kill(child_t *child);
 
-/* Harmless on a child_t of zeros. */
+/* Ends the process and releases everything. This is harmless on a child_t of zeros. */
 void child_stop(child_t *child);
 
 #endif

@@ -10,9 +10,8 @@
 #include "run/classify.h"
 
 /*
- * A turn is a few rounds, because the first pays for the caches that the other
- * contenders emptied. The longer a round, the less noise matters, and the fewer
- * rounds it gets.
+ * A turn has a few rounds, because its first one must refill the caches that the other contenders
+ * emptied. Noise matters less in a long round, so a slow allocator gets fewer.
  */
 enum { ROUNDS_IN_TURN = 3, MIN_TURNS = 2, MAX_TURNS = 4, EXHAUSTIVE_TURNS = 12 };
 #define LONG_ROUND 0.002  /* seconds; such a round is a turn by itself */
@@ -267,7 +266,7 @@ void run_rounds(contender_t *contender, const trace_t *trace, const run_params_t
     child_stop(&lane.child);
 }
 
-void run_for_verdict(contender_t *contender, const trace_t *trace, const run_params_t *params)
+void run_untimed(contender_t *contender, const trace_t *trace, const run_params_t *params)
 {
     enum { ROUNDS = 1 + MIN_TURNS * ROUNDS_IN_TURN, OPS_IN_LATER_ROUNDS = 256 };
     lane_t lane;

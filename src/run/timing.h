@@ -1,8 +1,13 @@
 /*
- * timing.h - several allocators on one trace, in interleaved rounds and on equal terms.
+ * timing.h - timing several allocators on one trace.
  *
- * A round is one replay at full speed. Whatever slows the machine for a while
- * then slows every contender alike, so their ratio holds when their times do not.
+ * A round is one replay at full speed. The contenders take turns to run a few rounds each. If
+ * something slows the machine for a while, it then slows them all alike, and the ratio of their
+ * times stays right.
+ *
+ * A round is "cold" if it had a page fault, and otherwise "warm". A cold round mostly times the
+ * kernel, which on some machines takes ten times as long as the allocator. So cold rounds count
+ * only if no round is ever warm.
  */
 #ifndef RUN_TIMING_H
 #define RUN_TIMING_H
@@ -11,17 +16,20 @@
 #include "run/launch.h"
 
 typedef struct {
-    const launch_t *launch; /* the only field to set beforehand */
-    double seconds;         /* the K-best time of one replay; above 0 unless there is a failure */
-    uint64_t page_faults;   /* in that replay: 0, unless no round was without them */
-    uint64_t heap_bytes;    /* the largest heap of any round */
-    page_sample_t samples[MAX_SAMPLES]; /* as witnessed by run_for_verdict, if the terms have any */
+    const launch_t *launch; /* set by the caller */
+
+    /* For run_untimed, the caller may plan samples here. It gets back what the child wrote. */
+    page_sample_t samples[MAX_SAMPLES];
+
+    double seconds;       /* the K-best time of one round; above 0 unless there is a failure */
+    uint64_t page_faults; /* in that round; 0 unless every round was cold */
+    uint64_t heap_bytes;  /* the largest heap of any round */
     failure_t failure;
 } contender_t;
 
 typedef struct {
     unsigned pass;   /* each pass over a suite uses another processor */
-    bool exhaustive; /* many turns: production allocators take a dozen rounds to warm up */
+    bool exhaustive; /* take many turns, as production allocators need in order to warm up */
 } effort_t;
 
 /*
@@ -31,14 +39,14 @@ typedef struct {
 void time_trace(contender_t *contenders, size_t count, const trace_t *trace,
                 const run_params_t *params, effort_t effort);
 
-/* Runs and judges just so many rounds, for their verdict. --break stops in the last. */
+/* Runs and judges exactly this many rounds, to reproduce a failure. --break stops in the last. */
 void run_rounds(contender_t *contender, const trace_t *trace, const run_params_t *params,
                 uint64_t rounds);
 
 /*
- * Where nothing is timed, this finds the faults that timing would: one round, and then the start of
- * a few more, for what mm_init fails to reset.
+ * Finds the faults that timing would find, in much less time. It runs one whole round, and then
+ * only the start of several more, which is enough to show state that mm_init fails to reset.
  */
-void run_for_verdict(contender_t *contender, const trace_t *trace, const run_params_t *params);
+void run_untimed(contender_t *contender, const trace_t *trace, const run_params_t *params);
 
 #endif

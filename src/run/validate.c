@@ -10,8 +10,8 @@ bool is_too_large(const trace_t *trace, const run_params_t *params)
     return trace->peak_bytes >= GIGABYTE && trace->peak_bytes > heap_limit_for(trace, params);
 }
 
-/* Judges the records as they come, so that a bad address need not wait for the hang it causes. */
-static bool follow(child_t *child, judge_t *judge)
+/* A bad address may soon cause a hang. Judging at once saves waiting for the time limit. */
+static bool judge_as_it_runs(child_t *child, judge_t *judge)
 {
     shared_t *shared = child->shared;
     size_t count = child->trace->op_count, wanted = child->ops_to_run;
@@ -26,15 +26,18 @@ static bool follow(child_t *child, judge_t *judge)
             }
         }
     }
-    bool passed = child->state == CHILD_DONE && judge->next_op == wanted &&
-                  shared->evidence.stop_reason == STOP_NONE;
+    bool finished = child->state == CHILD_DONE && shared->evidence.stop_reason == STOP_NONE;
+    bool passed = finished && judge->next_op == wanted;
     if (!passed) {
         child_kill(child);
     }
     return passed;
 }
 
-/* Damage is noticed long after it is done. Another replay, watching that one byte, finds when. */
+/*
+ * Damage to a payload is noticed only when the block is freed, long after it was done. Another
+ * replay, which looks at that one byte after every op, finds the op that did it.
+ */
 static uint32_t find_damage_op(const child_t *failed, const judge_t *judge)
 {
     evidence_t evidence = failed->shared->evidence;
@@ -43,10 +46,11 @@ static uint32_t find_damage_op(const child_t *failed, const judge_t *judge)
     if (!damaged || judge->fault != FAULT_NONE || noticed_at >= failed->trace->op_count) {
         return NO_OP;
     }
-    if (failed->job.extra_checks) {
+    if (failed->job.extra_checks) { /* every payload was verified after every op */
         return evidence.stop_reason == STOP_DAMAGE ? noticed_at : NO_OP;
     }
-    if (failed->params.in_process || failed->replays > 1 || failed->job.watch != WATCH_NOTHING) {
+    bool new_child_would_repeat_it = failed->replays == 1 && failed->job.watch == WATCH_NOTHING;
+    if (failed->params.in_process || !new_child_would_repeat_it) {
         return NO_OP;
     }
     run_params_t quiet = failed->params;
@@ -60,9 +64,12 @@ static uint32_t find_damage_op(const child_t *failed, const judge_t *judge)
     if (child_start(&child, COMMAND_VALIDATE)) {
         child_carry_out(&child, COMMAND_VALIDATE);
         const shared_t *shared = child.shared;
-        /* Stopping before a call, or at the end, is only noticing the damage again. */
-        if (shared->evidence.stop_reason == STOP_DAMAGE && shared->evidence.slot == evidence.slot &&
-            shared->stage == STAGE_OP && shared->ops_recorded == shared->op + 1) {
+        bool is_same_damage =
+            shared->evidence.stop_reason == STOP_DAMAGE && shared->evidence.slot == evidence.slot;
+
+        /* The watchpoint is looked at just after a call. Any other stop tells us nothing new. */
+        bool is_after_call = shared->stage == STAGE_OP && shared->ops_recorded == shared->op + 1;
+        if (is_same_damage && is_after_call) {
             found = shared->op;
         }
     }
@@ -83,7 +90,7 @@ bool validate_replay(child_t *child, command_t command, history_t *history, resu
         result->failure = failure_from_problem(FAULT_DRIVER, NO_MEMORY_TO_JUDGE);
     } else {
         child_command(child, command);
-        passed = follow(child, &judge);
+        passed = judge_as_it_runs(child, &judge);
         if (!passed) {
             result->failure = classify(child, &judge, find_damage_op(child, &judge));
         }
@@ -121,6 +128,7 @@ static void read_stack_depth(const child_t *child, result_t *result)
     }
 }
 
+/* The history is that of the first replay, unless the second one fails. */
 static bool survives_second_replay(child_t *child, history_t *history, result_t *result)
 {
     history_t second = {0};

@@ -1,8 +1,9 @@
 /*
  * validate.h - whether an allocator runs a trace correctly, and in how much heap.
  *
- * The child replays with payloads filled and the heap guarded, and the judge
- * follows its records as they come.
+ * The child replays the trace with the payloads filled and the heap guarded, and records each
+ * address. Meanwhile the parent feeds those records to the judge. The trace is valid if neither of
+ * them finds anything wrong.
  */
 #ifndef RUN_VALIDATE_H
 #define RUN_VALIDATE_H
@@ -10,7 +11,7 @@
 #include "judge/judge.h"
 #include "run/supervisor.h"
 
-/* Whether a trace asks for gigabytes that the heap does not have, which is no allocator's fault. */
+/* Whether a trace needs gigabytes more than the heap may have. Such a trace is skipped. */
 bool is_too_large(const trace_t *trace, const run_params_t *params);
 
 /*

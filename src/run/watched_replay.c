@@ -6,10 +6,11 @@
 #include "run/classify.h"
 #include "run/validate.h"
 
-/* No honest call of a hanging op's size makes this many, and a loop makes them in a blink. */
+/* An op that has hung before is stopped after this many accesses, which an endless loop soon makes.
+ */
 enum { ENDLESS_ACCESSES = 3000000 };
 
-#define SECONDS_TO_HANG 0.1 /* which the supervisor makes ten times as long */
+#define SECONDS_TO_HANG 0.1 /* the supervisor allows a watched build ten times this */
 
 static void add_plan_to_job(job_t *job, watch_plan_t plan)
 {
@@ -37,8 +38,8 @@ static bool run_once(watched_t *watched, watch_plan_t plan, bool is_last)
         }
         return passed;
     }
-    return validate_replay(child, is_last && plan.then_checker ? COMMAND_PLANT : COMMAND_VALIDATE,
-                           NULL, &watched->result);
+    command_t command = is_last && plan.then_checker ? COMMAND_PLANT : COMMAND_VALIDATE;
+    return validate_replay(child, command, NULL, &watched->result);
 }
 
 bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *trace,
@@ -46,10 +47,9 @@ bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *tr
 {
     assert(plan.watch != WATCH_NOTHING && plan.ops <= trace->op_count);
     *watched = (watched_t){.trace = trace, .result = {.status = TRACE_FAILED}};
+    build_t build = plan.watch == WATCH_WORK ? BUILD_COUNTED : BUILD_LOGGED;
     launch_t launch;
-    if (params->in_process ||
-        !subject_launch(subject, plan.watch == WATCH_WORK ? BUILD_COUNTED : BUILD_LOGGED,
-                        &launch)) {
+    if (params->in_process || !subject_launch(subject, build, &launch)) {
         watched->result.failure =
             failure_from_problem(FAULT_DRIVER, "The compiler could not make the watched build, in "
                                                "which the driver sees each load and store.\n");

@@ -1,8 +1,10 @@
 /*
  * watched_replay.h - one replay of a watched build, and what it found.
  *
- * The findings stay in the dead child's memory. Like all that a child writes they
- * may be garbage, so every site and op in them is checked as it is used.
+ * The caller gives a plan: what to watch for, and how far to go. The child is killed at the end,
+ * but its shared memory stays mapped until watched_free, and the findings are read straight from
+ * there. They may be garbage, so whoever uses a site or an op from them must check that it is in
+ * range.
  */
 #ifndef RUN_WATCHED_REPLAY_H
 #define RUN_WATCHED_REPLAY_H
@@ -13,11 +15,11 @@
 
 typedef struct {
     watch_t watch;
-    uint32_t ops;      /* the last replay stops after so many */
-    uint32_t rounds;   /* replays in the one process; 0 is as 1 */
-    bool unfilled;     /* they are timed replays, and are not judged */
-    bool then_checker; /* the last one ends in a call of the allocator's checker */
-    bool may_hang;     /* in the last op, which is then stopped early */
+    uint32_t ops;      /* the last replay stops after this many ops */
+    uint32_t rounds;   /* how many replays to run in the one process; 0 means 1 */
+    bool unfilled;     /* run them as timed replays: no payloads are filled, and none is judged */
+    bool then_checker; /* end the last one with a call of the allocator's checker */
+    bool may_hang;     /* the last op is expected to hang, so stop it early */
     bool goes_past_bad_store;
     uint32_t access_budget;       /* as in job_t */
     const page_sample_t *samples; /* NULL, or MAX_SAMPLES runs of calls to add up the work of */

@@ -13,7 +13,10 @@
 
 enum { OPS_FOR_A_SAMPLE = 4096, CALLS_IN_A_SAMPLE = 32 };
 
-/* A copy of 129 bytes costs 1, and with bad luck each of its two ends lies across two pages. */
+/*
+ * An honest call can touch a few more pages than its work. A copy of 129 bytes costs about 1, and
+ * with bad luck both its source and its target lie across two pages.
+ */
 enum { SPARE_PAGES = 4 };
 
 /* One trace, while its work is measured. */
@@ -26,7 +29,7 @@ typedef struct {
 
 /* ---- Work that escapes ---- */
 
-/* Charges at least so many lines for each op, and says why. It frees `reason`. */
+/* Raises the work to at least `lines` for each op, and notes the reason, which it then frees. */
 static void charge(const measuring_t *measuring, double lines, char *reason)
 {
     const trace_t *trace = measuring->trace;
@@ -48,30 +51,32 @@ static void charge(const measuring_t *measuring, double lines, char *reason)
 static void charge_for_failure(const measuring_t *measuring, const char *when,
                                const failure_t *failure)
 {
-    char *place = failure->op == NO_OP ? new_string("in mm_init")
-                                       : new_string("at line %" PRIu32, failure->line);
-    char *reason =
-        failure->fault == FAULT_STRAY_ACCESS
-            ? new_string("it uses memory that is not its own %s", place)
-            : new_string("it fails %s (%s) %s", place, fault_name(failure->symptom), when);
+    char place[32] = "in mm_init";
+    if (failure->op != NO_OP) {
+        snprintf(place, sizeof place, "at line %" PRIu32, failure->line);
+    }
+    char *reason = NULL;
+    if (failure->fault == FAULT_STRAY_ACCESS) {
+        reason = new_string("it uses memory that is not its own %s", place);
+    } else {
+        reason = new_string("it fails %s (%s) %s", place, fault_name(failure->symptom), when);
+    }
     charge(measuring, 1 + (double)measuring->result->heap_bytes / WORK_LINE, reason);
-    free(place);
 }
 
 /*
- * Each sample is judged by itself, so that honest calls cannot make up for others. Every line of a
- * page that the count does not explain may have been touched.
+ * Each sample is judged by itself, so that honest calls elsewhere cannot make up for it. If a
+ * sample touched more pages than its work explains, every line of the extra pages is charged.
  */
-static void compare_samples(const measuring_t *measuring,
-                            const page_sample_t witnessed[MAX_SAMPLES],
+static void compare_samples(const measuring_t *measuring, const page_sample_t observed[MAX_SAMPLES],
                             const page_sample_t counted[MAX_SAMPLES])
 {
     double lines_in_page = (double)sysconf(_SC_PAGESIZE) / WORK_LINE;
     double sum_of_means = 0, samples = 0;
     char *reason = NULL;
     for (size_t i = 0; i < MAX_SAMPLES; i++) {
-        uint32_t calls = witnessed[i].end - witnessed[i].first;
-        double pages = (double)witnessed[i].cost;
+        uint32_t calls = observed[i].end - observed[i].first;
+        double pages = (double)observed[i].cost;
         double work = (double)min_u64(counted[i].cost, UINT32_MAX) / (double)WORK_UNIT;
         if (calls == 0) {
             continue;
@@ -81,9 +86,12 @@ static void compare_samples(const measuring_t *measuring,
             reason =
                 new_string("%" PRIu32 " of its calls from line %" PRIu32 " on touch %.0f pages "
                            "of the heap, where the work counted is only %.0f",
-                           calls, measuring->trace->origins[witnessed[i].first].line, pages, work);
+                           calls, measuring->trace->origins[observed[i].first].line, pages, work);
         }
-        sum_of_means += (hides_work ? work + (pages - work) * lines_in_page : work) / calls;
+        if (hides_work) {
+            work += (pages - work) * lines_in_page;
+        }
+        sum_of_means += work / calls;
         samples++;
     }
     if (reason != NULL) {
@@ -97,8 +105,9 @@ static void compare_samples(const measuring_t *measuring,
 /* ---- The two replays ---- */
 
 /*
- * One sample in each of a few equal stretches of the trace. The file itself is the seed, so that
- * its figures repeat, and yet it cannot simply list the calls in which to behave.
+ * Puts one sample at a random place in each of a few equal stretches of the trace. The seed is a
+ * hash of the allocator's source. So a file always gets the same samples, but it cannot contain a
+ * list of them, since adding the list would change the seed.
  */
 static void plan_samples(page_sample_t samples[MAX_SAMPLES], const trace_t *trace,
                          const char *source)
@@ -113,8 +122,8 @@ static void plan_samples(page_sample_t samples[MAX_SAMPLES], const trace_t *trac
     }
 }
 
-/* Faults take time that is not the allocator's, so the limits are longer. */
-static contender_t run_witness(const launch_t *launch, const trace_t *trace,
+/* Runs the plain build. Its page faults are not the allocator's doing, so it gets more time. */
+static contender_t count_pages(const launch_t *launch, const trace_t *trace,
                                const run_params_t *params)
 {
     enum { ALLOWANCE = 10 };
@@ -125,9 +134,9 @@ static contender_t run_witness(const launch_t *launch, const trace_t *trace,
     run_params_t patient = *params;
     patient.time_limit *= ALLOWANCE;
     patient.call_limit *= ALLOWANCE;
-    run_for_verdict(&contender, trace, &patient);
+    run_untimed(&contender, trace, &patient);
 
-    for (size_t i = 0; i < MAX_SAMPLES; i++) { /* the child's word may be garbage */
+    for (size_t i = 0; i < MAX_SAMPLES; i++) { /* what the child wrote may be garbage */
         page_sample_t *sample = &contender.samples[i];
         uint64_t end = min_u64(max_u64(sample->end, planned[i].first), planned[i].end);
         *sample =
@@ -137,12 +146,12 @@ static contender_t run_witness(const launch_t *launch, const trace_t *trace,
 }
 
 static failure_t count_work(const measuring_t *measuring, const run_params_t *params,
-                            const page_sample_t witnessed[MAX_SAMPLES])
+                            const page_sample_t observed[MAX_SAMPLES])
 {
     const trace_t *trace = measuring->trace;
     result_t *result = measuring->result;
     watch_plan_t plan = {
-        .watch = WATCH_WORK, .ops = (uint32_t)trace->op_count, .samples = witnessed};
+        .watch = WATCH_WORK, .ops = (uint32_t)trace->op_count, .samples = observed};
     watched_t watched;
     watch_trace(&watched, measuring->subject, trace, params, plan);
     failure_t failure = watched.result.failure;
@@ -152,8 +161,10 @@ static failure_t count_work(const measuring_t *measuring, const run_params_t *pa
             costly_op_t costly = watched.findings->costliest[i];
             result->costliest[i] = costly.op < trace->op_count ? costly : (costly_op_t){0, 0};
         }
-        result_count_heap(result, measuring->is_graded ? watched.result.heap_bytes : 0);
-        compare_samples(measuring, witnessed, watched.child.shared->samples);
+        if (measuring->is_graded) {
+            result_count_heap(result, watched.result.heap_bytes);
+        }
+        compare_samples(measuring, observed, watched.child.shared->samples);
     }
     watched_free(&watched);
     return failure;
@@ -165,20 +176,21 @@ failure_t measure_work(result_t *result, const subject_t *subject, const trace_t
     measuring_t measuring = {result, subject, trace, is_graded};
     launch_t launch;
     subject_launch(subject, BUILD_PLAIN, &launch);
-    contender_t witness = run_witness(&launch, trace, params);
-    result_count_heap(result, witness.heap_bytes);
-    if (is_the_allocators_fault(&witness.failure)) {
+    contender_t plain = count_pages(&launch, trace, params);
+    result_count_heap(result, plain.heap_bytes);
+    if (is_the_allocators_fault(&plain.failure)) {
+        /* The protected pages may have caused that. The verdict comes from a run without them. */
         contender_t alone = {.launch = &launch};
-        run_for_verdict(&alone, trace, params);
+        run_untimed(&alone, trace, params);
         if (alone.failure.fault == FAULT_NONE) {
-            charge_for_failure(&measuring, "when the heap's pages are protected", &witness.failure);
+            charge_for_failure(&measuring, "when the heap's pages are protected", &plain.failure);
         }
         return alone.failure;
     }
-    if (witness.failure.fault != FAULT_NONE) {
-        return witness.failure;
+    if (plain.failure.fault != FAULT_NONE) {
+        return plain.failure;
     }
-    failure_t failure = count_work(&measuring, params, witness.samples);
+    failure_t failure = count_work(&measuring, params, plain.samples);
     if (is_the_allocators_fault(&failure)) {
         charge_for_failure(&measuring, "when compiled with -O0, as `make DEBUG=1` does", &failure);
         return (failure_t){.fault = FAULT_NONE};

@@ -1,10 +1,12 @@
 /*
  * work.h - the work that an allocator does on one trace.
  *
- * The counted build gives the figure, and the plain build is its witness (child/page_count.h). Only
- * the plain build can fail a trace, so the verdict is the same whether or not work is counted.
- * Work that escapes the count is charged at the most that it could have been, so that hiding it
- * never pays.
+ * The figure comes from the counted build. To catch an allocator that hides work from the hooks, it
+ * is compared with the pages that the plain build touches (child/page_count.h). Work that escaped
+ * the count is charged at the most that it could have been, so hiding it never pays.
+ *
+ * Only the plain build can fail a trace. So a trace has the same verdict whether or not its work is
+ * counted.
  */
 #ifndef RUN_WORK_H
 #define RUN_WORK_H
