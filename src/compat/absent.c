@@ -1,4 +1,4 @@
-/* absent.c - the empty tables that stand in for whichever builds of an allocator are not linked. */
+/* absent.c - empty tables, which the linker uses for any build of the allocator that is missing. */
 #include "compat/allocator.h"
 
 __attribute__((weak)) const struct mm_allocator mm_linked_allocator = {0};

@@ -1,16 +1,17 @@
 /*
  * adapter.c - wraps an allocator of any dialect as mm_linked_allocator.
  *
- * The MM_ macros come from dialect.awk. This file includes the allocator's source, to reach a
- * checker that is static. The allocator's macros are in force below that line, so every name there
- * starts with mm_adapter_ and the table is filled by position.
+ * The MM_ macros come from dialect.awk. This file includes the allocator's source, so that it can
+ * call a checker that is static. The allocator's own macros are in force from that line on, and one
+ * might be called `size` or `check`. So every name below starts with mm_adapter_, and the table is
+ * filled in by position and not by its fields' names.
  */
 #include "allocator.h"
 
 #include MM_SOURCE
 
 #ifdef MM_CHECKER_RETURNS_INT
-/* Files disagree on whether 0 is good, so whatever a new heap gets is taken to be. */
+/* Some checkers return 0 for "sound", and some 1. The answer for a new heap tells us which. */
 static int mm_adapter_good_verdict = -1;
 #endif
 
@@ -68,7 +69,7 @@ static void *mm_adapter_calloc(size_t mm_adapter_count, size_t mm_adapter_size)
 #endif
 }
 
-/* These serve a file whose own mm.h has other types, such as uint32_t sizes. */
+/* These wrappers are for a file whose own mm.h has other types, such as uint32_t sizes. */
 static void *mm_adapter_malloc(size_t mm_adapter_size)
 {
     return mm_malloc(mm_adapter_size);
@@ -91,7 +92,7 @@ static void *mm_adapter_realloc(void *mm_adapter_payload, size_t mm_adapter_size
 #endif
 static const char *const mm_adapter_team[] = {MM_TEAM_STRINGS NULL};
 
-/* The allocator's own function if it has the usual type, which saves the timed loop a call. */
+/* If the allocator's function has the usual type, skip the wrapper, which would cost time. */
 #define MM_ADAPTER_PICK(own, type, wrapper) \
     __extension__ _Generic(&own, type : own, default : wrapper)
 
@@ -117,7 +118,7 @@ const struct mm_allocator mm_linked_allocator = {
     mm_adapter_team,
 };
 
-/* The driver reads these names from the object file, to learn this without running anything. */
+/* These values go into names, which judge/rules.c can read without running any of the code. */
 #define MM_ADAPTER_PASTE(a, b) a##b
 #define MM_ADAPTER_NAME(prefix, value) MM_ADAPTER_PASTE(prefix, value)
 const char MM_ADAPTER_NAME(mm_adapter_dialect_, MM_DIALECT) = 0;

@@ -1,8 +1,11 @@
 /*
  * allocator.h - any allocator, as the driver calls it.
  *
- * This is compiled together with other people's files, some of which define
- * their own bool; hence int, and no header but stddef.h.
+ * Courses differ in their functions' names and types. adapter.c hides that: it wraps any of them in
+ * the one table below, and the rest of the driver sees only the table.
+ *
+ * This header is compiled together with students' files, some of which define their own bool. So
+ * its flags are ints, and it includes no system header but stddef.h.
  */
 #ifndef COMPAT_ALLOCATOR_H
 #define COMPAT_ALLOCATOR_H
@@ -40,7 +43,7 @@ struct mm_watched {
     struct mm_extent constants;
 };
 
-/* The two watched builds: one that is quick, and one that knows every line. */
+/* The two watched builds. The first counts work quickly; the second can explain each access. */
 extern struct mm_watched mm_counted, mm_logged;
 
 #endif

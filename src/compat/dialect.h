@@ -1,9 +1,9 @@
 /*
  * dialect.h - what an allocator sees of mm.h.
  *
- * dialect.awk reads the allocator and sets the MM_ macros. Nothing is declared
- * that a file might define in its own way: the classic checker has any
- * signature, and a name like heap_size is anyone's.
+ * dialect.awk reads the allocator, and sets the MM_ macros to say which course it was written for.
+ * This header then declares what that course's mm.h did. It leaves out whatever a file might define
+ * in its own way, such as the classic checker, which can have any signature.
  */
 #ifndef COMPAT_DIALECT_H
 #define COMPAT_DIALECT_H

@@ -8,8 +8,7 @@
 #define DIALECT_2012 3
 #define DIALECT_2016 4
 
-/* The values of MM_LAB: whose assignment the file answers. Each asks all that those before it do.
- */
+/* MM_LAB says which assignment the file was written for. Each asks for more than the one before. */
 #define LAB_CLASSIC 0
 #define LAB_LATER 1 /* 2012 and 2016 */
 #define LAB_KIT 2

@@ -13,7 +13,7 @@ void *mem_sbrk_int(int increment)
     return mem_sbrk(increment);
 }
 
-/* memmove, because the course's version copied overlapping ranges downward without harm. */
+/* This is memmove, because the course's own version also worked on ranges that overlap downward. */
 void *mem_memcpy(void *to, const void *from, size_t length)
 {
     return memmove(to, from, length);

@@ -16,8 +16,11 @@ enum { BITS = 64 };
 bool blockmap_open(blockmap_t *map, uint64_t limit)
 {
     *map = (blockmap_t){0};
-    uint64_t places = limit / BLOCKMAP_GRAIN + 2, words_before[LENGTH(map->levels)] = {0},
-             total = 0;
+    uint64_t places = limit / BLOCKMAP_GRAIN + 2;
+
+    /* One mapping holds each level's words in turn, and then the slots. */
+    uint64_t words_before[LENGTH(map->levels)] = {0};
+    uint64_t total = 0;
     for (uint64_t words = places; words > 1; total += words) {
         words = (words + BITS - 1) / BITS;
         words_before[map->level_count++] = total;
@@ -61,8 +64,10 @@ void blockmap_remove(blockmap_t *map, uint64_t offset)
 {
     uint64_t place = offset / BLOCKMAP_GRAIN;
     for (int level = 0; level < map->level_count; level++, place /= BITS) {
-        if ((map->levels[level][place / BITS] &= ~bit_of(place)) != 0) {
-            return;
+        uint64_t *word = &map->levels[level][place / BITS];
+        *word &= ~bit_of(place);
+        if (*word != 0) {
+            return; /* the level above still needs its bit */
         }
     }
 }

@@ -1,4 +1,9 @@
-/* blockmap.h - the live blocks of a heap, in address order. Each call takes O(log heap size). */
+/*
+ * blockmap.h - the live blocks of a heap, in address order.
+ *
+ * A new block can overlap another only if it overlaps one of its two neighbours, so the judge
+ * needs to find those quickly. Each call takes O(log heap size).
+ */
 #ifndef JUDGE_BLOCKMAP_H
 #define JUDGE_BLOCKMAP_H
 
@@ -10,7 +15,7 @@
 typedef struct {
     uint64_t *levels[8];
     int level_count;
-    uint32_t *slots;
+    uint32_t *slots; /* for each place where a block starts, that block's slot */
     void *memory;
     size_t memory_size;
 } blockmap_t;

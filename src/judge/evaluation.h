@@ -12,7 +12,7 @@
 #include "trace/random_trace.h"
 #include "trace/suite.h"
 
-/* The plants that break one invariant. */
+/* How the allocator's checker did on the corruptions that break one invariant. */
 typedef struct {
     char invariant[16];
     uint32_t planted, caught;
@@ -24,12 +24,12 @@ enum { MAX_CHECKER_ROWS = 8 };
 /* What --test-checker found. */
 typedef struct {
     bool was_run;
-    bool is_spoiled;      /* by the machine or the deadline, so nothing counts as planted */
-    bool has_no_layout;   /* so bits were flipped */
-    bool builds_differ;   /* the watched one from the plain one, so nothing counts as caught */
-    bool may_be_checksum; /* it also rejects changes that break no invariant */
+    bool is_spoiled;      /* the machine or the deadline stopped it; nothing counts as planted */
+    bool has_no_layout;   /* the blocks' layout is unknown, so bits were flipped instead */
+    bool builds_differ;   /* the logged and plain heaps differ; nothing counts as caught */
+    bool may_be_checksum; /* the checker also rejects changes that break no invariant */
     uint32_t planted, caught;
-    uint32_t false_alarms, crashes, hangs; /* among the rest */
+    uint32_t false_alarms, crashes, hangs; /* none of these counts as caught */
     checker_row_t rows[MAX_CHECKER_ROWS];  /* some may have nothing planted */
 } checker_test_t;
 
@@ -38,15 +38,14 @@ typedef struct {
     int mode;           /* a run_mode_t */
     char mode_name[24]; /* "32-bit-emulated" */
     bool emulated;
-    bool mode_is_fixed;     /* by the user, or by the compiler */
+    bool mode_is_fixed;     /* the user or the compiler chose the mode, so no other is tried */
     bool allows_past_break; /* it stores past the break, and the course lets that pass */
 
-    /* If another mode did better than the native one: why that was given up. */
+    /* If the mode was changed: the trace that failed in the native mode, and how. */
     size_t native_trace;
     failure_t native_failure;
 
-    bool looks_32_bit; /* it failed, with signs of 4-byte pointers, and no 32-bit mode was to be had
-                        */
+    bool looks_32_bit;  /* it failed as if it needs 32 bits, but that mode is not available */
     bool has_no_layout; /* -D could not learn its blocks' layout, and so checked no invariant */
     identity_t identity;
     rules_t rules;
@@ -63,7 +62,7 @@ typedef struct {
     stress_status_t status;
     uint64_t asked, passed, out_of_heap; /* traces */
     bool has_reallocs;
-    allocator_facts_t facts; /* its own, since it may have needed another mode than the suite did */
+    allocator_facts_t facts; /* a copy, since these traces may need another mode */
 
     /* After a failure: the shrunk trace, and what came of it. */
     request_t ops[RANDOM_TRACE_OPS];
@@ -85,7 +84,7 @@ void evaluation_free(evaluation_t *evaluation);
 /* The first result with TRACE_FAILED, or NULL. */
 const result_t *first_failure(const evaluation_t *evaluation);
 
-/* The first result that the host spoiled, or NULL. With one, there is no grade. */
+/* The first result with FAULT_DRIVER, or NULL. If there is one, there is no grade. */
 const result_t *first_host_fault(const evaluation_t *evaluation);
 
 /* Whether the deadline came before some valid trace's speed was known. */

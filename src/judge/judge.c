@@ -56,9 +56,11 @@ static void count_hole(holes_t *holes, uint64_t size, bool add)
     unsigned row = class_of_hole(size) / HOLE_CLASSES, column = class_of_hole(size) % HOLE_CLASSES;
     assert(row < HOLE_DOUBLINGS);
     uint32_t *count = &holes->counts[row][column];
-    *count = add ? *count + 1 : *count - 1;
-    if (*count == (add ? 1 : 0)) {
-        holes->in_use[row] ^= UINT32_C(1) << column;
+    if (add) {
+        ++*count;
+        holes->in_use[row] |= UINT32_C(1) << column;
+    } else if (--*count == 0) {
+        holes->in_use[row] &= ~(UINT32_C(1) << column);
     }
 }
 
@@ -151,7 +153,7 @@ static fault_t add_block(judge_t *judge, uint32_t slot, block_t block)
     return FAULT_NONE;
 }
 
-/* mem_sbrk's failure value, in either word size, perhaps with a header's size added. */
+/* NULL, or mem_sbrk's (void *)-1 in either word size, perhaps with a header's size added. */
 static bool is_no_block(uint64_t address)
 {
     enum { NEAR = 64 };
@@ -201,9 +203,10 @@ static void record(judge_t *judge, op_t op, observation_t seen, bool needless)
 
 bool judge_op(judge_t *judge, observation_t seen)
 {
+    assert(judge->fault == FAULT_NONE && judge->next_op < judge->trace->op_count);
     op_t op = judge->trace->ops[judge->next_op];
-    bool needless =
-        seen.heap_size > judge->heap_size && op.size > 0 && has_room_for(judge, op.size);
+    bool grew_for_a_block = seen.heap_size > judge->heap_size && op.size > 0;
+    bool needless = grew_for_a_block && has_room_for(judge, op.size);
     judge->seen = seen;
     judge->previous = judge->blocks[op.slot];
     if (seen.heap_size < judge->heap_size) {

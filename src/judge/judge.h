@@ -1,8 +1,12 @@
 /*
  * judge.h - validity and utilization, worked out from addresses alone.
  *
- * The judge runs in the parent and knows nothing of any block layout. It is fed
- * the ops in order, and stops being useful at the first fault.
+ * The judge runs in the parent, and knows nothing of any block layout. It is given each op's
+ * address in turn, and checks that the block is aligned, inside the heap, and clear of all other
+ * live blocks. It must not be given any more ops after a fault.
+ *
+ * Along the way it adds up the bytes between payloads, to say where the heap's space went. Up to
+ * SMALL_GAP such bytes in a row are a "gap", and more are a "hole".
  */
 #ifndef JUDGE_JUDGE_H
 #define JUDGE_JUDGE_H
@@ -35,12 +39,14 @@ typedef struct {
     blockmap_t map;
     uint64_t heap_size, live_bytes;
     uint64_t gap_bytes, hole_bytes, end_of_blocks;
-    uint64_t lowest_block; /* of all so far; below it lie the allocator's own tables */
-    holes_t holes;         /* those between two payloads */
+    uint64_t
+        lowest_block; /* the lowest offset ever returned; the allocator's tables lie below it */
+    holes_t holes;    /* those between two payloads */
     uint64_t heap_size_at_peak;
     waste_t waste;
 
-    /* After a fault: the op at next_op, the block that it had before, and the one it hit. */
+    /* After a fault: what op `next_op` returned, its block before that, and the block that it hit.
+     */
     fault_t fault;
     observation_t seen;
     block_t previous, other;
@@ -48,14 +54,14 @@ typedef struct {
 
 #define NO_MEMORY_TO_JUDGE "There is no memory to judge such a heap.\n"
 
-/* Returns false for that reason. Call judge_close either way. */
+/* Returns false if there is no memory. Call judge_close either way. */
 bool judge_open(judge_t *judge, const trace_t *trace, const job_t *job, history_t *history);
 void judge_close(judge_t *judge);
 
 /* Judges the next op. Returns false at a fault. */
 bool judge_op(judge_t *judge, observation_t seen);
 
-/* The smallest hole between payloads that surely fits a request, to within 3%; 0 if none does. */
+/* The size, to within 3%, of the smallest hole that surely fits a request; 0 if there is none. */
 uint64_t judge_tightest_hole(const judge_t *judge, uint64_t request);
 
 /* Where the bytes went, once every op has been judged. */

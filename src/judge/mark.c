@@ -39,7 +39,7 @@ static mark_t withheld(mark_status_t status, const char *format, const char *det
     return mark;
 }
 
-/* A comparison would swallow a NaN, so a trace with no utilization is noted in `mark`. */
+/* A missing trace is noted in `mark`. Returning NaN would not do: a comparison would hide it. */
 static double util_of_trace(const figures_t *figures, const char *name, mark_t *mark)
 {
     for (size_t i = 0; i < figures->suite->count; i++) {
@@ -132,7 +132,7 @@ bool mark_ignores_penalties(void)
 
 /* ---- A real run ---- */
 
-/* With no checker, or no valid trace to plant in, catching nothing is the allocator's own doing. */
+/* With no checker, or no valid trace to test it on, the figure is known: it is 0. */
 static bool has_checker_figure(const allocator_facts_t *facts, const score_t *score)
 {
     bool cannot_catch = !facts->identity.has_checker || score->valid == 0;

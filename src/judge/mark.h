@@ -5,8 +5,8 @@
  * its variables is in scope. Without one, the mark is the index. docs/scoring.md says what
  * the variables mean.
  *
- * A mark is withheld, and is never 0, if the formula needs a figure that was not measured or
- * gives something that is not a number.
+ * If the formula needs a figure that was not measured, or gives something that is not a number,
+ * then there is no mark at all. The student does not get a 0 for that.
  */
 #ifndef JUDGE_MARK_H
 #define JUDGE_MARK_H
@@ -23,12 +23,15 @@ typedef enum {
 typedef struct {
     mark_status_t status;
     double value;  /* to the hundredth, and never negative */
-    char why[200]; /* unless it is given: the reason, as a clause */
+    char why[200]; /* if there is no mark, the reason, as a clause */
 } mark_t;
 
 mark_t mark_of(const evaluation_t *evaluation, const suite_t *suite, scale_t scale);
 
-/* Whether config.h must be mended. A run of only some traces may lack one that MARK uses. */
+/*
+ * Whether the mark is missing through a mistake in config.h. If only some of the traces were run,
+ * it is no mistake that MARK names one of the others.
+ */
 bool is_the_courses_error(const mark_t *mark, bool has_every_trace);
 
 /* Whether the formula names this variable, which a run must then measure. */

@@ -1,4 +1,9 @@
-/* result.h - what came of running an allocator on a trace. Plain data, with no pointers. */
+/*
+ * result.h - what came of running an allocator on one trace.
+ *
+ * A result has the figures that the score is made from, or else a failure. It is plain data with
+ * no pointers, so that it can be passed between processes and kept in the grader's cache.
+ */
 #ifndef JUDGE_RESULT_H
 #define JUDGE_RESULT_H
 
@@ -42,7 +47,7 @@ typedef struct {
     uint32_t op;
 } block_t;
 
-/* The kinds of replay. To see a failure again takes the same kind. */
+/* The kinds of replay. A failure can be reproduced only in the kind that found it. */
 typedef enum {
     PHASE_VALIDATED,
     PHASE_TIMED,
@@ -82,13 +87,13 @@ typedef struct {
     phase_t phase;
     uint32_t round; /* which replay in its process, from 1 */
     fault_t fault;
-    fault_t symptom;     /* what was seen, behind FAULT_STALE_STATE and FAULT_TIMED_RUN */
+    fault_t symptom;     /* what was seen; it differs only for STALE_STATE and TIMED_RUN */
     uint32_t op;         /* NO_OP: in mm_init */
     uint32_t line;       /* 0: in mm_init */
     uint32_t damage_op;  /* the earlier op that did the damage, if that is known; else NO_OP */
     block_t involved[2]; /* those with a size of 0 are unused */
     bool in_checker;
-    bool was_only_slow; /* a hang that was only slowness */
+    bool was_only_slow; /* it ran out of time, but was not stuck in one call */
     observed_t seen;
     diagnosis_t diagnosis;
 } failure_t;
@@ -107,9 +112,12 @@ static inline bool is_the_allocators_fault(const failure_t *failure)
 /* A gap of up to this many bytes between payloads is taken for headers and padding. */
 #define SMALL_GAP 48
 
-/* Where the final heap's bytes were at the peak. With the payload, the first four add up to it. */
+/* The heap's bytes that were not payload at the trace's peak. With the payload they add up to it.
+ */
 typedef struct {
-    uint64_t gaps, holes, top, later;
+    uint64_t gaps, holes; /* between payloads: up to SMALL_GAP bytes at a time, and more */
+    uint64_t top;         /* above the last payload */
+    uint64_t later;       /* added to the heap after the peak */
 
     /* The ops that grew the heap although one hole, or its top, had room. */
     uint64_t needless_growths;
@@ -143,7 +151,10 @@ static inline const diagnosis_t *diagnosis_of(const result_t *result)
 /* Whether its time, or libc's, includes page faults. */
 bool was_timed_cold(const result_t *result);
 
-/* Being frugal in one kind of replay and careless in another must not earn both scores. */
+/*
+ * Utilization goes by the largest heap of any replay. Otherwise an allocator could save space when
+ * it is validated, and time when it is timed, and get both scores.
+ */
 void result_count_heap(result_t *result, uint64_t heap_bytes);
 
 /* Appends a line to the notes, if there is room for all of it. */

@@ -41,7 +41,7 @@ static const char reserved[] =
     " atexit read write close printf fprintf puts fputs fwrite fflush setvbuf strlen strcmp"
     " __libc_start_main _start ";
 
-/* With these an allocator could open the heap's pages, or answer their faults, unwitnessed. */
+/* With these an allocator could unprotect the heap's pages, and so defeat child/page_count.c. */
 static const char page_tools[] =
     " mprotect pkey_mprotect sigaction __sigaction signal ssignal sigset"
     " bsd_signal sysv_signal __sysv_signal ";
@@ -89,7 +89,10 @@ static bool is_exempt(elf_symbol_t symbol)
     return strcmp(symbol.name, "team") == 0 || starts_with(symbol.name, "mm_adapter_");
 }
 
-/* The variables' own sizes, unless the sections hold far more than they and their padding. */
+/*
+ * Adds up the variables' sizes. Memory can also hide in a section without a name, so if the
+ * sections are larger than the variables and their padding can explain, their size counts instead.
+ */
 static uint64_t count_globals(const elf_t *elf, uint64_t padding)
 {
     uint64_t named = 0, exempt = 0, sections = 0;
@@ -106,7 +109,8 @@ static uint64_t count_globals(const elf_t *elf, uint64_t padding)
         elf_section_t section = elf_section(elf, i);
         sections += section.writable ? min_u64(section.size, UINT32_MAX) : 0;
     }
-    return (sections > named + padding ? sections : named) - min_u64(exempt, TEAM_ALLOWANCE);
+    uint64_t total = sections > named + padding ? sections : named;
+    return total - min_u64(exempt, TEAM_ALLOWANCE);
 }
 
 static void name_largest_globals(const elf_t *elf, text_t *text)
@@ -147,21 +151,26 @@ static void check_globals(rules_t *rules, const elf_t *elf, uint64_t padding)
     }
 }
 
-/* The digit that ends one of the adapter's names. It is found so in an object of any format. */
-static int read_mark(const void *object, size_t size, const char *mark)
+/*
+ * compat/adapter.c defines names that end in a digit, such as mm_adapter_lab_2. This finds the
+ * digit by a plain search, which works in an object file of any format. Returns 0 if there is none.
+ */
+static int digit_after(const void *object, size_t size, const char *prefix)
 {
-    const char *found = memmem(object, size, mark, strlen(mark));
-    return found != NULL && isdigit((unsigned char)found[strlen(mark)]) ? found[strlen(mark)] - '0'
-                                                                        : 0;
+    const char *found = memmem(object, size, prefix, strlen(prefix));
+    if (found == NULL || !isdigit((unsigned char)found[strlen(prefix)])) {
+        return 0;
+    }
+    return found[strlen(prefix)] - '0';
 }
 
 rules_t rules_check(const void *object, size_t size)
 {
     rules_t rules = {
-        .dialect = read_mark(object, size, "mm_adapter_dialect_"),
-        .may_be_32_bit = read_mark(object, size, "mm_adapter_may_be_32_bit_") != 0,
-        .lab = read_mark(object, size, "mm_adapter_lab_"),
-        .has_calloc = read_mark(object, size, "mm_adapter_has_calloc_") != 0,
+        .dialect = digit_after(object, size, "mm_adapter_dialect_"),
+        .may_be_32_bit = digit_after(object, size, "mm_adapter_may_be_32_bit_") != 0,
+        .lab = digit_after(object, size, "mm_adapter_lab_"),
+        .has_calloc = digit_after(object, size, "mm_adapter_has_calloc_") != 0,
     };
     elf_t elf;
     rules.readable = elf_open(&elf, object, size) && elf.symbol_count > 0;

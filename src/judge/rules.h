@@ -1,8 +1,9 @@
 /*
- * rules.h - the lab's rules, checked on the allocator's object file, where macros cannot hide.
+ * rules.h - the lab's rules, checked on the allocator's object file.
  *
- * A breach never fails a trace. It is reported with a flag, and costs the points
- * that config.h says. An object that cannot be read is flagged too: it never counts as clean.
+ * The object file shows what the allocator really calls and defines, whatever its macros say.
+ * Breaking a rule never fails a trace. It is reported with a flag, and costs the points that
+ * config.h says. An object that cannot be read gets a flag too, and never counts as clean.
  */
 #ifndef JUDGE_RULES_H
 #define JUDGE_RULES_H
@@ -23,7 +24,7 @@ typedef enum {
 typedef struct {
     char breach[RULE_COUNT][720]; /* what was found, in one line or more; empty if nothing was */
     bool readable;                /* whether the object could be inspected at all */
-    bool has_resolver;            /* code that would run before the driver could stop it */
+    bool has_resolver; /* it has an ifunc, whose code would run before the sandbox is set up */
     uint64_t global_bytes;
     int dialect; /* see src/compat/dialect_ids.h */
     int lab;     /* likewise */
@@ -40,10 +41,10 @@ rules_t rules_check(const void *object, size_t size);
  */
 void rules_check_unoptimized(rules_t *rules, const void *object, size_t size);
 
-/* Adds a stack that went so many bytes deep. */
+/* A stack deeper than MAX_STACK_BYTES breaks the rule on globals. */
 void rules_check_stack(rules_t *rules, uint64_t bytes);
 
-/* Adds what would switch off the count of work or its witness, from either build's object. */
+/* Looks in the plain or the counted object for anything that could defeat the count of work. */
 void rules_check_watched(rules_t *rules, const void *object, size_t size);
 
 bool is_broken(const rules_t *rules, rule_t rule);

@@ -32,7 +32,7 @@ double ramp(double value, double low, double high)
     return share < 0 ? 0 : share;
 }
 
-/* One binary digit for each squaring; this spares the kit a dependence on libm. */
+/* Each squaring gives one more binary digit. With this, the kit does not need libm. */
 static double log_base_2(double value)
 {
     double log = 0;
@@ -118,7 +118,10 @@ bool counts_for(const suite_t *suite, const evaluation_t *evaluation, size_t ind
     return true;
 }
 
-/* A failed trace has no utilization. Returns the share of the index that other failures leave. */
+/*
+ * A failed trace has a utilization of 0. If it does not count for utilization, it must still cost
+ * something, so this returns the share of the points that such failures leave.
+ */
 static double add_up_space(score_t *score, const evaluation_t *evaluation, const suite_t *suite)
 {
     double sum = 0;
@@ -181,8 +184,8 @@ static void add_up_speed(score_t *score, const evaluation_t *evaluation, const s
 }
 
 /*
- * A trace that failed might have been as slow as you like, so any points for speed
- * could be more than passing it would have left. Failing must never pay.
+ * After any failure there are no points for speed. The trace that failed might have been the
+ * slowest one, and failing it must never earn more than passing it would.
  */
 score_t score_evaluation(const evaluation_t *evaluation, const suite_t *suite, scale_t scale)
 {
@@ -198,8 +201,9 @@ score_t score_evaluation(const evaluation_t *evaluation, const suite_t *suite, s
     score.has_points = score.has_index && score.has_util;
     if (score.has_points) {
         score.util_points = 100 * share * UTIL_WEIGHT * util_share(scale, score.util);
-        score.speed_points =
-            score.forfeits_speed ? 0 : 100 * (1 - UTIL_WEIGHT) * speed_share(scale, &score);
+        if (!score.forfeits_speed) {
+            score.speed_points = 100 * (1 - UTIL_WEIGHT) * speed_share(scale, &score);
+        }
         score.penalty = rules_penalty(&evaluation->facts.rules);
         double index = score.util_points + score.speed_points - score.penalty;
         score.index = index > 0 ? index : 0;

@@ -17,7 +17,7 @@ const char *scale_name(scale_t scale);
 typedef struct {
     size_t valid, failed, skipped;
     bool has_util;       /* no trace failed, or the course gives partial credit */
-    bool timed, counted; /* there is also a throughput; there is also a count of work */
+    bool timed, counted; /* whether the throughput is known, and whether the work is */
     bool has_points;     /* the index was worked out, and is not just the 0 of a failure */
     bool has_index;      /* not if the host failed, or if the scale's measure was never taken */
     bool forfeits_speed; /* a trace failed, or the deadline came before its speed was known */
