@@ -68,7 +68,7 @@ judge/rules.c~work~source_uses~check_globals(rules, &elf, MARGINS);~(void)MARGIN
 judge/rules.c~work~deep_stack~bytes > MAX_STACK_BYTES~bytes > 2 * MAX_STACK_BYTES
 child/hooks.c~work~by_their_bytes~NULL && length <= WORK_BULK~NULL && length < WORK_BULK
 child/hooks.c~work~however_it_is_copied~if (is_second_half) {~if (false) {
-child/hooks.c~work~deep_stack~stack_is_past_limit() &&~false &&
+child/hooks.c~work~deep_stack~!hooks.logged && stack_is_past_limit()~false
 child/hooks.c~work~reading_the_trace~overlaps(replay->shared, shared_size(&replay->job), address, length) ||~
 child/hooks.c~work~reading_the_trace~writes && !replay->job.has_foreign_memory~false && writes
 child/hooks.c~work~bursts_of_a_long~shared->samples[hooks.sample].cost += call.work;~shared->samples[0].cost += call.work;
@@ -79,7 +79,7 @@ run/work.c~work~other_code~(pages - work) * lines_in_page~(pages - work)
 run/work.c~work~spare_pages~pages > work + SPARE_PAGES~pages > work
 run/work.c~work~spare_pages~pages > work + SPARE_PAGES~pages > 2 * work + SPARE_PAGES
 run/work.c~work~cannot_be_counted~1 + (double)measuring->result->heap_bytes / WORK_LINE~1
-run/work.c~work~judged_too~measuring->is_graded ? watched.result.heap_bytes : 0~0
+run/work.c~work~judged_too~if (measuring->is_graded) {~if (false) {
 run/timing.c~work~only_timing~ROUNDS = 1 + MIN_TURNS * ROUNDS_IN_TURN~ROUNDS = 1
 grader/batch/examine.c~work~verdict_that_run~evaluate_full_speed(evaluation, &subject, batch->suite, &batch->params);~
 judge/rules.c~unit~no_failure~points += is_broken~points -= is_broken
@@ -96,7 +96,7 @@ judge/score.c~unit~weights~score->ratio * ops / 1000 / native_libc_seconds~score
 judge/score.c~unit~scales~1 - log_ramp(score->work, WORK_BOUNDS)~1 - ramp(score->work, WORK_BOUNDS)
 judge/score.c~unit~no_failure~1 / (double)op_count : 1~1 : 1
 run/timing.c~unit~fresh_page~page_faults == 0 && !is_first~!is_first
-run/evaluate.c~faults~larger_when_timed~params->scores_work ? 0 : contenders[ALLOCATOR].heap_bytes~0
+run/evaluate.c~faults~larger_when_timed~if (!params->scores_work) {~if (false) {
 run/contract.c~contract~another_bug~control.fault != FAULT_NONE~false
 run/contract.c~contract~another_bug~control.growth + LEAKED_BYTES~LEAKED_BYTES
 run/contract.c~contract~own_lab~trial->lab >= clause->lab && is_in_doubt~is_in_doubt
