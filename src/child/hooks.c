@@ -55,9 +55,10 @@ static bool holds(uintptr_t start, uintptr_t size, const void *address, size_t l
     return offset < size && length <= size - offset;
 }
 
+/* No stamp is above `call`, and `<` compiles to fewer instructions than `!=`, with no branch. */
 static void touch_line(uint32_t *stamps, uintptr_t offset)
 {
-    hooks.lines += stamps[offset / WORK_LINE] != hooks.call;
+    hooks.lines += stamps[offset / WORK_LINE] < hooks.call;
     stamps[offset / WORK_LINE] = hooks.call;
 }
 
@@ -250,12 +251,16 @@ void hook_struct(const void *address, size_t length, bool writes, const void *co
 
 /* ---- What the compiler calls ---- */
 
+static inline bool fits_in_one_line(uintptr_t offset, size_t length)
+{
+    return offset % WORK_LINE <= WORK_LINE - length;
+}
+
 static inline __attribute__((always_inline)) void touch(const void *address, size_t length,
                                                         access_kind_t kind)
 {
     uintptr_t offset = (uintptr_t)address - hooks.quick.start;
-    bool is_usual = offset < hooks.quick.size && offset % WORK_LINE <= WORK_LINE - length;
-    if (__builtin_expect(is_usual, true)) {
+    if (__builtin_expect(offset < hooks.quick.size && fits_in_one_line(offset, length), true)) {
         touch_line(hooks.quick.stamps, offset);
     } else if ((uintptr_t)address - hooks.ignored.start >= hooks.ignored.size) {
         slow_path(address, length, kind, __builtin_return_address(0));
