@@ -203,7 +203,7 @@ static void record(judge_t *judge, op_t op, observation_t seen, bool needless)
 
 bool judge_op(judge_t *judge, observation_t seen)
 {
-    assert(judge->fault == FAULT_NONE && judge->next_op < judge->trace->op_count);
+    assert(judge->next_op < judge->trace->op_count);
     op_t op = judge->trace->ops[judge->next_op];
     bool grew_for_a_block = seen.heap_size > judge->heap_size && op.size > 0;
     bool needless = grew_for_a_block && has_room_for(judge, op.size);

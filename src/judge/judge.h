@@ -3,7 +3,7 @@
  *
  * The judge runs in the parent, and knows nothing of any block layout. It is given each op's
  * address in turn, and checks that the block is aligned, inside the heap, and clear of all other
- * live blocks. It must not be given any more ops after a fault.
+ * live blocks. Its figures mean nothing after a fault.
  *
  * Along the way it adds up the bytes between payloads, to say where the heap's space went. Up to
  * SMALL_GAP such bytes in a row are a "gap", and more are a "hole".
