@@ -116,9 +116,10 @@ static bool explain_by_damage(diagnoser_t *diagnoser, failure_t *failure, const 
     bool is_an_effect = store != NULL && damage.calls == calls_after(store->access.op) &&
                         damage.kind > VIOLATION_SWALLOWED;
 
-    /* A bad store or a bad copy is certain, so it is preferred to damage that may be harmless. */
-    bool is_outweighed =
-        damage.is_doubtful && (store != NULL || failure->symptom == FAULT_REALLOC_DATA);
+    /* A bad store, a bad copy or an endless loop is certain, unlike damage that may be harmless. */
+    bool has_certain_cause =
+        store != NULL || failure->symptom == FAULT_REALLOC_DATA || failure->symptom == FAULT_HANG;
+    bool is_outweighed = damage.is_doubtful && has_certain_cause;
     if (damage.calls > 0 && !is_an_effect && !is_outweighed) {
         describe_damage(&failure->diagnosis, &design->layout, watched, damage,
                         consequence_of(failure, watched->trace, damage).text);

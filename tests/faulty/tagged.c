@@ -7,8 +7,8 @@
  *   LAYOUT  tags                               free blocks
  *   1       4 bytes, always a footer           one list of pointers, its head a global
  *   2       8 bytes, a prev-allocated bit      four lists of pointers to headers, prev before next
- *   3       4 bytes, size / 2, a *free* bit    four lists of 4-byte offsets, their heads in the
- * heap 4       4 bytes, always a footer           no list; next fit
+ *   3       4 bytes, size / 2, a *free* bit    four lists of 4-byte offsets, heads in the heap
+ *   4       4 bytes, always a footer           no list; next fit
  */
 #include <stdbool.h>
 #include <stdint.h>

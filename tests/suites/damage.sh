@@ -116,6 +116,16 @@ test_a_missing_prologue_or_epilogue_is_named() {
     says 'After mm_init, the prologue lacks a tag: heap\+0x38'
 }
 
+test_damage_that_may_be_harmless_does_not_hide_an_endless_loop() {
+    sed 's/^    char \*block = find(size);/    while (size > 99999 \&\& *(volatile char *)heap != 1) {} &/' "$TAGGED" >mm.c
+    build "$BUILT/mdriver" MM="$PWD/mm.c" CFLAGS="-O2 -DLAYOUT=2"
+    DRIVER=$OUT/mdriver
+    trace t.rep 'a 0 40' 'a 1 40' 'f 0' 'a 2 100000'
+    without 'HEADER(block + size) &=' exits 1 mdriver --low-arena -s 2 -c t.rep
+    says 'mm_malloc hangs.*size > 99999.*This is in the loop'
+    lacks out 'prev-allocated bit'
+}
+
 test_a_block_that_is_listed_again_is_on_the_list_twice() {
     layout 1
     trace t.rep 'a 0 40' 'a 1 40' 'a 2 40' 'f 0' 'f 1'
