@@ -49,12 +49,12 @@ grader/batch/batch.c~grade~another_grader~hash_bytes(batch->fingerprint,~hash_by
 grader/batch/batch.c~grade~other_terms~params->heap_limit, params->alignment);~(uint64_t)0, params->alignment);
 grader/batch/batch.c~grade~other_terms~params->heap_limit, params->alignment);~params->heap_limit, (uint64_t)0);
 grader/batch/batch.c~grade~other_terms~params->time_limit, params->call_limit~0.0, params->call_limit
-grader/batch/batch.c~grade~another_grader~outcome_is_lasting(outcome)~true
+grader/batch/batch.c~grade~another_grader~outcome_is_repeatable(outcome)~true
 grader/batch/builder.c~grade~before_the_sandbox~if (rules->has_resolver) {~if (false) {
 grader/batch/batch.c~grade~other_terms~params->time_limit, params->call_limit~params->time_limit, 0.0
 grader/batch/batch.c~grade~other_terms~params->scores_work, batch->tests_checker~params->scores_work, 0
 grader/batch/batch.c~grade~second_run~task->builder.copy.hash~(uint64_t)0
-grader/batch/outcome.c~grade~second_run~whole = sum == hash_bytes(key, file.data, file.length);~(void)key;
+grader/batch/submission.c~grade~second_run~is_intact = sum == hash_bytes(key, file.data, file.length);~(void)key;
 grader/batch/workspace.c~grade~another_grader~"--version"~"-dumpmachine"
 judge/judge.c~faults~overlaps~end_of(before) > block.offset || (after~(after
 judge/judge.c~faults~overlaps~after.size > 0 && after.offset < end_of(block)~false
@@ -81,7 +81,7 @@ run/work.c~work~spare_pages~pages > work + SPARE_PAGES~pages > 2 * work + SPARE_
 run/work.c~work~cannot_be_counted~1 + (double)measuring->result->heap_bytes / WORK_LINE~1
 run/work.c~work~judged_too~if (measuring->is_graded) {~if (false) {
 run/timing.c~work~only_timing~ROUNDS = 1 + MIN_TURNS * ROUNDS_IN_TURN~ROUNDS = 1
-grader/batch/examine.c~work~verdict_that_run~evaluate_full_speed(evaluation, &subject, batch->suite, &batch->params);~
+grader/batch/batch.c~work~verdict_that_run~evaluate_full_speed(evaluation, &subject, batch->suite, &batch->params);~
 judge/rules.c~unit~no_failure~points += is_broken~points -= is_broken
 judge/score.c~unit~no_failure~score.failed > 0 || was_cut_short~score.failed > 9 || was_cut_short
 judge/score.c~unit~no_failure~other_failures += result->status == TRACE_FAILED;~
@@ -112,11 +112,11 @@ diagnose/checker_test.c~plants~accepts_rejects~if (answer == SAYS_BROKEN) {~if (
 child/hooks.c~work~cache_in_the_stack~stack_wipe(hooks.stack_used);~
 grader/download/choose.c~marks~last_copy~copy_number(path) > highest~copy_number(path) > 0 && last_copy == NULL
 grader/download/choose.c~marks~last_copy~return last_copy;~return last_copy != NULL ? last_copy : candidates->items[0];
-grader/marks/match.c~marks~two_submissions_fit~held->kind = CLAIM_AMBIGUOUS;~*held = claim;
+grader/marks/match.c~marks~two_submissions_fit~earlier->kind = MATCH_AMBIGUOUS;~*earlier = match;
 grader/marks/id_column.c~marks~no_rival~is_titled_as_ids(sheet, column)~is_titled_as_ids(sheet, 0)
 grader/marks/id_column.c~marks~no_rival~conflicts |=~conflicts &=
-grader/marks/gradebook.c~marks~deadline_kept~filler->marks[claim.entry] >= 0~filler->marks[claim.entry] >= -1
-grader/marks/gradebook.c~marks~autolabs_file~ || filler->marks[i] < 0 || was_held_back~ || was_held_back
+grader/marks/gradebook.c~marks~deadline_kept~filler->marks[match.index] >= 0~filler->marks[match.index] >= -1
+grader/marks/gradebook.c~marks~autolabs_file~ || filler->marks[i] < 0 || was_left_out~ || was_left_out
 grader/marks/output.c~marks~very_mark~marks[i] = grade.mark;~marks[i] = grade.score.util_points + grade.score.speed_points;
 grader/download/recognise.c~marks~explain_the_class~fitting > count_possible_work(folder, &rest)~fitting > 0
 judge/judge.c~edges~one_byte~end_of(before) > block.offset || (after~end_of(before) > block.offset + 1 || (after
@@ -125,13 +125,19 @@ judge/rules.c~edges~one_byte~"unwatched", PENALTY_UNWATCHED~"unwatched", PENALTY
 judge/rules.c~work~pass_for_the_team~min_u64(exempt, TEAM_ALLOWANCE)~exempt
 judge/score.c~edges~one_byte~work += weight * (double)~work += (double)
 diagnose/checker_test.c~edges~checker_speaks~!returns_verdict && child->relay.seen~returns_verdict && child->relay.seen
-grader/marks/match.c~marks~in_random_classes~!names_agree(ours, theirs)~false
+grader/marks/match.c~marks~in_random_classes~!names_agree(in_download, in_export)~false
 grader/marks/match.c~marks~moodle_team~with_id.count = 0;~
-grader/marks/match.c~marks~canvas_group~naming == NAMING_CANVAS && !id_is_a_members~false
+grader/marks/match.c~marks~canvas_group~naming == NAMING_CANVAS && !id_is_in_group~false
 grader/marks/gradebook.c~marks~words_in_a_cell~!is_empty && !parse_decimal(old, &old_number)~false
-grader/marks/output.c~marks~keeps_its_points~grade.has_grade && !outcome_is_unfinished(outcome)~grade.has_grade
-grader/batch/outcome.c~marks~not_found_or~return was_tried &&~return
+grader/marks/output.c~marks~keeps_its_points~grade.has_mark && !outcome_is_unfinished(outcome)~grade.has_mark
+grader/batch/submission.c~marks~not_found_or~return was_tried &&~return
 grader/download/archive.c~marks~are_damaged~matches_checksums(zip_members, data)~true
+grader/download/choose.c~marks~may_be_the_real_work~if (submission->has_skipped_code) {~if (others != NULL) {
+grader/download/members.c~marks~cut_between~(has_its_end ||~(has_its_end || true ||
+grader/download/archive.c~marks~arrives_whole~return !is_binary &&~return is_binary &&
+grader/marks/sheet.c~marks~never_a_students_mark~ && is_indented(&sheet->csv, row)~
+grader/marks/gradebook.c~marks~could_be_two~ || has_two_readings(text)~
+grader/batch/batch.c~host~cannot_run~return is_flawless &&~return true ||
 EDITS
 echo "$((tried - survived)) passed, $survived failed"
 [ $survived -eq 0 ]
