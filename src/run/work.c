@@ -182,6 +182,7 @@ failure_t measure_work(result_t *result, const subject_t *subject, const trace_t
         /* The protected pages may have caused that. The verdict comes from a run without them. */
         contender_t alone = {.launch = &launch};
         run_untimed(&alone, trace, params);
+        result_count_heap(result, alone.heap_bytes);
         if (alone.failure.fault == FAULT_NONE) {
             charge_for_failure(&measuring, "when the heap's pages are protected", &plain.failure);
         }

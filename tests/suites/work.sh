@@ -65,6 +65,7 @@ test_libcs_functions_are_charged_by_their_bytes() {
         18 '__builtin_memmove((char *)scratch, (char *)scratch + 8, 2048)' \
         34 'sink = memchr((char *)scratch, 1, SCRATCH) != 0' \
         10 '__builtin_mempcpy((char *)scratch, (char *)scratch + 1024, 1024)' \
+        26 'memset((char *)scratch, 1, 1024); __builtin_memset((char *)scratch, 1, 1024); bzero((char *)scratch, 1024)' \
         4 'memset((char *)scratch, 1, 2 * LINE)' \
         5 'memset((char *)scratch + 8, 1, 2 * LINE)'
 }
@@ -245,6 +246,14 @@ test_a_replay_that_cannot_be_counted_fails_no_trace_and_earns_nothing() {
     charged_in_full 'fails at line 1 \(crash\) when compiled with -O0'
     way 'if (access((char *)scratch, F_OK) != 0 && errno == EFAULT) abort()' '' '' errno.h
     charged_in_full "when the heap's pages are protected"
+}
+
+# Only the replays at full speed call mm_init more than twice in one process.
+test_failing_on_protected_pages_does_not_hide_a_larger_heap() {
+    way 'if (access((char *)scratch, F_OK) != 0 && errno == EFAULT) abort()' 'static int inits;' \
+        'if (++inits > 2) mem_sbrk(1 << 20)' errno.h
+    charged_in_full "when the heap's pages are protected"
+    holds "$(field heap_bytes) > 1048576"
 }
 
 test_the_counted_build_is_judged_too() {
