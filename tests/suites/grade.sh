@@ -73,13 +73,23 @@ test_broken_rules_are_flagged() {
     echo '__attribute__((constructor)) static void early(void) { mem_heapsize(); }' | rules constructor constructor
     echo 'char table[100], other[29];' | rules globals globals
     echo 'long clock(void) { return 0; }' | rules redefines redefines
-    rules sections globals <<'END'
-char table[4096];
-__asm__(".macro another\n.pushsection s\\@\n.popsection\n.endm\n.rept 65300\nanother\n.endr");
-END
     grade -f t.rep
     equal "$(sed 1d result/grades.csv | cut -d, -f1,2,6)" "$(cat expected)"
     has result/grades.csv '129 bytes .* the largest: table \(100\), other \(29\)'
+}
+
+# ELF numbers its sections in another way past 65,279 of them. The assembler takes seconds over so
+# many, so this does not go through mlab, whose time limit for compiling a busy machine would reach.
+test_globals_cannot_hide_among_very_many_sections() {
+    cat "$TOP/allocators/naive.c" - >mm.c <<'END'
+char table[4096];
+__asm__(".macro another\n.pushsection s\\@\n.popsection\n.endm\n.rept 65300\nanother\n.endr");
+END
+    sh "$TOP/src/compat/compile.sh" mm.c mm "$CC" -O2
+    holds "$(wc -c <mm.raw.o) > 65300 * 40" # the size of a section's header, or less
+    compile large_globals "$TOP/tests/unit/large_globals.c" "$OUT/unit-judge.o" "$OUT/unit-reader.o" \
+        "$OUT/unit-base.o" "$OUT/clock.o"
+    ./large_globals mm.raw.o
 }
 
 test_every_other_source_of_memory_is_flagged() {
