@@ -155,6 +155,7 @@ test_the_maximum_is_found_in_any_row_and_is_never_a_students_mark() {
     fill
     cells_are '41 70.00'
     listed 'Late Joiner' 'Handed in nothing'
+    listed 'the whole class' '41 in row 2, which has no id'
     export_is 'ID,Lab,Lab - Max Points' 2,,30
     fill
     has result/gradebook.csv '^2,21.00,30$'

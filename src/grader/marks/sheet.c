@@ -136,7 +136,8 @@ static void find_names_and_groups(sheet_t *sheet)
 
 static bool lacks_canvas_id(const sheet_t *sheet, size_t row)
 {
-    return sheet->id_column == 1 && sheet_has_title(sheet, 1, "ID") && cell_is(sheet, row, 1, "");
+    return sheet_has_title(sheet, sheet->id_column, "ID") &&
+           cell_is(sheet, row, sheet->id_column, "");
 }
 
 static bool is_indented(const csv_t *csv, size_t row)
@@ -162,8 +163,8 @@ static bool is_row_of_maximums(const sheet_t *sheet, size_t row)
 /* Canvas also writes rows such as "Manual Posting", which have neither a name nor an id. */
 static bool is_about_assignments(const sheet_t *sheet, size_t row)
 {
-    bool is_nobodys = lacks_canvas_id(sheet, row) && cell_is(sheet, row, 0, "");
-    return is_nobodys || is_row_of_maximums(sheet, row);
+    bool lacks_name = sheet->id_column > 0 && cell_is(sheet, row, 0, "");
+    return (lacks_name && lacks_canvas_id(sheet, row)) || is_row_of_maximums(sheet, row);
 }
 
 bool sheet_is_a_student(const sheet_t *sheet, size_t row)
@@ -296,6 +297,24 @@ static char *maximum_in_column(const sheet_t *sheet)
     return cell;
 }
 
+/*
+ * A number in a row with no id may be the maximum, under a label that was edited. It may also be a
+ * student's mark. So this returns a description, which is no number, for a person to look at.
+ */
+static char *describe_possible_maximum(const sheet_t *sheet)
+{
+    char *description = NULL;
+    for (size_t row = 1; row < sheet->csv.row_count && description == NULL; row++) {
+        char *cell = csv_get(&sheet->csv, row, sheet->mark_column);
+        double number = 0;
+        if (lacks_canvas_id(sheet, row) && parse_decimal(cell, &number)) {
+            description = new_string("%s in row %zu, which has no id", cell, row + 1);
+        }
+        free(cell);
+    }
+    return description;
+}
+
 char *sheet_maximum(const sheet_t *sheet)
 {
     char *maximum = maximum_in_row(sheet);
@@ -304,6 +323,9 @@ char *sheet_maximum(const sheet_t *sheet)
     }
     if (maximum == NULL) {
         maximum = maximum_in_title(sheet);
+    }
+    if (maximum == NULL) {
+        maximum = describe_possible_maximum(sheet);
     }
     return maximum;
 }
