@@ -93,12 +93,12 @@ typecheck:
 		grep -l -e ALIGNMENT -e '"block.h"' $(PRODUCT) | $(call compile_strictly,16) || exit 1; \
 	done
 
-# mlab compiles the 32-bit runner as a unit of its own. Some code is seen only with OS_PORTABLE.
+# mlab compiles the 32-bit child as a unit of its own. Some code is seen only with OS_PORTABLE.
 check_unit = for system in -UOS_PORTABLE -DOS_PORTABLE; do \
 	sh tests/tools/unit_statics.sh "gcc $(LANGUAGE_FLAGS) $$system" $($(1)) || exit 1; done;
 
 lint-units:
-	$(Q)$(foreach unit,$(filter UNIT_%,$(.VARIABLES)) RUNNER_SOURCES,$(call check_unit,$(unit)))
+	$(Q)$(foreach unit,$(filter UNIT_%,$(.VARIABLES)) CHILD_SOURCES,$(call check_unit,$(unit)))
 
 ## make lint            that, the units' static names, the layers, clang-format, clang-tidy and shellcheck
 lint: typecheck lint-units

@@ -1,7 +1,7 @@
 /*
- * main.c - the runner: the child as a program of its own.
+ * main.c - the child as a program of its own.
  *
- * mlab links each submission with this, so that no submitted code runs in the grader. The runner
+ * mlab links each submission with this, so that no submitted code runs in the grader. The child
  * can only replay; it has no judge and no score. If no submission is linked in, it replays libc.
  */
 #include <sys/mman.h>

@@ -3,26 +3,26 @@
 PROGRAMS := $(BIN)/mlab
 all: $(BIN)/mlab
 
-# The runner is the program that a submission is linked into. It is never sanitized. mlab holds its
-# objects, and also its sources, from which it builds a 32-bit runner when a submission needs one.
-RUNNER_OWN := src/child/main.c src/base/os/filter.c
-RUNNER_SOURCES := $(TOP_SOURCES) $(UNIT_replay) $(UNIT_child) $(RUNNER_OWN) \
+# A submission is linked into the child program, which is never sanitized. mlab holds its objects,
+# and also its sources, from which it builds a 32-bit child when a submission needs one.
+CHILD_OWN := src/child/main.c src/base/os/filter.c
+CHILD_SOURCES := $(TOP_SOURCES) $(UNIT_replay) $(UNIT_child) $(CHILD_OWN) \
 	$(addprefix src/base/,base.c files.c text.c os/os.c)
 IF_INSTRUMENTED := $(SANITIZERS)$(DRIVER_CFLAGS)$(filter -f%,$(SHARED_FLAGS))
-RUNNER_OBJECTS := $(call objects,$(RUNNER_OWN) unit-replay.c unit-child.c unit-base.c $(TOP_SOURCES),$(if $(IF_INSTRUMENTED),plain/))
+CHILD_OBJECTS := $(call objects,$(CHILD_OWN) unit-replay.c unit-child.c unit-base.c $(TOP_SOURCES),$(if $(IF_INSTRUMENTED),plain/))
 
-# The runner's objects need the C library that they were compiled for, so an mlab that musl-gcc
+# Those objects need the C library that they were compiled for, so an mlab that musl-gcc
 # built uses musl-gcc too.
 ifneq ($(findstring musl,$(CC)),)
 $(BUILD)/unit-base.o: DRIVER_FLAGS += -DDEFAULT_COMPILER=$(call quote,"$(CC)")
 endif
 
-WORKSPACE_FILES := $(sort $(RUNNER_SOURCES) config.h mm.h memlib.h clock.h fcyc.h fsecs.h \
+WORKSPACE_FILES := $(sort $(CHILD_SOURCES) config.h mm.h memlib.h clock.h fcyc.h fsecs.h \
 	src/trace/trace.h $(wildcard src/compat/* src/child/*.h src/base/*.h src/base/os/*.h))
 
-$(BUILD)/embedded_workspace.c: $(WORKSPACE_FILES) src/grader/batch/self_test/mm.c $(RUNNER_OBJECTS)
+$(BUILD)/embedded_workspace.c: $(WORKSPACE_FILES) src/grader/batch/self_test/mm.c $(CHILD_OBJECTS)
 	$(call embed,$(WORKSPACE_FILES) self_test/mm.c=src/grader/batch/self_test/mm.c \
-		$(foreach object,$(RUNNER_OBJECTS),runner/$(notdir $(object))=$(object)))
+		$(foreach object,$(CHILD_OBJECTS),objects/$(notdir $(object))=$(object)))
 
 UNIT_grader := $(call layers,grader/batch grader/download grader/marks)
 

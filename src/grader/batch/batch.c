@@ -45,7 +45,7 @@ static build_t build_needed(const batch_t *batch)
 static bool run_self_test(const batch_t *batch, const builder_t *builder, outcome_t *outcome)
 {
     problem_t problem;
-    char *name = new_string("%s-canary", base_name(builder->folder));
+    char *name = new_string("%s-self-test", base_name(builder->folder));
     bool passes =
         self_test_passes(batch->workspace, name, &batch->params, build_needed(batch), &problem);
     if (!passes) {

@@ -48,7 +48,7 @@ static bool unpack_embedded(workspace_t *workspace, problem_t *problem)
         char *path = join_path(workspace->folder, file->path);
         char *folder = folder_of(path);
         ok = make_folder(folder, problem) && write_file(path, file->data, file->size, problem);
-        if (starts_with(file->path, "runner/")) {
+        if (starts_with(file->path, "objects/")) {
             strings_add(&workspace->native.child_objects, path);
         }
         free(folder);
