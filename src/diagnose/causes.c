@@ -73,7 +73,6 @@ static void restore_result(pricing_t *pricing, size_t index)
     const result_t *actual = &pricing->actual->results[index];
     result_t *result = &pricing->what_if.results[index];
     uint64_t ops = pricing->suite->traces[index].op_count;
-    result->status = actual->status;
     result->heap_bytes = actual->heap_bytes;
     result->work = actual->work > 0 ? actual->work : ops * WORK_UNIT * ENORMOUS_WORK;
     result->seconds = actual->seconds;
@@ -98,8 +97,7 @@ static pricing_t open_pricing(const evaluation_t *evaluation, const suite_t *sui
     restore_results(&pricing);
     bool has_mark = HAS_MARK && mark_of(&pricing.what_if, suite, scale).status == MARK_GIVEN;
 
-    /* A failure is priced against the full mark. If the formula has no maximum, the index serves.
-     */
+    /* A failure is priced against the full mark. If there is no such maximum, we use the index. */
     pricing.uses_mark = has_mark && (first_failure(evaluation) == NULL || full_mark(suite) > 0);
     pricing.points = what_if_points(&pricing);
     return pricing;
@@ -284,8 +282,8 @@ causes_t find_causes(const evaluation_t *evaluation, const subject_t *subject, c
     if (causes.count > 0) {
         qsort(causes.items, causes.count, sizeof(cause_t), costliest_first);
     }
-    double least = has_failed ? -1 : LEAST_WORTH_NAMING * causes.full_points;
-    while (causes.count > 0 && causes.items[causes.count - 1].points <= least) {
+    double least = LEAST_WORTH_NAMING * causes.full_points;
+    while (!has_failed && causes.count > 0 && causes.items[causes.count - 1].points <= least) {
         causes.count--;
     }
     return causes;

@@ -39,7 +39,7 @@ typedef struct {
     design_t design;
     random_t random;
     checker_test_t *test;
-    uint32_t moves, moves_rejected;
+    uint32_t moves, moves_rejected; /* moved boundaries, which only a checksum would reject */
     bool builds_differ;
 
     /* The heap that is being planted in, and what the checker says of it as it is. */
@@ -67,10 +67,11 @@ static bool has_same_addresses(const child_t *plain, const watched_t *watched)
     shared_t *ours = plain->shared, *theirs = watched->child.shared;
     size_t count = plain->trace->op_count;
     for (size_t op = 0; op < min_u64(ours->ops_recorded, plain->ops_to_run); op++) {
+        bool returns_a_block = plain->trace->ops[op].size > 0;
         bool is_same_place = shared_addresses(ours)[op] - ours->heap_start ==
                              shared_addresses(theirs)[op] - watched->heap_start;
-        if ((plain->trace->ops[op].size > 0 && !is_same_place) ||
-            shared_breaks(ours, count)[op] != shared_breaks(theirs, count)[op]) {
+        bool is_same_break = shared_breaks(ours, count)[op] == shared_breaks(theirs, count)[op];
+        if ((returns_a_block && !is_same_place) || !is_same_break) {
             return false;
         }
     }
@@ -158,7 +159,9 @@ static answer_t ask_checker(const tester_t *tester, const change_t *change)
         edits[0] = change_to_a_payload(snapshot);
         for (size_t i = 0; i < change->count; i++) {
             edits[1 + i] = change->edits[i];
-            edits[1 + i].value -= change->edits[i].is_address ? watched->heap_start : 0;
+            if (change->edits[i].is_address) { /* the child adds the start of its own heap */
+                edits[1 + i].value -= watched->heap_start;
+            }
         }
         answer = run_checker(&child, watched, change, subject->facts->identity.checker_has_verdict);
         child_stop(&child);
@@ -244,8 +247,9 @@ static void plant_here(tester_t *tester, const target_heap_t *target, size_t pro
     }
     if (is_due(tester->moves, MOVED_BOUNDARIES, progress) && move_a_boundary(&change, target)) {
         tester->moves++;
-        tester->moves_rejected +=
-            accepts_unchanged_heap(tester) && ask_about(tester, &change) == SAYS_BROKEN;
+        if (accepts_unchanged_heap(tester) && ask_about(tester, &change) == SAYS_BROKEN) {
+            tester->moves_rejected++;
+        }
     }
 }
 
@@ -274,8 +278,9 @@ static schedule_t make_schedule(tester_t *tester, const watched_t *watched, uint
         }
         if (snapshot.calls > 1 + ops / 2) {
             all.calls[all.count++] = snapshot.calls;
-            clean.calls[clean.count] = snapshot.calls;
-            clean.count += audit.broken == 0;
+            if (audit.broken == 0) {
+                clean.calls[clean.count++] = snapshot.calls;
+            }
         }
     }
     audit_free(&audit);
