@@ -172,7 +172,7 @@ static void divide_among_growths(division_t *division, uint64_t top)
         }
     }
     for (size_t kind = 0; kind < CAUSE_KINDS; kind++) {
-        if (weights[kind] > 0) {
+        if (largest[kind] != NULL && weights[kind] > 0) {
             uint64_t share = excess_over(top, division->peak_blocks) * weights[kind] / total_weight;
             add_waste(&division->waste, largest[kind], min_u64(share, largest[kind]->bytes));
         }

@@ -99,7 +99,7 @@ static uint32_t freed_by(const heap_state_t *heap, const extent_t *extent)
 /* Some extents that lie side by side. */
 typedef struct {
     const extent_t *first;
-    uint64_t count, size;
+    uint64_t at, count, size;
 } extent_run_t;
 
 typedef struct {
@@ -131,6 +131,7 @@ static void extend_run(extent_run_t *run, extent_run_t *longest, const extent_t 
     }
     if (run->count++ == 0) {
         run->first = extent;
+        run->at = extent->at;
     }
     run->size += extent->size;
     if (run->size > longest->size) {
@@ -144,7 +145,7 @@ static void count_hole(unused_t *unused, const heap_state_t *heap, const extent_
     unused->holes++;
     unused->left_by_moves += bytes_left_by_moves(&heap->placement, hole->at, hole->size);
     if (hole->size > unused->largest_hole.size) {
-        unused->largest_hole = (extent_run_t){hole, 1, hole->size};
+        unused->largest_hole = (extent_run_t){hole, hole->at, 1, hole->size};
     }
 }
 
@@ -326,13 +327,13 @@ static cause_t explain_missed_room(const heap_state_t *heap, const unused_t *unu
     if (hole.size >= wanted) {
         return new_cause(CAUSE_UNFOUND, op, unused->free_bytes, idea_find,
                          "%s, although a free block of %s lay at %s.", growth_name(heap, op).text,
-                         size_name(hole.size).text, heap_name(hole.first->at).text);
+                         size_name(hole.size).text, heap_name(hole.at).text);
     }
     if (run.size >= wanted) {
         return new_cause(CAUSE_UNMERGED, op, unused->free_bytes, idea_merge,
                          "%s, although %" PRIu64
                          " free blocks lay side by side at %s, with %s in all.%s",
-                         growth_name(heap, op).text, run.count, heap_name(run.first->at).text,
+                         growth_name(heap, op).text, run.count, heap_name(run.at).text,
                          size_name(run.size).text, first_missed_merge(heap, run).text);
     }
     cause_t cause;
@@ -358,7 +359,7 @@ static cause_t explain_missed_gap(const heap_state_t *heap, const unused_t *unus
         CAUSE_GAPS, op, unused->free_bytes, idea_reuse,
         "%s, although %s in a row held no payload, at %s. %sThe driver cannot read this "
         "allocator's headers, so it cannot tell why.",
-        growth_name(heap, op).text, size_name(gap.size).text, heap_name(gap.first->at).text,
+        growth_name(heap, op).text, size_name(gap.size).text, heap_name(gap.at).text,
         heap->placement.has_gone_back ? "" : "Every block so far lay beyond all earlier ones. ");
 }
 
