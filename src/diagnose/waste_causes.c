@@ -42,6 +42,8 @@ static const char idea_low_first[] =
     "about as good, take the lowest address.";
 static const char idea_step[] = "Grow the heap in smaller steps, and count a free block at its end "
                                 "toward the request.";
+static const char idea_start_reusing[] = "Reuse freed blocks: mark each one free, and search for a "
+                                         "free block that fits before growing the heap.";
 static const char idea_reuse[] = "Check that a freed block is marked free, merged and found again, "
                                  "and that no block is much larger than its request.";
 
@@ -355,12 +357,16 @@ static cause_t explain_missed_gap(const heap_state_t *heap, const unused_t *unus
     if (gap.size < heap->trace->ops[op].size + SMALL_GAP) {
         return (cause_t){0};
     }
-    return new_cause(
-        CAUSE_GAPS, op, unused->free_bytes, idea_reuse,
-        "%s, although %s in a row held no payload, at %s. %sThe driver cannot read this "
-        "allocator's headers, so it cannot tell why.",
-        growth_name(heap, op).text, size_name(gap.size).text, heap_name(gap.at).text,
-        heap->placement.has_gone_back ? "" : "Every block so far lay beyond all earlier ones. ");
+    const char *idea = idea_reuse;
+    const char *why = "The driver cannot read this allocator's headers, so it cannot tell why.";
+    if (!heap->placement.has_gone_back) {
+        idea = idea_start_reusing;
+        why = "No freed block has been reused: each new block lay beyond all earlier ones.";
+    }
+    return new_cause(CAUSE_GAPS, op, unused->free_bytes, idea,
+                     "%s, although %s in a row held no payload, at %s. %s",
+                     growth_name(heap, op).text, size_name(gap.size).text, heap_name(gap.at).text,
+                     why);
 }
 
 cause_t explain_growth(const heap_state_t *heap, uint32_t op)

@@ -78,6 +78,14 @@ test_without_a_layout_a_leak_is_only_called_a_gap() {
     lacks out '"cause": "(leak|unsplit|unmerged|unfound)"'
 }
 
+test_an_allocator_that_never_reuses_a_block_is_told_so() {
+    generate random
+    driver_for naive MM=allocators/naive.c
+    exits 0 mdriver -V -c random.rep
+    says 'gaps, .* No freed block has been reused: .* Try: Reuse freed blocks'
+    lacks flat 'cannot tell'
+}
+
 test_the_costliest_function_is_named_where_speed_loses_points() {
     generate structs
     WEAKNESS=visits_every_block
