@@ -41,8 +41,8 @@ static void add_stress_remarks(const evaluation_t *evaluation, text_t *text)
     }
     if (stress->facts.mode != evaluation->facts.mode) {
         text_printf(text,
-                    "  They ran in the %s mode, since one fails in the %s mode; --mode %s shows "
-                    "why.\n",
+                    "  They ran in the %s mode, which is for code written for 32-bit machines.\n"
+                    "  One of them fails in the %s mode; add --mode %s to see why.\n",
                     stress->facts.mode_name, evaluation->facts.mode_name,
                     mode_name((run_mode_t)evaluation->facts.mode));
     }
