@@ -40,7 +40,11 @@ static bool on_finish(void *context, const submission_t *submission, problem_t *
 
     text_t line = {0};
     text_printf(&line, "[%zu/%zu] ", ++progress->finished, progress->total);
-    text_printf(&line, grade.has_mark ? "%6.2f" : "  none", grade.mark);
+    if (grade.has_mark) {
+        text_printf(&line, "%6.2f", grade.mark);
+    } else {
+        text_add(&line, "  none");
+    }
     text_printf(&line, "  %-16s ", grade.status);
     text_add_visible(&line, submission->name);
     for (size_t i = 0; i < grade.flags.count; i++) {

@@ -31,10 +31,11 @@ static bool is_static(const char *path)
 {
     char start[4096] = "";
     FILE *file = fopen(path, "rb");
-    size_t length = file != NULL ? fread(start, 1, sizeof start - 1, file) : 0;
-    if (file != NULL) {
-        fclose(file);
+    if (file == NULL) {
+        return false;
     }
+    size_t length = fread(start, 1, sizeof start - 1, file);
+    fclose(file);
     elf_t elf;
     return elf_open(&elf, start, length) && elf_is_static_program(&elf);
 }
@@ -170,7 +171,8 @@ static bool save_recording(const char *folder, const settings_t *settings, probl
     size_t chosen = choose_log(&recording, settings->process);
     bool found = chosen < recording.count, saved = false;
     text_t message = {0};
-    if (recording.count > (found ? 1 : 0)) {
+    bool has_others = recording.count > 1 || (recording.count == 1 && !found);
+    if (has_others) {
         list_processes(&recording, chosen, &message);
     }
     if (recording.count == 0) {

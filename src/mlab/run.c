@@ -17,7 +17,9 @@ static int report_no_build(const options_t *options)
              "\"mark\": 0, \"error\": {\"kind\": \"nocompile\"}, \"traces\": []}");
     } else {
         puts("The allocator does not compile.\nTerminated with 1 errors");
-        fputs(options->for_autograder ? "correct:0\nperfidx:0\n" : "", stdout);
+        if (options->for_autograder) {
+            puts("correct:0\nperfidx:0");
+        }
     }
     return options->for_autograder ? STATUS_OK : STATUS_FAILED;
 }
@@ -42,7 +44,9 @@ static text_t command_to_run_again(const run_request_t *request)
         text_add(&command, " --define ");
         text_add_shell_word(&command, request->macros->items[i]);
     }
-    text_add(&command, request->sandboxed ? "" : " --no-sandbox");
+    if (!request->sandboxed) {
+        text_add(&command, " --no-sandbox");
+    }
     return command;
 }
 

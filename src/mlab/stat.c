@@ -98,8 +98,10 @@ static void add_chart(text_t *text, const trace_t *trace, const statistics_t *st
     text_add(text, "\nLive bytes over time\n");
     for (int row = CHART_HEIGHT; row > 0; row--) {
         text_t label = {0};
-        if (row % (CHART_HEIGHT / 2) == 0) {
-            text_add_size(&label, row == CHART_HEIGHT ? trace->peak_bytes : trace->peak_bytes / 2);
+        if (row == CHART_HEIGHT) {
+            text_add_size(&label, trace->peak_bytes);
+        } else if (row == CHART_HEIGHT / 2) {
+            text_add_size(&label, trace->peak_bytes / 2);
         }
         text_printf(text, "%11s |", text_string(&label));
         text_free(&label);

@@ -159,12 +159,13 @@ static bool run_tool(builder_t *builder, strings_t *command, text_t *log)
 static bool compile(builder_t *builder, const toolchain_t *toolchain, const char *stem,
                     build_t build, text_t *log)
 {
-    strings_t command = script_command(builder, build == BUILD_PLAIN ? "compile.sh" : "watch.sh");
     if (build != BUILD_PLAIN) {
+        strings_t command = script_command(builder, "watch.sh");
         strings_add(&command, stem);
         strings_add(&command, build_name(build));
         return run_tool(builder, &command, log);
     }
+    strings_t command = script_command(builder, "compile.sh");
     strings_add(&command, builder->copy.path);
     strings_add(&command, stem);
     strings_add(&command, toolchain->compiler);
@@ -250,7 +251,15 @@ static char *stem_of(const builder_t *builder, const target_t *target)
     return join_path(builder->folder, target == &builder->native ? "native" : "narrow");
 }
 
-/* The plain 32-bit build has none, since it would repeat the native build's warnings. */
+static char *object_stem_of(const char *stem, build_t build)
+{
+    if (build == BUILD_PLAIN) {
+        return new_string("%s", stem);
+    }
+    return new_string("%s.%s", stem, build_name(build));
+}
+
+/* The plain 32-bit build has no log, since it would repeat the native build's warnings. */
 static text_t *log_for(builder_t *builder, const target_t *target, build_t build)
 {
     if (build != BUILD_PLAIN) {
@@ -267,8 +276,7 @@ static bool build_program(builder_t *builder, target_t *target, build_t build)
     }
     text_t *log = log_for(builder, target, build);
     char *stem = stem_of(builder, target);
-    char *object_stem = build == BUILD_PLAIN ? new_string("%s", stem)
-                                             : new_string("%s.%s", stem, build_name(build));
+    char *object_stem = object_stem_of(stem, build);
     char *object_path = new_string("%s.raw.o", object_stem);
     char *linkable = new_string("%s.o", object_stem);
     *program = (program_t){.was_tried = true, .path = new_string("%s-%s", stem, build_name(build))};

@@ -46,7 +46,10 @@ static char *find_own_header(const source_t *source, const char *name)
     bool is_named = strcmp(name, base_name(header)) == 0 || strcmp(name, "mm.h") == 0;
     struct stat status;
     bool is_regular = lstat(header, &status) == 0 && S_ISREG(status.st_mode); /* not a link */
-    char *real = is_named && is_regular ? realpath(header, NULL) : NULL;
+    char *real = NULL;
+    if (is_named && is_regular) {
+        real = realpath(header, NULL);
+    }
     free(header);
     return real;
 }
@@ -92,8 +95,11 @@ static bool is_beside(const char *file, const char *name)
 /* A file that we do not find is no error here: it may be one of the kit's own headers. */
 static bool copy_include(copier_t *copier, file_place_t from, const char *name)
 {
-    int depth = name[0] == '/' ? -1 : depth_of(name, from.depth);
-    char *original = depth >= 0 ? find_include(copier, from.original, name) : NULL;
+    int depth = depth_of(name, from.depth);
+    char *original = NULL;
+    if (name[0] != '/' && depth >= 0) {
+        original = find_include(copier, from.original, name);
+    }
     bool ok = true;
     if (original != NULL && is_file(original)) {
         char *folder = folder_of(from.copy), *copy = join_path(folder, name);

@@ -15,8 +15,7 @@ extern char **environ; /* NOLINT(readability-redundant-declaration): only some l
 
 enum { MAX_FILE_BYTES = 64 << 20, MAX_OPEN_FILES = 256, TOOL_CPU_SECONDS = 60 };
 
-/* Only these folders of /usr are readable: a course may keep its files in /usr/share or /usr/src.
- */
+/* The rest of /usr stays closed, since a course may keep its files in /usr/share or /usr/src. */
 static const char toolchain_folders[] =
     "bin sbin lib lib32 lib64 libx32 libexec include i686-linux-gnu x86_64-linux-gnu "
     "aarch64-linux-gnu x86_64-pc-linux-gnu";

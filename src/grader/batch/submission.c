@@ -32,7 +32,7 @@ void submissions_free(submissions_t *submissions)
     for (size_t i = 0; i < submissions->count; i++) {
         submission_t *submission = &submissions->items[i];
         free(submission->name);
-        free(submission->owner);
+        free(submission->file_stem);
         free(submission->defines);
         free(submission->source.path);
         free(submission->source.root);

@@ -36,8 +36,8 @@ typedef struct {
 } student_t;
 
 typedef struct {
-    char *name;  /* unique in its list */
-    char *owner; /* for a loose file: its name without the extension */
+    char *name;      /* unique in its list */
+    char *file_stem; /* for a loose file: its name without the extension */
     student_t student;
     source_t source;       /* its path is NULL if no allocator was found */
     char *defines;         /* extra compiler flags, or NULL */

@@ -194,11 +194,12 @@ static void search_for_32_bit(const workspace_t *workspace, text_t *found)
     const char *const compilers[] = {multilib, "i686-linux-gnu-gcc"};
     const char *const emulators[] = {"", "qemu-i386", "qemu-i386-static"};
     bool natively = MAY_RUN_32_BIT_NATIVELY && getenv("MLAB_EMULATE") == NULL;
+    size_t first_emulator = natively ? 0 : 1; /* the empty one runs the program natively */
     problem_t ignored;
     write_file(path, probe, strlen(probe), &ignored);
     for (size_t c = 0; c < LENGTH(compilers) && found->length == 0; c++) {
         bool compiles = command_succeeds(workspace, compilers[c], "-static probe.c -o probe");
-        for (size_t e = natively ? 0 : 1; compiles && e < LENGTH(emulators); e++) {
+        for (size_t e = first_emulator; compiles && e < LENGTH(emulators); e++) {
             if (command_succeeds(workspace, emulators[e], "./probe")) {
                 if (build_child_program(workspace, compilers[c])) {
                     text_printf(found, "%s\n%s", compilers[c], emulators[e]);

@@ -225,7 +225,8 @@ static bool write_member(opener_t *opener, const member_t *member, const text_t 
               write_file(path, text_string(data) + member->at, size, opener->problem);
     if (!ok) {
         struct stat status;
-        bool clashes = stat(path, &status) == 0 ? S_ISDIR(status.st_mode) : errno == ENOTDIR;
+        bool is_under_a_file = stat(path, &status) != 0 && errno == ENOTDIR;
+        bool clashes = is_under_a_file || is_folder(path);
         opener->host_failed = !clashes;
         if (clashes) {
             describe_problem(opener->problem, "it has %s both as a file and as a folder",

@@ -35,14 +35,15 @@ static void choose_in_root(const reader_t *reader, submission_t *submission)
 /* ---- Plain names: each folder or loose file is a submission ---- */
 
 /* alice.c, alice.c.txt, alice.zip and alice.tar.gz are all alice's. */
-static char *owner_of_loose(const char *name)
+static char *stem_of_file(const char *name)
 {
-    char *owner = new_string("%s", name);
-    *strrchr(owner, '.') = '\0';
-    if (has_extension(name, "c.txt") || (is_archive(name) && has_extension(owner, "tar"))) {
-        *strrchr(owner, '.') = '\0';
+    char *stem = new_string("%s", name);
+    *strrchr(stem, '.') = '\0';
+    bool is_compressed_tar = is_archive(name) && has_extension(stem, "tar");
+    if (is_compressed_tar || has_extension(name, "c.txt")) {
+        *strrchr(stem, '.') = '\0';
     }
-    return owner;
+    return stem;
 }
 
 static void add_loose(const reader_t *reader, const char *name, const char *path)
@@ -56,7 +57,7 @@ static void add_loose(const reader_t *reader, const char *name, const char *path
     free(short_path);
     submission_t *submission =
         submissions_add(&reader->download->submissions, short_name, (source_t){0});
-    submission->owner = owner_of_loose(name);
+    submission->file_stem = stem_of_file(name);
     if (type_of(path) != S_IFREG) {
         note_nothing_to_grade(submission,
                               new_string("This is a link or a special file, which is not read."));
@@ -114,7 +115,10 @@ static int by_student(const void *a, const void *b)
     if (order == 0) {
         order = compare_u64(second->file_id, first->file_id);
     }
-    return order != 0 ? order : strcmp(first->path, second->path);
+    if (order == 0) {
+        order = strcmp(first->path, second->path);
+    }
+    return order;
 }
 
 static bool may_hold_the_allocator(const item_t *item)

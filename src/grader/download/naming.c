@@ -295,7 +295,10 @@ static const char *after_third_number(const item_t *item, uint64_t *third)
         return NULL;
     }
     const char *rest = skip_number(item->file, "_", third);
-    return rest != NULL && *rest != '\0' ? rest : NULL;
+    if (rest == NULL || *rest == '\0') {
+        return NULL;
+    }
+    return rest;
 }
 
 static int by_value(const void *a, const void *b)
@@ -415,6 +418,24 @@ static char *copy_of(const char *string)
     return string != NULL ? new_string("%s", string) : NULL;
 }
 
+/* The email names the submission if there is one, since two students cannot share it. */
+static item_t item_for_member(const item_t *folder, student_t known, const char *fallback_name)
+{
+    const char *id = known.id != NULL ? known.id : known.email;
+    const char *name = fallback_name;
+    if (known.email != NULL) {
+        name = known.email;
+    } else if (id != NULL) {
+        name = id;
+    }
+    const char *number = folder->submission_name + strlen("submission_");
+    return (item_t){
+        .path = copy_of(folder->path),
+        .submission_name = copy_of(name),
+        .attempt = folder->attempt,
+        .student = {copy_of(known.name), copy_of(id), copy_of(known.email), copy_of(number), NULL}};
+}
+
 /* Replaces each folder's item with one for each member of its group, so that each gets a mark. */
 static void finish_gradescope(items_t *items, const char *folder)
 {
@@ -423,21 +444,14 @@ static void finish_gradescope(items_t *items, const char *folder)
     for (item_t *item = items->items; item < items->items + items->count; item++) {
         size_t count = 0;
         const submitter_t *group = submitters_of(&submitters, item->attempt, &count);
-        for (size_t i = 0; i < max_u64(count, 1); i++) {
-            student_t known = i < count ? group[i].student : (student_t){0};
-            const char *id = known.id != NULL ? known.id : known.email;
-            student_t student = {copy_of(known.name), copy_of(id), copy_of(known.email),
-                                 copy_of(item->submission_name + strlen("submission_")), NULL};
-            char *name = copy_of(known.email != NULL ? known.email : id);
-            if (name == NULL && count > 1) {
-                name = new_string("%s-%zu", item->submission_name, i + 1);
-            } else if (name == NULL) {
-                name = copy_of(item->submission_name);
-            }
-            add_item(&members, (item_t){.path = copy_of(item->path),
-                                        .submission_name = name,
-                                        .attempt = item->attempt,
-                                        .student = student});
+        if (count == 0) {
+            add_item(&members, item_for_member(item, (student_t){0}, item->submission_name));
+        }
+        for (size_t i = 0; i < count; i++) {
+            char *numbered = new_string("%s-%zu", item->submission_name, i + 1);
+            const char *fallback_name = count > 1 ? numbered : item->submission_name;
+            add_item(&members, item_for_member(item, group[i].student, fallback_name));
+            free(numbered);
         }
     }
     submitters_free(&submitters);

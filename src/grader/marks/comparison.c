@@ -146,9 +146,11 @@ static void add_trace_row(const submission_t *submission, const trace_t *trace,
     text_add_csv(csv, submission->name);
     text_add(csv, ",");
     text_add_csv(csv, base_name(trace->path));
-    text_printf(csv, ",%s",
-                result->status == TRACE_FAILED ? fault_name(result->failure.fault)
-                                               : statuses[result->status]);
+    const char *status = statuses[result->status];
+    if (result->status == TRACE_FAILED) {
+        status = fault_name(result->failure.fault);
+    }
+    text_printf(csv, ",%s", status);
     bool valid = result->status == TRACE_VALID, timed = valid && result->seconds > 0;
     text_add_csv_number(csv, valid, 4, utilization(trace, result));
     text_add_csv_number(csv, timed, 1, kops_on(trace, result));

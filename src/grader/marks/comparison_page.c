@@ -78,9 +78,11 @@ static void add_heaps(const batch_t *batch, const submissions_t *submissions, si
         page_begin_data(page, id);
         free(id);
         text_printf(page, "[%" PRIu64, history->initial_break);
+        uint64_t last_break = 0;
         for (size_t op = 0; op < history->count; op++) {
             text_printf(page, ",%" PRIu64 ",%" PRIu64, history->offsets[op],
-                        history->breaks[op] - (op > 0 ? history->breaks[op - 1] : 0));
+                        history->breaks[op] - last_break);
+            last_break = history->breaks[op];
         }
         text_add(page, "]");
         page_end_data(page);

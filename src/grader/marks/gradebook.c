@@ -234,15 +234,13 @@ typedef struct {
     size_t filled;
 } filler_t;
 
-/* "team_7 would get 41.50", for a person who must enter that. The caller frees it. */
+/* "would get 41.50", for a person who must enter that. The caller frees it. */
 static char *describe_mark(const filler_t *filler, size_t index)
 {
-    const char *name = filler->gradebook->download->submissions.items[index].name;
     if (filler->marks[index] < 0) {
-        return new_string("%s has no mark", name);
+        return new_string("has no mark");
     }
-    return new_string("%s would get %.2f", name,
-                      points_for(filler->gradebook, filler->marks[index]));
+    return new_string("would get %.2f", points_for(filler->gradebook, filler->marks[index]));
 }
 
 /* Adds the row to the review, and frees `detail`. */
@@ -252,6 +250,15 @@ static void list_row(const filler_t *filler, size_t row, concern_t concern, char
     review_add(filler->review, concern, label, detail);
     free(label);
     free(detail);
+}
+
+static void list_doubtful_match(const filler_t *filler, size_t row, match_t match)
+{
+    concern_t concern = match.kind == MATCH_OTHER_NAME ? REVIEW_OTHER_NAME : REVIEW_AMBIGUOUS;
+    const char *name = filler->gradebook->download->submissions.items[match.index].name;
+    char *mark = describe_mark(filler, match.index);
+    list_row(filler, row, concern, new_string("%s %s", name, mark));
+    free(mark);
 }
 
 static void fill_cell(filler_t *filler, size_t row, size_t index)
@@ -317,10 +324,8 @@ static void fill_rows(filler_t *filler)
             continue;
         }
         filler->markings[match.index].is_on_a_row = true;
-        if (match.kind == MATCH_OTHER_NAME) {
-            list_row(filler, row, REVIEW_OTHER_NAME, describe_mark(filler, match.index));
-        } else if (match.kind == MATCH_AMBIGUOUS) {
-            list_row(filler, row, REVIEW_AMBIGUOUS, describe_mark(filler, match.index));
+        if (match.kind != MATCH_SURE) {
+            list_doubtful_match(filler, row, match);
         } else if (filler->marks[match.index] >= 0) {
             fill_cell(filler, row, match.index);
         }
@@ -340,8 +345,7 @@ static bool write_export(filler_t *filler, const char *folder, text_t *summary, 
     fill_rows(filler);
     for (size_t i = 0; i < gradebook->download->submissions.count; i++) {
         if (!filler->markings[i].is_on_a_row) {
-            char *detail = new_string(filler->marks[i] >= 0 ? "would get %.2f" : "has no mark",
-                                      points_for(gradebook, filler->marks[i]));
+            char *detail = describe_mark(filler, i);
             review_add(filler->review, REVIEW_NO_ROW,
                        gradebook->download->submissions.items[i].name, detail);
             free(detail);

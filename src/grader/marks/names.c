@@ -50,7 +50,10 @@ static uint32_t next_character(const char **at)
 {
     const unsigned char *bytes = (const unsigned char *)*at;
     size_t length = utf8_length(*at, strnlen(*at, 4));
-    uint32_t character = length > 1 ? bytes[0] & (0xffU >> (length + 1)) : bytes[0];
+    uint32_t character = bytes[0];
+    if (length > 1) {
+        character &= 0xffU >> (length + 1); /* the first byte's high bits give the length */
+    }
     for (size_t i = 1; i < length; i++) {
         character = character << 6 | (bytes[i] & 0x3fU);
     }

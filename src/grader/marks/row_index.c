@@ -36,8 +36,10 @@ static char *id_in_cell(const sheet_t *sheet, const char *cell)
     if (sheet->id_prefix == NULL) {
         return new_string("%s", cell);
     }
-    return new_string("%s",
-                      starts_with(cell, sheet->id_prefix) ? cell + strlen(sheet->id_prefix) : "");
+    if (!starts_with(cell, sheet->id_prefix)) {
+        return new_string("%s", "");
+    }
+    return new_string("%s", cell + strlen(sheet->id_prefix));
 }
 
 static char *group_in_cell(const sheet_t *sheet, const char *cell)
@@ -79,7 +81,7 @@ const char *id_of(const submission_t *submission)
     if (submission->student.id != NULL) {
         return submission->student.id;
     }
-    return submission->owner != NULL ? submission->owner : submission->name;
+    return submission->file_stem != NULL ? submission->file_stem : submission->name;
 }
 
 /*
@@ -89,7 +91,7 @@ const char *id_of(const submission_t *submission)
 rows_t rows_with_id(const rows_t *by_id, const submission_t *submission)
 {
     const char *const keys[] = {submission->student.email, id_of(submission),
-                                submission->owner != NULL ? submission->name : NULL};
+                                submission->file_stem != NULL ? submission->name : NULL};
     rows_t found = {0};
     for (size_t i = 0; i < LENGTH(keys) && found.count == 0; i++) {
         if (keys[i] != NULL) {
@@ -107,8 +109,11 @@ rows_t rows_in_group(const rows_t *by_group, const submission_t *submission)
     if (submission->student.email != NULL) {
         return (rows_t){0};
     }
-    char *key = squash_name(submission->student.name != NULL ? submission->student.name
-                                                             : id_of(submission));
+    const char *name = submission->student.name;
+    if (name == NULL) {
+        name = id_of(submission);
+    }
+    char *key = squash_name(name);
     rows_t found = rows_with_key(by_group, key);
     free(key);
     return found;

@@ -198,7 +198,11 @@ char *sheet_label(const sheet_t *sheet, size_t row)
             name = csv_get(&sheet->csv, row, 0);
         }
     }
-    char *label = name[0] != '\0' ? new_string("%s (%s)", name, id) : new_string("%s", id);
+    if (name[0] == '\0') {
+        free(name);
+        return id;
+    }
+    char *label = new_string("%s (%s)", name, id);
     free(id);
     free(name);
     return label;
