@@ -31,6 +31,9 @@ test_a_course_sets_its_terms_in_one_place_for_make_and_the_grader() {
     { echo '#define FAULT "free_null_crashes calloc_is_dirty"' && cat "$TOP/tests/faulty/careless.c"; } >hasty.c
     exits 0 ./mlab run hasty.c -f ours/passes.rep --json
     equal "$(field perf_index)" 72 # 75, less 3 once
+    mv hasty.c class
+    exits 0 ./mlab grade class -o result
+    has result/review.csv '^hasty,Flagged contract'
     rm ours/fails.rep
     exits 2 ./mdriver
     has err fails.rep

@@ -31,6 +31,13 @@ test_programs_that_cannot_run_stop_the_run() {
     stops_with 'cannot run'
 }
 
+test_a_compiler_whose_every_program_crashes_gives_nobody_a_zero() {
+    with_stand_in 'set -- "$@" "-Dreturn=__builtin_trap(); return"'
+    exits 2 mlab grade class -o result -f t.rep
+    has err 'known to be right'
+    [ ! -e result/feedback/naive.txt ]
+}
+
 test_a_host_that_fails_halfway_stops_the_run_and_is_not_remembered() {
     cp class/naive.c class/second.c
     with_stand_in 'case "$PWD $*" in */1" "*" -c "* | */1-*" "*" -c "*) [ ! -f "$0.broken" ] || exit 1 ;; esac'

@@ -137,7 +137,7 @@ grader/download/members.c~marks~cut_between~(has_its_end ||~(has_its_end || true
 grader/download/archive.c~marks~arrives_whole~return !is_binary &&~return is_binary &&
 grader/marks/sheet.c~marks~never_a_students_mark~ && is_indented(&sheet->csv, row)~
 grader/marks/gradebook.c~marks~could_be_two~ || has_two_readings(text)~
-grader/batch/batch.c~host~cannot_run~return is_flawless &&~return true ||
+grader/batch/batch.c~host~every_program_crashes~return is_flawless &&~return true ||
 EDITS
 echo "$((tried - survived)) passed, $survived failed"
 [ $survived -eq 0 ]
