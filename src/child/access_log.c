@@ -71,8 +71,7 @@ static uint32_t current_frame(void)
     return logger.frames[min_u64(logger.depth, MAX_DEPTH) - 1];
 }
 
-/* If the same code is already in the chain of callers, this is recursion, and its site is reused.
- */
+/* If the same code is already among the callers, this is recursion, and that site is reused. */
 static uint32_t add_site(site_t wanted, uint16_t *slot)
 {
     findings_t *findings = logger.findings;

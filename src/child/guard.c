@@ -16,8 +16,7 @@ static struct {
     void *mapping;
     size_t mapping_size;
     bool armed;
-    bool allows_past_break; /* what lies past the break is writable, and keeps what is written there
-                             */
+    bool allows_past_break;   /* all past the break is writable, and there is no canary */
     unsigned char fresh_byte; /* what new heap is filled with */
 } guard;
 

@@ -45,8 +45,7 @@ typedef struct {
     uint64_t heap_size_at_peak;
     waste_t waste;
 
-    /* After a fault: what op `next_op` returned, its block before that, and the block that it hit.
-     */
+    /* After a fault: what op `next_op` returned, its old block, and the block that it hit. */
     fault_t fault;
     observation_t seen;
     block_t previous, other;

@@ -112,8 +112,7 @@ static inline bool is_the_allocators_fault(const failure_t *failure)
 /* A gap of up to this many bytes between payloads is taken for headers and padding. */
 #define SMALL_GAP 48
 
-/* The heap's bytes that were not payload at the trace's peak. With the payload they add up to it.
- */
+/* The bytes that were not payload at the trace's peak. With the payload, they make the heap. */
 typedef struct {
     uint64_t gaps, holes; /* between payloads: up to SMALL_GAP bytes at a time, and more */
     uint64_t top;         /* above the last payload */

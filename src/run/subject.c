@@ -63,8 +63,7 @@ bool subject_launch_in(const subject_t *subject, run_mode_t mode, build_t build,
         launch->arena_address = ARENA_OF_2012;
     }
     launch->allows_past_break = facts->allows_past_break;
-    /* An unreadable object may have any globals. It may also have a sanitizer, which needs the
-     * usual stack. */
+    /* An unreadable object may have any globals, or a sanitizer that needs the usual stack. */
     launch->counts_variables = is_broken(&facts->rules, RULE_GLOBALS) || !facts->rules.readable;
     launch->measures_stack = facts->rules.readable;
     launch->has_foreign_memory = is_broken(&facts->rules, RULE_FOREIGN_MEMORY);

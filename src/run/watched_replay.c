@@ -6,8 +6,7 @@
 #include "run/classify.h"
 #include "run/validate.h"
 
-/* An op that has hung before is stopped after this many accesses, which an endless loop soon makes.
- */
+/* An op that hung before is stopped after this many accesses. An endless loop soon makes them. */
 enum { ENDLESS_ACCESSES = 3000000 };
 
 #define SECONDS_TO_HANG 0.1 /* the supervisor allows a watched build ten times this */
