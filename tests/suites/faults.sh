@@ -71,7 +71,7 @@ test_a_break_that_moves_back() {
 }
 
 test_running_out_of_memory() {
-    caught greedy out_of_memory 4 'for 77 bytes, with 280 bytes live in a heap of 432 \(the limit is 20971520\).*--heap-max'
+    caught greedy out_of_memory 4 'for 77 bytes, with 280 bytes live in a heap of 432 \(the limit is 20971520\).*would have passed its limit'
 }
 
 test_an_init_that_fails_crashes_or_forgets() {
