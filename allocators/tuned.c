@@ -6,17 +6,20 @@
  *   | padding | block | block | ... | block | top |
  *
  *   allocated   | header | payload ........................ |
- *   listed      | header | next | prev | (unused) | footer  |
+ *   listed      | header | next | link | (unused) | footer  |
+ *   slab        | header | slot | slot | ... | slot | slab_t |
  *
- * A freed block is only pushed on a quick list, still marked as allocated. Each small
- * size has a list, so most calls are one push or one pop. The larger blocks share one,
- * which is merged at the next call that needs space. The others are merged when the
- * heap would otherwise grow, if enough frees have gone by to pay for it.
+ * A freed block is only pushed on a quick list, still marked as allocated. Each small size
+ * has a list, so most calls are one push or one pop. The rest go on the unsorted list,
+ * which is merged at the next call that needs space.
+ *
+ * A small block that is reused for ever would keep the holes beside it apart for ever, and
+ * the heap would creep. So a block that follows a hole goes on the unsorted list whatever
+ * its size, and the other lists are merged now and then, and before the heap grows.
  *
  * Merged space is fully coalesced, and is in one of three places:
  *
- *   The top, at the heap's end. It is used last, so the heap grows only when
- *   nothing else will do, and then by little more than is missing.
+ *   The top, at the heap's end. It is used last, and grows by little more than is missing.
  *
  *   The current hole: the one most recently made or cut. It has no tags and is
  *   on no list. Programs allocate and free in runs, and a run only moves its ends.
@@ -24,16 +27,11 @@
  *   The bins, four to each power of two. A bitmap finds the next bin that has
  *   any blocks, and a short scan takes the tightest of its first few.
  *
- * An empty quick list is refilled with a run of blocks, which also keeps small blocks
- * from pinning the gaps between large ones. Where a header would cost a whole unit of
- * alignment, a popular size gets slabs instead: blocks cut into slots with no headers.
- * A map with an entry for each page tells mm_free whether an address is in a slab.
+ * An empty quick list is refilled with a run of blocks, or for a popular size with a slab,
+ * whose slots have no headers. A map tells mm_free whether an address is in a slab.
  *
- *   slab        | header | slot | slot | ... | slot | slab_t |
- *
- * The tables and the map are themselves blocks, made when they are first worth
- * their size; until then there is one bin and one quick list. Unlike the program's
- * blocks they can move, and they do so to let two holes join.
+ * The lists' heads and the map are in one block, the tables. Until that is worth its size,
+ * the padding holds the heads of one quick list and one bin.
  *
  * Costs: O(1) for each call, amortized over the frees, apart from copying or clearing
  * payload. One call may merge every block on the quick lists. The heap's limit is 4 GB.
@@ -42,6 +40,7 @@
 
 #include <assert.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
@@ -57,60 +56,56 @@
 /* A place in the heap, in bytes from its start. 0 means none. */
 typedef uint32_t offset_t;
 
+/* A header's flags. As the top bit, PREV_FREE makes a block look too large for a quick list. */
+#define ALLOCATED UINT32_C(1)
+#define PREV_FREE (UINT32_C(1) << 31)
+#define FLAGS (ALLOCATED | PREV_FREE)
+
 enum {
     HEADER = 4,
-    ALLOCATED = 1,
-    PREV_FREE = 2,
-    FLAGS = ALLOCATED | PREV_FREE,
     MIN_BLOCK = 16,
     FIRST_BLOCK = 12,
     MAX_REQUEST = INT32_MAX - 64,
-    GROWTH_SHARE = 1024, /* the heap grows by what is missing, and by one part in this many */
 
     BINS = 64,
     CANDIDATES = 8,    /* the blocks of a bin that a search looks at, */
     CLOSE_ENOUGH = 32, /* unless it finds one with less than one part in this many to spare */
 
-    /* The quick lists: one for each size of slot, one for each small size of block, and one for the
-       rest. */
+    /* The quick lists: one for each size of slot, then each small size of block, then the rest. */
     MAX_SLOT = 128,
-    SLOT_LISTS = MAX_SLOT / ALIGNMENT,
     MAX_QUICK = 32 * ALIGNMENT,
+    SLOT_LISTS = MAX_SLOT / ALIGNMENT,
     UNSORTED = SLOT_LISTS + MAX_QUICK / ALIGNMENT,
 
-    /* The frees that pay for a merge: so many, and so many more for each block or slot seen last
-       time. */
-    FREES_TO_MERGE = 32,
-    FREES_FOR_ONE = 2,
-
     /* Each of these is one part in so many of the heap's size. */
-    MOST_FREES_SHARE = 4096, /* the most frees that a merge waits for */
-    LARGE_SHARE = 256,       /* a larger request does not wait at all, */
-    HUGE_SHARE = 16,         /* and for one this large they are merged before the search */
-    RUN_SHARE =
-        ALIGNMENT == 8 ? 64 : 512, /* the longest run; at 16, long ones cost more than they save */
+    GROWTH_SHARE = 1024, /* what the heap grows by, beyond what is missing */
+    LARGE_SHARE = 256,   /* the least request that is large */
+    ROUTINE_SHARE = 512, /* the frees after which a large request merges the quick lists */
+    URGENT_SHARE = 4096, /* the frees after which any request does so to avoid growth */
+    RUN_SHARE = ALIGNMENT == 8 ? 64 : 512, /* the longest run */
+
+    FEW_FREES = 16,       /* never worth a merge, unless a large request would grow the heap */
+    FREES_FOR_SLOT = 2,   /* the frees that pay for a sweep to look at one slot in vain */
+    BYTES_FOR_FREE = 256, /* growth pays too: so many bytes count as a free */
 
     MAX_RUN = 2048,
-    BLOCKS_FOR_RUN = ALIGNMENT / 2, /* a run has one block for so many that its size has already */
-    POPULAR = 24,                   /* the blocks of one size that earn it a slab */
+    DEMAND_FOR_RUN = ALIGNMENT / 2, /* a run has one block for so many that were cut lately */
+
+    TINY = ALIGNMENT == 8 ? 48 : 0, /* up to here slots pay, even where they save no header */
+    POPULAR = 16,                   /* the blocks that earn the smallest size a slab */
+    VOTES = 8,                      /* and the votes */
     PAGE = 1024,                    /* no slab is shorter, so none lies strictly inside a page */
-    SLAB_STEP = 64, /* how much larger a size's slabs get with each one that it has */
-    MAX_SLAB = 4096,
+    SLAB_STEP = 16, /* how much larger a size's slabs get with each one that it has */
     MAX_SLOTS = UINT8_MAX,
     GRAIN = 8, /* the unit of the map's entries */
 };
 
-/*
- * The first block of a bin has HEAD_OF(bin) for its prev, which no offset equals.
- * The padding at offset 0 absorbs writes to the neighbour that the last block of a
- * bin does not have, which saves a test.
- */
+/* The padding at offset 0 absorbs writes to the `link` after a bin's last block. */
 typedef struct {
     uint32_t size; /* the header: no flag is set, since both neighbours are allocated */
-    offset_t next, prev;
+    offset_t next;
+    offset_t link; /* the word that points here: a bin's head, or another block's `next` */
 } listed_t;
-
-#define HEAD_OF(bin) ((bin) << 1 | 1U)
 
 /* A slab is named by the end of its slots, which is where this record is. */
 typedef struct {
@@ -129,32 +124,31 @@ typedef struct {
 } page_t;
 
 typedef struct {
-    offset_t heads[BINS];
     offset_t quick[UNSORTED + 1]; /* each payload starts with the next one's offset */
-    uint8_t counts[UNSORTED]; /* of each list's slabs or blocks; only hints, so they may saturate */
+    offset_t bins[BINS];
+    uint8_t list_for[MAX_QUICK / 4]; /* the quick list for each request, in steps of 4 bytes */
+    /* These two are only hints, so they may saturate. */
+    uint8_t counts[UNSORTED];      /* a list's slabs, or the blocks that were cut for it lately */
+    uint8_t votes[SLOT_LISTS + 1]; /* for slots, on each size of block: see deserves_slots */
+    page_t map[];
 } tables_t;
 
 /* Its address is never taken, so the compiler knows that no store to the heap can change it. */
 static struct state {
     char *base;
-    offset_t *heads, *quick; /* those in the tables; or until there are any, one of each */
     tables_t *tables;
-    page_t *map;
     uint64_t occupied;       /* a bit for each bin that has blocks */
+    offset_t bins;           /* the first bin's head */
     offset_t top, end;       /* the top is [top, end), and `end` is a header short of the break */
     offset_t hole, hole_end; /* the current hole; both 0 if there is none */
     offset_t mapped;         /* the map covers [0, mapped) */
-    uint32_t no_fit;         /* no hole has had more than this since space was last merged; or 0 */
-    uint32_t frees;          /* of small blocks. It wraps, and so do the next three. */
-    uint32_t frees_when_merged, frees_to_merge, frees_to_sweep;
+    uint32_t frees;          /* of small blocks and slots, since the last merge */
+    uint32_t sweep_debt;     /* the frees that have yet to pay for the last sweep */
     uint32_t last_bin, unsorted, max_quick_request; /* all 0 until there are tables */
     uint32_t early_blocks;                          /* the blocks, until then */
 } heap;
 
-static offset_t only_head, only_quick;
-
-static_assert(sizeof heap + sizeof only_head + sizeof only_quick <= 128,
-              "the lab allows 128 bytes of globals");
+static_assert(sizeof heap <= 128, "the lab allows 128 bytes of globals");
 static_assert((FIRST_BLOCK + HEADER) % ALIGNMENT == 0 && FIRST_BLOCK >= sizeof(listed_t),
               "the first payload must be aligned, and offset 0 must have room for links");
 static_assert(HEADER + sizeof(slab_t) <= ALIGNMENT, "a slab's record fits in its padding");
@@ -188,7 +182,7 @@ FAST slab_t *slab_at(offset_t slab)
 
 FAST uint32_t block_size(offset_t block)
 {
-    return *word_at(block) & ~(uint32_t)FLAGS;
+    return *word_at(block) & ~FLAGS;
 }
 
 FAST uint32_t aligned(uint32_t size)
@@ -234,30 +228,31 @@ FAST uint32_t bin_of(uint32_t size)
     return smaller((as.bits >> (FRACTION_BITS - 2)) - BIN_OF_MIN_BLOCK, heap.last_bin);
 }
 
+FAST offset_t head_of(uint32_t bin)
+{
+    return heap.bins + bin * (uint32_t)sizeof(offset_t);
+}
+
 /* Writes a free block's tags and lists it. The next block's PREV_FREE is the caller's job. */
 FAST void list_block(offset_t block, uint32_t size)
 {
     uint32_t bin = bin_of(size);
-    offset_t first = heap.heads[bin];
+    offset_t head = head_of(bin), first = *word_at(head);
     *word_at(block + size - HEADER) = size;
-    listed(block)->size = size;
-    listed(first)->prev = block;
-    listed(block)->next = first;
-    listed(block)->prev = HEAD_OF(bin);
-    heap.heads[bin] = block;
+    *listed(block) = (listed_t){size, first, head};
+    listed(first)->link = block + offsetof(listed_t, next);
+    *word_at(head) = block;
     heap.occupied |= UINT64_C(1) << bin;
 }
 
 FAST void unlist_block(offset_t block)
 {
-    offset_t next = listed(block)->next, prev = listed(block)->prev;
-    listed(next)->prev = prev;
-    if ((prev & 1) != 0) {
-        heap.heads[prev >> 1] = next;
-        heap.occupied ^= (uint64_t)(next == 0) << (prev >> 1);
-    } else {
-        listed(prev)->next = next;
-    }
+    offset_t next = listed(block)->next, link = listed(block)->link;
+    listed(next)->link = link;
+    *word_at(link) = next;
+    uint32_t bin = (link - heap.bins) / sizeof(offset_t);
+    bool was_alone = (next | (bin > heap.last_bin)) == 0;
+    heap.occupied ^= (uint64_t)was_alone << bin % BINS;
 }
 
 /* The tightest of the first few blocks in the first of `bins` that has one with room, or 0. */
@@ -265,7 +260,7 @@ FAST offset_t search_bins(uint64_t bins, uint32_t size, uint32_t spare_to_beat)
 {
     offset_t best = 0;
     for (; bins != 0 && best == 0; bins &= bins - 1) { /* at most twice */
-        offset_t block = heap.heads[__builtin_ctzll(bins)];
+        offset_t block = *word_at(head_of((uint32_t)__builtin_ctzll(bins)));
         int left = CANDIDATES;
         do {
             uint32_t spare = listed(block)->size - size; /* huge if the block is too small */
@@ -324,7 +319,7 @@ FAST offset_t cut_hole(uint32_t size, uint32_t flags)
         heap.hole += size;
     } else {
         size = hole_size();
-        *word_at(heap.hole_end) &= ~(uint32_t)PREV_FREE;
+        *word_at(heap.hole_end) &= ~PREV_FREE;
         heap.hole = heap.hole_end = 0;
     }
     *word_at(block) = size | flags;
@@ -334,7 +329,6 @@ FAST offset_t cut_hole(uint32_t size, uint32_t flags)
 /* Frees [start, end), and merges it with what follows. What precedes it is allocated. */
 FAST void release_range(offset_t start, offset_t end)
 {
-    heap.no_fit = 0;
     if (end == heap.top) {
         heap.top = start;
     } else if (end == heap.hole) {
@@ -351,10 +345,10 @@ FAST void release_range(offset_t start, offset_t end)
     }
 }
 
-FAST void release_block(offset_t block)
+APART void release_block(offset_t block)
 {
     uint32_t header = *word_at(block);
-    offset_t end = block + (header & ~(uint32_t)FLAGS);
+    offset_t end = block + (header & ~FLAGS);
     if (block == heap.hole_end) {
         block = heap.hole;
         heap.hole = heap.hole_end = 0;
@@ -369,7 +363,7 @@ FAST void release_block(offset_t block)
 
 APART bool grow_heap(uint64_t end)
 {
-    if (end > UINT32_MAX - UINT32_MAX / GROWTH_SHARE - 2 * MAX_SLAB) {
+    if (end > UINT32_MAX - UINT32_MAX / GROWTH_SHARE - PAGE * 8) {
         return false;
     }
     uint32_t missing = (uint32_t)end - heap.end;
@@ -405,23 +399,12 @@ FAST offset_t cut_room(bool is_in_hole, uint32_t size)
     return is_in_hole ? cut_hole(size, ALLOCATED) : cut_top(heap.top, size, ALLOCATED);
 }
 
-/* ---- Quick lists ---- */
+/* ---- Tables ---- */
 
-/* A slot is worth having where a header would cost a whole unit of alignment. */
-#define SUITS_SLOT(size) \
-    ((size) <= MAX_SLOT && ((size) % ALIGNMENT == 0 || (size) + ALIGNMENT < MIN_BLOCK))
-#define UNITS(size) (((size) + ALIGNMENT - 1) / ALIGNMENT)
-#define LIST(size) (SUITS_SLOT(size) ? UNITS(size) - 1 : SLOT_LISTS - 1 + UNITS((size) + HEADER))
-#define LISTS_4(at) LIST((at) + 4), LIST((at) + 8), LIST((at) + 12), LIST((at) + 16)
-#define LISTS_16(at) LISTS_4(at), LISTS_4((at) + 16), LISTS_4((at) + 32), LISTS_4((at) + 48)
-#define LISTS_64(at) LISTS_16(at), LISTS_16((at) + 64), LISTS_16((at) + 128), LISTS_16((at) + 192)
-
-/*
- * For each request, rounded up to 4 bytes. Sizes come in any order, so a test would be
- * mispredicted.
- */
-static const uint8_t list_for_request[] = {LISTS_64(0), LISTS_64(256)};
-static_assert(MAX_QUICK <= 4 * sizeof list_for_request, "every quick request has an entry");
+FAST bool has_tables(void)
+{
+    return heap.unsorted != 0;
+}
 
 FAST uint32_t list_for_block(uint32_t header)
 {
@@ -433,6 +416,53 @@ FAST uint32_t slot_size(uint32_t list)
     return (list + 1) * ALIGNMENT;
 }
 
+FAST uint32_t tables_size(offset_t mapped)
+{
+    return (uint32_t)(sizeof(tables_t) + mapped / PAGE * sizeof(page_t));
+}
+
+/* Fills in new tables, and sorts the blocks of the one bin that there was into theirs. */
+static void start_tables(offset_t block)
+{
+    heap.occupied = 0;
+    heap.last_bin = BINS - 1;
+    heap.unsorted = UNSORTED;
+    heap.max_quick_request = MAX_QUICK - HEADER;
+    for (uint32_t request = 4; request < MAX_QUICK; request += 4) {
+        heap.tables->list_for[request / 4 - 1] = (uint8_t)list_for_block(block_size_for(request));
+    }
+    for (offset_t next = 0; block != 0; block = next) {
+        next = listed(block)->next;
+        list_block(block, listed(block)->size);
+    }
+}
+
+/* Makes the tables, or moves them, in the hole that fits best. The map is to cover [0, mapped). */
+APART bool place_tables(offset_t mapped)
+{
+    uint32_t size = block_size_for(tables_size(mapped));
+    offset_t block = cut_room(choose_hole(size), size), early_bin = *word_at(heap.bins);
+    if (block == 0) {
+        return false;
+    }
+    const tables_t *old = heap.tables;
+    heap.tables = memset(at(block + HEADER), 0, tables_size(mapped));
+    heap.bins = offset_of(heap.tables->bins);
+    if (!has_tables()) {
+        start_tables(early_bin);
+        return true;
+    }
+    memcpy(heap.tables, old, tables_size(heap.mapped));
+    heap.mapped = mapped;
+    for (uint32_t bin = 0; bin < BINS; bin++) {
+        listed(heap.tables->bins[bin])->link = head_of(bin);
+    }
+    release_block(offset_of(old) - HEADER);
+    return true;
+}
+
+/* ---- Quick lists ---- */
+
 FAST void *pop(offset_t *head)
 {
     offset_t *payload = word_at(*head);
@@ -440,113 +470,33 @@ FAST void *pop(offset_t *head)
     return payload;
 }
 
-FAST void change_count(uint32_t list, int by)
+FAST void adjust(uint8_t *hint, int by)
 {
-    int count = heap.tables->counts[list] + by;
-    heap.tables->counts[list] = (uint8_t)(count < 0 ? 0 : smaller((uint32_t)count, UINT8_MAX));
+    int sum = *hint + by;
+    *hint = (uint8_t)(sum < 0 ? 0 : smaller((uint32_t)sum, UINT8_MAX));
 }
 
 /* Frees a list's blocks for good. Returns how many there were. */
-FAST int merge_list(uint32_t list)
+FAST uint32_t merge_list(uint32_t list)
 {
-    int count = 0;
-    for (offset_t payload = heap.quick[list]; payload != 0; count++) {
+    uint32_t count = 0;
+    offset_t payload = heap.tables->quick[list];
+    heap.tables->quick[list] = 0;
+    for (; payload != 0; count++) {
         offset_t block = payload - HEADER;
         payload = *word_at(payload);
         release_block(block);
     }
-    heap.quick[list] = 0;
     return count;
 }
 
 FAST void merge_unsorted(void)
 {
-    if (heap.quick[heap.unsorted] != 0) {
-        uint32_t count = (uint32_t)merge_list(heap.unsorted);
+    if (heap.tables->quick[heap.unsorted] != 0) {
+        uint32_t count = merge_list(heap.unsorted);
         heap.early_blocks -= count;
         heap.frees -= count;
     }
-}
-
-/* Returns how many blocks there were on them. */
-APART uint32_t merge_quick_lists(void)
-{
-    uint32_t merged = 0;
-    for (uint32_t list = SLOT_LISTS; list < heap.unsorted; list++) {
-        if (heap.quick[list] != 0) {
-            int count = merge_list(list);
-            change_count(list, -count);
-            merged += (uint32_t)count;
-        }
-    }
-    heap.frees_when_merged = heap.frees;
-    return merged;
-}
-
-/* One unmerged block in the middle of a hole would send a huge request to the wrong place. */
-FAST void merge_if_huge(uint32_t size)
-{
-    if (unlikely(size > heap.end / HUGE_SHARE && heap.frees != heap.frees_when_merged)) {
-        merge_quick_lists();
-    }
-}
-
-/* ---- Tables, made on demand ---- */
-
-APART void *allocate_table(size_t bytes)
-{
-    uint32_t size = block_size_for(bytes);
-    offset_t block = cut_room(choose_hole(size), size);
-    return block == 0 ? NULL : memset(at(block + HEADER), 0, bytes);
-}
-
-APART void release_table(const void *table)
-{
-    release_block(offset_of(table) - HEADER);
-}
-
-FAST void use_tables(tables_t *tables)
-{
-    heap.tables = tables;
-    heap.heads = tables->heads;
-    heap.quick = tables->quick;
-}
-
-APART void make_tables(void)
-{
-    tables_t *tables = allocate_table(sizeof(tables_t));
-    if (tables == NULL) {
-        return;
-    }
-    use_tables(tables);
-    heap.occupied = 0;
-    heap.last_bin = BINS - 1;
-    heap.unsorted = UNSORTED;
-    heap.max_quick_request = MAX_QUICK - HEADER;
-    for (offset_t block = only_head, next = 0; block != 0; block = next) {
-        next = listed(block)->next;
-        list_block(block, listed(block)->size);
-    }
-}
-
-/* Makes the map cover `offset`, with a quarter to spare. */
-static bool map_reaches(offset_t offset)
-{
-    if (offset < heap.mapped) {
-        return true;
-    }
-    uint32_t pages = smaller(offset / PAGE + offset / PAGE / 4 + 8, UINT32_MAX / PAGE);
-    page_t *map = allocate_table(pages * sizeof(page_t));
-    if (map == NULL) {
-        return false;
-    }
-    if (heap.map != NULL) {
-        memcpy(map, heap.map, heap.mapped / PAGE * sizeof(page_t));
-        release_table(heap.map);
-    }
-    heap.map = map;
-    heap.mapped = pages * PAGE;
-    return true;
 }
 
 /* ---- Slabs ---- */
@@ -556,12 +506,12 @@ static void map_slab(offset_t start, offset_t slab, uint32_t list, bool is_prese
 {
     offset_t page = start / PAGE * PAGE;
     for (; page + PAGE <= slab; page += PAGE) {
-        page_t *entry = &heap.map[page / PAGE];
+        page_t *entry = &heap.tables->map[page / PAGE];
         entry->high_length = (uint8_t)(is_present ? smaller(page + PAGE - start, PAGE) / GRAIN : 0);
         entry->high_list = (uint8_t)list;
     }
-    heap.map[page / PAGE].low_length = (uint8_t)(is_present ? (slab - page) / GRAIN : 0);
-    heap.map[page / PAGE].low_list = (uint8_t)list;
+    heap.tables->map[page / PAGE].low_length = (uint8_t)(is_present ? (slab - page) / GRAIN : 0);
+    heap.tables->map[page / PAGE].low_list = (uint8_t)list;
 }
 
 /* The list of the slot at an address; or `otherwise`, if it is in no slab. */
@@ -570,10 +520,10 @@ FAST uint32_t list_at(offset_t address, uint32_t otherwise)
     if (address >= heap.mapped) {
         return otherwise;
     }
-    const page_t *entry = &heap.map[address / PAGE];
-    uint32_t grain = address % PAGE / GRAIN;
-    uint32_t list = either(grain < entry->low_length, entry->low_list, otherwise);
-    return either(grain + entry->high_length >= PAGE / GRAIN, entry->high_list, list);
+    const page_t *entry = &heap.tables->map[address / PAGE];
+    uint32_t below = address % PAGE / GRAIN, above = ~address % PAGE / GRAIN;
+    uint32_t list = either(below < entry->low_length, entry->low_list, otherwise);
+    return either(above < entry->high_length, entry->high_list, list);
 }
 
 FAST bool is_slot(offset_t address)
@@ -584,31 +534,23 @@ FAST bool is_slot(offset_t address)
 FAST offset_t slab_of(offset_t slot)
 {
     uint32_t page = slot / PAGE;
-    if (slot % PAGE / GRAIN >= heap.map[page].low_length) {
+    if (slot % PAGE / GRAIN >= heap.tables->map[page].low_length) {
         do {
             page++;
-        } while (heap.map[page].high_length == PAGE / GRAIN);
+        } while (heap.tables->map[page].high_length == PAGE / GRAIN);
     }
-    return page * PAGE + heap.map[page].low_length * GRAIN;
-}
-
-static void release_slab(offset_t slab, uint32_t list)
-{
-    offset_t start = slab - slab_at(slab)->slots * slot_size(list);
-    change_count(list, -1);
-    map_slab(start, slab, list, false);
-    release_table(at(start));
+    return page * PAGE + heap.tables->map[page].low_length * GRAIN;
 }
 
 /* Frees each slab whose slots are all on the list. Returns how many slots stay there. */
 static uint32_t sweep(uint32_t list)
 {
-    for (offset_t slot = heap.quick[list]; slot != 0; slot = *word_at(slot)) {
+    for (offset_t slot = heap.tables->quick[list]; slot != 0; slot = *word_at(slot)) {
         slab_t *record = slab_at(slab_of(slot));
         record->is_empty = ++record->idle == record->slots;
     }
     uint32_t staying = 0;
-    for (offset_t *link = &heap.quick[list]; *link != 0;) {
+    for (offset_t *link = &heap.tables->quick[list]; *link != 0;) {
         offset_t slab = slab_of(*link);
         slab_t *record = slab_at(slab);
         record->idle--;
@@ -619,7 +561,10 @@ static uint32_t sweep(uint32_t list)
         }
         pop(link);
         if (record->idle == 0) {
-            release_slab(slab, list);
+            offset_t start = slab - record->slots * slot_size(list);
+            map_slab(start, slab, list, false);
+            release_block(start - HEADER);
+            adjust(&heap.tables->counts[list], -1);
         }
     }
     return staying;
@@ -627,77 +572,58 @@ static uint32_t sweep(uint32_t list)
 
 /* ---- Making room ---- */
 
-/* Slides a table to the start of the hole before it, so that the hole joins what follows. */
-static void *sink_table(void *table)
+/* Merges the quick lists, and sweeps the slabs if the last sweep is paid for. */
+APART void tidy(uint32_t credit)
 {
-    offset_t block = offset_of(table) - HEADER;
-    uint32_t size = block_size(block), distance = free_before(block);
-    if (distance < size) {
-        return table;
+    if (heap.frees != 0 && has_tables()) {
+        tables_t *tables = heap.tables;
+        for (uint32_t list = SLOT_LISTS; list < UNSORTED; list++) {
+            if (tables->quick[list] != 0) {
+                adjust(&tables->counts[list], -(int)merge_list(list));
+            }
+        }
+        if (heap.frees > FEW_FREES) {
+            for (uint32_t list = SLOT_LISTS; list < UNSORTED; list++) {
+                tables->counts[list] -= tables->counts[list] / 4;
+            }
+        }
     }
-    if (block == heap.hole_end) {
-        heap.hole = heap.hole_end = 0;
-    } else {
-        unlist_block(block - distance);
+    heap.sweep_debt -= smaller(heap.sweep_debt, heap.frees);
+    heap.sweep_debt -= smaller(heap.sweep_debt, credit);
+    heap.frees = 0;
+    if (heap.sweep_debt == 0 && heap.mapped != 0) {
+        heap.sweep_debt = SLOT_LISTS;
+        for (uint32_t list = 0; list < SLOT_LISTS; list++) {
+            heap.sweep_debt += FREES_FOR_SLOT * sweep(list);
+        }
     }
-    *word_at(block - distance) = size | ALLOCATED;
-    void *moved = memcpy(at(block - distance + HEADER), table, size - HEADER);
-    if (table == heap.tables) {
-        use_tables(moved);
-    }
-    release_range(block - distance + size, block + size);
-    return moved;
 }
 
-FAST bool follows_hole(const void *table)
+FAST bool is_large(uint32_t size)
 {
-    return table != NULL && (*word_at(offset_of(table) - HEADER) & PREV_FREE) != 0;
-}
-
-FAST bool is_paid_for(uint32_t frees_needed)
-{
-    return (int32_t)(heap.frees - frees_needed) > 0;
-}
-
-FAST bool may_fit(uint32_t size)
-{
-    return size <= heap.no_fit - 1; /* 0 wraps round to no limit */
+    return size > heap.end / LARGE_SHARE && size > MAX_QUICK;
 }
 
 /* What the allocator holds back must not be why the heap grows. Returns whether a hole now fits. */
-APART bool step_aside(uint32_t size, bool is_last_chance)
+APART bool step_aside(uint32_t size, uint32_t credit)
 {
-    uint32_t merged =
-        is_last_chance || heap.frees != heap.frees_when_merged ? merge_quick_lists() : 0;
-    heap.frees_to_merge =
-        heap.frees + smaller(FREES_TO_MERGE + FREES_FOR_ONE * merged, heap.end / MOST_FREES_SHARE);
-    bool must_sweep = is_last_chance || size > heap.end / HUGE_SHARE;
-    if (heap.map != NULL && (must_sweep || is_paid_for(heap.frees_to_sweep))) {
-        heap.frees_to_sweep = heap.frees + SLOT_LISTS;
-        for (uint32_t list = 0; list < SLOT_LISTS; list++) {
-            heap.frees_to_sweep += FREES_FOR_ONE * sweep(list);
-        }
+    tidy(credit);
+    if (has_tables() && is_large(size) &&
+        free_before(offset_of(heap.tables) - HEADER) > tables_size(heap.mapped) + ALIGNMENT) {
+        place_tables(heap.mapped);
     }
-    if (size > MAX_SLOT && (follows_hole(heap.tables) || follows_hole(heap.map))) {
-        sink_table(heap.tables);
-        heap.map = heap.map != NULL ? sink_table(heap.map) : NULL;
-    }
-    return may_fit(size) && choose_hole(size);
+    return choose_hole(size);
 }
 
 /* Returns whether the current hole now fits `size`. If not, `wanted` is to be cut from the top. */
 FAST bool find_room(uint32_t size, uint32_t wanted)
 {
-    if (may_fit(size)) {
-        if (choose_hole(size)) {
-            return true;
-        }
-        heap.no_fit = size;
+    if (choose_hole(size)) {
+        return true;
     }
-    bool is_large = size > heap.end / LARGE_SHARE && size > MAX_QUICK;
     bool would_grow = wanted > heap.end - heap.top;
-    return unlikely(would_grow && (is_large || is_paid_for(heap.frees_to_merge))) &&
-           step_aside(size, false);
+    bool is_worth_merging = is_large(size) || heap.frees > FEW_FREES + heap.end / URGENT_SHARE;
+    return unlikely(would_grow && is_worth_merging) && step_aside(size, size / BYTES_FOR_FREE);
 }
 
 /* ---- Allocating and freeing ---- */
@@ -705,35 +631,40 @@ FAST bool find_room(uint32_t size, uint32_t wanted)
 int mm_init(void)
 {
     char *base = mem_sbrk(FIRST_BLOCK + HEADER);
-    only_head = only_quick = 0;
+    if (base == (void *)-1) {
+        return -1;
+    }
     heap = (struct state){.base = base,
-                          .heads = &only_head,
-                          .quick = &only_quick,
+                          .tables = memset(base, 0, FIRST_BLOCK),
+                          .bins = sizeof(offset_t),
                           .top = FIRST_BLOCK,
                           .end = FIRST_BLOCK};
-    return base == (void *)-1 ? -1 : 0;
+    return 0;
 }
 
 /* The heap cannot grow, so no merge is too dear. */
 APART void *malloc_at_limit(uint32_t size)
 {
-    offset_t block = cut_room(step_aside(size, true), size);
+    heap.frees = UINT32_MAX;
+    offset_t block = cut_room(step_aside(size, 0), size);
     return block == 0 ? NULL : at(block + HEADER);
 }
 
 APART void *malloc_block(uint32_t size)
 {
-    offset_t *unsorted = &heap.quick[heap.unsorted];
+    offset_t *unsorted = &heap.tables->quick[heap.unsorted];
     if (*unsorted != 0 && block_size(*unsorted - HEADER) == size) {
         heap.frees--;
         return pop(unsorted);
     }
     merge_unsorted();
     /* There are never more holes than blocks, so until now one search could see them all. */
-    if (heap.tables == NULL && unlikely(++heap.early_blocks > CANDIDATES)) {
-        make_tables();
+    if (!has_tables() && unlikely(++heap.early_blocks > CANDIDATES)) {
+        place_tables(0);
     }
-    merge_if_huge(size);
+    if (unlikely(heap.frees > FEW_FREES + heap.end / ROUTINE_SHARE && is_large(size))) {
+        tidy(0);
+    }
     offset_t block = cut_room(find_room(size, size), size);
     return unlikely(block == 0) ? malloc_at_limit(size) : at(block + HEADER);
 }
@@ -741,7 +672,7 @@ APART void *malloc_block(uint32_t size)
 /* Threads `count` payloads from `first` onto an empty list. */
 FAST void thread_onto(uint32_t list, offset_t first, uint32_t count, uint32_t size)
 {
-    offset_t *link = &heap.quick[list];
+    offset_t *link = &heap.tables->quick[list];
     for (offset_t payload = first; count > 0; count--, payload += size) {
         *link = payload;
         link = word_at(payload);
@@ -750,11 +681,10 @@ FAST void thread_onto(uint32_t list, offset_t first, uint32_t count, uint32_t si
 }
 
 /* Cuts a run of blocks for an empty list, and takes the last, which may have bytes to spare. */
-APART void *malloc_run(uint32_t list)
+FAST void *malloc_run(uint32_t list)
 {
     uint32_t size = (list - SLOT_LISTS + 1) * ALIGNMENT;
-    merge_unsorted();
-    uint32_t length = size + smaller(heap.tables->counts[list] / BLOCKS_FOR_RUN * size,
+    uint32_t length = size + smaller(heap.tables->counts[list] / DEMAND_FOR_RUN * size,
                                      smaller(MAX_RUN, heap.end / RUN_SHARE));
     bool is_in_hole = find_room(size, length);
     length = is_in_hole ? smaller(length, hole_size()) : length;
@@ -763,7 +693,7 @@ APART void *malloc_run(uint32_t list)
     if (block == 0) {
         return malloc_block(size);
     }
-    change_count(list, (int)more + 1);
+    adjust(&heap.tables->counts[list], (int)more + 1);
     offset_t last = block + more * size;
     if (more > 0) {
         *word_at(last) = *word_at(block) - more * size;
@@ -780,11 +710,10 @@ APART void *malloc_run(uint32_t list)
  * size's slabs grow with their number. A hole that can hold a slab at all is
  * used up whole, if what would be left could not hold another.
  */
-APART bool make_slab(uint32_t list)
+APART void *malloc_slab(uint32_t list)
 {
-    merge_unsorted();
     uint32_t slot = slot_size(list), least = (PAGE + slot - 1) / slot;
-    uint32_t slots = least + smaller(heap.tables->counts[list] * SLAB_STEP, MAX_SLAB - PAGE) / slot;
+    uint32_t slots = least + heap.tables->counts[list] * SLAB_STEP / slot;
     bool is_in_hole = find_room(least * slot + ALIGNMENT, slots * slot + ALIGNMENT);
     if (is_in_hole && (hole_size() - ALIGNMENT) / slot <= slots + least) {
         slots = (hole_size() - ALIGNMENT) / slot;
@@ -792,28 +721,55 @@ APART bool make_slab(uint32_t list)
     slots = smaller(slots, MAX_SLOTS);
     offset_t block = cut_room(is_in_hole, slots * slot + ALIGNMENT);
     offset_t start = block + HEADER, slab = start + slots * slot;
-    if (block == 0 || !map_reaches(slab)) {
-        if (block != 0) {
-            release_table(at(start));
-        }
-        return false;
+    uint32_t pages = smaller(slab / PAGE + slab / PAGE / 8 + 8, UINT32_MAX / PAGE);
+    if (block == 0) {
+        return NULL;
+    }
+    if (slab >= heap.mapped && !place_tables(pages * PAGE)) {
+        release_block(block);
+        return NULL;
     }
     *slab_at(slab) = (slab_t){.slots = (uint8_t)slots};
     map_slab(start, slab, list, true);
-    thread_onto(list, start, slots, slot);
-    change_count(list, 1);
-    return true;
+    thread_onto(list, start + slot, slots - 1, slot);
+    adjust(&heap.tables->counts[list], 1);
+    return at(start);
 }
 
-/* Until its size is popular, a slot's request is served by a block. */
-APART void *malloc_slot(uint32_t list)
+/*
+ * Two kinds of request share a list of blocks. For one kind the header costs a whole unit of
+ * alignment, which a slot would save. So each refill is a vote, for slots or against them.
+ * A size must be common too, and the more so the larger it is, since slabs are seldom full.
+ */
+FAST bool deserves_slots(uint32_t request, uint32_t blocks)
 {
-    uint32_t blocks = list_for_block(block_size_for(slot_size(list)));
-    bool is_popular = heap.tables->counts[list] > 0 || heap.tables->counts[blocks] >= POPULAR;
-    if (heap.quick[blocks] != 0) {
-        return pop(&heap.quick[blocks]);
+    uint32_t slot = aligned(request), units = slot / ALIGNMENT;
+    if (slot > MAX_SLOT) {
+        return false;
     }
-    return is_popular && make_slab(list) ? pop(&heap.quick[list]) : malloc_run(blocks);
+    bool would_gain = slot <= TINY || slot < block_size_for(request);
+    uint8_t *votes = &heap.tables->votes[blocks - SLOT_LISTS];
+    adjust(votes, would_gain ? 2 : -1);
+    return would_gain && *votes >= VOTES &&
+           heap.tables->counts[blocks] >= smaller(POPULAR + 2 * units * units, UINT8_MAX);
+}
+
+/* Serves a small request whose quick list is empty. */
+APART void *refill(uint32_t request, uint32_t list)
+{
+    uint32_t blocks = list_for_block(block_size_for(request));
+    if (heap.tables->quick[blocks] != 0) {
+        return pop(&heap.tables->quick[blocks]);
+    }
+    merge_unsorted();
+    if (list == blocks) {
+        if (deserves_slots(request, blocks)) {
+            heap.tables->list_for[(request - 1) / 4] = (uint8_t)((request - 1) / ALIGNMENT);
+        }
+        return malloc_run(blocks);
+    }
+    void *slot = malloc_slab(list);
+    return slot != NULL ? slot : malloc_block(block_size_for(request));
 }
 
 void *mm_malloc(size_t size)
@@ -821,11 +777,11 @@ void *mm_malloc(size_t size)
     if (size - 1 >= heap.max_quick_request) {
         return size - 1 < MAX_REQUEST ? malloc_block(block_size_for(size)) : NULL;
     }
-    uint32_t list = list_for_request[(size - 1) / 4];
-    if (unlikely(heap.quick[list] == 0)) {
-        return list < SLOT_LISTS ? malloc_slot(list) : malloc_run(list);
+    uint32_t list = heap.tables->list_for[(size - 1) / 4];
+    if (unlikely(heap.tables->quick[list] == 0)) {
+        return refill((uint32_t)size, list);
     }
-    return pop(&heap.quick[list]);
+    return pop(&heap.tables->quick[list]);
 }
 
 /* The word before a slot is no header, but reading it anyway costs less than a test. */
@@ -835,7 +791,7 @@ void mm_free(void *payload)
         return;
     }
     offset_t *link = payload, address = offset_of(payload);
-    offset_t *head = &heap.quick[list_at(address, list_for_block(link[-1]))];
+    offset_t *head = &heap.tables->quick[list_at(address, list_for_block(link[-1]))];
     heap.frees++;
     *link = *head;
     *head = address;
@@ -863,22 +819,23 @@ FAST uint32_t free_at(offset_t offset)
 
 /*
  * Resizes the last block, which first slides down into the hole before it if that is
- * worth the copy. A little of the hole stays, so that the next small block lands
- * there, and not in the way of further growth.
+ * worth the copy. Some of the hole stays, twice what lies below it if possible, so that
+ * the next small blocks land there, and not in the way of further growth.
  */
 FAST offset_t resize_last(offset_t block, uint32_t size)
 {
     uint32_t hole = size > heap.end - block ? free_before(block) : 0, old_size = block_size(block);
-    if (hole < PAGE / 2 || hole < old_size / 4) {
+    if (hole < PAGE || hole < old_size / 4) {
         return cut_top(block, size, *word_at(block) & FLAGS);
     }
-    offset_t lower = block - (hole - aligned(hole / 16) - 4 * MIN_BLOCK);
+    offset_t start = block - hole;
+    offset_t lower = start + aligned(smaller(start + 2 * MIN_BLOCK, hole / 4) * 2);
     if (!heap_reaches((uint64_t)lower + size)) {
         return 0;
     }
     if (block != heap.hole_end) {
-        unlist_block(block - hole);
-        change_hole(block - hole, block);
+        unlist_block(start);
+        change_hole(start, block);
     }
     heap.hole_end = lower;
     memmove(at(lower + HEADER), at(block + HEADER), old_size - HEADER);
@@ -889,25 +846,18 @@ FAST offset_t resize_last(offset_t block, uint32_t size)
 FAST offset_t resize_block(offset_t block, uint32_t size)
 {
     offset_t end = block + block_size(block);
-    if (end != heap.top && end - block + free_at(end) < size) {
-        merge_if_huge(size);
-    }
     if (end == heap.top) {
         return resize_last(block, size);
     }
-    if (end - block + free_at(end) < size) {
+    /* A short copy costs less than a block that grows into a hole too good for it. */
+    bool should_move = size > end - block && size < PAGE && has_tables();
+    if (should_move || end - block + free_at(end) < size) {
         return 0;
     }
     /* For a moment the block and the space after it are the current hole, to be cut afresh. */
     uint32_t flags = *word_at(block) & FLAGS;
     release_range(block, end);
     return cut_hole(size, flags);
-}
-
-FAST bool follows_latest_freed(offset_t block)
-{
-    offset_t latest = heap.quick[heap.unsorted];
-    return latest != 0 && latest - HEADER + block_size(latest - HEADER) == block;
 }
 
 APART void *realloc_slowly(void *payload, size_t size)
@@ -922,16 +872,15 @@ APART void *realloc_slowly(void *payload, size_t size)
     offset_t block = offset_of(payload) - HEADER;
     uint32_t list = list_at(block + HEADER, UNSORTED);
     uint32_t capacity = list != UNSORTED ? slot_size(list) : block_size(block) - HEADER;
-    /* Only a neighbour is in the way of a block at the heap's end. */
-    if (list == UNSORTED &&
-        (block + capacity + HEADER != heap.top || follows_latest_freed(block))) {
-        merge_unsorted();
-    }
     if (size <= capacity && capacity - size < ALIGNMENT) {
         return payload;
     }
-    if (list == UNSORTED && (block = resize_block(block, block_size_for(size))) != 0) {
-        return at(block + HEADER);
+    if (list == UNSORTED) {
+        merge_unsorted();
+        block = resize_block(block, block_size_for(size));
+        if (block != 0) {
+            return at(block + HEADER);
+        }
     }
     void *moved = mm_malloc(size);
     if (moved == NULL) {
@@ -942,16 +891,13 @@ APART void *realloc_slowly(void *payload, size_t size)
     return moved;
 }
 
-/*
- * The fast path is a buffer that grows at the heap's end, unless a hole may be opening before it.
- */
+/* The fast path is a buffer that grows at the heap's end. */
 void *mm_realloc(void *payload, size_t size)
 {
     if (payload != NULL && size - 1 < MAX_REQUEST && !is_slot(offset_of(payload))) {
         offset_t block = offset_of(payload) - HEADER;
         uint32_t needed = block_size_for(size);
-        if (block + block_size(block) == heap.top && needed <= heap.end - block &&
-            !follows_latest_freed(block)) {
+        if (block + block_size(block) == heap.top && needed <= heap.end - block) {
             cut_top(block, needed, *word_at(block) & FLAGS);
             return payload;
         }
@@ -1011,7 +957,7 @@ static bool check_allocated(audit_t *audit, offset_t block)
     if (is_slot(block + HEADER)) {
         return check_slab(audit, block, list_at(block + HEADER, UNSORTED));
     }
-    if (at(block + HEADER) != heap.tables && at(block + HEADER) != heap.map) {
+    if (at(block + HEADER) != heap.tables) {
         audit->capacity_in_use += block_size(block) - HEADER;
     }
     return true;
@@ -1022,15 +968,15 @@ static bool check_blocks(audit_t *audit)
     bool prev_free = false;
     for (offset_t block = FIRST_BLOCK, size = 0; block != heap.top; block += size) {
         bool is_hole = block == heap.hole;
-        bool is_free = is_hole || (*word_at(block) & ALLOCATED) == 0;
-        size = is_hole ? hole_size() : block_size(block);
+        bool is_free = free_at(block) != 0;
+        size = is_free ? free_at(block) : block_size(block);
         if (size < MIN_BLOCK || size % ALIGNMENT != 0 || size > heap.top - block) {
             return broken(audit, block, "a block's size is impossible");
         }
         if (is_free && (prev_free || block + size == heap.top)) {
             return broken(audit, block, "two free spaces are neighbours: not coalesced");
         }
-        if (!is_hole && ((*word_at(block) & PREV_FREE) != 0) != prev_free) {
+        if (!is_free && ((*word_at(block) & PREV_FREE) != 0) != prev_free) {
             return broken(audit, block, "the prev-free bit disagrees with the block before");
         }
         if (is_free && !is_hole) {
@@ -1058,12 +1004,12 @@ static bool check_bins(const audit_t *audit)
 {
     census_t found = {0};
     for (uint32_t bin = 0; bin < BINS; bin++) {
-        offset_t prev = HEAD_OF(bin), block = bin <= heap.last_bin ? heap.heads[bin] : 0;
+        offset_t link = head_of(bin), block = bin <= heap.last_bin ? *word_at(link) : 0;
         if ((block != 0) != ((heap.occupied >> bin) & 1)) {
             return broken(audit, block, "the bitmap disagrees with a bin");
         }
-        for (; block != 0; prev = block, block = listed(block)->next) {
-            if (!can_follow(block, ALIGNMENT - HEADER) || listed(block)->prev != prev ||
+        for (; block != 0; link = block + offsetof(listed_t, next), block = listed(block)->next) {
+            if (!can_follow(block, ALIGNMENT - HEADER) || listed(block)->link != link ||
                 bin_of(listed(block)->size) != bin) {
                 return broken(audit, block, "a bin has a bad link, or a block of another bin");
             }
@@ -1089,14 +1035,16 @@ static uint32_t capacity_on(uint32_t list, offset_t payload)
     offset_t block = payload - HEADER;
     bool is_block = (*word_at(block) & ALLOCATED) != 0 && block_size(block) >= MIN_BLOCK &&
                     block_size(block) <= heap.top - block;
-    return is_block && list_for_block(block_size(block)) == list ? block_size(block) - HEADER : 0;
+    bool belongs = is_block && (list == heap.unsorted || list_for_block(block_size(block)) == list);
+    return belongs ? block_size(block) - HEADER : 0;
 }
 
 /* A cycle ends by counting more idle bytes than there are. */
 static bool check_quick_lists(audit_t *audit)
 {
     for (uint32_t list = 0; list <= heap.unsorted; list++) {
-        for (offset_t payload = heap.quick[list]; payload != 0; payload = *word_at(payload)) {
+        for (offset_t payload = heap.tables->quick[list]; payload != 0;
+             payload = *word_at(payload)) {
             uint32_t capacity = capacity_on(list, payload);
             if (capacity == 0 || capacity > audit->capacity_in_use) {
                 return broken(audit, payload,
@@ -1112,7 +1060,7 @@ static bool check_map(const audit_t *audit)
 {
     uint64_t grains = 0;
     for (uint32_t page = 0; page < heap.mapped / PAGE; page++) {
-        grains += (uint64_t)heap.map[page].low_length + heap.map[page].high_length;
+        grains += (uint64_t)heap.tables->map[page].low_length + heap.tables->map[page].high_length;
     }
     return grains == audit->mapped_grains || broken(audit, 0, "the map has a slab that is gone");
 }
