@@ -49,6 +49,14 @@ test_tuned() {
     passes property allocators/tuned.c
 }
 
+test_no_heap_that_merges_creeps_in_a_steady_churn() {
+    passes churn allocators/tuned.c
+    for source in mm.c allocators/implicit.c allocators/policies.c allocators/seglist.c allocators/tree.c; do
+        compile subject "$TOP/tests/unit/churn.c" "$TOP/$source" "$OUT/memlib.o"
+        $EMULATOR ./subject || fail "$source creeps"
+    done
+}
+
 test_tuned_keeps_the_rules_and_its_own_blocks_out_of_the_way() {
     driver_for tuned MM=allocators/tuned.c
     exits 0 mdriver --json -c "$TOP/traces/coalesce.rep"
