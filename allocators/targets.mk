@@ -24,17 +24,20 @@ policies: $(BIN)/mlab
 ## make bench           allocators/tuned.c (or MM) against libc, mimalloc, jemalloc and tcmalloc
 ##   TRACES=DIR         on these traces
 ##   REPEATS=N          how often to measure each (default 5)
+##   LONG=OPS           the length of the long runs (default 3000000; with TRACES, 0 for none)
+BENCH_LONG = $(or $(LONG),$(if $(TRACES),0,3000000))
 BENCH_MM := $(if $(filter file,$(origin MM)),allocators/tuned.c,$(MM))
 
 $(BUILD)/bench-mm.o: FORCE
 	@mkdir -p $(@D)
 	$(Q)sh src/compat/compile.sh $(call quote,$(BENCH_MM)) $(basename $@) $(call quote,$(CC)) $(MM_FLAGS)
 
-$(BUILD)/bench: $(BUILD)/allocators/bench/bench.o $(BUILD)/bench-mm.o $(DRIVER_OBJECTS)
+$(BUILD)/bench: $(addprefix $(BUILD)/allocators/bench/,bench.o space.o) $(BUILD)/src/trace/patterns.o \
+		$(BUILD)/bench-mm.o $(DRIVER_OBJECTS)
 	$(Q)$(link) -ldl
 
 bench: $(BUILD)/bench
-	$(Q)$< $(IN_TRACES) $(if $(REPEATS),--repeats $(REPEATS))
+	$(Q)$< $(IN_TRACES) $(if $(REPEATS),--repeats $(REPEATS)) --long $(call quote,$(BENCH_LONG))
 
 ## make libmem.so       the allocator as a library, for programs that call mm_malloc
 ## make preload         build/libmem-preload.so, which replaces malloc under LD_PRELOAD

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "allocators/bench/space.h"
 #include "base/files.h"
 #include "base/program.h"
 #include "child/replay.h"
@@ -32,14 +33,9 @@ static const char *const environment[][2] = {
     {"GLIBC_TUNABLES", "glibc.rtld.optional_static_tls=16384"},
 };
 
-enum { MAX_CONTENDERS = 2 + LENGTH(peers), MAX_REPEATS = 99 };
+static_assert(2 + LENGTH(peers) <= MAX_CONTENDERS, "there is room for every peer");
 
-typedef struct {
-    const char *names[MAX_CONTENDERS];
-    launch_t launches[MAX_CONTENDERS];
-    struct mm_allocator tables[MAX_CONTENDERS];
-    size_t count, repeats;
-} field_t;
+enum { MAX_REPEATS = 99, LEAST_LONG_RUN_OPS = 1000 };
 
 typedef struct {
     double seconds[MAX_CONTENDERS][MAX_REPEATS];
@@ -60,6 +56,7 @@ static void gather(field_t *field)
 {
     field->launches[0] = (launch_t){.allocator = &mm_linked_allocator};
     field->launches[1] = libc_launch;
+    field->names[0] = base_name(mm_linked_allocator.source_name);
     field->names[1] = "libc";
     field->count = 2;
     for (size_t i = 0; i < LENGTH(peers); i++) {
@@ -102,14 +99,6 @@ static bool measure(const field_t *field, const trace_t *trace, const run_params
 static int compare_doubles(const void *a, const void *b)
 {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
-static void print_name(const char *name)
-{
-    text_t visible = {0};
-    text_add_visible(&visible, name);
-    printf("%-22s", text_string(&visible));
-    text_free(&visible);
 }
 
 static void print_figures(const field_t *field, double util, double ceiling, const times_t *times)
@@ -165,7 +154,9 @@ static int bench(const field_t *field, const suite_t *suite, const run_params_t 
     }
     print_heading(field, suite, params);
     times_t total = {0};
-    double ceilings = 0, ceiling_count = 0;
+    const trace_t **for_space = new_array(suite->count, sizeof(const trace_t *));
+    size_t space_count = 0;
+    double ceilings = 0;
     int status = STATUS_OK;
     for (size_t i = 0; i < suite->count; i++) {
         const trace_t *trace = &suite->traces[i];
@@ -186,8 +177,10 @@ static int bench(const field_t *field, const suite_t *suite, const run_params_t 
         }
         double ceiling = alignment_ceiling(trace, params->alignment);
         print_figures(field, utilization(trace, result), ceiling, &times);
-        ceilings += for_util ? ceiling : 0;
-        ceiling_count += for_util;
+        if (for_util) {
+            ceilings += ceiling;
+            for_space[space_count++] = trace;
+        }
         if (for_speed) {
             add_times(&total, &times);
         }
@@ -195,8 +188,12 @@ static int bench(const field_t *field, const suite_t *suite, const run_params_t 
     if (status == STATUS_OK && total.ops > 0) {
         print_name("Total");
         print_figures(field, score_evaluation(&evaluation, suite, SCALE_CLASSIC).util,
-                      ceilings / ceiling_count, &total);
+                      ceilings / (double)space_count, &total);
     }
+    if (status == STATUS_OK && space_count > 0) {
+        print_space(field, for_space, space_count, params);
+    }
+    free(for_space);
     evaluation_free(&evaluation);
     return status;
 }
@@ -219,11 +216,15 @@ int main(int argc, char **argv)
     enter_environment(argv);
     program_start();
     options_t options = options_new();
-    uint64_t repeats = 5;
+    uint64_t repeats = 5, long_ops = 0;
     command_line_t line = {.usage = "bench [options]",
                            .about = "Times an allocator against libc and its installed peers."};
     options_add_suite_flags(&options, &line);
     flags_add(&line, &(flag_t){"--repeats", "N", FLAG_NUMBER, &repeats, "1 to 99 (default 5)"}, 1);
+    flags_add(&line,
+              &(flag_t){"--long", "OPS", FLAG_NUMBER, &long_ops,
+                        "also long runs of OPS ops, and a tenth of that"},
+              1);
 
     problem_t problem;
     suite_t suite = {0};
@@ -231,11 +232,17 @@ int main(int argc, char **argv)
     flags_result_t read = flags_read(&line, argc, argv, &problem);
     if (read == FLAGS_READ &&
         (repeats - 1 < MAX_REPEATS || FAIL(&problem, "--repeats must be from 1 to 99")) &&
+        (long_ops == 0 || (long_ops >= LEAST_LONG_RUN_OPS && long_ops <= TRACE_MAX_OPS) ||
+         FAIL(&problem, "--long must be 0, or from %d to %d", LEAST_LONG_RUN_OPS, TRACE_MAX_OPS)) &&
         options_settle(&options, argv[0], &suite, &problem)) {
         static field_t field;
         field.repeats = (size_t)repeats;
         gather(&field);
         status = bench(&field, &suite, &options.params);
+        if (status == STATUS_OK && long_ops > 0) {
+            print_long_runs(&field, (size_t)long_ops / 10, &options.params);
+            print_long_runs(&field, (size_t)long_ops, &options.params);
+        }
     } else if (read != FLAGS_HELP_PRINTED) {
         complain("bench", problem.text);
         status = STATUS_USAGE;

@@ -38,6 +38,22 @@ test_the_page_says_which_traces_it_has_no_room_for() {
 test_bench_prints_ratios_with_their_spread() {
     [ -z "$SANITIZED" ] || skip "the peers cannot load beside a sanitizer"
     exits 0 build bench TRACES="$SHORT" REPEATS=2
+    lacks out 'long runs'
     has out '^tuned\.c at alignment 8'
     has out '^Total +[0-9.]+% +[0-9.]+% +[0-9]+ +[0-9.]+ \([0-9.]+-[0-9.]+\)'
+}
+
+# One block of 40 pages touches 40 or 41, wherever it is put.
+test_bench_gives_the_utilization_of_libc_and_of_long_runs() {
+    [ -z "$SANITIZED" ] || skip "the peers cannot load beside a sanitizer"
+    mkdir one
+    trace one/one.rep "a 0 $((40 * $(getconf PAGESIZE)))" 'f 0'
+    exits 0 build bench TRACES="$PWD/one" REPEATS=1 LONG=10000
+    has out '^one\.rep +(99\.9|100\.0)% +(97\.6|100\.0)%( +[0-9.]+%)*$'
+    has out 'long runs: .* --ops 1000$'
+    long=$(awk '$1 == "random" { share = $2 + 0 } END { print share }' out)
+    exits 0 mlab gen random --seed 5 --ops 10000 -o long.rep
+    driver_for tuned MM=allocators/tuned.c
+    exits 0 mdriver --json -c long.rep
+    holds "($long - 100 * $(field util)) ^ 2 < 0.01"
 }
