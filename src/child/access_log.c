@@ -41,7 +41,7 @@ static struct {
     uint64_t accesses; /* in this call */
 
     access_t previous;      /* the access that is still to be finished */
-    logged_t *latest_store; /* the journal's entry that still needs its value, or NULL */
+    logged_t *latest_store; /* the log's entry that still needs its value, or NULL */
     const void *latest_store_address;
 } logger;
 
@@ -297,7 +297,7 @@ static uint64_t value_at(const void *address, uint64_t length)
     return value;
 }
 
-/* The journal must know of a memset to zero, since that is how a table of list heads is cleared. */
+/* The log must know of a memset to zero, since that is how a table of list heads is cleared. */
 static bool is_few_zeros(const unsigned char *bytes, uint64_t length)
 {
     enum { FEW = 4096 };
@@ -369,11 +369,11 @@ static void add_history(access_t *access)
 }
 
 /* Returns the new entry, or NULL if the access is left out. */
-static logged_t *add_to_journal(const access_t *access)
+static logged_t *append_to_log(const access_t *access)
 {
     enum { ROOM_FOR_READS = MAX_LOGGED / 4 };
     findings_t *findings = logger.findings;
-    if (logger.replay->job.watch != WATCH_JOURNAL || logger.in_checker) {
+    if (logger.replay->job.watch != WATCH_AND_LOG || logger.in_checker) {
         return NULL;
     }
     bool is_read = access->kind == ACCESS_READ || access->kind == ACCESS_BULK_READ;
@@ -406,7 +406,7 @@ void access_log_add(access_t *access, const void *address)
     }
     logger.findings->straddles += is_straddling(access);
     logger.findings->found[FOUND_LAST].access = *access;
-    logged_t *entry = add_to_journal(access);
+    logged_t *entry = append_to_log(access);
 
     if (access->kind == ACCESS_WRITE || access->kind == ACCESS_BULK_WRITE) {
         on_store(access);
@@ -480,7 +480,7 @@ void access_log_end_call(const void *result)
     }
     finish_previous(NULL);
     uint64_t offset = (uintptr_t)result - (uintptr_t)logger.heap;
-    add_to_journal(&(access_t){.kind = ACCESS_RETURN, .offset = offset, .value = mem_heapsize()});
+    append_to_log(&(access_t){.kind = ACCESS_RETURN, .offset = offset, .value = mem_heapsize()});
     const op_t *op = current_op();
     if (op == NULL) {
         return;

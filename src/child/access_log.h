@@ -3,7 +3,7 @@
  *
  * For each access it finds the site: the place in the code, and the chain of calls that led there.
  * It looks up the word's history in shadow.h, and keeps the access as a finding if it is
- * suspicious. If the job asks for a journal, the access goes there too. findings.h has the results.
+ * suspicious. If the job asks for a log, the access goes there too. findings.h has the results.
  */
 #ifndef CHILD_ACCESS_LOG_H
 #define CHILD_ACCESS_LOG_H

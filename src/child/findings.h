@@ -5,7 +5,7 @@
  *
  *   the sites     every place in the allocator's code that made an access
  *   the findings  a few accesses that may explain a failure, such as the first read of junk
- *   the journal   the accesses in order, as far as there is room
+ *   the log       the accesses in order, as far as there is room
  *
  * The child does not know which of them will matter. The parent chooses, and writes the message.
  * As in protocol.h, the layout is the same for both word sizes, and any field may hold garbage.
@@ -43,7 +43,7 @@ typedef enum {
     ACCESS_WRITE,
     ACCESS_BULK_READ,
     ACCESS_BULK_WRITE,
-    ACCESS_RETURN /* only in the journal, where it ends each call */
+    ACCESS_RETURN /* only in the log, where it ends each call */
 } access_kind_t;
 
 /* How a word came by what it holds. */
@@ -69,8 +69,8 @@ typedef struct {
 } access_t;
 
 /*
- * One entry of the journal, from which the parent can rebuild the allocator's words after any op.
- * Stores are entered until the journal is full. Reads would soon fill it, so they stop earlier.
+ * One entry of the log, from which the parent can rebuild the allocator's words after any op.
+ * Stores are entered until the log is full. Reads would soon fill it, so they stop earlier.
  *
  * A store in bulk has the value 0 if it wrote only zeros. An ACCESS_RETURN has the offset of the
  * block that the call returned, and the heap's size as its value.

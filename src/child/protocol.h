@@ -31,7 +31,7 @@ typedef enum {
     WATCH_WORK,    /* the counted build: count the work, and stop at a forbidden access */
     WATCH_PROFILE, /* the logged build: count the work of each call site */
     WATCH_WORDS,   /* the logged build: keep each word's history, and look for bad stores */
-    WATCH_JOURNAL, /* the same, and also write each access in the journal */
+    WATCH_AND_LOG, /* the same, and also write each access in the log */
 } watch_t;
 
 /* A stack that goes deeper than this counts as globals. */

@@ -312,7 +312,7 @@ static void plant_in_replay(tester_t *tester, const watched_t *watched, uint32_t
 /* Plants nothing if the watched build fails the trace. */
 static void plant_in_trace(tester_t *tester, const trace_t *trace)
 {
-    watch_plan_t plan = {.watch = WATCH_JOURNAL,
+    watch_plan_t plan = {.watch = WATCH_AND_LOG,
                          .ops = (uint32_t)min_u64(trace->op_count, EARLY_OPS),
                          .goes_past_bad_store = true};
     watched_t watched;

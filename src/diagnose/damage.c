@@ -110,7 +110,7 @@ design_t learn_design(const subject_t *subject, const run_params_t *params)
         return design;
     }
     trace_t trace = random_ops();
-    watch_plan_t plan = {.watch = WATCH_JOURNAL,
+    watch_plan_t plan = {.watch = WATCH_AND_LOG,
                          .ops = RANDOM_OPS,
                          .may_hang = true,
                          .access_budget = RANDOM_ACCESSES};

@@ -147,7 +147,7 @@ static bool watch_within_budget(diagnoser_t *diagnoser, watched_t *watched, cons
 static void explain_optimized_only(diagnoser_t *diagnoser, failure_t *failure, const trace_t *trace)
 {
     watched_t watched;
-    watch_plan_t plan = {.watch = WATCH_JOURNAL, .ops = (uint32_t)trace->op_count};
+    watch_plan_t plan = {.watch = WATCH_AND_LOG, .ops = (uint32_t)trace->op_count};
     if (!watch_within_budget(diagnoser, &watched, trace, plan) ||
         !explain_overrun_global(failure, &watched)) {
         message_printf(&failure->diagnosis.message, PART_SENTENCE,
@@ -218,7 +218,7 @@ static void explain_failure(diagnoser_t *diagnoser, failure_t *failure, const tr
     }
     watched_t watched;
     bool was_watched = watch_within_budget(diagnoser, &watched, trace,
-                                           plan_to_reach(failure, trace, WATCH_JOURNAL));
+                                           plan_to_reach(failure, trace, WATCH_AND_LOG));
     bool is_too_long = diagnoser->accesses_left == 0;
 
     /* Code for -m32 shows in its accesses. With no watched build, it cannot be ruled out. */
@@ -276,7 +276,7 @@ static void add_notes(diagnoser_t *diagnoser, result_t *result, const trace_t *t
 {
     watched_t watched;
     if (watch_trace(&watched, diagnoser->subject, trace, diagnoser->params,
-                    (watch_plan_t){.watch = WATCH_JOURNAL, .ops = (uint32_t)trace->op_count})) {
+                    (watch_plan_t){.watch = WATCH_AND_LOG, .ops = (uint32_t)trace->op_count})) {
         note_suspicious_reads(result, &watched, &diagnoser->noted_reads);
         note_damage(diagnoser, result, &watched);
     }

@@ -5,7 +5,7 @@
  * layout is known, one more replay reads the headers at those moments, which shows what is in the
  * gaps. We believe the headers only if they lead through every live payload to the end of the heap.
  *
- * audit.h knows more about a heap, but it needs a journal of every load and store, and that covers
+ * audit.h knows more about a heap, but it needs a log of every load and store, and that covers
  * only the start of a long trace. This replay uses the plain build, and runs at full speed.
  */
 #ifndef DIAGNOSE_HEAP_MAP_H

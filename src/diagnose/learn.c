@@ -274,7 +274,7 @@ heap_layout_t probe_layout(const subject_t *subject, const run_params_t *params)
     trace_t trace = probe_trace();
     run_params_t plain = *params;
     plain.extra_checks = false;
-    watch_plan_t plan = {.watch = WATCH_JOURNAL,
+    watch_plan_t plan = {.watch = WATCH_AND_LOG,
                          .ops = (uint32_t)trace.op_count,
                          .unfilled = true,
                          .may_hang = true,

@@ -34,11 +34,11 @@ static watch_plan_t plan_for_words(const trace_t *trace, const result_t *result)
     bool has_failed = result->status == TRACE_FAILED;
     bool fails_in_view = result->failure.op == NO_OP || result->failure.op < ops;
     if (has_failed && fails_in_view) {
-        watch_plan_t plan = plan_to_reach(&result->failure, trace, WATCH_JOURNAL);
+        watch_plan_t plan = plan_to_reach(&result->failure, trace, WATCH_AND_LOG);
         plan.then_checker = false;
         return plan;
     }
-    return (watch_plan_t){.watch = WATCH_JOURNAL,
+    return (watch_plan_t){.watch = WATCH_AND_LOG,
                           .ops = (uint32_t)min_u64(ops, trace->op_count),
                           .goes_past_bad_store = !has_failed};
 }

@@ -24,7 +24,7 @@ typedef struct {
     long blamed; /* where the access that the message quotes is in its call's list; or -1 */
 } transcript_t;
 
-/* One call's part of the journal. */
+/* One call's part of the log. */
 typedef struct {
     const logged_t *start, *end;
     bool is_played; /* the snapshot is now as this call left it */
