@@ -251,6 +251,7 @@ FAST void unlist_block(offset_t block)
     listed(next)->link = link;
     *word_at(link) = next;
     uint32_t bin = (link - heap.bins) / sizeof(offset_t);
+    /* It was alone if nothing follows it and `link` is a bin's head. `|` saves a branch. */
     bool was_alone = (next | (bin > heap.last_bin)) == 0;
     heap.occupied ^= (uint64_t)was_alone << bin % BINS;
 }
@@ -470,6 +471,7 @@ FAST void *pop(offset_t *head)
     return payload;
 }
 
+/* Adds to a count, which stays between 0 and 255. */
 FAST void adjust(uint8_t *hint, int by)
 {
     int sum = *hint + by;
@@ -521,6 +523,7 @@ FAST uint32_t list_at(offset_t address, uint32_t otherwise)
         return otherwise;
     }
     const page_t *entry = &heap.tables->map[address / PAGE];
+    /* The page's grains below the address, and above it. */
     uint32_t below = address % PAGE / GRAIN, above = ~address % PAGE / GRAIN;
     uint32_t list = either(below < entry->low_length, entry->low_list, otherwise);
     return either(above < entry->high_length, entry->high_list, list);
@@ -572,7 +575,10 @@ static uint32_t sweep(uint32_t list)
 
 /* ---- Making room ---- */
 
-/* Merges the quick lists, and sweeps the slabs if the last sweep is paid for. */
+/*
+ * Merges the quick lists, and frees the empty slabs. A sweep may look at many slots
+ * and free nothing, so the next waits until frees and `credit` have paid for it.
+ */
 APART void tidy(uint32_t credit)
 {
     if (heap.frees != 0 && has_tables()) {
@@ -582,7 +588,7 @@ APART void tidy(uint32_t credit)
                 adjust(&tables->counts[list], -(int)merge_list(list));
             }
         }
-        if (heap.frees > FEW_FREES) {
+        if (heap.frees > FEW_FREES) { /* so that the counts follow recent demand */
             for (uint32_t list = SLOT_LISTS; list < UNSORTED; list++) {
                 tables->counts[list] -= tables->counts[list] / 4;
             }
@@ -608,9 +614,10 @@ FAST bool is_large(uint32_t size)
 APART bool step_aside(uint32_t size, uint32_t credit)
 {
     tidy(credit);
-    if (has_tables() && is_large(size) &&
+    bool may_move = has_tables() && is_large(size);
+    if (may_move &&
         free_before(offset_of(heap.tables) - HEADER) > tables_size(heap.mapped) + ALIGNMENT) {
-        place_tables(heap.mapped);
+        place_tables(heap.mapped); /* out of the way, so that the holes beside them join */
     }
     return choose_hole(size);
 }
@@ -645,7 +652,7 @@ int mm_init(void)
 /* The heap cannot grow, so no merge is too dear. */
 APART void *malloc_at_limit(uint32_t size)
 {
-    heap.frees = UINT32_MAX;
+    heap.frees = UINT32_MAX; /* which pays any debt */
     offset_t block = cut_room(step_aside(size, 0), size);
     return block == 0 ? NULL : at(block + HEADER);
 }
@@ -720,11 +727,11 @@ APART void *malloc_slab(uint32_t list)
     }
     slots = smaller(slots, MAX_SLOTS);
     offset_t block = cut_room(is_in_hole, slots * slot + ALIGNMENT);
-    offset_t start = block + HEADER, slab = start + slots * slot;
-    uint32_t pages = smaller(slab / PAGE + slab / PAGE / 8 + 8, UINT32_MAX / PAGE);
     if (block == 0) {
         return NULL;
     }
+    offset_t start = block + HEADER, slab = start + slots * slot;
+    uint32_t pages = smaller(slab / PAGE + slab / PAGE / 8 + 8, UINT32_MAX / PAGE); /* and spare */
     if (slab >= heap.mapped && !place_tables(pages * PAGE)) {
         release_block(block);
         return NULL;
@@ -754,7 +761,7 @@ FAST bool deserves_slots(uint32_t request, uint32_t blocks)
            heap.tables->counts[blocks] >= smaller(POPULAR + 2 * units * units, UINT8_MAX);
 }
 
-/* Serves a small request whose quick list is empty. */
+/* Serves a small request whose list is empty. An idle block is used before a slab is made. */
 APART void *refill(uint32_t request, uint32_t list)
 {
     uint32_t blocks = list_for_block(block_size_for(request));
