@@ -82,11 +82,12 @@ enum {
     LARGE_SHARE = 256,   /* the least request that is large */
     ROUTINE_SHARE = 512, /* the frees after which a large request merges the quick lists */
     URGENT_SHARE = 4096, /* the frees after which any request does so to avoid growth */
+    SWEEP_SHARE = 8,     /* the growth that is worth a sweep, paid for or not */
     RUN_SHARE = ALIGNMENT == 8 ? 64 : 512, /* the longest run */
 
-    FEW_FREES = 16,       /* never worth a merge, unless a large request would grow the heap */
-    FREES_FOR_SLOT = 2,   /* the frees that pay for a sweep to look at one slot in vain */
-    BYTES_FOR_FREE = 256, /* growth pays too: so many bytes count as a free */
+    FEW_FREES = 16,        /* never worth a merge, unless a large request would grow the heap */
+    FREES_FOR_SWEEP = 128, /* the frees that pay for a sweep of the slabs, */
+    FREES_FOR_SLOT = 3,    /* and for each slot that it looked at in vain */
 
     MAX_RUN = 2048,
     DEMAND_FOR_RUN = ALIGNMENT / 2, /* a run has one block for so many that were cut lately */
@@ -143,7 +144,9 @@ static struct state {
     offset_t hole, hole_end; /* the current hole; both 0 if there is none */
     offset_t mapped;         /* the map covers [0, mapped) */
     uint32_t frees;          /* of small blocks and slots, since the last merge */
-    uint32_t sweep_debt;     /* the frees that have yet to pay for the last sweep */
+    uint64_t unswept_frees;  /* those that were counted before that, since the last sweep */
+    uint32_t sweep_price;    /* the frees that pay for that sweep */
+    offset_t end_when_swept;
     uint32_t last_bin, unsorted, max_quick_request; /* all 0 until there are tables */
     uint32_t early_blocks;                          /* the blocks, until then */
 } heap;
@@ -217,15 +220,12 @@ FAST uint32_t free_before(offset_t block)
 
 /* ---- Bins ---- */
 
-/* A float's leading bits are just what is wanted: the logarithm, then two bits of fraction. */
+/* The size's logarithm chooses a group of four bins, and its next two bits choose among them. */
 FAST uint32_t bin_of(uint32_t size)
 {
-    enum { FRACTION_BITS = 23, BIN_OF_MIN_BLOCK = (127 + 4) << 2 };
-    union {
-        float number;
-        uint32_t bits;
-    } as = {(float)size};
-    return smaller((as.bits >> (FRACTION_BITS - 2)) - BIN_OF_MIN_BLOCK, heap.last_bin);
+    enum { LOG_OF_MIN_BLOCK = 4 };
+    uint32_t log = 31U ^ (uint32_t)__builtin_clz(size);
+    return smaller(4 * (log - LOG_OF_MIN_BLOCK) + (size >> (log - 2)) - 4, heap.last_bin);
 }
 
 FAST offset_t head_of(uint32_t bin)
@@ -577,9 +577,10 @@ static uint32_t sweep(uint32_t list)
 
 /*
  * Merges the quick lists, and frees the empty slabs. A sweep may look at many slots
- * and free nothing, so the next waits until frees and `credit` have paid for it.
+ * and free nothing, so the next waits until frees have paid for it, or the heap has grown.
+ * `growth` is what it may be about to grow by.
  */
-APART void tidy(uint32_t credit)
+APART void tidy(uint32_t growth)
 {
     if (heap.frees != 0 && has_tables()) {
         tables_t *tables = heap.tables;
@@ -594,13 +595,16 @@ APART void tidy(uint32_t credit)
             }
         }
     }
-    heap.sweep_debt -= smaller(heap.sweep_debt, heap.frees);
-    heap.sweep_debt -= smaller(heap.sweep_debt, credit);
+    heap.unswept_frees += heap.frees;
     heap.frees = 0;
-    if (heap.sweep_debt == 0 && heap.mapped != 0) {
-        heap.sweep_debt = SLOT_LISTS;
+    bool has_grown = (uint64_t)growth + (heap.end - heap.end_when_swept) > heap.end / SWEEP_SHARE;
+    if (heap.mapped != 0 &&
+        heap.unswept_frees > either(has_grown, FREES_FOR_SWEEP, heap.sweep_price)) {
+        heap.unswept_frees = 0;
+        heap.end_when_swept = heap.end;
+        heap.sweep_price = FREES_FOR_SWEEP;
         for (uint32_t list = 0; list < SLOT_LISTS; list++) {
-            heap.sweep_debt += FREES_FOR_SLOT * sweep(list);
+            heap.sweep_price += FREES_FOR_SLOT * sweep(list);
         }
     }
 }
@@ -611,9 +615,9 @@ FAST bool is_large(uint32_t size)
 }
 
 /* What the allocator holds back must not be why the heap grows. Returns whether a hole now fits. */
-APART bool step_aside(uint32_t size, uint32_t credit)
+APART bool step_aside(uint32_t size)
 {
-    tidy(credit);
+    tidy(size);
     bool may_move = has_tables() && is_large(size);
     if (may_move &&
         free_before(offset_of(heap.tables) - HEADER) > tables_size(heap.mapped) + ALIGNMENT) {
@@ -630,7 +634,7 @@ FAST bool find_room(uint32_t size, uint32_t wanted)
     }
     bool would_grow = wanted > heap.end - heap.top;
     bool is_worth_merging = is_large(size) || heap.frees > FEW_FREES + heap.end / URGENT_SHARE;
-    return unlikely(would_grow && is_worth_merging) && step_aside(size, size / BYTES_FOR_FREE);
+    return unlikely(would_grow && is_worth_merging) && step_aside(size);
 }
 
 /* ---- Allocating and freeing ---- */
@@ -652,8 +656,8 @@ int mm_init(void)
 /* The heap cannot grow, so no merge is too dear. */
 APART void *malloc_at_limit(uint32_t size)
 {
-    heap.frees = UINT32_MAX; /* which pays any debt */
-    offset_t block = cut_room(step_aside(size, 0), size);
+    heap.frees = UINT32_MAX; /* which pays any price */
+    offset_t block = cut_room(step_aside(size), size);
     return block == 0 ? NULL : at(block + HEADER);
 }
 

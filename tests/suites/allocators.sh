@@ -86,6 +86,18 @@ test_tuned_reuses_freed_slabs_for_any_size() {
     done
 }
 
+# The first sweep finds every slab held by one slot. Few frees follow, so only growth can prompt another.
+test_tuned_frees_its_slabs_when_their_last_slots_go() {
+    driver_for tuned MM=allocators/tuned.c
+    awk 'BEGIN { for (i = 0; i < 40000; i++) print "a", i, 16
+                 for (i = 0; i < 40000; i++) if (i % 40) print "f", i
+                 print "a", 1, 20000
+                 for (i = 0; i < 40000; i += 40) print "f", i
+                 for (i = 2; i < 200; i++) print "a", i, 3000 }' >late.rep
+    exits 0 mdriver --json -c late.rep
+    holds "$(field util) > 0.75"
+}
+
 test_best_fit_beats_first_fit_on_the_suite() {
     set -- --json -c "$TOP/traces/random.rep" -c "$TOP/traces/strings.rep"
     exits 0 mdriver "$@"
