@@ -5,6 +5,8 @@
 #include <string.h>
 
 #include "base/files.h"
+#include "base/os/os.h"
+#include "child/replay.h"
 #include "memlib.h"
 #include "run/supervisor.h"
 #include "trace/patterns.h"
@@ -46,10 +48,22 @@ static bool served_every_request(const trace_t *trace, const uint64_t *addresses
     return true;
 }
 
+/* Or libc would scatter the blocks over the holes that this program has left in its heap. */
+static int start_libc_afresh(void)
+{
+    os_fill_malloc_holes();
+    return 0;
+}
+
 /* The memory that one replay takes in a new process; or 0 if it fails. */
 static uint64_t footprint(const launch_t *launch, const trace_t *trace, const run_params_t *params)
 {
+    struct mm_allocator fresh_libc = libc_allocator;
+    fresh_libc.init = start_libc_afresh;
     child_t child = child_new(launch, trace, params);
+    if (launch->allocator == &libc_allocator) {
+        child.launch.allocator = &fresh_libc;
+    }
     uint64_t bytes = 0;
     if (child_start(&child, COMMAND_WIPE) && child_carry_out(&child, COMMAND_WIPE) &&
         child_carry_out(&child, COMMAND_TIME) &&

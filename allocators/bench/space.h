@@ -3,7 +3,7 @@
  *
  * The linked allocator has a heap, whose size is known. The others map memory as they please, so
  * each is charged for the pages that its blocks ever lay on. That leaves out any tables that it
- * keeps elsewhere. libc starts with the holes that this program left, which costs it a few points.
+ * keeps elsewhere.
  */
 #ifndef BENCH_SPACE_H
 #define BENCH_SPACE_H

@@ -194,6 +194,23 @@ void os_keep_malloc_pages(void)
 #endif
 }
 
+void os_fill_malloc_holes(void)
+{
+#if GLIBC && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 233
+    enum { SMALLEST_CHUNK = 4 * sizeof(size_t), LARGEST_CACHED = 1032 };
+    static void *volatile filler;
+    /* Its cache, which mallinfo2 does not count, keeps up to 7 chunks of each size. */
+    for (size_t size = 1; size <= LARGEST_CACHED; size++) {
+        filler = malloc(size);
+    }
+    struct mallinfo2 heap = mallinfo2();
+    for (size_t left = (heap.fordblks - heap.keepcost) / SMALLEST_CHUNK; left > 0; left--) {
+        filler = malloc(1);
+    }
+    (void)filler;
+#endif
+}
+
 static uintptr_t interrupted_at(const ucontext_t *context)
 {
 #if defined(__x86_64__)
@@ -273,6 +290,10 @@ bool os_under_debugger(void)
 }
 
 void os_keep_malloc_pages(void)
+{
+}
+
+void os_fill_malloc_holes(void)
 {
 }
 

@@ -52,6 +52,9 @@ bool os_under_debugger(void);
 /* Tells libc's malloc to keep the pages that it frees, as the arena does. */
 void os_keep_malloc_pages(void);
 
+/* Uses up the holes in libc's heap for good, so that it goes on much as a new heap would. */
+void os_fill_malloc_holes(void);
+
 /*
  * Writes the calls in progress, innermost first, as addresses that addr2line
  * understands, and returns their number. `context` is a signal handler's third
