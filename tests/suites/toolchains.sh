@@ -48,7 +48,7 @@ test_mold_as_the_linker() {
     exits 0 build "$BUILT/mm.counted.o" CC=cc-stand-in
     has err 'nothing can be watched. The linker is mold.*Install GNU ld'
     exits 2 mlab run buggy.c -f t.rep --scale work
-    has err 'The linker is mold.*Install GNU ld|toolchain cannot make one'
+    has err 'The linker is mold.*Install GNU ld'
 }
 
 test_macos_compiles_and_links() {
