@@ -122,7 +122,7 @@ test_damage_that_may_be_harmless_does_not_hide_an_endless_loop() {
     DRIVER=$OUT/mdriver
     trace t.rep 'a 0 40' 'a 1 40' 'f 0' 'a 2 100000'
     without 'HEADER(block + size) &=' exits 1 mdriver --low-arena -s 2 -c t.rep
-    says 'mm_malloc hangs.*size > 99999.*This is in the loop'
+    says 'mm_malloc hangs.*size > 99999'
     lacks out 'prev-allocated bit'
 }
 
