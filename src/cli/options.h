@@ -39,7 +39,7 @@ void options_add_suite_flags(options_t *options, command_line_t *line);
 /* Adds the rest of mdriver's flags, apart from those that need the allocator in this process. */
 void options_add_report_flags(options_t *options, command_line_t *line);
 
-/* Once the flags are read: checks them, fills in `scale` and `terms`, and loads the suite. */
+/* Once the flags are read: checks them, fills in `scale` and `params`, and loads the suite. */
 bool options_settle(options_t *options, const char *argv0, suite_t *suite, problem_t *problem);
 
 #endif
