@@ -121,7 +121,7 @@ static void add_commands(const report_t *report, size_t index, text_t *text)
     const trace_t *trace = &report->suite->traces[index];
     const failure_t *failure = &report->evaluation->results[index].failure;
     fault_t fault = failure->fault;
-    bool is_a_bug = fault != FAULT_DRIVER && fault != FAULT_DEADLINE && fault != FAULT_NO_REALLOC &&
+    bool is_a_bug = !is_inconclusive(failure) && fault != FAULT_NO_REALLOC &&
                     !failure->was_only_slow && !is_unwritten(failure);
     if (!is_a_bug) {
         return;
@@ -178,7 +178,7 @@ static size_t fold_into(const evaluation_t *evaluation, size_t index, bool *is_t
 static void add_count_of_alike(const failure_t *failure, size_t alike, text_t *text)
 {
     text_printf(text, "Also: %zu more trace%s ", alike, alike == 1 ? "" : "s");
-    if (failure->fault == FAULT_DRIVER || failure->fault == FAULT_DEADLINE) {
+    if (is_inconclusive(failure)) {
         text_add(text, "could not be run, through no fault of the allocator.\n");
     } else {
         bool has_line = failure->diagnosis.cause[0] != '\0';
