@@ -3,7 +3,11 @@
 
 #include "base/flags.h"
 
-#define LOW_ARENA UINT64_C(0x10000000)      /* pointers into it fit in 4 bytes */
+/*
+ * Pointers into the low arena fit in an int. Linux starts libc's heap at a random place in the
+ * first gigabyte, so only an address above that is free in every run.
+ */
+#define LOW_ARENA UINT64_C(0x50000000)
 #define ARENA_OF_2012 UINT64_C(0x800000000) /* some of that course's files rely on it */
 
 static const struct {

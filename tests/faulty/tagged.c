@@ -1,8 +1,8 @@
 /*
  * tagged.c - a correct allocator with boundary tags, from which any one statement can be left out.
  *
- * $OMIT is the line whose DO(...) is skipped. With $HASH set, each call ends by printing a hash of
- * the heap, so a test can tell at which op a mutant's heap first differs from the original's.
+ * $OMIT is the line whose DO(...) is skipped. With $HASH set, each call ends by printing its
+ * result and a hash of the heap, so a test can tell at which op a mutant first differs.
  *
  *   LAYOUT  tags                               free blocks
  *   1       4 bytes, always a footer           one list of pointers, its head a global
@@ -195,17 +195,18 @@ static void take(char *block, size_t size)
     }
 }
 
-/* Pointers are hashed as offsets, since even a low arena is not always in one place. */
+/* The heap holds pointers, so hashes compare only in the low arena, which is always in one place.
+ */
 static void *done(void *result)
 {
-    uint32_t hash = 0, start = (uint32_t)(uintptr_t)heap;
+    uint32_t hash = 0;
     for (size_t at = 0; hashes && at < mem_heapsize(); at += sizeof hash) {
         uint32_t word = 0;
         memcpy(&word, heap + at, sizeof word);
-        hash = hash * 31 + (word - start <= mem_heapsize() ? word - start + 1 : word);
+        hash = hash * 31 + word;
     }
     if (hashes) {
-        printf("%x %td\n", (unsigned)hash, result != NULL ? (char *)result - heap : -1);
+        printf("%x %jx\n", (unsigned)hash, (uintmax_t)(uintptr_t)result);
     }
     return result;
 }

@@ -48,13 +48,6 @@ names_the_op() {
         ! mdriver --low-arena -s 0.5 --json -c t.rep >out 2>err || continue
         broken=$(sed -n 's/.*"broken": {"line": \([0-9]*\).*/\1/p' out)
         differs=$(first_difference)
-
-        # The hashes of two runs now and then differ too early by chance, so look again at a miss.
-        for _ in 1 2 3 4; do
-            [ "${differs:-300}" -lt $((${broken:-0} - 2)) ] || break
-            (unset OMIT && hashes >original)
-            differs=$(first_difference)
-        done
         [ "$(field line)" -gt $((${differs:-300} + 3)) ] || continue
         late=$((late + 1))
         if [ -n "$broken" ] && [ $(((broken - differs) * (broken - differs))) -le 4 ]; then
@@ -65,6 +58,14 @@ names_the_op() {
     done
     echo "$named of $late"
     holds "$late >= $2 && 5 * $named >= 4 * $late"
+}
+
+test_the_low_arena_lies_above_where_libcs_heap_may_start() {
+    layout 1
+    trace t.rep 'a 0 8'
+    [ -z "$EMULATOR" ] || skip "an emulator lays out memory in its own way"
+    hashes >out
+    has out ' 50000040$'
 }
 
 test_deletions_from_a_list_with_footers() {
