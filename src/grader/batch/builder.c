@@ -34,7 +34,8 @@ static void choose_flags(builder_t *builder, const source_t *source, const char 
                          const run_params_t *params)
 {
     strings_t *flags = &builder->flags;
-    strings_add_words(flags, "-O2 -Wall -gdwarf-4 -fdiagnostics-color=never");
+    /* No debugger runs these programs. -g1 gives just the lines, and compiles sooner than -g. */
+    strings_add_words(flags, "-O2 -Wall -gdwarf-4 -g1 -fdiagnostics-color=never");
     strings_take(flags, new_string("-DMAKE_ALIGNMENT=%" PRIu64, params->alignment));
     if (defines != NULL) {
         strings_add_words(flags, defines);
