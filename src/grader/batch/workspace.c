@@ -117,6 +117,18 @@ sandbox_t workspace_sandbox(const workspace_t *workspace, const char *folder, fi
                        .memory = memory};
 }
 
+/* mlab is over a megabyte, so this takes eight bytes at a time. */
+static uint64_t hash_words(const text_t *text)
+{
+    uint64_t hash = 0, word = 0;
+    size_t at = 0;
+    for (; text->length - at >= sizeof word; at += sizeof word) {
+        memcpy(&word, text->data + at, sizeof word);
+        hash = hash_number(hash, word);
+    }
+    return hash_bytes(hash, text->data + at, text->length - at);
+}
+
 uint64_t workspace_fingerprint(const workspace_t *workspace, const char *argv0)
 {
     enum { MAX_PROGRAM_BYTES = 256 << 20 };
@@ -132,7 +144,7 @@ uint64_t workspace_fingerprint(const workspace_t *workspace, const char *argv0)
     strings_add(&command, "--version");
     run_command(command.items, (confinement_t){0}, SECONDS_TO_BUILD, &all);
     text_add(&all, workspace->native.compiler);
-    uint64_t hash = hash_bytes(0, all.data, all.length);
+    uint64_t hash = hash_words(&all);
     strings_free(&command);
     text_free(&all);
     free(program);
