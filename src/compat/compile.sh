@@ -34,15 +34,8 @@ if [ ! -f "$source" ]; then
     exit 1
 fi
 
-course_flags=''
-while read -r line || [ -n "$line" ]; do
-    case $line in
-    '#'*define*[[:space:]]ALLOCATOR_CFLAGS[[:space:]]*\"*\"*)
-        line=${line#*\"}
-        course_flags="$course_flags ${line%%\"*}"
-        ;;
-    esac
-done <"$top/config.h"
+course_flags=$(sed -n '/^[[:space:]]*#.*define[[:space:]]*ALLOCATOR_CFLAGS[[:space:]]/s/[^"]*"\([^"]*\)".*/\1/p' \
+    "$top/config.h")
 
 # Files for the later labs expect DRIVER to be defined. Students cast between pointer types, which
 # is safe only with -fno-strict-aliasing.
