@@ -110,29 +110,33 @@ assignment() {
     lacks out '@'
 }
 
+# Traces of our own under the eleven classic names, and one more. Only the first is long.
+classic_folder() {
+    CLASSIC=$PWD/ours
+    mkdir ours
+    cp "$TOP/traces/real-sed.rep" ours/amptjp-bal.rep
+    for name in cccp cp-decl expr coalescing random random2 binary binary2 realloc realloc2 secret; do
+        trace "ours/$name-bal.rep" 'a 0 8'
+    done
+}
+
 test_the_assignment_says_what_earns_points_on_the_courses_scale() {
     assignment TRACES="$SHORT"
     has out '600 Kops earns all 40 points'
     has out 'a faster search earns nothing'
-    assignment TRACES="$SHORT" SCALE=work
+    classic_folder
+    assignment TRACES="$CLASSIC" SCALE=work
     has out 'A mean of 1000 earns nothing, and 3 earns all 40'
-    lacks out 'Kops'
-    stated=$(sed -n 's/^| A list for each size.* = \([0-9]*\) |$/\1/p' out)
-    exits 0 mlab run "$TOP/allocators/seglist.c" -g --scale work -t "$SHORT"
-    has out "^perfidx:$stated\$"
-    mkdir long
-    cp "$TOP/traces/real-sed.rep" long
-    assignment TRACES="$PWD/long" SCALE=work
     has out 'the index changes by \+[1-9][0-9]* for speed'
-    lacks out 'a faster search earns nothing'
+    lacks out 'Kops|a faster search earns nothing'
+    stated=$(sed -n 's/^| A list for each size.* = \([0-9]*\) |$/\1/p' out)
+    exits 0 mlab run "$TOP/allocators/seglist.c" -g --scale work -t "$CLASSIC"
+    has out "^perfidx:$stated\$"
 }
 
 test_only_the_eleven_scored_traces_of_a_classic_folder_are_handed_out() {
-    mkdir ours
-    for name in amptjp cccp cp-decl expr coalescing random random2 binary binary2 realloc realloc2 secret; do
-        trace "ours/$name-bal.rep" 'a 0 8'
-    done
-    build handout TRACES="$PWD/ours"
+    classic_folder
+    build handout TRACES="$CLASSIC" SCALE=work
     tar -tzf "$OUT/malloclab-handout.tar.gz" >out
     equal "$(grep -c -e '-bal.rep$' out)" 11
     lacks out secret
