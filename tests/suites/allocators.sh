@@ -1,60 +1,77 @@
 # The same properties on every allocator, under every policy, at both alignments.
 
-passes() {
-    program=$1
-    source=$2
-    shift 2
+# runs PROGRAM ALIGNMENT: tests/unit/PROGRAM.c, on the allocator that was compiled as ALIGNMENT.o.
+runs() {
+    object=$OUT/$1-$2.o
+    [ -f "$object" ] || compile "$object" -c "$TOP/tests/unit/$1.c" -DMAKE_ALIGNMENT="$2"
+    compile subject "$object" "$2.o" "$OUT/memlib.o"
+    $EMULATOR ./subject || fail "$1.c fails, with an alignment of $2"
+}
+
+# has_the_properties ALLOCATOR [FLAG...]
+has_the_properties() {
+    source=$TOP/$1
+    shift
     for alignment in 8 16; do
-        compile subject "$TOP/tests/unit/$program.c" "$TOP/$source" "$OUT/memlib.o" \
-            -DMAKE_ALIGNMENT=$alignment "$@"
+        compile $alignment.o -c "$source" -DMAKE_ALIGNMENT=$alignment "$@"
+        runs property $alignment
+    done
+}
+
+# In a steady churn, the heap of the last allocator stops growing.
+never_creeps() {
+    runs churn 8
+}
+
+mm_passes() {
+    has_the_properties mm.c "$@"
+    for alignment in 8 16; do
+        compile subject "$TOP/tests/unit/explicit.c" $alignment.o "$OUT/memlib.o" -DMAKE_ALIGNMENT=$alignment "$@"
         $EMULATOR ./subject
     done
 }
 
 test_mm_with_best_fit() {
-    passes property mm.c
-    passes explicit mm.c
+    mm_passes
+    never_creeps
 }
 
 test_mm_with_first_fit() {
-    passes property mm.c -DFIRST_FIT=1
-    passes explicit mm.c -DFIRST_FIT=1
+    mm_passes -DFIRST_FIT=1
 }
 
 test_naive() {
-    passes property allocators/naive.c
+    has_the_properties allocators/naive.c
 }
 
 test_implicit_with_each_fit() {
-    passes property allocators/implicit.c
-    passes property allocators/implicit.c -DFIRST_FIT=1
-    passes property allocators/implicit.c -DNEXT_FIT=1
+    has_the_properties allocators/implicit.c
+    never_creeps
+    has_the_properties allocators/implicit.c -DFIRST_FIT=1
+    has_the_properties allocators/implicit.c -DNEXT_FIT=1
 }
 
 test_policies_with_each_fit_and_each_order() {
     for pair in FIRST:FIFO NEXT:BY_ADDRESS BEST:LIFO WORST:BY_ADDRESS GOOD:FIFO; do
-        passes property allocators/policies.c -DFIT=${pair%:*} -DORDER=${pair#*:}
+        has_the_properties allocators/policies.c -DFIT=${pair%:*} -DORDER=${pair#*:}
+        [ $pair != BEST:LIFO ] || never_creeps
     done
 }
 
 test_seglist() {
-    passes property allocators/seglist.c
+    has_the_properties allocators/seglist.c
+    never_creeps
 }
 
 test_tree() {
-    passes property allocators/tree.c
+    has_the_properties allocators/tree.c
+    never_creeps
 }
 
 test_tuned() {
-    passes property allocators/tuned.c
-}
-
-test_no_heap_that_merges_creeps_in_a_steady_churn() {
-    passes churn allocators/tuned.c
-    for source in mm.c allocators/implicit.c allocators/policies.c allocators/seglist.c allocators/tree.c; do
-        compile subject "$TOP/tests/unit/churn.c" "$TOP/$source" "$OUT/memlib.o"
-        $EMULATOR ./subject || fail "$source creeps"
-    done
+    has_the_properties allocators/tuned.c
+    never_creeps
+    runs churn 16
 }
 
 test_tuned_keeps_the_rules_and_its_own_blocks_out_of_the_way() {
