@@ -98,10 +98,11 @@ run_lane() {
 for suite; do
     [ -f "tests/suites/$suite.sh" ] || { echo "there is no suite $suite" && exit 1; }
 done
-lanes=$(getconf _NPROCESSORS_ONLN 2>/dev/null) || lanes=1
+# One lane more than there are cores keeps them busy while a test waits for a time limit.
+cores=$(getconf _NPROCESSORS_ONLN 2>/dev/null) || cores=1
 {
     for lane in 1 2 3 4; do
-        [ $lane -gt "$lanes" ] || run_lane $lane "$@" &
+        [ $lane -gt $((cores + 1)) ] || run_lane $lane "$@" &
     done
     wait
 } | tee "$WORK/results"
