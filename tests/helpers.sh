@@ -50,8 +50,8 @@ mutant() {
 
 # compile OUT ARGUMENT...: a test program, for the platform under test.
 compile() {
-    $CC -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I"$TOP" -I"$TOP/src" -O1 -g \
-        ${SANITIZED:+-fsanitize=address,undefined -fno-sanitize-recover=all} \
+    $CC -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I"$TOP" -I"$TOP/src" -O1 \
+        ${SANITIZED:+-g -fsanitize=address,undefined -fno-sanitize-recover=all} \
         ${EMULATOR:+-static} -o "$@"
 }
 

@@ -40,7 +40,8 @@ static uint64_t checksum(void)
 {
     uint64_t sum = 0;
     const unsigned char *heap = mem_heap_lo();
-    for (size_t at = 0; is_on("HEAP_SUM") && at < heap_size; at++) {
+    size_t bytes = is_on("HEAP_SUM") ? heap_size : 0;
+    for (size_t at = 0; at < bytes; at++) {
         sum = 31 * sum + heap[at];
     }
     for (block_t *block = prologue(); is_on("TAG_SUM") && can_step_over(block);

@@ -25,12 +25,15 @@ churn() {
                     else print "r", id, size } }' >t.rep
 }
 
+# hashes [TRACE]
 hashes() {
-    (export HASH=1 && mdriver --low-arena -s 0.5 -c t.rep 2>&1 >/dev/null) | grep '^mm| '
+    (export HASH=1 && mdriver --low-arena -s 0.5 -c "${1:-t.rep}" 2>&1 >/dev/null) | grep '^mm| '
 }
 
+# first_difference OPS: the first of that many ops after which the heap is not the original's.
 first_difference() {
-    hashes | awk 'NR == FNR { was[NR] = $0; next } was[FNR] != $0 { print FNR - 1; exit }' original -
+    sed "$1q" t.rep >start.rep
+    hashes start.rep | awk 'NR == FNR { was[NR] = $0; next } was[FNR] != $0 { print FNR - 1; exit }' original -
 }
 
 # Leaves out each statement in turn. Of the failures that come more than three ops after the heap
@@ -47,8 +50,10 @@ names_the_op() {
         export OMIT
         ! mdriver --low-arena -s 0.5 --json -c t.rep >out 2>err || continue
         broken=$(sed -n 's/.*"broken": {"line": \([0-9]*\).*/\1/p' out)
-        differs=$(first_difference)
-        [ "$(field line)" -gt $((${differs:-300} + 3)) ] || continue
+        failed_at=$(field line)
+        [ "$failed_at" -gt 4 ] || continue
+        differs=$(first_difference $((failed_at - 4)))
+        [ -n "$differs" ] || continue
         late=$((late + 1))
         if [ -n "$broken" ] && [ $(((broken - differs) * (broken - differs))) -le 4 ]; then
             named=$((named + 1))
@@ -133,7 +138,7 @@ test_damage_that_may_be_harmless_does_not_hide_an_endless_loop() {
     build "$BUILT/mdriver" MM="$PWD/mm.c" CFLAGS="-O2 -DLAYOUT=2"
     DRIVER=$OUT/mdriver
     trace t.rep 'a 0 40' 'a 1 40' 'f 0' 'a 2 100000'
-    without 'HEADER(block + size) &=' exits 1 mdriver --low-arena -s 2 -c t.rep
+    without 'HEADER(block + size) &=' exits 1 mdriver --low-arena -s 0.5 -c t.rep
     says 'mm_malloc hangs.*size > 99999'
     lacks out 'prev-allocated bit'
 }

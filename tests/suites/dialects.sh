@@ -15,6 +15,7 @@ runs() {
 
 # Each of these checkers objects once the heap has passed 500 bytes.
 checker_is_heard() {
+    without_cross_compiler
     exits 1 mlab run "$TOP/tests/dialects/$1.c" --json -D -f t.rep
     equal "$(field kind) $(field line)" 'checker 3'
 }
@@ -182,6 +183,7 @@ test_a_brace_left_open_is_an_error_in_the_file_and_not_in_the_driver() {
 }
 
 test_attributes_hide_no_function() {
+    without_cross_compiler
     variant PLAIN
     cat >>mm.c <<'END'
 __attribute__((noinline, aligned(sizeof(long)))) int __attribute__((cold))

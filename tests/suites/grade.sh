@@ -13,6 +13,7 @@ student() {
 }
 
 test_every_submission_gets_a_row_whatever_it_does() {
+    without_cross_compiler
     student good
     echo 'this is not C' >class/broken.c
     for fault in abort spin flood exit overlap; do

@@ -36,7 +36,7 @@ test_debug_turns_the_checkers_logging_on() {
 }
 
 test_the_examples_run() {
-    exits 0 build examples workload FIRST_FIT=1 CSV="$PWD/rounds.csv"
+    exits 0 build examples workload MM=allocators/seglist.c CSV="$PWD/rounds.csv"
     has out '^ +20 +[0-9.]+ +[0-9.]+% +[0-9.]+%'
     awk -F, 'NR > 1 && !($3 > 0.5 && $4 > 0.1 && $4 < $3 / 4) { exit 1 } END { if (NR != 21) exit 1 }' rounds.csv
     exits 0 "$OUT/examples/hello"
