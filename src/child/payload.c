@@ -26,11 +26,6 @@ static const unsigned char *strip_at(uint32_t seed, size_t position)
     return strip + (scramble(seed) % PERIOD + position) % PERIOD;
 }
 
-unsigned char payload_byte(uint32_t seed, size_t position)
-{
-    return *strip_at(seed, position);
-}
-
 void payload_fill(unsigned char *block, uint32_t seed, size_t from, size_t to)
 {
     const unsigned char *strip = strip_at(seed, from);

@@ -14,8 +14,6 @@ void payload_fill(unsigned char *block, uint32_t seed, size_t from, size_t to);
 /* The first position whose byte is not what payload_fill wrote, or `to`. */
 size_t payload_first_change(const unsigned char *block, uint32_t seed, size_t from, size_t to);
 
-unsigned char payload_byte(uint32_t seed, size_t position);
-
 /* If the pattern is in the block but a few bytes up (+) or down (-), how many; otherwise 0. */
 int payload_shift(const unsigned char *block, uint32_t seed, size_t size);
 

@@ -119,7 +119,7 @@ typedef enum {
     STOP_NO_ARENA,
     STOP_INIT_FAILED,
     STOP_UNUSABLE_BLOCK, /* the last block returned is not in the heap; the judge says more */
-    STOP_DAMAGE,         /* slot, first_byte, last_byte, found, expected */
+    STOP_DAMAGE,         /* slot, first_byte, found */
     STOP_NOT_COPIED,     /* the same, and shift */
     STOP_NOT_ZERO,       /* first_byte, found */
     STOP_NO_REALLOC,
@@ -138,7 +138,7 @@ enum { MAX_FRAMES = 16, TEAM_FIELDS = 7, TEAM_FIELD_SIZE = 96 };
 /* What the child saw when it stopped. */
 typedef struct {
     uint64_t stop_reason;
-    uint64_t slot, first_byte, last_byte, found, expected;
+    uint64_t slot, first_byte, found;
     int64_t shift; /* how far the contents moved within the block; 0 if they did not */
     uint64_t signal, address, has_address, near_stack;
     uint64_t break_then;         /* the heap's size at the time of a stray write */
@@ -170,7 +170,7 @@ typedef struct {
     uint64_t records[]; /* the rest of the picture at the top of this file */
 } shared_t;
 
-static_assert(offsetof(shared_t, records) == 2064, "the layout must not depend on the word size");
+static_assert(offsetof(shared_t, records) == 2048, "the layout must not depend on the word size");
 
 /* One walk over all of the heap's blocks, made between two ops. */
 typedef struct {

@@ -58,9 +58,8 @@ __attribute__((noinline)) static void *call_with_spot_check(const replay_t *repl
         evidence_t *evidence = &replay->shared->evidence;
         evidence->stop_reason = op.kind == OP_CALLOC ? STOP_NOT_ZERO : STOP_NOT_COPIED;
         evidence->slot = op.slot;
-        evidence->first_byte = evidence->last_byte = block[0] != mark ? 0 : length - 1;
+        evidence->first_byte = block[0] != mark ? 0 : length - 1;
         evidence->found = block[evidence->first_byte];
-        evidence->expected = mark;
     }
     return block;
 }

@@ -46,16 +46,10 @@ static bool is_intact(const replay_t *replay, uint32_t slot, size_t from, size_t
     if (first == to) {
         return true;
     }
-    size_t last = to - 1;
-    while (last > first && block[last] == payload_byte(seed, last)) {
-        last--;
-    }
     evidence_t *evidence = &replay->shared->evidence;
     evidence->slot = slot;
     evidence->first_byte = first;
-    evidence->last_byte = last;
     evidence->found = block[first];
-    evidence->expected = payload_byte(seed, first);
     return stop(replay, STOP_DAMAGE);
 }
 

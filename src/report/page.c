@@ -96,8 +96,7 @@ static void add_failure(text_t *page, const trace_t *trace, const failure_t *fai
     if (failure->op != NO_OP) {
         trace_add_op_text(page, trace, failure->op);
     }
-    text_printf(page, "\", \"symptom\": \"%s\"", fault_name(failure->symptom));
-    text_add(page, ", \"involved\": [");
+    text_add(page, "\", \"involved\": [");
     for (size_t i = 0; i < LENGTH(failure->involved) && failure->involved[i].size > 0; i++) {
         block_t block = failure->involved[i];
         text_printf(page,
