@@ -27,11 +27,11 @@ static text_t run_addr2line(const launch_t *launch, const uint64_t frames[MAX_FR
 }
 
 /* Only the frames in the allocator's own file are of use to its author. */
-bool quote_backtrace(diagnosis_t *diagnosis, const launch_t *launch,
+void quote_backtrace(diagnosis_t *diagnosis, const launch_t *launch,
                      const uint64_t frames[MAX_FRAMES])
 {
     if (launch->program == NULL || launch->source_name == NULL || frames[0] == 0) {
-        return false;
+        return;
     }
     text_t output = run_addr2line(launch, frames);
     place_t places[MAX_PLACES];
@@ -55,5 +55,4 @@ bool quote_backtrace(diagnosis_t *diagnosis, const launch_t *launch,
     }
     quote_places(diagnosis, launch, places, count);
     text_free(&output);
-    return count > 0;
 }

@@ -10,8 +10,8 @@
 #include "judge/result.h"
 #include "run/launch.h"
 
-/* Quotes the line. Returns false if addr2line is missing or cannot tell. */
-bool quote_backtrace(diagnosis_t *diagnosis, const launch_t *launch,
+/* Quotes the line, unless addr2line is missing or cannot tell. */
+void quote_backtrace(diagnosis_t *diagnosis, const launch_t *launch,
                      const uint64_t frames[MAX_FRAMES]);
 
 #endif

@@ -142,10 +142,8 @@ static answer_t ask_checker(const tester_t *tester, const change_t *change)
     const snapshot_t *snapshot = &tester->snapshot;
     assert(snapshot->calls > 1 && change->count < MAX_EDITS);
     const watched_t *watched = snapshot->watched;
-    launch_t launch;
-    if (!subject_launch(subject, BUILD_PLAIN, &launch)) {
-        return NEVER_ASKED;
-    }
+    launch_t launch = plain_launch(subject);
+
     /* An honest design may depend on where its heap is, so we ask for the same address. */
     launch.arena_address = watched->heap_start;
     run_params_t short_limit = tester->params;
@@ -348,13 +346,11 @@ static trace_t planting_trace(random_t *random)
 static void plant_in_own_trace(tester_t *tester)
 {
     trace_t trace = planting_trace(&tester->random);
-    launch_t launch;
-    if (subject_launch(tester->subject, BUILD_PLAIN, &launch)) {
-        result_t result = validate_trace(&launch, &trace, &tester->params, NULL, NULL);
-        tester->test->is_spoiled |= is_inconclusive(&result.failure);
-        if (result.status == TRACE_VALID) {
-            plant_in_trace(tester, &trace);
-        }
+    launch_t launch = plain_launch(tester->subject);
+    result_t result = validate_trace(&launch, &trace, &tester->params, NULL, NULL);
+    tester->test->is_spoiled |= is_inconclusive(&result.failure);
+    if (result.status == TRACE_VALID) {
+        plant_in_trace(tester, &trace);
     }
     trace_free(&trace);
 }

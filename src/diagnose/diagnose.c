@@ -201,8 +201,8 @@ static void explain_by_symptom(diagnoser_t *diagnoser, failure_t *failure, const
     diagnosis_t *diagnosis = &failure->diagnosis;
     describe_symptom(&diagnosis->message, failure, trace);
     bool says_enough = watched != NULL && explain_by_access(diagnoser, failure, watched);
-    launch_t plain;
-    if (diagnosis->cause[0] == '\0' && subject_launch(diagnoser->subject, BUILD_PLAIN, &plain)) {
+    if (diagnosis->cause[0] == '\0') {
+        launch_t plain = plain_launch(diagnoser->subject);
         quote_backtrace(diagnosis, &plain, failure->seen.evidence.frames);
     }
     if (!says_enough && hint_for(failure) != NULL) {

@@ -9,10 +9,10 @@ void read_headers(child_t *child, const subject_t *subject, const trace_t *trace
 {
     assert(count > 0 && count <= MAX_WALKS);
     *child = (child_t){0};
-    launch_t launch;
-    if (!layout->is_known || !subject_launch(subject, BUILD_PLAIN, &launch)) {
+    if (!layout->is_known) {
         return;
     }
+    launch_t launch = plain_launch(subject);
     run_params_t quiet = *params;
     quiet.output = NULL;
     quiet.break_line = 0;

@@ -60,10 +60,7 @@ static failure_t failure_alone(search_t *search, trace_t *trace)
 static bool start_shared_child(search_t *search, child_t *child, const trace_t *trace)
 {
     subject_t subject = subject_with(search->subject, &search->facts);
-    launch_t launch;
-    if (!subject_launch(&subject, BUILD_PLAIN, &launch)) {
-        return false;
-    }
+    launch_t launch = plain_launch(&subject);
     *child = child_new(&launch, trace, &search->params);
     child->job.slot_count = RANDOM_TRACE_OPS;
     child->job.shares_ops = true;

@@ -92,8 +92,7 @@ bool view_write(const char *path, const report_t *report, const subject_t *subje
         text_free(&page);
         return FAIL(problem, "no trace was replayed, so there is no heap to show");
     }
-    launch_t launch;
-    subject_launch(subject, BUILD_PLAIN, &launch);
+    launch_t launch = plain_launch(subject);
     page_begin_data(&page, "index");
     text_add(&page, "{\"allocator\": ");
     text_add_json(&page, launch.source_name);

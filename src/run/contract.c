@@ -254,17 +254,13 @@ void evaluate_contract(evaluation_t *evaluation, const subject_t *subject, const
 {
     rules_t *rules = &evaluation->facts.rules;
     const trace_t *valid = first_valid_trace(evaluation, suite);
-    trial_t trial = {.lab = rules->lab};
-
     if (valid == NULL) {
         return; /* an allocator that passes no trace has worse bugs to mend first */
     }
     if (params->in_process) {
         return; /* a student in a debugger should see only the calls of the trace */
     }
-    if (!subject_launch(subject, BUILD_PLAIN, &trial.launch)) {
-        return;
-    }
+    trial_t trial = {.launch = plain_launch(subject), .lab = rules->lab};
     trial.params = (run_params_t){
         .heap_limit = min_u64(heap_limit_for(valid, params), LARGEST_HEAP),
         .alignment = params->alignment,

@@ -23,15 +23,6 @@ static void fail(result_t *result, failure_t failure)
     result->failure = failure;
 }
 
-static launch_t plain_launch(const subject_t *subject)
-{
-    launch_t launch;
-    bool exists = subject_launch(subject, BUILD_PLAIN, &launch);
-    assert(exists);
-    (void)exists;
-    return launch;
-}
-
 static failure_t replay_unfilled(result_t *result, const subject_t *subject, const trace_t *trace,
                                  const run_params_t *params, uint64_t rounds)
 {

@@ -79,6 +79,15 @@ bool subject_launch(const subject_t *subject, build_t build, launch_t *launch)
     return subject_launch_in(subject, (run_mode_t)subject->facts->mode, build, launch);
 }
 
+launch_t plain_launch(const subject_t *subject)
+{
+    launch_t launch;
+    bool exists = subject_launch(subject, BUILD_PLAIN, &launch);
+    assert(exists);
+    (void)exists;
+    return launch;
+}
+
 bool subject_set_mode(const subject_t *subject, run_mode_t mode)
 {
     launch_t launch;

@@ -39,6 +39,9 @@ bool has_other_modes(const allocator_facts_t *facts);
 bool subject_launch(const subject_t *subject, build_t build, launch_t *launch);
 bool subject_launch_in(const subject_t *subject, run_mode_t mode, build_t build, launch_t *launch);
 
+/* The plain build in the current mode. Nothing is evaluated without one, so this cannot fail. */
+launch_t plain_launch(const subject_t *subject);
+
 /* Changes the current mode. Returns false if the subject cannot be built for the new one. */
 bool subject_set_mode(const subject_t *subject, run_mode_t mode);
 

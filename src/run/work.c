@@ -174,8 +174,7 @@ failure_t measure_work(result_t *result, const subject_t *subject, const trace_t
                        const run_params_t *params, bool is_graded)
 {
     measuring_t measuring = {result, subject, trace, is_graded};
-    launch_t launch;
-    subject_launch(subject, BUILD_PLAIN, &launch);
+    launch_t launch = plain_launch(subject);
     contender_t plain = count_pages(&launch, trace, params);
     result_count_heap(result, plain.heap_bytes);
     if (is_the_allocators_fault(&plain.failure)) {
