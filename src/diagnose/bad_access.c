@@ -436,25 +436,23 @@ bool explain_bad_access(failure_t *failure, const watched_t *watched)
 /* Each build orders the globals differently, so a store that overruns one may harm only some. */
 bool explain_overrun_global(failure_t *failure, const watched_t *watched)
 {
-    const logged_t *log = watched->findings->log;
-    for (size_t i = 0; i < min_u64(watched->findings->log_count, MAX_LOGGED); i++) {
-        logged_t store = log[i];
-        bool is_store = store.kind == ACCESS_WRITE || store.kind == ACCESS_BULK_WRITE;
-        if (!is_store || store.region >= REGION_HEAP) {
+    for (const logged_t *store = watched->log; store < watched->log_end; store++) {
+        bool is_store = store->kind == ACCESS_WRITE || store->kind == ACCESS_BULK_WRITE;
+        if (!is_store || store->region >= REGION_HEAP) {
             continue;
         }
-        const spans_t *variables = &watched->map.variables[store.region];
-        if (variables->count == 0 || span_at(variables, store.offset) != NULL) {
+        const spans_t *variables = &watched->map.variables[store->region];
+        if (variables->count == 0 || span_at(variables, store->offset) != NULL) {
             continue;
         }
         const span_t *nearest = variables->items;
         while (nearest + 1 < variables->items + variables->count &&
-               nearest[1].start < store.offset) {
+               nearest[1].start < store->offset) {
             nearest++;
         }
         message_printf(&failure->diagnosis.message, PART_SENTENCE,
                        "%s wrote just outside %.40s, where another global variable may lie.",
-                       quote_site(&failure->diagnosis, watched, store.site).text, nearest->name);
+                       quote_site(&failure->diagnosis, watched, store->site).text, nearest->name);
         return true;
     }
     return false;

@@ -33,8 +33,7 @@ static const logged_t *store_to(const damaged_heap_t *heap, word_t word)
 static bool blame(const damaged_heap_t *heap, const logged_t *access, const char *deed, name_t rest)
 {
     if (access != NULL) {
-        const logged_t *first = &heap->snapshot.log[heap->snapshot.call_start];
-        heap->diagnosis->blamed = (uint32_t)(access - first) + 1;
+        heap->diagnosis->blamed = (uint32_t)(access - heap->snapshot.call_start) + 1;
         name_t subject = quote_site(heap->diagnosis, heap->watched, access->site);
         message_printf(&heap->diagnosis->message, PART_SENTENCE, "%s %s%s", subject.text, deed,
                        rest.text);
@@ -67,9 +66,8 @@ static bool blame_misplaced_footer(const damaged_heap_t *heap, const logged_t *h
 {
     const snapshot_t *snapshot = &heap->snapshot;
     uint64_t size = size_in_tag(heap->layout, snapshot, heap->violation.partner);
-    for (const logged_t *store = header + 1; store < snapshot->log + snapshot->next_start;
-         store++) {
-        word_t word = {(region_t)store->region, store->offset};
+    for (const logged_t *store = header + 1; store < snapshot->next_start; store++) {
+        word_t word = word_of(store);
         const chunk_t *owner =
             chunk_containing(&heap->after, word.offset + heap->layout->header_back);
         bool is_a_header = owner != NULL && owner->at == word.offset + heap->layout->header_back;
@@ -263,7 +261,7 @@ static void mention_earlier_size(const damaged_heap_t *heap)
         return;
     }
     place_t quoted = place_of(heap->watched, site_to_quote(heap->watched, last->site));
-    for (const logged_t *store = snapshot->log + snapshot->call_start; store < last; store++) {
+    for (const logged_t *store = snapshot->call_start; store < last; store++) {
         if (store->kind != ACCESS_WRITE || store->region != REGION_HEAP ||
             store->offset != last->offset || store->value != last->value) {
             continue;

@@ -291,10 +291,9 @@ bool flip_a_bit(change_t *change, const target_heap_t *target)
     snapshot_t *snapshot = target->snapshot;
     const logged_t *chosen = NULL;
     uint64_t candidates = 0;
-    for (size_t at = snapshot->next_start; at < snapshot->next_end; at++) {
-        if (may_be_flipped(snapshot, &snapshot->log[at]) &&
-            random_below(target->random, ++candidates) == 0) {
-            chosen = &snapshot->log[at];
+    for (const logged_t *read = snapshot->next_start; read < snapshot->next_end; read++) {
+        if (may_be_flipped(snapshot, read) && random_below(target->random, ++candidates) == 0) {
+            chosen = read;
         }
     }
     if (chosen == NULL) {

@@ -89,12 +89,11 @@ static trace_t random_ops(void)
 static void learn_spare_bit(heap_layout_t *layout, const watched_t *watched)
 {
     enum { WIDE = 16, ENOUGH_BLOCKS = 8 };
-    const logged_t *log = watched->findings->log;
     size_t blocks = 0, aligned = 0;
-    for (size_t i = 0; i < min_u64(watched->findings->log_count, MAX_LOGGED); i++) {
-        bool is_a_block = log[i].kind == ACCESS_RETURN && log[i].offset < log[i].value;
+    for (const logged_t *entry = watched->log; entry < watched->log_end; entry++) {
+        bool is_a_block = entry->kind == ACCESS_RETURN && entry->offset < entry->value;
         blocks += is_a_block;
-        aligned += is_a_block && (log[i].offset - layout->first) % WIDE == 0;
+        aligned += is_a_block && (entry->offset - layout->first) % WIDE == 0;
     }
     if (layout->shift == 3 && layout->unit == 8 && layout->bias % WIDE == 0 &&
         blocks >= ENOUGH_BLOCKS && aligned == blocks) {

@@ -29,8 +29,9 @@ typedef struct {
  * Counts an access to a word of a free block. Before the frees, the word may have been a tag of
  * some other block, so uses from that time count only if several blocks agree.
  */
-static void count_uses(link_study_t *study, const logged_t *access, bool is_before_frees)
+static void count_uses(link_study_t *study, const logged_t *access)
 {
+    bool is_before_frees = access < study->first_free;
     bool is_word = access->kind <= ACCESS_WRITE && (access->length == 4 || access->length == 8);
     for (size_t i = 0; is_word && access->region == REGION_HEAP && i < study->free_count; i++) {
         uint64_t index =
@@ -163,7 +164,7 @@ static void add_heads(link_study_t *study, word_t word)
 static void learn_head(link_study_t *study, const logged_t *store)
 {
     heap_layout_t *layout = study->layout;
-    word_t word = {(region_t)store->region, store->offset};
+    word_t word = word_of(store);
     bool is_outside = word.region < REGION_HEAP ||
                       (word.region == REGION_HEAP && word.offset + layout->lead < layout->first);
     if (store->kind != ACCESS_WRITE || !is_outside || store->length < 4 || store->length > 8) {
@@ -185,7 +186,7 @@ static void learn_head(link_study_t *study, const logged_t *store)
 static void learn_start_pointer(link_study_t *study, const logged_t *store)
 {
     heap_layout_t *layout = study->layout;
-    word_t word = {(region_t)store->region, store->offset};
+    word_t word = word_of(store);
     uint64_t offset = store->value - study->snapshot->watched->heap_start;
     if (store->kind == ACCESS_WRITE && word.region < REGION_HEAP &&
         (offset == layout->first || offset + layout->lead == layout->first) &&
@@ -281,10 +282,9 @@ static void learn_list_ends(link_study_t *study)
     layout->has_tails = audit->has_tails || layout->is_circular;
 }
 
-void learn_links(heap_layout_t *layout, const snapshot_t *snapshot, size_t first_free)
+void learn_links(heap_layout_t *layout, const snapshot_t *snapshot, const logged_t *first_free)
 {
-    link_study_t study = {
-        .layout = layout, .snapshot = snapshot, .first_free = snapshot->log + first_free};
+    link_study_t study = {.layout = layout, .snapshot = snapshot, .first_free = first_free};
     audit_heap(&study.audit, layout, snapshot);
     for (size_t i = 0; i < study.audit.count && study.free_count < LENGTH(study.free_blocks); i++) {
         if (study.audit.chunks[i].is_free &&
@@ -292,15 +292,16 @@ void learn_links(heap_layout_t *layout, const snapshot_t *snapshot, size_t first
             study.free_blocks[study.free_count++] = study.audit.chunks[i].at;
         }
     }
-    for (size_t entry = 0; entry < snapshot->log_count; entry++) {
-        count_uses(&study, &snapshot->log[entry], entry < first_free);
-        learn_start_pointer(&study, &snapshot->log[entry]);
+    const watched_t *watched = snapshot->watched;
+    for (const logged_t *entry = watched->log; entry < watched->log_end; entry++) {
+        count_uses(&study, entry);
+        learn_start_pointer(&study, entry);
     }
     learn_link_code(&study);
     if (layout->link_code.width > 0) {
         count_hits(&study, layout->link_code);
-        for (size_t entry = first_free; entry < snapshot->next_start; entry++) {
-            learn_head(&study, &snapshot->log[entry]);
+        for (const logged_t *entry = first_free; entry < snapshot->next_start; entry++) {
+            learn_head(&study, entry);
         }
         audit_heap(&study.audit, layout, snapshot);
         choose_links(&study);

@@ -8,6 +8,6 @@
  * Adds the links and the heads to a layout whose tags are known. The snapshot stands after the
  * probe's frees, which start at the log's entry `first_free`.
  */
-void learn_links(heap_layout_t *layout, const snapshot_t *snapshot, size_t first_free);
+void learn_links(heap_layout_t *layout, const snapshot_t *snapshot, const logged_t *first_free);
 
 #endif

@@ -36,38 +36,42 @@ static bool is_inside(const snapshot_t *snapshot, word_t word, uint64_t length)
     return word.offset < size && length <= size - word.offset;
 }
 
-static word_t word_of(const logged_t *access)
+static uint32_t number_of(const snapshot_t *snapshot, const logged_t *entry)
 {
-    return (word_t){(region_t)access->region, access->offset};
+    return (uint32_t)(entry - snapshot->watched->log) + 1;
+}
+
+/* The entry of the log that has this number; NULL for 0. */
+static const logged_t *numbered(const snapshot_t *snapshot, uint32_t number)
+{
+    return number > 0 ? &snapshot->watched->log[number - 1] : NULL;
 }
 
 /* Finds the end of the next call, and notes its first use of each word. */
 static void look_ahead(snapshot_t *snapshot)
 {
-    size_t at = snapshot->next_start;
-    for (; at < snapshot->log_count && snapshot->log[at].kind != ACCESS_RETURN; at++) {
-        const logged_t *access = &snapshot->log[at];
+    const logged_t *access = snapshot->next_start;
+    for (; access < snapshot->watched->log_end && access->kind != ACCESS_RETURN; access++) {
         if (access->kind <= ACCESS_WRITE && is_inside(snapshot, word_of(access), 1)) {
             uint32_t *use = &snapshot->areas[access->region].next_uses[access->offset / GRAIN];
-            if (*use <= snapshot->next_start) {
-                *use = (uint32_t)at + 1;
+            if (*use < number_of(snapshot, snapshot->next_start)) {
+                *use = number_of(snapshot, access);
             }
         }
     }
-    snapshot->next_end = at;
+    snapshot->next_end = access;
 }
 
 bool snapshot_open(snapshot_t *snapshot, const watched_t *watched)
 {
     *snapshot = (snapshot_t){
         .watched = watched,
-        .log = watched->findings->log,
-        .log_count = (size_t)min_u64(watched->findings->log_count, MAX_LOGGED),
+        .call_start = watched->log,
+        .next_start = watched->log,
         .payloads = new_array(watched->trace->slot_count, sizeof(block_t)),
     };
     uint64_t sizes[REGION_ELSEWHERE] = {0};
-    for (const logged_t *entry = snapshot->log; entry < snapshot->log + snapshot->log_count;
-         entry++) {
+    for (const logged_t *entry = watched->log; entry < watched->log_end; entry++) {
         if (entry->kind == ACCESS_RETURN) {
             sizes[REGION_HEAP] = max_u64(sizes[REGION_HEAP], entry->value);
         } else if (entry->region < REGION_HEAP) {
@@ -127,7 +131,7 @@ static void play_store(snapshot_t *snapshot, const logged_t *store)
     /* A copy can be huge, so only its end, where it would overrun a block, is put down to it. */
     for (uint64_t cell = (to - min_u64(to - from, MOST_BYTES_TO_MARK)) / GRAIN; cell * GRAIN < to;
          cell++) {
-        area->writers[cell] = (uint32_t)(store - snapshot->log) + 1;
+        area->writers[cell] = number_of(snapshot, store);
     }
 }
 
@@ -156,20 +160,19 @@ static void update_payloads(snapshot_t *snapshot, uint32_t index, uint64_t offse
 bool snapshot_step(snapshot_t *snapshot)
 {
     const watched_t *watched = snapshot->watched;
-    if (snapshot->next_end == snapshot->log_count || snapshot->calls > watched->trace->op_count) {
+    if (snapshot->next_end == watched->log_end || snapshot->calls > watched->trace->op_count) {
         return false;
     }
-    logged_t end = snapshot->log[snapshot->next_end];
+    logged_t end = *snapshot->next_end;
     snapshot_area_t *heap = &snapshot->areas[REGION_HEAP];
     uint64_t heap_size = min_u64(end.value, heap->size);
     if (watched->child.job.extra_checks) { /* -D fills fresh heap with junk */
         mark_unknown(heap, snapshot->heap_size, heap_size, true);
     }
     snapshot->heap_size = heap_size;
-    for (size_t at = snapshot->next_start; at < snapshot->next_end; at++) {
-        logged_t store = snapshot->log[at];
-        if (store.kind == ACCESS_WRITE || store.kind == ACCESS_BULK_WRITE) {
-            play_store(snapshot, &snapshot->log[at]);
+    for (const logged_t *access = snapshot->next_start; access < snapshot->next_end; access++) {
+        if (access->kind == ACCESS_WRITE || access->kind == ACCESS_BULK_WRITE) {
+            play_store(snapshot, access);
         }
     }
     if (snapshot->calls++ > 0) {
@@ -205,24 +208,23 @@ bool snapshot_read(const snapshot_t *snapshot, word_t word, unsigned width, uint
 
 const logged_t *snapshot_writer(const snapshot_t *snapshot, word_t word)
 {
-    uint32_t number = 0;
-    if (is_inside(snapshot, word, 1)) {
-        number = snapshot->areas[word.region].writers[word.offset / GRAIN];
+    if (!is_inside(snapshot, word, 1)) {
+        return NULL;
     }
-    return number > 0 ? &snapshot->log[number - 1] : NULL;
+    return numbered(snapshot, snapshot->areas[word.region].writers[word.offset / GRAIN]);
 }
 
 const logged_t *snapshot_fresh_writer(const snapshot_t *snapshot, word_t word)
 {
     const logged_t *store = snapshot_writer(snapshot, word);
-    return store != NULL && store >= snapshot->log + snapshot->call_start ? store : NULL;
+    return store != NULL && store >= snapshot->call_start ? store : NULL;
 }
 
 const logged_t *snapshot_last_access(const snapshot_t *snapshot, access_kind_t kind,
                                      uint64_t offset)
 {
-    for (size_t at = snapshot->next_start; at-- > snapshot->call_start;) {
-        const logged_t *access = &snapshot->log[at];
+    for (const logged_t *access = snapshot->next_start; access > snapshot->call_start;) {
+        access--;
         if (access->kind == kind && access->region == REGION_HEAP &&
             (offset == ANY_OFFSET || access->offset == offset)) {
             return access;
@@ -233,11 +235,11 @@ const logged_t *snapshot_last_access(const snapshot_t *snapshot, access_kind_t k
 
 const logged_t *snapshot_next_use(const snapshot_t *snapshot, word_t word)
 {
-    uint32_t number = 0;
-    if (is_inside(snapshot, word, 1)) {
-        number = snapshot->areas[word.region].next_uses[word.offset / GRAIN];
+    if (!is_inside(snapshot, word, 1)) {
+        return NULL;
     }
-    return number > snapshot->next_start ? &snapshot->log[number - 1] : NULL;
+    uint32_t number = snapshot->areas[word.region].next_uses[word.offset / GRAIN];
+    return number >= number_of(snapshot, snapshot->next_start) ? numbered(snapshot, number) : NULL;
 }
 
 const logged_t *snapshot_next_read(const snapshot_t *snapshot, word_t word)
@@ -246,27 +248,27 @@ const logged_t *snapshot_next_read(const snapshot_t *snapshot, word_t word)
     if (use == NULL || use->kind != ACCESS_READ) {
         return NULL;
     }
-    bool sets_bits = use + 1 < snapshot->log + snapshot->next_end && use[1].kind == ACCESS_WRITE &&
+    bool sets_bits = use + 1 < snapshot->next_end && use[1].kind == ACCESS_WRITE &&
                      use[1].region == use->region && use[1].offset == use->offset;
     return sets_bits ? NULL : use;
 }
 
 bool snapshot_next_strays(const snapshot_t *snapshot)
 {
-    bool is_unfinished =
-        snapshot->next_end == snapshot->log_count && snapshot->next_start < snapshot->next_end;
-    return is_unfinished && snapshot->log[snapshot->next_end - 1].region == REGION_ELSEWHERE;
+    bool is_unfinished = snapshot->next_end == snapshot->watched->log_end &&
+                         snapshot->next_start < snapshot->next_end;
+    return is_unfinished && snapshot->next_end[-1].region == REGION_ELSEWHERE;
 }
 
 uint64_t snapshot_next_growth(const snapshot_t *snapshot)
 {
     const trace_t *trace = snapshot->watched->trace;
     uint32_t op = snapshot_op(snapshot) + 1;
-    if (snapshot->next_end == snapshot->log_count || op >= trace->op_count ||
+    if (snapshot->next_end == snapshot->watched->log_end || op >= trace->op_count ||
         trace->ops[op].kind == OP_FREE) {
         return 0;
     }
-    const logged_t *end = &snapshot->log[snapshot->next_end];
+    const logged_t *end = snapshot->next_end;
     bool found_no_room = end->value > snapshot->heap_size || end->offset > end->value;
     return found_no_room ? trace->ops[op].size : 0;
 }

@@ -44,10 +44,8 @@ typedef struct {
 
 typedef struct {
     const watched_t *watched;
-    const logged_t *log;
-    size_t log_count;
-    size_t call_start;           /* where the latest call's entries start in the log */
-    size_t next_start, next_end; /* where the next call's start and end */
+    const logged_t *call_start;            /* where the latest call's entries start in the log */
+    const logged_t *next_start, *next_end; /* where the next call's start and end */
 
     uint32_t calls; /* how many have been played: mm_init, and then the ops */
     uint64_t heap_size;
@@ -75,6 +73,11 @@ static inline uint32_t snapshot_op(const snapshot_t *snapshot)
 static inline word_t heap_word(uint64_t offset)
 {
     return (word_t){REGION_HEAP, offset};
+}
+
+static inline word_t word_of(const logged_t *access)
+{
+    return (word_t){(region_t)access->region, access->offset};
 }
 
 /* Returns false if the word holds the user's data or junk, or is outside its region. */

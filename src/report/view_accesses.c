@@ -16,7 +16,6 @@ typedef struct {
     text_t *page;
     const watched_t *watched;
     const diagnosis_t *diagnosis;
-    const logged_t *log_end;
     snapshot_t snapshot;
     audit_t audit;
     size_t kept_at_ends; /* of each call */
@@ -66,11 +65,11 @@ static void add_access(const transcript_t *transcript, logged_call_t call, const
     text_t *page = transcript->page;
     const watched_t *watched = transcript->watched;
     text_printf(page, "[%d,%d,", access->kind, access->site);
-    add_where(page, watched, (word_t){(region_t)access->region, access->offset});
+    add_where(page, watched, word_of(access));
     text_printf(page, ",%" PRIu32 ",", access->length);
 
     /* A store's value is noted only at the next access, so the very last store has none. */
-    bool was_stopped = access->kind == ACCESS_WRITE && access + 1 == transcript->log_end;
+    bool was_stopped = access->kind == ACCESS_WRITE && access + 1 == watched->log_end;
     uint64_t offset = access->value - watched->heap_start;
     bool has_value = access->kind <= ACCESS_WRITE && access->region <= REGION_HEAP;
     if (!has_value || was_stopped) {
@@ -91,21 +90,21 @@ static void add_access(const transcript_t *transcript, logged_call_t call, const
 
 /* ---- Abridging ---- */
 
-static const logged_t *end_of_call(const transcript_t *transcript, const logged_t *access)
+static const logged_t *end_of_call(const watched_t *watched, const logged_t *access)
 {
-    while (access < transcript->log_end && access->kind != ACCESS_RETURN) {
+    while (access < watched->log_end && access->kind != ACCESS_RETURN) {
         access++;
     }
     return access;
 }
 
-static size_t accesses_kept(const transcript_t *transcript, size_t kept_at_ends)
+static size_t accesses_kept(const watched_t *watched, size_t kept_at_ends)
 {
     size_t kept = 0;
-    for (const logged_t *start = transcript->watched->findings->log; start < transcript->log_end;) {
-        size_t length = (size_t)(end_of_call(transcript, start) - start);
+    for (const logged_t *start = watched->log; start < watched->log_end;) {
+        size_t length = (size_t)(end_of_call(watched, start) - start);
         kept += (size_t)min_u64(length, 2 * kept_at_ends);
-        start += min_u64(length + 1, (size_t)(transcript->log_end - start));
+        start += min_u64(length + 1, (size_t)(watched->log_end - start));
     }
     return kept;
 }
@@ -118,9 +117,10 @@ static bool outlasts_call(const transcript_t *transcript, logged_call_t call,
         return access->kind == ACCESS_BULK_WRITE && call.is_played;
     }
     if (!call.is_played) {
-        return call.end != transcript->log_end; /* nothing comes after a call that never ends */
+        return call.end !=
+               transcript->watched->log_end; /* nothing comes after a call that never ends */
     }
-    word_t word = {(region_t)access->region, access->offset};
+    word_t word = word_of(access);
     uint64_t value = 0;
     bool is_latest = access->length < 4 || snapshot_writer(&transcript->snapshot, word) == access;
     return is_latest && snapshot_read(&transcript->snapshot, word, 1, &value);
@@ -140,7 +140,7 @@ static bool repeats_a_read(logged_call_t call, const logged_t *access)
 static void add_call(transcript_t *transcript, logged_call_t call)
 {
     /* The call that did the damage, and the last one, are abridged the least. */
-    bool matters_most = call.is_damaging || call.end + 1 >= transcript->log_end;
+    bool matters_most = call.is_damaging || call.end + 1 >= transcript->watched->log_end;
     size_t kept_at_ends = matters_most ? MOST_KEPT_AT_ENDS : transcript->kept_at_ends;
     size_t length = (size_t)(call.end - call.start), count = 0, skipped = 0;
     text_add(transcript->page, "[");
@@ -171,10 +171,10 @@ static void add_calls(transcript_t *transcript, const heap_layout_t *layout)
     const diagnosis_t *diagnosis = transcript->diagnosis;
     block_history_t history = {0};
     bool is_open = snapshot_open(&transcript->snapshot, transcript->watched);
-    logged_call_t call = {.start = transcript->watched->findings->log};
+    logged_call_t call = {.start = transcript->watched->log};
     text_add(transcript->page, ", \"calls\": [");
     for (uint32_t op = NO_OP; transcript->written < MOST_ACCESSES; op++) {
-        call.end = end_of_call(transcript, call.start);
+        call.end = end_of_call(transcript->watched, call.start);
         call.is_played = is_open && snapshot_step(&transcript->snapshot);
         call.is_damaging = diagnosis->invariant[0] != '\0' && op == diagnosis->op;
         if (call.is_played && layout->is_known) {
@@ -183,7 +183,7 @@ static void add_calls(transcript_t *transcript, const heap_layout_t *layout)
         }
         text_add(transcript->page, op != NO_OP ? "," : "");
         add_call(transcript, call);
-        if (transcript->log_end - call.end <= 1) {
+        if (transcript->watched->log_end - call.end <= 1) {
             break;
         }
         call.start = call.end + 1;
@@ -197,15 +197,13 @@ static void add_calls(transcript_t *transcript, const heap_layout_t *layout)
 void page_add_accesses(text_t *page, const watched_t *watched, const heap_layout_t *layout,
                        const diagnosis_t *diagnosis)
 {
-    const findings_t *findings = watched->findings;
     transcript_t transcript = {.page = page,
                                .watched = watched,
                                .diagnosis = diagnosis,
-                               .log_end = findings->log + min_u64(findings->log_count, MAX_LOGGED),
                                .kept_at_ends = MOST_KEPT_AT_ENDS,
                                .blamed = -1};
     while (transcript.kept_at_ends > 1 &&
-           accesses_kept(&transcript, transcript.kept_at_ends) > WANTED_ACCESSES) {
+           accesses_kept(watched, transcript.kept_at_ends) > WANTED_ACCESSES) {
         transcript.kept_at_ends = transcript.kept_at_ends * 3 / 4;
     }
     text_add(page, "{");
@@ -215,11 +213,10 @@ void page_add_accesses(text_t *page, const watched_t *watched, const heap_layout
         text_printf(page, ", \"blamed\": %ld, \"wrong\": ", transcript.blamed);
         add_where(page, watched, (word_t){diagnosis->region, diagnosis->word});
     }
-    bool is_cut = transcript.written == MOST_ACCESSES || findings->log_count > MAX_LOGGED;
+    bool is_cut = transcript.written == MOST_ACCESSES || watched->findings->log_count > MAX_LOGGED;
     bool is_bad_store = watched->child.shared->evidence.stop_reason == STOP_BAD_STORE;
-    bool is_stray = transcript.log_end > findings->log &&
-                    transcript.log_end[-1].kind != ACCESS_RETURN &&
-                    transcript.log_end[-1].region == REGION_ELSEWHERE;
+    bool is_stray = watched->log_end > watched->log && watched->log_end[-1].kind != ACCESS_RETURN &&
+                    watched->log_end[-1].region == REGION_ELSEWHERE;
     text_printf(page, ", \"isCut\": %s, \"endsInBadAccess\": %s}", is_cut ? "true" : "false",
                 !is_cut && (is_bad_store || is_stray) ? "true" : "false");
 }

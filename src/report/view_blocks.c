@@ -161,7 +161,7 @@ void block_history_finish(block_history_t *history, const heap_layout_t *layout,
 uint64_t link_target(const audit_t *audit, const logged_t *store)
 {
     const heap_layout_t *layout = audit->layout;
-    word_t word = {(region_t)store->region, store->offset};
+    word_t word = word_of(store);
     if (store->kind != ACCESS_WRITE || snapshot_writer(audit->snapshot, word) != store) {
         return NO_BLOCK;
     }

@@ -74,6 +74,8 @@ bool watch_trace(watched_t *watched, const subject_t *subject, const trace_t *tr
     child_kill(&watched->child);
     watched->result.status = passed ? TRACE_VALID : TRACE_FAILED;
     watched->findings = shared_findings(watched->child.shared, trace->op_count);
+    watched->log = watched->findings->log;
+    watched->log_end = watched->log + min_u64(watched->findings->log_count, MAX_LOGGED);
     watched->heap_start = watched->child.shared->heap_start;
     if (plan.watch != WATCH_WORK) {
         watched->map = sourcemap_read(launch.object, launch.object_size);

@@ -30,6 +30,7 @@ typedef struct {
     child_t child;
     result_t result; /* TRACE_VALID if the plan was carried out; else the failure that stopped it */
     const findings_t *findings;
+    const logged_t *log, *log_end; /* the entries of the log that there was room for */
     sourcemap_t map;
     uint64_t heap_start;
 } watched_t;
