@@ -137,8 +137,8 @@ static command_end_t run(char *const argv[], confinement_t confinement, allowanc
     close(ends[0]);
 
     siginfo_t ended;
-    if (end ==
-        COMMAND_SUCCEEDED) { /* it stays a zombie for now, so its group's number cannot be reused */
+    if (end == COMMAND_SUCCEEDED) {
+        /* It stays a zombie for now, so that its group's number cannot be reused. */
         waitid(P_PID, (id_t)child, &ended, WEXITED | WNOWAIT);
     }
     kill(-child, SIGKILL);

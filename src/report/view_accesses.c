@@ -117,8 +117,8 @@ static bool outlasts_call(const transcript_t *transcript, logged_call_t call,
         return access->kind == ACCESS_BULK_WRITE && call.is_played;
     }
     if (!call.is_played) {
-        return call.end !=
-               transcript->watched->log_end; /* nothing comes after a call that never ends */
+        /* Nothing comes after a call that never ends. */
+        return call.end != transcript->watched->log_end;
     }
     word_t word = word_of(access);
     uint64_t value = 0;
