@@ -124,7 +124,9 @@ static int exit_status(const report_t *report, const options_t *options)
     if (first_failure(evaluation) != NULL || evaluation->stress.status == STRESS_FAILED) {
         return options->for_autograder ? STATUS_OK : STATUS_FAILED;
     }
-    return evaluation->stress.status == STRESS_UNFINISHED ? STATUS_USAGE : STATUS_OK;
+    bool is_unfinished =
+        evaluation->stress.status == STRESS_UNFINISHED || evaluation->facts.checker.is_spoiled;
+    return is_unfinished ? STATUS_USAGE : STATUS_OK;
 }
 
 /* Under -c and under a debugger, the allocator is only checked. */

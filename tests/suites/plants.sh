@@ -120,9 +120,10 @@ test_a_file_that_builds_another_heap_when_watched_is_flagged_and_earns_nothing()
 }
 
 test_a_process_that_is_killed_gives_no_figure_rather_than_a_low_one() {
-    with KILLED
+    driver_for partial MM=tests/plants/partial.c
+    KILLED=1 exits 2 mdriver --json --test-checker -c "$SHORT/realloc.rep"
     equal "$(field planted)" 0
-    KILLED=1 exits 0 mdriver --test-checker -c "$SHORT/realloc.rep"
+    KILLED=1 exits 2 mdriver --test-checker -c "$SHORT/realloc.rep"
     has out '^Checker: not tested'
 }
 
@@ -145,12 +146,15 @@ needs_failing_host() {
 test_a_fork_that_fails_gives_the_whole_figure_or_none() {
     needs_failing_host
     for fork in 2 3 4 5 6 7 8; do # each step before the first plant, and the first questions
-        exits 0 forks_fail $fork $fork --json --test-checker
-        has out '"checker": \{"planted": (96, "caught": 96\}|0, "caught": 0\}, "checker_untested": true)'
+        if forks_fail $fork $fork --json --test-checker >out; then
+            equal "$(field planted) $(field caught)" '96 96'
+        else
+            equal "$? $(field planted) $(field caught) $(field checker_untested)" '2 0 0 true'
+        fi
     done
     exits 0 forks_fail 50 50 --json --test-checker
     equal "$(field planted) $(field caught)" '96 96'
-    exits 0 forks_fail 50 1000 --json --test-checker
+    exits 2 forks_fail 50 1000 --json --test-checker
     equal "$(field planted) $(field checker_untested)" '0 true'
     exits 2 forks_fail 1 1000 --test-checker
     has out '^Checker: not tested'
