@@ -102,6 +102,16 @@ test_blackboard_with_tabs_in_utf_16() {
     book "$(mark 40)" | cmp - result/gradebook.csv
 }
 
+test_blackboard_does_not_guess_where_a_lone_user_starts() {
+    hand_in lab_john_smith_attempt_2026-10-02-09-00-00_mm.c
+    printf 'Username,Lab\nsmith,\njohn_smith,\n' >export.csv
+    exits 2 mlab grade class -o result -f t.rep --gradebook export.csv --column Lab
+    has err 'no row of the gradebook .*"lab_john_smith"'
+    echo 'Name: John Smith (john_smith)' >class/lab_john_smith_attempt_2026-10-02-09-00-00.txt
+    grade class --gradebook export.csv --column Lab
+    printf 'Username,Lab\nsmith,\njohn_smith,%s\n' "$(mark 100)" | cmp - result/gradebook.csv
+}
+
 test_gradescope_with_a_group_and_a_gradebook_of_any_kind() {
     top=assignment_5_export
     hand_in $top/submission_11/mm.c $top/submission_12/mm.c

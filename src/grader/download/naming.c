@@ -390,12 +390,14 @@ static size_t read_receipt(item_t *item)
 /*
  * Removes the assignment's name from Assignment_USER. Both parts may hold underscores, so a receipt
  * is used to find where the user starts. Without one, the assignment is taken to be what all the
- * names start with.
+ * names start with. If there is only one name, such as lab_john_smith, nothing shows where the user
+ * starts, and it gets no id.
  */
 static void finish_blackboard(items_t *items)
 {
     const char *first = items->items[0].submission_name;
     size_t common = strlen(first), by_receipt = SIZE_MAX;
+    bool has_one_name = true;
     for (item_t *item = items->items; item < items->items + items->count; item++) {
         if (item->is_receipt_or_text) {
             by_receipt = (size_t)min_u64(by_receipt, read_receipt(item));
@@ -404,6 +406,10 @@ static void finish_blackboard(items_t *items)
                (first[common - 1] != '_' || strncmp(item->submission_name, first, common) != 0)) {
             common--;
         }
+        has_one_name &= strcmp(item->submission_name, first) == 0;
+    }
+    if (by_receipt == SIZE_MAX && has_one_name && strchr(first, '_') != strrchr(first, '_')) {
+        return;
     }
     size_t start = (size_t)min_u64(common, by_receipt);
     for (item_t *item = items->items; item < items->items + items->count; item++) {
