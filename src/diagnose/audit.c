@@ -166,8 +166,8 @@ static void check_neighbours(audit_t *audit)
         }
         run = chunk->is_free ? run + chunk->size : 0;
         largest = chunk->is_free ? max_u64(largest, chunk->size) : 0;
-        if (run > chunk->size &&
-            layout->footer_back > 0) { /* a buddy allocator, which has no footers, may do this */
+        /* A buddy allocator leaves free neighbours apart on purpose, and needs no footers. */
+        if (run > chunk->size && layout->footer_back > 0) {
             note_violation(audit,
                            (violation_t){VIOLATION_UNMERGED, chunk->at, chunk[-1].at,
                                          header_word(layout, chunk->at),
@@ -177,8 +177,7 @@ static void check_neighbours(audit_t *audit)
     }
 }
 
-/* A design need not have a prologue, so one counts as missing only when a merge tries to read it.
- */
+/* A design need not have a prologue. It counts as missing only when a merge tries to read it. */
 static void check_prologue(audit_t *audit)
 {
     const heap_layout_t *layout = audit->layout;
