@@ -253,4 +253,6 @@ help:
 # The .d files of an earlier build may name a source that has since moved. That is no error.
 src/%.c: ;
 
--include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d)
+# Each object has a .d file beside it, which lists its headers. Any other .d there is not ours.
+OBJECTS_SO_FAR := $(wildcard $(BUILD)/*.o $(BUILD)/*/*.o $(BUILD)/*/*/*.o $(BUILD)/*/*/*/*.o)
+-include $(wildcard $(OBJECTS_SO_FAR:.o=.d))

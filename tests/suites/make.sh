@@ -17,6 +17,13 @@ test_an_exported_cdpath_breaks_nothing() {
     done <scripts
 }
 
+test_a_stray_dot_d_in_the_build_folder_is_not_read() {
+    mkdir -p folder/etc/activate.d
+    echo 'not a rule' >folder/notes.d
+    exits 0 make -s -C "$TOP" help BUILD="$PWD/folder"
+    has out '^make clean'
+}
+
 # dash, unlike bash, leaves the ~ in NAME=~/folder as it is.
 # shellcheck disable=SC2088
 test_a_path_may_start_with_a_tilde() {
