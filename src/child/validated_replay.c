@@ -39,8 +39,8 @@ static bool guard_saw_nothing(const replay_t *replay)
 /* Whether a block's bytes from `from` up to `to` still hold their pattern. */
 static bool is_intact(const replay_t *replay, uint32_t slot, size_t from, size_t to)
 {
-    assert(to <= contents[slot].size);
     const unsigned char *block = replay->blocks[slot];
+    assert(to <= contents[slot].size && (block != NULL || to == 0));
     uint32_t seed = contents[slot].seed;
     size_t first = from < to ? payload_first_change(block, seed, from, to) : to;
     if (first == to) {
