@@ -102,10 +102,10 @@ static void note_refusal(intptr_t increment)
     guard.shared->evidence.refusals += increment > 0;
 }
 
-/* The address may be taken already, so this also tries a few higher ones. */
+/* If the address is taken, this tries a few higher ones. For the low arena, all are below 2 GB. */
 static void *map_near(uint64_t address, size_t size)
 {
-    enum { TRIES = 6, STEP = 0x10000000 };
+    enum { TRIES = 6, STEP = 0x8000000 };
     for (uint64_t hint = address; hint < address + (uint64_t)TRIES * STEP; hint += STEP) {
         void *mapping = os_map(hint, size);
         if (mapping == NULL || (uintptr_t)mapping == hint) {
