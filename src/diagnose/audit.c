@@ -182,7 +182,8 @@ static void check_prologue(audit_t *audit)
 {
     const heap_layout_t *layout = audit->layout;
     const access_t *read = &audit->snapshot->watched->findings->found[FOUND_FRESH_READ].access;
-    bool has_happened = read->kind == ACCESS_READ && read->op + 2 <= audit->snapshot->calls;
+    bool has_happened =
+        read->kind == ACCESS_READ && calls_after(read->op) <= audit->snapshot->calls;
     uint64_t back = layout->first - read->offset;
     if (has_happened && layout->prev_allocated.mask == 0 && back > layout->lead &&
         back <= layout->footer_back + layout->tag_width) {
@@ -277,8 +278,8 @@ static bool will_be_followed(const audit_t *audit, word_t word, word_t destinati
 static chunk_t *check_target(audit_t *audit, word_t word, uint64_t from, uint64_t target)
 {
     chunk_t *chunk = free_chunk_at(audit, target);
-    const chunk_t *around = chunk_containing(audit, target);
-    if (chunk == NULL && around != NULL) {
+    const chunk_t *around = chunk == NULL ? chunk_containing(audit, target) : NULL;
+    if (around != NULL) {
         note_wrong_word(audit, (violation_t){VIOLATION_LISTED_NOT_FREE, target, from, word,
                                              header_word(audit->layout, around->at)});
     }

@@ -114,7 +114,7 @@ static bool blame_unlinking(const damaged_heap_t *heap, name_t rest)
 {
     const heap_layout_t *layout = heap->layout;
     word_t prev = link_word(layout, heap->violation.block, LINK_PREV);
-    return layout->link_count > LINK_PREV && !layout->is_tree &&
+    return has_back_links(layout) &&
            blame(heap, snapshot_last_access(&heap->snapshot, ACCESS_READ, prev.offset),
                  "read the block's links, as if to unlink it", rest);
 }

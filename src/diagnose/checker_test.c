@@ -274,7 +274,7 @@ static schedule_t make_schedule(tester_t *tester, const watched_t *watched, uint
             audit_heap(&audit, &tester->design.layout, &snapshot);
             broken |= audit.broken;
         }
-        if (snapshot.calls > 1 + ops / 2) {
+        if (snapshot.calls > calls_before(ops / 2)) {
             all.calls[all.count++] = snapshot.calls;
             if (audit.broken == 0) {
                 clean.calls[clean.count++] = snapshot.calls;

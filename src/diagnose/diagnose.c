@@ -262,7 +262,7 @@ static void note_damage(diagnoser_t *diagnoser, result_t *result, const watched_
 {
     const design_t *design = design_of(diagnoser);
     damage_t damage =
-        find_damage(design, watched, (uint32_t)watched->trace->op_count + 1, FOR_A_NOTE);
+        find_damage(design, watched, calls_before((uint32_t)watched->trace->op_count), FOR_A_NOTE);
     if (damage.calls > 0 && (diagnoser->noted_violations & kind_bit(damage.kind)) == 0) {
         diagnoser->noted_violations |= kind_bit(damage.kind);
         describe_damage(&result->warning, &design->layout, watched, damage,

@@ -135,10 +135,8 @@ void flip_allocated(heap_editor_t *editor, const chunk_t *chunk)
 void set_link(heap_editor_t *editor, const chunk_t *from, size_t link, const chunk_t *to)
 {
     link_code_t code = editor->layout->link_code;
-    const uint64_t origins[] = {[FROM_ZERO] = -editor->snapshot->watched->heap_start,
-                                [FROM_HEAP] = 0,
-                                [FROM_BLOCK] = from->at};
-    int64_t value = (int64_t)(to->at - origins[code.origin] - (uint64_t)code.bias) / code.scale;
+    uint64_t origin = link_origin(editor->snapshot, code, from->at);
+    int64_t value = (int64_t)(to->at - origin - (uint64_t)code.bias) / code.scale;
     word_t word = link_word(editor->layout, from->at, link);
     if (from->is_free) {
         overwrite_word(editor, word, code.width, (uint64_t)value);
@@ -148,16 +146,6 @@ void set_link(heap_editor_t *editor, const chunk_t *from, size_t link, const chu
     if (!editor->has_failed) {
         editor->change->edits[editor->change->count - 1].is_address = code.origin == FROM_ZERO;
     }
-}
-
-static bool has_lists(const heap_layout_t *layout)
-{
-    return layout->link_count > 0 && !layout->is_tree;
-}
-
-bool has_back_links(const heap_layout_t *layout)
-{
-    return has_lists(layout) && layout->link_count > LINK_PREV;
 }
 
 void link_blocks(heap_editor_t *editor, const chunk_t *first, const chunk_t *second)

@@ -53,7 +53,6 @@ void flip_flag(heap_editor_t *editor, const chunk_t *chunk, flag_bit_t flag, uin
 void flip_allocated(heap_editor_t *editor, const chunk_t *chunk);
 
 /* set_link changes one link. link_blocks also points the second block's prev link at the first. */
-bool has_back_links(const heap_layout_t *layout);
 void set_link(heap_editor_t *editor, const chunk_t *from, size_t link, const chunk_t *to);
 void link_blocks(heap_editor_t *editor, const chunk_t *first, const chunk_t *second);
 

@@ -54,9 +54,8 @@ uint64_t follow_link(const heap_layout_t *layout, const snapshot_t *snapshot, li
     if (!snapshot_read(snapshot, word, code.width, &value)) {
         return JUNK_LINK;
     }
-    const uint64_t origins[] = {
-        [FROM_ZERO] = -snapshot->watched->heap_start, [FROM_HEAP] = 0, [FROM_BLOCK] = block};
-    uint64_t target = origins[code.origin] + value * (uint64_t)code.scale + (uint64_t)code.bias;
+    uint64_t target =
+        link_origin(snapshot, code, block) + value * (uint64_t)code.scale + (uint64_t)code.bias;
     if (code.width < sizeof(uint64_t)) {
         target = (uint32_t)target;
     }

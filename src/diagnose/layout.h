@@ -95,6 +95,24 @@ static inline word_t link_word(const heap_layout_t *layout, uint64_t block, size
     return heap_word(block + (uint64_t)layout->links[link]);
 }
 
+static inline bool has_lists(const heap_layout_t *layout)
+{
+    return layout->link_count > 0 && !layout->is_tree;
+}
+
+static inline bool has_back_links(const heap_layout_t *layout)
+{
+    return has_lists(layout) && layout->link_count > LINK_PREV;
+}
+
+/* The offset in the heap from which a link in `block` counts. */
+static inline uint64_t link_origin(const snapshot_t *snapshot, link_code_t code, uint64_t block)
+{
+    const uint64_t origins[] = {
+        [FROM_ZERO] = -snapshot->watched->heap_start, [FROM_HEAP] = 0, [FROM_BLOCK] = block};
+    return origins[code.origin];
+}
+
 /* The size in a header or footer; 0 if it holds none, or holds the user's data. */
 uint64_t size_in_tag(const heap_layout_t *layout, const snapshot_t *snapshot, word_t tag);
 

@@ -57,9 +57,8 @@ static const block_t *live_after(const snapshot_t *snapshot, const block_t *bloc
 static unsigned votes_for_header(const heap_layout_t *layout, const snapshot_t *snapshot)
 {
     unsigned votes = 0;
-    for (const block_t *block = live_after(snapshot, NULL); block != NULL;
-         block = live_after(snapshot, block)) {
-        const block_t *next = live_after(snapshot, block);
+    for (const block_t *block = live_after(snapshot, NULL), *next; block != NULL; block = next) {
+        next = live_after(snapshot, block);
         uint64_t size = size_in_tag(layout, snapshot, header_word(layout, block->offset));
         if (size >= block->size && next != NULL && block->offset + size == next->offset) {
             votes += 3;
@@ -254,8 +253,8 @@ static heap_layout_t learn_from(const watched_t *watched)
     heap_layout_t layout = {0};
     probe_t probe = {0};
     if (snapshot_open(&probe.full, watched) && snapshot_open(&probe.with_holes, watched)) {
-        snapshot_seek(&probe.full, 1 + PROBE_BLOCKS);
-        snapshot_seek(&probe.with_holes, 1 + PROBE_BLOCKS + PROBE_FREES);
+        snapshot_seek(&probe.full, calls_before(PROBE_BLOCKS));
+        snapshot_seek(&probe.with_holes, calls_before(PROBE_BLOCKS + PROBE_FREES));
         layout.is_known = learn_header(&layout, &probe.full) && learn_flags(&layout, &probe);
     }
     if (layout.is_known) {

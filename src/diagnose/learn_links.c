@@ -93,13 +93,12 @@ static unsigned count_hits(link_study_t *study, link_code_t code)
 /* Tries each bias that would make some word lead to some free block. */
 static void try_biases(link_study_t *study, link_code_t code, const field_t *field, unsigned *most)
 {
-    const uint64_t origins[] = {-study->snapshot->watched->heap_start, 0, 0};
     for (size_t pair = 0; pair < study->free_count * study->free_count; pair++) {
         uint64_t from = study->free_blocks[pair / study->free_count],
                  to = study->free_blocks[pair % study->free_count], value = 0;
         snapshot_read(study->snapshot, heap_word(from + (uint64_t)field->offset), code.width,
                       &value);
-        uint64_t origin = code.origin == FROM_BLOCK ? from : origins[code.origin];
+        uint64_t origin = link_origin(study->snapshot, code, from);
         code.bias = (int32_t)(to - origin - value * (uint64_t)code.scale);
 
         /* A link leads to somewhere near a payload. An offset may also count from a prologue. */

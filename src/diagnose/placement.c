@@ -15,10 +15,7 @@ enum { PRETENDED_HEAP_START = 4096 };
 
 bool placement_open(placement_t *placement, const trace_t *trace, const history_t *history)
 {
-    uint64_t heap_size = history->initial_break;
-    if (history->count > 0) {
-        heap_size = history->breaks[history->count - 1];
-    }
+    uint64_t heap_size = final_break(history);
     *placement = (placement_t){
         .history = history,
         .job = {.alignment = BLOCKMAP_GRAIN, .heap_limit = heap_size},

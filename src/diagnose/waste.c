@@ -44,10 +44,7 @@ static void find_peak(division_t *division)
 
 static uint64_t final_heap_size(const history_t *history, const result_t *result)
 {
-    uint64_t size = history->initial_break;
-    if (history->count > 0) {
-        size = history->breaks[history->count - 1];
-    }
+    uint64_t size = final_break(history);
     if (result->status == TRACE_FAILED) {
         int64_t refused = result->failure.seen.evidence.refused_increment;
         size += refused > 0 ? min_u64((uint64_t)refused, UINT32_MAX) : 1;

@@ -77,10 +77,15 @@ typedef struct {
     uint32_t blamed;    /* by this one of the op's accesses, counted from 1; 0 if none is quoted */
 } diagnosis_t;
 
+static inline bool knows_first_damage(const diagnosis_t *diagnosis)
+{
+    return diagnosis->invariant[0] != '\0';
+}
+
 /* The op that a message is about: the one that did the first damage, if that is known. */
 static inline uint32_t op_in_question(const diagnosis_t *diagnosis, uint32_t failing_op)
 {
-    return diagnosis->invariant[0] != '\0' ? diagnosis->op : failing_op;
+    return knows_first_damage(diagnosis) ? diagnosis->op : failing_op;
 }
 
 typedef struct {
@@ -166,6 +171,11 @@ typedef struct {
     uint64_t initial_break;
     size_t count;
 } history_t;
+
+static inline uint64_t final_break(const history_t *history)
+{
+    return history->count > 0 ? history->breaks[history->count - 1] : history->initial_break;
+}
 
 void history_free(history_t *history);
 

@@ -18,13 +18,14 @@ void json_add_waste(text_t *text, const trace_t *trace, const result_t *result)
                 trace->peak_bytes, waste->gaps, waste->holes, waste->top, waste->later);
 }
 
-void json_add_diagnosis(text_t *text, const trace_t *trace, const diagnosis_t *diagnosis)
+/* The members "message" and, if the first damage is known, "broken". */
+static void json_add_diagnosis(text_t *text, const trace_t *trace, const diagnosis_t *diagnosis)
 {
     text_t lines = {0};
     message_add_lines(&diagnosis->message, &lines);
     json_add_string(text, "message", text_string(&lines));
     text_free(&lines);
-    if (diagnosis->invariant[0] != '\0') {
+    if (knows_first_damage(diagnosis)) {
         text_printf(text, ", \"broken\": {\"line\": %" PRIu32,
                     diagnosis->op == NO_OP ? 0 : trace->origins[diagnosis->op].line);
         json_add_string(text, "invariant", diagnosis->invariant);

@@ -125,7 +125,7 @@ static void add_diagnosis(text_t *page, const diagnosis_t *diagnosis)
         text_add(page, "]");
     }
     text_add(page, "]");
-    if (diagnosis->invariant[0] != '\0') {
+    if (knows_first_damage(diagnosis)) {
         text_printf(page, ", \"damage\": {\"op\": %ld, \"offset\": ", op_number(diagnosis->op));
         if (diagnosis->region == REGION_HEAP) {
             text_printf(page, "%" PRId64 "}", (int64_t)diagnosis->word);

@@ -56,9 +56,6 @@ void report_failures(const report_t *report, text_t *text);
 void report_diagnosis(const diagnosis_t *diagnosis, const trace_t *trace, uint32_t failing_op,
                       bool in_colour, text_t *text);
 
-/* The members "message" and, if the first damage is known, "broken". The pages use it too. */
-void json_add_diagnosis(text_t *text, const trace_t *trace, const diagnosis_t *diagnosis);
-
 /* A failure as the JSON member "error". */
 void json_add_error(text_t *text, const trace_t *trace, const failure_t *failure);
 

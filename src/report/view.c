@@ -28,7 +28,7 @@ static watch_plan_t plan_for_words(const trace_t *trace, const result_t *result)
 {
     const diagnosis_t *diagnosis = diagnosis_of(result);
     uint64_t ops = VIEW_MAX_WORD_OPS;
-    if (diagnosis->invariant[0] != '\0' && diagnosis->op < VIEW_MAX_WORD_OPS) {
+    if (knows_first_damage(diagnosis) && diagnosis->op < VIEW_MAX_WORD_OPS) {
         ops = max_u64(ops, diagnosis->op + 1 + OPS_AFTER_DAMAGE);
     }
     bool has_failed = result->status == TRACE_FAILED;

@@ -176,7 +176,7 @@ static void add_calls(transcript_t *transcript, const heap_layout_t *layout)
     for (uint32_t op = NO_OP; transcript->written < MOST_ACCESSES; op++) {
         call.end = end_of_call(transcript->watched, call.start);
         call.is_played = is_open && snapshot_step(&transcript->snapshot);
-        call.is_damaging = diagnosis->invariant[0] != '\0' && op == diagnosis->op;
+        call.is_damaging = knows_first_damage(diagnosis) && op == diagnosis->op;
         if (call.is_played && layout->is_known) {
             audit_heap(&transcript->audit, layout, &transcript->snapshot);
             block_history_add(&history, &transcript->audit);
@@ -209,7 +209,7 @@ void page_add_accesses(text_t *page, const watched_t *watched, const heap_layout
     text_add(page, "{");
     add_sites(page, watched);
     add_calls(&transcript, layout);
-    if (diagnosis->invariant[0] != '\0') {
+    if (knows_first_damage(diagnosis)) {
         text_printf(page, ", \"blamed\": %ld, \"wrong\": ", transcript.blamed);
         add_where(page, watched, (word_t){diagnosis->region, diagnosis->word});
     }
