@@ -64,6 +64,22 @@ void strings_add(strings_t *list, const char *string)
     strings_take(list, new_string("%s", string));
 }
 
+void strings_add_all(strings_t *list, const strings_t *more)
+{
+    for (size_t i = 0; i < more->count; i++) {
+        strings_add(list, more->items[i]);
+    }
+}
+
+void strings_add_lines(strings_t *list, const char *lines)
+{
+    while (*lines != '\0') {
+        size_t length = strcspn(lines, "\n");
+        strings_take(list, new_string("%.*s", (int)length, lines));
+        lines += length + (lines[length] == '\n');
+    }
+}
+
 void strings_add_words(strings_t *list, const char *words)
 {
     while (*(words += strspn(words, " \t\n")) != '\0') {

@@ -39,7 +39,9 @@ typedef struct {
 
 void strings_add(strings_t *list, const char *string);
 void strings_take(strings_t *list, char *string); /* adds it without making a copy */
+void strings_add_all(strings_t *list, const strings_t *more);
 void strings_add_words(strings_t *list, const char *words);
+void strings_add_lines(strings_t *list, const char *lines);
 void strings_sort(strings_t *list);
 void strings_free(strings_t *list);
 

@@ -147,9 +147,7 @@ static bool has_line(const suite_t *suite, uint64_t line)
 
 bool options_settle(options_t *options, const char *argv0, suite_t *suite, problem_t *problem)
 {
-    for (size_t i = 0; i < options->check_files.count; i++) {
-        strings_add(&options->files, options->check_files.items[i]);
-    }
+    strings_add_all(&options->files, &options->check_files);
     uint64_t line = options->params.break_line;
     return settle_params(options, problem) && settle_mode(options, problem) &&
            suite_load(&options->files, options->folder, argv0, suite, problem) &&

@@ -33,6 +33,11 @@ typedef struct {
     checker_row_t rows[MAX_CHECKER_ROWS];  /* some may have nothing planted */
 } checker_test_t;
 
+static inline double share_caught(const checker_test_t *test)
+{
+    return (double)test->caught / (double)max_u64(test->planted, 1);
+}
+
 /* What is known of the allocator apart from its results. Plain data, with no pointers. */
 typedef struct {
     int mode;           /* a run_mode_t */

@@ -180,7 +180,7 @@ mark_t mark_of(const evaluation_t *evaluation, const suite_t *suite, scale_t sca
         .work = score.forfeits_speed ? OFF_THE_SCALE : score.work,
         .valid = (double)score.valid,
         .traces = (double)(suite->count - score.skipped),
-        .checker = (double)test->caught / (double)max_u64(test->planted, 1),
+        .checker = share_caught(test),
         .penalty = rules_penalty(&evaluation->facts.rules),
         .suite = suite,
         .evaluation = evaluation,

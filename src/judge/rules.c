@@ -273,11 +273,7 @@ void rules_add_flags(const rules_t *rules, strings_t *flags)
 void rules_add_breaches(const rules_t *rules, strings_t *lines)
 {
     for (rule_t rule = 0; rule < RULE_COUNT; rule++) {
-        for (const char *line = rules->breach[rule]; *line != '\0';) {
-            size_t length = strcspn(line, "\n");
-            strings_take(lines, new_string("%.*s", (int)length, line));
-            line += length + (line[length] == '\n');
-        }
+        strings_add_lines(lines, rules->breach[rule]);
     }
 }
 

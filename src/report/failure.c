@@ -177,7 +177,7 @@ static size_t fold_into(const evaluation_t *evaluation, size_t index, bool *is_t
 
 static void add_count_of_alike(const failure_t *failure, size_t alike, text_t *text)
 {
-    text_printf(text, "Also: %zu more trace%s ", alike, alike == 1 ? "" : "s");
+    text_printf(text, "Also: %zu more trace%s ", alike, plural(alike));
     if (is_inconclusive(failure)) {
         text_add(text, "could not be run, through no fault of the allocator.\n");
     } else {

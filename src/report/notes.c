@@ -11,9 +11,7 @@ strings_t report_notes(const report_t *report, size_t index)
     const trace_t *trace = &report->suite->traces[index];
     const result_t *result = &report->evaluation->results[index];
     strings_t notes = {0};
-    for (size_t i = 0; i < trace->notes.count; i++) {
-        strings_add(&notes, trace->notes.items[i]);
-    }
+    strings_add_all(&notes, &trace->notes);
     if (result->status == TRACE_SKIPPED) {
         text_t note = {0};
         text_add(&note, "skipped, through no fault of the allocator: it needs ");
@@ -40,9 +38,7 @@ strings_t report_notes(const report_t *report, size_t index)
                                 "includes the kernel's work to supply them",
                                 result->page_faults > 0 ? "the allocator" : "libc's malloc"));
     }
-    for (const char *line = result->notes; *line != '\0'; line += strcspn(line, "\n") + 1) {
-        strings_take(&notes, new_string("%.*s", (int)strcspn(line, "\n"), line));
-    }
+    strings_add_lines(&notes, result->notes);
     return notes;
 }
 

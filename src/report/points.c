@@ -8,10 +8,8 @@
 strings_t report_ungraded(const report_t *report)
 {
     strings_t ways = {0};
-    for (const char *line = report->ungraded; line != NULL && *line != '\0';) {
-        size_t length = strcspn(line, "\n");
-        strings_take(&ways, new_string("%.*s", (int)length, line));
-        line += length + (line[length] == '\n');
+    if (report->ungraded != NULL) {
+        strings_add_lines(&ways, report->ungraded);
     }
     return ways;
 }

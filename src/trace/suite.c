@@ -121,8 +121,8 @@ static bool load_folder(const char *folder, bool is_the_courses, suite_t *suite,
         suite->description = new_string("the 11 classic traces of the CS:APP lab, in %s", folder);
     } else {
         ok = list_by_name(folder, &paths, problem);
-        suite->description = new_string("the %zu .rep file%s in %s", paths.count,
-                                        paths.count == 1 ? "" : "s", folder);
+        suite->description =
+            new_string("the %zu .rep file%s in %s", paths.count, plural(paths.count), folder);
     }
     ok = ok && read_all(&paths, suite, problem);
     strings_free(&paths);

@@ -170,9 +170,7 @@ static bool compile(builder_t *builder, const toolchain_t *toolchain, const char
     strings_add(&command, builder->copy.path);
     strings_add(&command, stem);
     strings_add(&command, toolchain->compiler);
-    for (size_t i = 0; i < builder->flags.count; i++) {
-        strings_add(&command, builder->flags.items[i]);
-    }
+    strings_add_all(&command, &builder->flags);
     return run_tool(builder, &command, log);
 }
 
@@ -195,9 +193,7 @@ static bool link_program(builder_t *builder, const toolchain_t *toolchain, const
     strings_add(&command, path);
     strings_add(&command, toolchain->compiler);
     strings_add_words(&command, toolchain->link_flags);
-    for (size_t i = 0; i < toolchain->child_objects.count; i++) {
-        strings_add(&command, toolchain->child_objects.items[i]);
-    }
+    strings_add_all(&command, &toolchain->child_objects);
     strings_take(&command, new_string("%s.o", object_stem));
     bool linked = run_tool(builder, &command, log) && make_runnable(path);
     if (!linked) {

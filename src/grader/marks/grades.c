@@ -79,13 +79,6 @@ static void grade_siblings(const grading_t *grading, const outcome_t *outcome, g
     }
 }
 
-static void add_all(strings_t *list, const strings_t *more)
-{
-    for (size_t i = 0; i < more->count; i++) {
-        strings_add(list, more->items[i]);
-    }
-}
-
 static void flag_results(const evaluation_t *evaluation, grade_t *grade)
 {
     const allocator_facts_t *facts = &evaluation->facts;
@@ -154,8 +147,8 @@ grade_t grade_of(const grading_t *grading, const submission_t *submission)
         grade.has_index &= grade.score.index > 0;
         grade.has_mark &= grade.mark > 0;
     }
-    add_all(&grade.flags, &submission->flags);
-    add_all(&grade.notes, &submission->notes);
+    strings_add_all(&grade.flags, &submission->flags);
+    strings_add_all(&grade.notes, &submission->notes);
     return grade;
 }
 
@@ -341,7 +334,7 @@ static grade_row_t row_of(const submission_t *submission, const grade_t *grade)
     const allocator_facts_t *facts = &submission->outcome.evaluation.facts;
     const student_t *student = &submission->student;
     bool was_run = submission->outcome.kind == OUTCOME_EVALUATED;
-    double caught = (double)facts->checker.caught / (double)max_u64(facts->checker.planted, 1);
+    double caught = share_caught(&facts->checker);
     return (grade_row_t){{
         text_column("submission", submission->name),
         text_column("status", grade->status),
