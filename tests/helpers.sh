@@ -39,12 +39,12 @@ driver_for() {
     fi
 }
 
-# mutant SED-SCRIPT [FILE]: from here on, `mdriver` runs mm.c, or FILE, with that edit.
+# mutant SED-SCRIPT [FILE [CFLAGS]]: from here on, `mdriver` runs mm.c, or FILE, with that edit.
 mutant() {
     sed "$1" "$TOP/${2:-mm.c}" >mm.c
     cp "$TOP/allocators/block.h" .
     ! cmp -s mm.c "$TOP/${2:-mm.c}" || fail "the edit changes nothing: $1"
-    build "$BUILT/mdriver" MM="$PWD/mm.c"
+    build "$BUILT/mdriver" MM="$PWD/mm.c" ${3:+CFLAGS="$3"}
     DRIVER=$OUT/mdriver
 }
 
@@ -172,9 +172,9 @@ has_32_bits() {
         { $CC -m32 -static probe.c -o probe && ./probe; }
 }
 
-# with_fault NAME OUT.c: tests/faulty/faulty.c, as a file that has that one bug.
+# with_fault NAME OUT.c [FIXTURE]: tests/faulty/faulty.c, or FIXTURE.c, as a file that has that bug.
 with_fault() {
-    { echo "#define FAULT \"$1\"" && cat "$TOP/tests/faulty/faulty.c"; } >"$2"
+    { echo "#define FAULT \"$1\"" && cat "$TOP/tests/faulty/${3:-faulty}.c"; } >"$2"
 }
 
 # ---- The sandbox. A probe aims at secret.h, and runs on t.rep. ----

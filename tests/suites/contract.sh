@@ -85,9 +85,9 @@ test_a_failure_of_the_host_is_no_breach_and_spoils_no_verdict() {
 test_the_grader_flags_a_breach_and_by_default_takes_nothing() {
     [ -z "$EMULATOR" ] || skip "mlab builds for the machine that it runs on"
     mkdir class
-    { echo '#define FAULT ""' && cat "$CARELESS"; } >class/sound.c
-    { echo '#define FAULT "free_null_crashes calloc_is_dirty"' && cat "$CARELESS"; } >class/hasty.c
-    { echo '#define FAULT "free_null_is_killed"' && cat "$CARELESS"; } >class/unlucky.c
+    with_fault '' class/sound.c careless
+    with_fault 'free_null_crashes calloc_is_dirty' class/hasty.c careless
+    with_fault 'free_null_is_killed' class/unlucky.c careless
     exits 0 mlab grade class -o result -f t.rep
     equal "$(cell sound flags) $(cell hasty flags) $(cell hasty status)" '- contract ok'
     equal "$(cell hasty util)" "$(cell sound util)"

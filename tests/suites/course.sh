@@ -28,7 +28,7 @@ test_a_course_sets_its_terms_in_one_place_for_make_and_the_grader() {
     equal "$(cell student 2) $(cell student 3) $(cell asserts 2) $(cell past 2) $(cell past 6)" 'crash 30.50 ok ok past-break'
     holds "($(cell asserts 3) - 5 - $(cell past 3)) ^ 2 < 0.001"
     has result/feedback/past.txt 'line 2 of fails.rep'
-    { echo '#define FAULT "free_null_crashes calloc_is_dirty"' && cat "$TOP/tests/faulty/careless.c"; } >hasty.c
+    with_fault 'free_null_crashes calloc_is_dirty' hasty.c careless
     exits 0 ./mlab run hasty.c -f ours/passes.rep --json
     equal "$(field perf_index)" 72 # 75, less 3 once
     mv hasty.c class

@@ -126,17 +126,13 @@ test_a_missing_prologue_or_epilogue_is_named() {
     without 'HEADER(block + size) = PACK(0, 1)' exits 1 mdriver -D -s 2 -c t.rep
     says 'After mm_init, the heap has no epilogue'
 
-    sed '/^    ((tag_t \*)first)\[-2\] =/d' "$TAGGED" >mm.c
-    build "$BUILT/mdriver" MM="$PWD/mm.c" CFLAGS="-O2 -DLAYOUT=4"
-    DRIVER=$OUT/mdriver
+    mutant '/^    ((tag_t \*)first)\[-2\] =/d' tests/faulty/tagged.c '-O2 -DLAYOUT=4'
     exits 0 mdriver -D -s 2 -c t.rep
     says 'After mm_init, the prologue lacks a tag: heap\+0x38'
 }
 
 test_damage_that_may_be_harmless_does_not_hide_an_endless_loop() {
-    sed 's/^    char \*block = find(size);/    while (size > 99999 \&\& *(volatile char *)heap != 1) {} &/' "$TAGGED" >mm.c
-    build "$BUILT/mdriver" MM="$PWD/mm.c" CFLAGS="-O2 -DLAYOUT=2"
-    DRIVER=$OUT/mdriver
+    mutant 's/^    char \*block = find(size);/    while (size > 99999 \&\& *(volatile char *)heap != 1) {} &/' tests/faulty/tagged.c '-O2 -DLAYOUT=2'
     trace t.rep 'a 0 40' 'a 1 40' 'f 0' 'a 2 100000'
     without 'HEADER(block + size) &=' exits 1 mdriver --low-arena -s 0.5 -c t.rep
     says 'mm_malloc hangs.*size > 99999'
@@ -151,9 +147,7 @@ test_a_block_that_is_listed_again_is_on_the_list_twice() {
 }
 
 test_the_message_has_a_compilers_shape() {
-    sed 's/^    DO(mark_free(block, size));/    HEADER(block) = PACK(size, 0); if (size != 144 || block != first) FOOTER(block) = size;/' "$TAGGED" >mm.c
-    build "$BUILT/mdriver" MM="$PWD/mm.c" CFLAGS="-O2 -DLAYOUT=4"
-    DRIVER=$OUT/mdriver
+    mutant 's/^    DO(mark_free(block, size));/    HEADER(block) = PACK(size, 0); if (size != 144 || block != first) FOOTER(block) = size;/' tests/faulty/tagged.c '-O2 -DLAYOUT=4'
     trace t.rep 'a 0 40' 'a 1 40' 'a 2 40' 'a 3 40' 'a 4 40' 'f 0' 'f 2' 'f 1'
     exits 0 mdriver -D -c t.rep
     line=$(line_of 'size != 144' mm.c)
@@ -213,9 +207,7 @@ test_damage_deep_in_a_long_trace_is_found_exactly() {
 }
 
 test_unmerged_neighbours_are_a_note_once_the_heap_grows_for_them() {
-    sed 's/if (!IS_USED(HEADER(next)))/if (0)/; s/if (!IS_USED(before))/if (0)/' "$TAGGED" >mm.c
-    build "$BUILT/mdriver" MM="$PWD/mm.c"
-    DRIVER=$OUT/mdriver
+    mutant 's/if (!IS_USED(HEADER(next)))/if (0)/; s/if (!IS_USED(before))/if (0)/' tests/faulty/tagged.c
     trace t.rep 'a 0 600' 'a 1 600' 'a 2 600' 'f 0' 'f 1' 'a 3 1000'
     exits 0 mdriver -D -c t.rep -c t.rep
     says 'Note: t.rep:5: f 1 After this op, the free blocks at .* are neighbours, but are left unmerged'

@@ -300,7 +300,7 @@ test_every_column_is_tried_for_the_ids_however_many_there_are() {
 }
 
 test_a_broken_contract_that_costs_nothing_is_flagged_but_not_listed() {
-    { echo '#define FAULT "free_null_crashes"' && cat "$TOP/tests/faulty/careless.c"; } >class/ann.c
+    with_fault 'free_null_crashes' class/ann.c careless
     grade
     equal "$(cell ann status) $(cell ann flags)" 'ok contract'
     nothing_is_listed

@@ -137,7 +137,7 @@ test_the_grader_flags_it_shows_the_trace_and_takes_no_points() {
     without_cross_compiler
     mkdir class
     for pair in sound: hasty:growth_copies_half unlucky:one_byte_is_killed; do
-        { echo "#define FAULT \"${pair#*:}\"" && cat "$CARELESS"; } >"class/${pair%:*}.c"
+        with_fault "${pair#*:}" "class/${pair%:*}.c" careless
     done
     exits 0 mlab grade class -o result -f t.rep --scale work
     before="$(cell hasty mark) $(cell unlucky mark)"

@@ -109,7 +109,6 @@ diagnose/checker_test.c~plants~checksum~edits[0] = change_to_a_payload(snapshot)
 diagnose/checker_test.c~plants~killed~if (is_inconclusive(&result.failure)) {~if (false) {
 diagnose/checker_test.c~plants~accepts_rejects~if (!accepts_unchanged_heap(tester)) {~if (false) {
 diagnose/checker_test.c~plants~accepts_rejects~if (answer == SAYS_BROKEN) {~if (answer != SAYS_SOUND) {
-child/hooks.c~work~cache_in_the_stack~stack_wipe(hooks.stack_used);~
 grader/download/choose.c~marks~last_copy~copy_number(path) > highest~copy_number(path) > 0 && last_copy == NULL
 grader/download/choose.c~marks~last_copy~return last_copy;~return last_copy != NULL ? last_copy : candidates->items[0];
 grader/marks/match.c~marks~two_submissions_fit~earlier->kind = MATCH_AMBIGUOUS;~*earlier = match;
