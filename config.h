@@ -3,7 +3,7 @@
  *
  * The students' mdriver and the grader are both built from this file, so they
  * compute the same score. Instructors: edit it, then run make. Students: the
- * grader has its own copy, so a change to yours does not change your mark.
+ * grader takes its settings from its own copy, and not from yours.
  */
 #ifndef CONFIG_H
 #define CONFIG_H

@@ -4,8 +4,8 @@
  * Each submission is compiled and checked in a worker process, and several workers run at once.
  * Timing needs a quiet machine, so the submissions are taken in groups: when all of a group have
  * been checked, the parent times them one at a time, and then starts the next group. Nothing is
- * timed on the work scale. A submission that has not changed since an earlier run gets its outcome
- * from the cache.
+ * timed on the work scale, unless MARK uses kops. A submission that has not changed since an
+ * earlier run gets its outcome from the cache.
  */
 #ifndef GRADER_BATCH_H
 #define GRADER_BATCH_H
